@@ -6,7 +6,6 @@
 #
 # GSQ_THREADS=1       with the `threads` feature, and so with Rust's standard library
 # GSQ_SHARED=0        without the shared library
-# GSQ_SMALL=0         the shared library compiled for speed alone on x86-64 too, as the static one is
 # GSQ_TARGET=triple   for another Rust target
 # GSQ_CROSS=prefix    of that target's binutils, as in arm-none-eabi-
 # GSQ_PROFILE=name    another cargo profile than `c`
@@ -23,8 +22,7 @@ target=${GSQ_TARGET:-}
 cross=${GSQ_CROSS:-}
 profile=${GSQ_PROFILE:-c}
 target_dir=${CARGO_TARGET_DIR:-$root/target}
-outputs=$target_dir${target:+/$target}
-built=$outputs/$profile
+built=$target_dir${target:+/$target}/$profile
 features=c-runtime
 [ "${GSQ_THREADS:-0}" = 0 ] || features=$features,threads
 
@@ -36,7 +34,6 @@ case ${target:-$(uname -s)} in
     *)
         apple=0 shared=libgsq.so soname=libgsq.so.0
         link=-Wl,-soname,$soname
-        [ "${GSQ_THREADS:-0}" != 0 ] || link=$link,-T,packaging/no-unwind-tables.ld
         ;;
 esac
 case ${GSQ_SHARED:-1},$target in
@@ -46,25 +43,9 @@ esac
 # Cargo would look for make's job server, which is closed to it, and warn.
 unset MAKEFLAGS MFLAGS
 
-compile() {
-    "${CARGO:-cargo}" rustc --locked --package gsq --lib --features "$features" --target-dir "$target_dir" \
-        ${target:+--target "$target"} "$@"
-}
-
-built_shared=$built/$shared
-arch=${target:-$(uname -m)}
-arch=${arch%%-*}
-if [ -n "$shared" ] && [ "$arch,$profile,${GSQ_THREADS:-0},${GSQ_SMALL:-1}" = x86_64,c,0,1 ]; then
-    # A program takes from the static library only what it calls. The shared one is shipped whole, and on
-    # x86-64 with several vector paths, so there it trades some speed for size.
-    compile --profile c --crate-type staticlib "$@"
-    compile --profile c-small --crate-type cdylib "$@" -- "-Clink-arg=$link" --cfg gsq_small -Cno-vectorize-loops \
-        -Cllvm-args=-inline-threshold=10 -Cllvm-args=-inlinehint-threshold=60 -Cllvm-args=-unroll-runtime=false \
-        -Cllvm-args=-enable-machine-outliner=always
-    built_shared=$outputs/c-small/$shared
-else
-    compile --profile "$profile" --crate-type "staticlib${shared:+,cdylib}" "$@" ${link:+-- "-Clink-arg=$link"}
-fi
+"${CARGO:-cargo}" rustc --locked --package gsq --lib --features "$features" --target-dir "$target_dir" \
+    ${target:+--target "$target"} --profile "$profile" --crate-type "staticlib${shared:+,cdylib}" "$@" \
+    ${link:+-- "-Clink-arg=$link"}
 
 work=$(mktemp -d "$out/work.XXXXXX")
 trap 'rm -rf "$work"' EXIT
@@ -88,7 +69,7 @@ else
 fi
 
 if [ -n "$shared" ]; then
-    cp "$built_shared" "$work/$shared"
+    cp "$built/$shared" "$work/$shared"
     ln -sf "$shared" "$out/$soname"
 fi
 echo "$features" >"$work/features"
