@@ -34,7 +34,7 @@ def declarations(header: str) -> list[c_ast.Node]:
     """The header's declarations, those for WebAssembly alone included."""
     own = re.sub(r"^#include.*", "", header, flags=re.MULTILINE)
     prelude = "".join(f"typedef int {name};" for name in STANDARD_TYPES)
-    source = run(*COMPILER, "-E", "-P", "-D__wasm32__", "-x", "c", "-", text=prelude + own)
+    source = run(*COMPILER, "-E", "-P", "-D__wasm32__", "-U__GNUC__", "-x", "c", "-", text=prelude + own)
     return list(c_parser.CParser().parse(source).ext[len(STANDARD_TYPES) :])
 
 
@@ -85,7 +85,7 @@ def check_room_to_grow(header: str, structs: dict[str, list[c_ast.Node]]) -> Non
 
 def facts(header: str) -> Iterator[str]:
     for name, value in re.findall(r"^#define (GSQ_\w+) +(.+)", header, flags=re.MULTILINE):
-        if name != "GSQ_VERSION":
+        if name not in ("GSQ_VERSION", "GSQ_API"):
             yield f"constant {name} = {value}"
     structs = {}
     for node in declarations(header):

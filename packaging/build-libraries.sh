@@ -52,7 +52,7 @@ trap 'rm -rf "$work"' EXIT
 
 # Rust's archive also defines sqrt, memcpy and its runtime, which would replace the host's or clash with
 # another Rust library's. So it is linked into one object that shows nothing but gsq_*.
-names=$(sed -n 's/^[a-z].*[ *]\(gsq_[a-z0-9_]*\)(.*/\1/p' include/gsq.h | grep -v '^gsq_wasm_')
+names=$(sed -n 's/^[A-Za-z].*[ *]\(gsq_[a-z0-9_]*\)(.*/\1/p' include/gsq.h | grep -v '^gsq_wasm_')
 if [ $apple = 1 ]; then
     for name in $names; do echo "_$name"; done >"$work/names"
     # shellcheck disable=SC2046 # each word is an argument
