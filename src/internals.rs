@@ -2,9 +2,9 @@
 
 use crate::{Engine, Options};
 
-pub use crate::engine::RangeTreeCounts;
-pub use crate::engine::vector_path_available;
-pub use crate::options::VectorPath;
+pub use crate::kinetic::RangeTreeCounts;
+pub use crate::platform::lanes::VectorPath;
+pub use crate::platform::lanes::available as vector_path_available;
 
 /// Panics unless every invariant of the engine's structure holds. Takes quadratic time.
 pub fn check(engine: &Engine) {

@@ -23,28 +23,26 @@
 extern crate std;
 
 pub mod dominance;
-mod engine;
 mod error;
 #[cfg(feature = "capi")]
 mod ffi;
-mod glyph;
-mod law;
+mod kinetic;
 pub mod map;
-mod memory;
-mod options;
-mod parallel;
+mod platform;
+mod rule;
+mod solve;
 mod sort;
-mod space;
 
 #[cfg(feature = "_internals")]
 #[doc(hidden)]
 pub mod internals;
 
 pub use allocator_api2::alloc::{AllocError, Allocator};
-pub use engine::{Engine, Event, Touch};
 pub use error::{Error, ErrorKind};
-pub use glyph::{Glyph, Id, MAX_COORDINATE, MAX_GLYPHS, MAX_WEIGHT, MIN_WEIGHT, Point};
-pub use law::SizeLaw;
+pub use kinetic::options::{EngineKind, Options};
+pub use kinetic::{Engine, Event, Touch};
 pub use map::{Bounds, Cluster, Input, Map, MapBuilder, MapOptions};
-pub use options::{EngineKind, Options};
-pub use space::Shape;
+pub use platform::jobs::ThreadPool;
+pub use rule::glyph::{Glyph, Id, MAX_COORDINATE, MAX_GLYPHS, MAX_WEIGHT, MIN_WEIGHT, Point};
+pub use rule::law::SizeLaw;
+pub use rule::space::Shape;

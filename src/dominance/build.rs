@@ -8,8 +8,8 @@ use core::ops::Range;
 
 use super::{Links, Options};
 use crate::error::{Error, ErrorKind, Result};
-use crate::glyph::MAX_GLYPHS;
-use crate::memory::Buffer;
+use crate::platform::memory::Buffer;
+use crate::rule::glyph::MAX_GLYPHS;
 use crate::sort;
 
 /// A point's rank on one axis in the upper half, and its number in the lower. Red points are numbered first.

@@ -23,7 +23,7 @@ use core::fmt;
 use allocator_api2::alloc::{Allocator, Global};
 
 use crate::error::{ErrorKind, Result};
-use crate::memory::{Buffer, Heap};
+use crate::platform::memory::{Buffer, Heap};
 
 /// The most coordinates that a point may have.
 pub const MAX_DIMENSIONS: usize = 8;

@@ -7,7 +7,7 @@ use core::ptr::{self, NonNull};
 use allocator_api2::alloc::{AllocError, Allocator, Global};
 
 use super::status::{GSQ_ERROR_NO_ALLOCATOR, Outcome, Refusal};
-use crate::memory::Heap;
+use crate::platform::memory::Heap;
 
 /// No request to an allocator asks for a greater alignment.
 pub const GSQ_MAX_ALIGNMENT: usize = 64;

@@ -3,7 +3,7 @@
 use super::handle::shared;
 use super::status::{GSQ_ERROR_NULL_POINTER, Outcome, Refusal};
 use crate::error::ErrorKind;
-use crate::glyph::{self, MAX_GLYPHS, Point};
+use crate::rule::glyph::{self, MAX_GLYPHS, Point};
 
 /// The largest magnitude of a coordinate. Magnitudes below 1e-100 count as 0.
 pub const GSQ_MAX_COORDINATE: f64 = 1e30;

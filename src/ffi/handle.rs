@@ -7,7 +7,7 @@ use super::allocator::{GSQ_MAX_ALIGNMENT, gsq_allocator};
 use super::output::Out;
 use super::status::{GSQ_ERROR_NULL_POINTER, GSQ_OK, Outcome, Refusal};
 use crate::error::ErrorKind;
-use crate::memory::Heap;
+use crate::platform::memory::Heap;
 
 /// C holds a pointer to `value`. No reference ever covers the whole block, so changing the value leaves its
 /// borrow of the allocator intact.

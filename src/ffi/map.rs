@@ -17,7 +17,7 @@ use super::output::{BadRow, Out};
 use super::status::{GSQ_ERROR_NULL_POINTER, GSQ_ERROR_READ_ONLY, GSQ_ERROR_UNKNOWN_ENUM, GSQ_OK};
 use super::status::{Outcome, Refusal, call, gsq_status};
 use crate::error::Result;
-use crate::memory::Heap;
+use crate::platform::memory::Heap;
 use crate::{EngineKind, ErrorKind, Input, Map, MapBuilder, MapOptions, Shape};
 
 /// The clusters of a set of rows at every zoom. No call that reads it allocates.

@@ -6,8 +6,8 @@ use super::handle::shared;
 use super::map::{gsq_cluster_id, gsq_map, known_flags};
 use super::output::{Out, OutBuffer, Visitor};
 use super::status::{GSQ_NONE, Outcome, call, gsq_status};
-use crate::glyph::{coordinate, within};
 use crate::map::{self, Bounds, Cluster, Clusters, Tile, TileCluster};
+use crate::rule::glyph::{coordinate, within};
 use crate::{ErrorKind, Map};
 
 /// For calls that list clusters: leaves `lon`, `lat` and a merge's `zoom` as NaN. Working them out takes several

@@ -3,11 +3,11 @@
 use core::fmt;
 use core::ops::ControlFlow;
 
+use super::frozen::tables::{Tables, Word};
 use super::options::Settings;
-use super::tables::{Tables, Word};
 use super::{Map, project};
 use crate::error::{ErrorKind, Result};
-use crate::glyph::{MAX_GLYPHS, Point};
+use crate::rule::glyph::{MAX_GLYPHS, Point};
 
 /// The rows of one build, with an optional mask and progress callback.
 ///
@@ -21,17 +21,17 @@ use crate::glyph::{MAX_GLYPHS, Point};
 /// # Ok::<(), gsq::Error>(())
 /// ```
 pub struct Input<'a> {
-    pub(super) rows: Rows<'a>,
-    pub(super) progress: Option<&'a mut dyn FnMut(f64) -> ControlFlow<()>>,
+    pub(crate) rows: Rows<'a>,
+    pub(crate) progress: Option<&'a mut dyn FnMut(f64) -> ControlFlow<()>>,
 }
 
-pub(super) struct Rows<'a> {
+pub(crate) struct Rows<'a> {
     pub count: usize,
     pub source: Source<'a>,
     mask: Mask<'a>,
 }
 
-pub(super) enum Source<'a> {
+pub(crate) enum Source<'a> {
     Columns { x: &'a [f64], y: &'a [f64], weights: Option<&'a [f64]> },
     Function(&'a (dyn Fn(usize) -> Point + Sync)),
     Map(&'a Map<'a>),
@@ -149,7 +149,7 @@ impl Rows<'_> {
 
 /// A caller's point in world units.
 #[inline]
-pub(super) fn in_world(point: Point, planar: bool) -> Result<Point> {
+pub(crate) fn in_world(point: Point, planar: bool) -> Result<Point> {
     if planar {
         return Ok(point);
     }

@@ -13,33 +13,27 @@
 //! # Ok::<(), gsq::Error>(())
 //! ```
 
-mod build;
-mod draw;
-mod family;
-mod format;
-mod index;
+mod frozen;
 mod input;
 mod options;
 mod projection;
-mod runs;
-mod summary;
-mod tables;
+mod query;
 
 use core::fmt;
 
-pub use build::MapBuilder;
-pub use draw::{Bounds, Clusters, Tile, TileCluster, TileClusters};
-pub use family::{Descendants, Lifetime, Merge, Rows};
+pub use frozen::build::MapBuilder;
 pub use input::Input;
 #[cfg(feature = "capi")]
 pub(crate) use options::{DEFAULT_TILE_SIZE, checked_tile_size};
 pub use options::{MapOptions, Settings};
 pub use projection::{project, time_to_zoom, unproject, zoom_to_time};
-pub use summary::Summary;
+pub use query::draw::{Bounds, Clusters, Tile, TileCluster, TileClusters};
+pub use query::family::{Descendants, Lifetime, Merge, Rows};
+pub use query::summary::Summary;
 
 use crate::error::{ErrorKind, Result};
-use crate::memory::Buffer;
-use tables::{Layout, Record, Tables};
+use crate::platform::memory::Buffer;
+use frozen::tables::{Layout, Record, Tables};
 
 /// Names a cluster of a map, as in SciPy's linkage: with `n` rows, `0..n` are the rows, and the merges follow in
 /// order. It means the same cluster at every zoom.

@@ -5,15 +5,19 @@ use core::fmt;
 use allocator_api2::alloc::{Allocator, Global};
 
 use crate::error::{ErrorKind, Result};
-use crate::glyph::within;
-use crate::law::SizeLaw;
-use crate::memory::Heap;
-use crate::options::{EngineKind, Options, VectorPath};
-use crate::space::Shape;
+use crate::kinetic::options::{EngineKind, Options};
+use crate::platform::jobs::{ThreadPool, Threads};
+use crate::platform::lanes::VectorPath;
+use crate::platform::memory::Heap;
+use crate::rule::glyph::within;
+use crate::rule::glyph::{Point, flushed};
+use crate::rule::law::SizeLaw;
+use crate::rule::space::Shape;
 
 pub(crate) const DEFAULT_TILE_SIZE: f64 = 512.0;
 const MAX_TILE_SIZE: f64 = 1e9;
 const MAX_ZOOM: f64 = 256.0;
+const ASPECTS: (f64, f64) = (0.01, 100.0);
 
 /// How to make a [`Map`](super::Map).
 ///
@@ -24,9 +28,9 @@ const MAX_ZOOM: f64 = 256.0;
 /// ```
 #[derive(Clone)]
 pub struct MapOptions {
-    pub(super) settings: Settings,
-    pub(super) threads: usize,
-    pub(super) heap: Heap,
+    pub(crate) settings: Settings,
+    pub(crate) threads: Threads,
+    pub(crate) heap: Heap,
     pub(crate) vector_path: Option<VectorPath>,
 }
 
@@ -48,6 +52,8 @@ pub struct Settings {
     pub tile_size: f64,
     /// Above this zoom every row stands alone.
     pub max_zoom: Option<f64>,
+    /// A marker's height over its width. Its size is the width.
+    pub aspect: f64,
 }
 
 impl MapOptions {
@@ -62,8 +68,9 @@ impl MapOptions {
             wraps: true,
             tile_size: DEFAULT_TILE_SIZE,
             max_zoom: None,
+            aspect: 1.0,
         };
-        Self { settings, threads: 1, heap: &Global, vector_path: None }
+        Self { settings, threads: Threads::ONE, heap: &Global, vector_path: None }
     }
 
     /// Chooses the engine. All but the box tree need squares, and [`wrap(false)`](Self::wrap) or a planar map.
@@ -84,6 +91,14 @@ impl MapOptions {
     #[must_use]
     pub fn shape(mut self, shape: Shape) -> Self {
         self.settings.shape = shape;
+        self
+    }
+
+    /// Makes markers so many times as high as they are wide, from 0.01 to 100. Squares become rectangles and
+    /// circles ellipses, and the size stays the width.
+    #[must_use]
+    pub fn aspect(mut self, aspect: f64) -> Self {
+        self.settings.aspect = aspect;
         self
     }
 
@@ -118,7 +133,14 @@ impl MapOptions {
     /// Builds on up to so many threads, given the `threads` feature. The map is the same for every count.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
-        Self { threads, ..self }
+        Self { threads: self.threads.at_most(threads), ..self }
+    }
+
+    /// Runs a build's jobs on the host's own threads, as many at once as [`threads`](Self::threads) says. It needs
+    /// neither the `threads` feature nor `std`, and the library then starts no thread of its own.
+    #[must_use]
+    pub fn thread_pool(self, pool: &'static dyn ThreadPool) -> Self {
+        Self { threads: self.threads.lent_by(pool), ..self }
     }
 
     /// Takes all memory from `allocator`, which only the calling thread will use.
@@ -127,7 +149,7 @@ impl MapOptions {
         Self { heap: allocator, ..self }
     }
 
-    pub(super) fn for_engine(&self) -> Options {
+    pub(crate) fn for_engine(&self) -> Options {
         Options { heap: self.heap, vector_path: self.vector_path, ..self.settings.for_engine() }
     }
 }
@@ -143,9 +165,10 @@ impl Settings {
         padding
     }
 
-    pub(super) fn checked(mut self) -> Result<Self> {
+    pub(crate) fn checked(mut self) -> Result<Self> {
         self.wraps &= !self.planar;
         checked_tile_size(self.tile_size)?;
+        within(self.aspect, ASPECTS.0, ASPECTS.1, ErrorKind::OutOfRange)?;
         if let Some(zoom) = self.max_zoom {
             within(zoom, -MAX_ZOOM, MAX_ZOOM, ErrorKind::OutOfRange)?;
             self.need_zooms()?;
@@ -154,7 +177,20 @@ impl Settings {
         Ok(self)
     }
 
-    pub(super) fn need_zooms(&self) -> Result<()> {
+    /// A row as the rule sees it. Dividing `y` by the aspect makes every marker as high as it is wide, so the
+    /// solver and the engines need not know of aspects.
+    #[inline]
+    pub(crate) fn stretched(&self, row: Point) -> Point {
+        if self.aspect == 1.0 { row } else { Point { y: flushed(row.y / self.aspect), ..row } }
+    }
+
+    /// A merged glyph back in world units. A row keeps the position that it was given instead.
+    #[inline]
+    pub(crate) fn unstretched(&self, merged: Point) -> Point {
+        Point { y: merged.y * self.aspect, ..merged }
+    }
+
+    pub(crate) fn need_zooms(&self) -> Result<()> {
         if self.planar { Err(ErrorKind::Planar.into()) } else { Ok(()) }
     }
 
@@ -174,7 +210,7 @@ impl fmt::Debug for MapOptions {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("MapOptions")
             .field("settings", &self.settings)
-            .field("threads", &self.threads)
+            .field("threads", &self.threads.count())
             .finish_non_exhaustive()
     }
 }

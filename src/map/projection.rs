@@ -3,7 +3,7 @@
 use core::f64::consts::{FRAC_PI_2, LN_2, LOG2_E, PI, TAU};
 
 use crate::error::{ErrorKind, Result};
-use crate::glyph::{MAX_COORDINATE, within};
+use crate::rule::glyph::{MAX_COORDINATE, within};
 
 /// Projects degrees to Web Mercator, with the world as the unit square and `y` growing southward.
 ///
@@ -55,7 +55,7 @@ pub fn time_to_zoom(time: f64, tile_size: f64) -> f64 {
 
 /// The same meridian, from -180 to 180.
 #[inline]
-pub(super) fn wrap_lon(lon: f64) -> f64 {
+pub(crate) fn wrap_lon(lon: f64) -> f64 {
     if lon.abs() <= 180.0 {
         return lon;
     }
@@ -64,12 +64,12 @@ pub(super) fn wrap_lon(lon: f64) -> f64 {
 }
 
 #[inline]
-pub(super) fn lon_to_x(lon: f64) -> f64 {
+pub(crate) fn lon_to_x(lon: f64) -> f64 {
     lon / 360.0 + 0.5
 }
 
 #[inline(never)]
-pub(super) fn lat_to_y(lat: f64) -> f64 {
+pub(crate) fn lat_to_y(lat: f64) -> f64 {
     // `ln tan(π/4 + lat/2)`, from the sine of half the latitude. That angle needs no reduction, and bounding its
     // bits shows the compiler so, which drops most of `sin`.
     const BEYOND_THE_EDGE: f64 = 43f64.to_radians();
@@ -88,7 +88,7 @@ fn round_degrees(degrees: f64) -> f64 {
 
 /// A zoom within rounding of `time`, at which a merge at `time` has happened (`merged`) or has not.
 #[inline(never)]
-pub(super) fn zoom_beside(time: f64, tile_size: f64, merged: bool) -> f64 {
+pub(crate) fn zoom_beside(time: f64, tile_size: f64, merged: bool) -> f64 {
     let mut zoom = time_to_zoom(time, tile_size);
     let mut step = (zoom.abs().max(1.0) * f64::EPSILON / 2.0).copysign(if merged { -1.0 } else { 1.0 });
     while zoom.is_finite() && (zoom_to_time(zoom, tile_size) >= time) != merged {

@@ -1,0 +1,62 @@
+//! The seam between the merge rule and the structures that find contacts.
+
+use core::ops::ControlFlow;
+
+use crate::error::Result;
+use crate::rule::glyph::{Glyph, Id};
+use crate::rule::space::Probe;
+
+/// Two live glyphs, in either order, and their contact as [`Space::contact`](crate::rule::space::Space) gives it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pair {
+    pub contact: f64,
+    pub glyphs: [Glyph; 2],
+    /// Where the index keeps the two, in terms of its own.
+    pub places: [u32; 2],
+}
+
+/// Glyphs on their way in. The first error refuses them all. An index takes no more than `len` says at first.
+pub(crate) type Rows<'a> = &'a mut dyn ExactSizeIterator<Item = Result<Glyph>>;
+
+/// Holds the live glyphs and knows which two touch next. It knows nothing of merging or of size laws.
+///
+/// `now` never decreases between two clears. A call that fails has changed nothing that can be observed,
+/// then or later.
+pub(crate) trait Index {
+    fn len(&self) -> usize;
+
+    /// Forgets every glyph and keeps the memory.
+    fn clear(&mut self);
+
+    /// Takes the memory for `live` glyphs at once.
+    fn reserve(&mut self, live: usize) -> Result<()>;
+
+    /// Adds all the glyphs or none. Their ids rise, and lie above every id seen since the last clear.
+    fn insert(&mut self, glyphs: Rows<'_>, now: f64) -> Result<()>;
+
+    fn remove(&mut self, id: Id, now: f64) -> Result<Glyph>;
+
+    /// The next pair to touch, if its contact is at most `until`, which is at least `now`. The caller then
+    /// moves its clock to the later of `now` and that contact, or else to `until` if that is finite.
+    fn next_pair(&mut self, now: f64, until: f64) -> Result<Option<Pair>>;
+
+    /// Puts `merged` in the place of the pair that the call just before returned, which took the memory for it.
+    fn replace(&mut self, pair: &Pair, merged: Glyph, now: f64);
+
+    fn get(&self, id: Id) -> Option<Glyph>;
+
+    /// The next live glyph of a walk whose `cursor` starts at 0.
+    fn next_glyph(&self, cursor: &mut usize) -> Option<Glyph>;
+
+    /// Visits the glyphs that [`Space::meets`](crate::rule::space::Space) says meet the probe, until told to stop.
+    fn query(
+        &self,
+        probe: &Probe,
+        now: f64,
+        visit: &mut dyn FnMut(Glyph) -> ControlFlow<()>,
+    ) -> ControlFlow<()>;
+
+    /// Panics unless every invariant holds.
+    #[cfg(feature = "_internals")]
+    fn check(&self, now: f64);
+}

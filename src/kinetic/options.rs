@@ -1,0 +1,123 @@
+//! The choices that an engine or a map is made with.
+
+use core::fmt;
+
+use allocator_api2::alloc::{Allocator, Global};
+
+use crate::error::{ErrorKind, Result};
+use crate::platform::lanes::VectorPath;
+use crate::platform::memory::Heap;
+use crate::rule::glyph::{MAX_COORDINATE, within};
+use crate::rule::law::SizeLaw;
+use crate::rule::space::{Shape, Space};
+
+const MIN_PERIOD: f64 = 1e-30;
+
+/// The structure that finds the next two glyphs to touch.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum EngineKind {
+    /// The fastest on real data, and the one whose result never depends on the order of the rows.
+    /// An input built against it can take quadratic time.
+    #[default]
+    BoxTree,
+    /// A kinetic range tree: slower and larger, with a bound on every input. Squares on a plane only.
+    RangeTree,
+    /// Starts as the box tree, and becomes the range tree if its work passes a budget. For strangers' data.
+    /// Squares on a plane only.
+    Adaptive,
+}
+
+/// How to make an [`Engine`](crate::Engine).
+///
+/// ```
+/// use gsq::{Engine, Options, Shape, SizeLaw};
+///
+/// let engine = Engine::new(Options::new().size(SizeLaw::constant(40.0)).shape(Shape::Circle))?;
+/// assert!(engine.is_empty());
+/// # Ok::<(), gsq::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Options {
+    pub(crate) engine: EngineKind,
+    pub(crate) law: SizeLaw,
+    pub(crate) shape: Shape,
+    pub(crate) period: Option<f64>,
+    pub(crate) heap: Heap,
+    pub(crate) vector_path: Option<VectorPath>,
+}
+
+impl Options {
+    /// Squares on a plane under the linear law, in the box tree, with the global allocator.
+    pub fn new() -> Self {
+        Self {
+            engine: EngineKind::BoxTree,
+            law: SizeLaw::linear(1.0),
+            shape: Shape::Square,
+            period: None,
+            heap: &Global,
+            vector_path: None,
+        }
+    }
+
+    /// Chooses the engine.
+    #[must_use]
+    pub fn engine(self, engine: EngineKind) -> Self {
+        Self { engine, ..self }
+    }
+
+    /// Chooses the size law.
+    #[must_use]
+    pub fn size(self, law: SizeLaw) -> Self {
+        Self { law, ..self }
+    }
+
+    /// Chooses the glyphs' outline.
+    #[must_use]
+    pub fn shape(self, shape: Shape) -> Self {
+        Self { shape, ..self }
+    }
+
+    /// Makes `x` wrap into `0..width`, with distances and centres taken the short way round.
+    /// The width lies from 1e-30 to 1e30.
+    #[must_use]
+    pub fn wrap(self, width: f64) -> Self {
+        Self { period: Some(width), ..self }
+    }
+
+    /// Takes all of the engine's memory from `allocator`.
+    #[must_use]
+    pub fn allocator(self, allocator: &'static (dyn Allocator + Sync)) -> Self {
+        Self { heap: allocator, ..self }
+    }
+
+    /// The geometry that the options ask for, once all of them are found valid.
+    pub(crate) fn checked_space(&self) -> Result<Space> {
+        self.law.check()?;
+        let period = match self.period {
+            Some(width) => within(width, MIN_PERIOD, MAX_COORDINATE, ErrorKind::OutOfRange)?,
+            None => f64::INFINITY,
+        };
+        if self.engine != EngineKind::BoxTree && (self.shape != Shape::Square || self.period.is_some()) {
+            return Err(ErrorKind::Unsupported.into());
+        }
+        Ok(Space { shape: self.shape, period })
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Options")
+            .field("engine", &self.engine)
+            .field("size", &self.law)
+            .field("shape", &self.shape)
+            .field("wrap", &self.period)
+            .finish_non_exhaustive()
+    }
+}

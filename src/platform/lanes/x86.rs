@@ -1,0 +1,113 @@
+//! The AVX2 and AVX-512 lanes. Their types are private, and only the two `with_` functions name them, so
+//! their methods run nowhere but on a processor that has the instructions.
+
+use core::arch::x86_64::*;
+
+use super::{Kernel, Lanes, Mask, WIDTH};
+use crate::platform::lanes::VectorPath;
+
+cpufeatures::new!(has_avx2, "avx2", "popcnt", "bmi1", "bmi2");
+cpufeatures::new!(has_avx512, "avx2", "popcnt", "avx512f", "avx512dq", "avx512vl", "bmi1", "bmi2");
+
+pub(super) fn available(path: VectorPath) -> bool {
+    match path {
+        VectorPath::Portable => true,
+        VectorPath::Avx2 => has_avx2::get(),
+        VectorPath::Avx512 => has_avx512::get(),
+    }
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2")]
+pub(super) fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
+    kernel.run::<Avx2>()
+}
+
+#[target_feature(enable = "avx512f,avx512dq,avx512vl,bmi1,bmi2")]
+pub(super) fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
+    kernel.run::<Avx512>()
+}
+
+#[inline]
+pub(super) fn prefetch<T>(item: *const T) {
+    // SAFETY: every x86-64 processor has the instruction, and it reads nothing.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(item.cast()) }
+}
+
+/// Methods whose bodies are intrinsics.
+macro_rules! intrinsics {
+    ($(fn $name:ident($($argument:tt)*) -> $result:ty $body:block)*) => {$(
+        #[inline(always)]
+        fn $name($($argument)*) -> $result {
+            // SAFETY: the instructions exist (see the top of the file), and a load stays inside its array.
+            unsafe { $body }
+        }
+    )*};
+}
+
+#[derive(Clone, Copy)]
+struct Avx2(__m256d, __m256d);
+
+impl Lanes for Avx2 {
+    intrinsics! {
+        fn splat(value: f64) -> Self { Self(_mm256_set1_pd(value), _mm256_set1_pd(value)) }
+        fn load(values: &[f64; WIDTH]) -> Self {
+            Self(_mm256_loadu_pd(values.as_ptr()), _mm256_loadu_pd(values[4..].as_ptr()))
+        }
+        fn add(self, other: Self) -> Self { Self(_mm256_add_pd(self.0, other.0), _mm256_add_pd(self.1, other.1)) }
+        fn sub(self, other: Self) -> Self { Self(_mm256_sub_pd(self.0, other.0), _mm256_sub_pd(self.1, other.1)) }
+        fn mul(self, other: Self) -> Self { Self(_mm256_mul_pd(self.0, other.0), _mm256_mul_pd(self.1, other.1)) }
+        fn div(self, other: Self) -> Self { Self(_mm256_div_pd(self.0, other.0), _mm256_div_pd(self.1, other.1)) }
+        fn min(self, other: Self) -> Self { Self(_mm256_min_pd(self.0, other.0), _mm256_min_pd(self.1, other.1)) }
+        fn max(self, other: Self) -> Self { Self(_mm256_max_pd(self.0, other.0), _mm256_max_pd(self.1, other.1)) }
+        fn sqrt(self) -> Self { Self(_mm256_sqrt_pd(self.0), _mm256_sqrt_pd(self.1)) }
+        fn abs(self) -> Self {
+            let sign = _mm256_set1_pd(-0.0);
+            Self(_mm256_andnot_pd(sign, self.0), _mm256_andnot_pd(sign, self.1))
+        }
+        fn at_most(self, other: Self) -> Mask {
+            let low = _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LE_OQ>(self.0, other.0));
+            (low | _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LE_OQ>(self.1, other.1)) << 4) as Mask
+        }
+        fn or_else(self, mask: Mask, other: Self) -> Self {
+            // A blend looks at sign bits, so each lane shifts its own bit of the mask there.
+            let mask = _mm256_set1_epi64x(i64::from(mask));
+            let low = _mm256_castsi256_pd(_mm256_sllv_epi64(mask, _mm256_setr_epi64x(63, 62, 61, 60)));
+            let high = _mm256_castsi256_pd(_mm256_sllv_epi64(mask, _mm256_setr_epi64x(59, 58, 57, 56)));
+            Self(_mm256_blendv_pd(other.0, self.0, low), _mm256_blendv_pd(other.1, self.1, high))
+        }
+        fn least(self) -> f64 {
+            let four = _mm256_min_pd(self.0, self.1);
+            let two = _mm_min_pd(_mm256_castpd256_pd128(four), _mm256_extractf128_pd::<1>(four));
+            _mm_cvtsd_f64(_mm_min_sd(two, _mm_unpackhi_pd(two, two)))
+        }
+        fn greatest(self) -> f64 {
+            let four = _mm256_max_pd(self.0, self.1);
+            let two = _mm_max_pd(_mm256_castpd256_pd128(four), _mm256_extractf128_pd::<1>(four));
+            _mm_cvtsd_f64(_mm_max_sd(two, _mm_unpackhi_pd(two, two)))
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Avx512(__m512d);
+
+impl Lanes for Avx512 {
+    intrinsics! {
+        fn splat(value: f64) -> Self { Self(_mm512_set1_pd(value)) }
+        fn load(values: &[f64; WIDTH]) -> Self { Self(_mm512_loadu_pd(values.as_ptr())) }
+        fn add(self, other: Self) -> Self { Self(_mm512_add_pd(self.0, other.0)) }
+        fn sub(self, other: Self) -> Self { Self(_mm512_sub_pd(self.0, other.0)) }
+        fn mul(self, other: Self) -> Self { Self(_mm512_mul_pd(self.0, other.0)) }
+        fn div(self, other: Self) -> Self { Self(_mm512_div_pd(self.0, other.0)) }
+        fn min(self, other: Self) -> Self { Self(_mm512_min_pd(self.0, other.0)) }
+        fn max(self, other: Self) -> Self { Self(_mm512_max_pd(self.0, other.0)) }
+        fn sqrt(self) -> Self { Self(_mm512_sqrt_pd(self.0)) }
+        fn abs(self) -> Self { Self(_mm512_abs_pd(self.0)) }
+        fn at_most(self, other: Self) -> Mask { _mm512_cmp_pd_mask::<_CMP_LE_OQ>(self.0, other.0).into() }
+        fn or_else(self, mask: Mask, other: Self) -> Self { Self(_mm512_mask_blend_pd(mask as u8, other.0, self.0)) }
+        fn least(self) -> f64 { Avx2(_mm512_castpd512_pd256(self.0), _mm512_extractf64x4_pd::<1>(self.0)).least() }
+        fn greatest(self) -> f64 {
+            Avx2(_mm512_castpd512_pd256(self.0), _mm512_extractf64x4_pd::<1>(self.0)).greatest()
+        }
+    }
+}

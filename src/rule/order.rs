@@ -1,0 +1,35 @@
+//! The one order of glyphs, and the one order of pairs. Whatever breaks a tie asks here.
+
+use core::cmp::Ordering;
+
+use super::glyph::Glyph;
+
+/// Orders glyphs by `(x, y, weight)`, and then by id. No glyph holds a NaN or `-0.0`.
+#[inline]
+pub(crate) fn glyphs(p: &Glyph, q: &Glyph) -> Ordering {
+    (p.x, p.y, p.weight, p.id).partial_cmp(&(q.x, q.y, q.weight, q.id)).unwrap_or(Ordering::Equal)
+}
+
+/// Two glyphs in their order.
+#[inline]
+pub(crate) fn sorted([p, q]: [&Glyph; 2]) -> [&Glyph; 2] {
+    if glyphs(p, q).is_le() { [p, q] } else { [q, p] }
+}
+
+/// Orders two pairs of equal contact: by their first glyphs, and then by their second. Each may be given either
+/// way round.
+#[inline]
+pub(crate) fn tied_pairs(a: [&Glyph; 2], b: [&Glyph; 2]) -> Ordering {
+    let (a, b) = (sorted(a), sorted(b));
+    glyphs(a[0], b[0]).then_with(|| glyphs(a[1], b[1]))
+}
+
+/// The heavier of two glyphs, then the other. Between equal weights the first in order counts as heavier.
+#[inline]
+pub(crate) fn by_weight(pair: &[Glyph; 2]) -> (&Glyph, &Glyph) {
+    let [p, q] = pair;
+    // This is `glyphs(q, p).is_lt()` at equal weights. Either answer is as likely, so it has no branch.
+    let q_first = (q.x < p.x) | ((q.x == p.x) & ((q.y < p.y) | ((q.y == p.y) & (q.id < p.id))));
+    let heavier = usize::from((q.weight > p.weight) | ((q.weight == p.weight) & q_first));
+    (&pair[heavier], &pair[1 - heavier])
+}
