@@ -31,7 +31,6 @@ pub mod map;
 mod platform;
 mod rule;
 mod solve;
-mod sort;
 
 #[cfg(feature = "_internals")]
 #[doc(hidden)]

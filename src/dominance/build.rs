@@ -10,7 +10,6 @@ use super::{Links, Options};
 use crate::error::{Error, ErrorKind, Result};
 use crate::platform::memory::Buffer;
 use crate::rule::glyph::MAX_GLYPHS;
-use crate::sort;
 
 /// A point's rank on one axis in the upper half, and its number in the lower. Red points are numbered first.
 type Key = u64;
@@ -68,7 +67,7 @@ impl Builder {
     /// before a blue one exactly if the blue one dominates it on this axis.
     fn rank(&mut self, strict: bool, value: &dyn Fn(usize) -> u64) {
         self.keys.extend((0..self.points).map(value));
-        sort::keys(&mut self.keys);
+        self.keys.sort_unstable();
         for point in 0..self.points {
             let own = value(point);
             let below = self.keys.partition_point(|&other| other < own) as u32;
@@ -88,7 +87,7 @@ impl Builder {
             let point = *key as u32;
             *key = Key::from(self.ranks[axis * self.points + point as usize]) << 32 | Key::from(point);
         }
-        sort::keys(&mut self.keys[start..]);
+        self.keys[start..].sort_unstable();
         if axis + 1 < self.dimensions {
             self.link_inner_node(axis, tree)?;
         } else if self.has_pair(tree.clone()) {

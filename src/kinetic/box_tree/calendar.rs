@@ -268,7 +268,7 @@ impl Calendar {
             *start += 1;
         }
         if most > BUNCH {
-            return crate::sort::by(&mut self.run, |a, b| a.contact < b.contact);
+            return self.run.sort_unstable_by_key(|entry| (entry.contact, entry.owner, entry.partner));
         }
         for sorted in 1..self.run.len() {
             let (entry, mut at) = (self.run[sorted], sorted);

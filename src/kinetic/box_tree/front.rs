@@ -128,7 +128,7 @@ impl Front {
         const FEW: usize = 32;
         if self.entries.len() - self.settled > FEW.max(self.len() / 2) {
             self.close_gap();
-            crate::sort::by(&mut self.entries, |a, b| b.rank() < a.rank());
+            self.entries.sort_unstable_by_key(|entry| core::cmp::Reverse(entry.rank()));
             (self.run, self.heap) = (self.entries.len(), self.entries.len());
         } else {
             let heap = &mut self.entries[self.heap..];

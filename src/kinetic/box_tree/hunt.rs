@@ -12,7 +12,6 @@ use crate::error::Result;
 use crate::platform::lanes::Mask;
 use crate::platform::memory::{Buffer, Heap};
 use crate::rule::space::Space;
-use crate::sort;
 
 /// Room for prey. A search collects at least half of that.
 const PREY: usize = 6 * LEAF;
@@ -144,7 +143,7 @@ impl BoxTree {
             let _ =
                 nearest.push([space.contact(&origin.as_glyph(), &tree.get(slot).as_glyph()), slot as f64]);
             if nearest.is_full() {
-                sort::pairs(&mut nearest, 0, Some(PREY / 2));
+                nearest.select_nth_unstable_by_key(PREY / 2, |near| near.map(f64::to_bits));
                 beyond = beyond.min(nearest[PREY / 2][0]);
                 nearest.truncate(PREY / 2);
             }

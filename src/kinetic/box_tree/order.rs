@@ -85,7 +85,9 @@ fn cut(keys: &mut [u64], scratch: &mut [u64], ruler: Ruler, slab: usize, positio
         let start = bin.checked_sub(1).map_or(0, |before| ends[before] as usize).max(border - slab);
         let end = ends[bin] as usize;
         if start < border && end - start > (slab / 16).max(4) {
-            crate::sort::select(&mut keys[start..end], border - start, |&a, &b| exact(a) < exact(b));
+            keys[start..end].select_nth_unstable_by(border - start, |&a, &b| {
+                exact(a).partial_cmp(&exact(b)).unwrap_or(core::cmp::Ordering::Equal)
+            });
         }
     }
 }

@@ -115,7 +115,7 @@ impl BoxTree {
             let contact = self.search(slot, Defer::Always).contact;
             let _ = sample.push(contact.to_bits());
         }
-        crate::sort::keys(&mut sample);
+        sample.sort_unstable();
         let high = sample[sample.len() * 15 / 16];
         let low = sample.iter().copied().find(|&contact| contact > 0).unwrap_or(0);
         // By four times the late first contacts, few enough are left alive that this runs again.

@@ -2,6 +2,8 @@
 //!
 //! A rounded sum could put a nearly diagonal pair in the wrong cone, where the wrong edges would be watched.
 
+use core::cmp::Ordering;
+
 use super::table::{Slot, Table};
 
 /// A layer of the range tree, and with it an order.
@@ -44,22 +46,27 @@ impl Layer {
     }
 
     #[inline(never)]
-    fn break_tie(self, table: &Table, a: Slot, b: Slot) -> usize {
+    fn break_tie(self, table: &Table, a: Slot, b: Slot) -> Ordering {
         let rest = |slot: Slot| (self.exact(table[slot].centre).1, slot);
-        usize::from(rest(a) >= rest(b))
+        rest(a).partial_cmp(&rest(b)).unwrap_or(Ordering::Equal)
+    }
+
+    /// A total order: by the exact sums, and between equal ones by slot.
+    #[inline]
+    fn compare(self, table: &Table, a: Key, b: Key) -> Ordering {
+        if a.along == b.along {
+            return self.break_tie(table, a.slot, b.slot);
+        }
+        if a.along < b.along { Ordering::Less } else { Ordering::Greater }
     }
 
     /// 0 if `key` comes before `divider`, and otherwise 1.
     #[inline]
     pub fn side(self, table: &Table, key: Key, divider: Key) -> usize {
-        if key.along == divider.along {
-            return self.break_tie(table, key.slot, divider.slot);
-        }
-        usize::from(key.along > divider.along)
+        usize::from(self.compare(table, key, divider).is_ge())
     }
 
-    #[inline(never)]
     pub fn sort(self, table: &Table, keys: &mut [Key]) {
-        crate::sort::by(keys, |&a, &b| self.side(table, a, b) == 0);
+        keys.sort_unstable_by(|&a, &b| self.compare(table, a, b));
     }
 }
