@@ -1,26 +1,35 @@
 # make js         the JavaScript package, as build/gsq-VERSION.tgz
 # make page       serves the page to play with, on this computer   (PORT=8000)
 # make js-test    the package's tests;  make page-test: the page's, in headless Chromium;  make js-lint
+# GSQ_PROFILE=c-checked builds the WebAssembly quickly, to run slowly. WASM=FILE takes one that is already built.
 
 JS := bindings/javascript
 JS_MODULES := $(JS)/node_modules/.package-lock.json
 JS_RUN := cd $(JS) && node_modules/.bin
 
-.PHONY: js js-bench js-wasm js-types js-test js-lint page page-test
+.PHONY: js js-bench js-dist js-wasm js-types js-test js-lint page page-test
 
 $(JS_MODULES): $(JS)/package-lock.json
 	cd $(JS) && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error
 	@touch $@
 
-js-wasm:
+js-wasm: $(JS_MODULES)
+ifdef WASM
+	cp '$(WASM)' $(JS)/src/gsq.wasm
+else
 	CARGO='$(CARGO)' CARGO_TARGET_DIR='$(CARGO_TARGET_DIR)' \
 		bash -c '. .ci/lib.sh && with_target wasm32-unknown-unknown $(JS)/scripts/build-wasm.sh'
+endif
+	node $(JS)/scripts/build.js
 
 js-types: js-wasm $(JS_MODULES)
 	rm -rf $(JS)/types
 	$(JS_RUN)/tsc
 
-js: js-types
+js-dist: js-types
+	cd $(JS) && node scripts/dist.js
+
+js: js-dist
 	@mkdir -p $(BUILD)
 	cp LICENSE-APACHE LICENSE-MIT $(JS)
 	cd $(JS) && npm pack --loglevel=error --pack-destination '$(abspath $(BUILD))'

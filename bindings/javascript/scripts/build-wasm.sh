@@ -1,29 +1,44 @@
 #!/bin/sh
-# Builds src/abi.js and src/gsq.wasm. CARGO and CARGO_TARGET_DIR are honoured.
+# Builds src/gsq.wasm. CARGO and CARGO_TARGET_DIR are honoured.
+# GSQ_PROFILE=c-checked is for development: it builds quickly, keeps assertions and names, and runs slowly.
 set -eu
 
 cd "$(dirname "$0")/../../.."
 package=bindings/javascript
 target=wasm32-unknown-unknown
+profile=${GSQ_PROFILE:-c}
 mkdir -p "${CARGO_TARGET_DIR:=target}"
 target_dir=$(cd "$CARGO_TARGET_DIR" && pwd)
-built=$target_dir/$target/c
+built=$target_dir/$target/$profile
 
-functions=$(node $package/scripts/write-abi.js)
+functions=$(node $package/scripts/write-abi.js --exports)
+
+compile() {
+    CARGO_ENCODED_RUSTFLAGS=-Ctarget-feature=+simd128 "${CARGO:-cargo}" rustc --locked --package gsq --lib \
+        --profile "$profile" --features c-runtime --target $target --target-dir "$target_dir" --crate-type staticlib -- "$@"
+}
+
+# Cargo's own link would export every function, also those with callbacks, which JavaScript cannot pass.
+# The stack comes first, so that an overflow traps. It is small, as the library never recurses deeply.
+link() {
+    # shellcheck disable=SC2046,SC2086 # each word is an argument
+    "$(rustc --print target-libdir)/../bin/rust-lld" -flavor wasm --no-entry --gc-sections --stack-first \
+        -z stack-size=262144 $(printf -- '--export=%s ' $functions) "$@" "$built/libgsq.a" -o $package/src/gsq.wasm
+}
+
+if [ "$profile" != c ]; then
+    compile
+    link --strip-debug
+    exit
+fi
 
 # Vectorising, unrolling and eager inlining add size here, and no speed.
 restraint='vectorize-loops=false vectorize-slp=false unroll-runtime=false inlinehint-threshold=75'
 
 # shellcheck disable=SC2046,SC2086 # each word is an argument
-CARGO_ENCODED_RUSTFLAGS=-Ctarget-feature=+simd128 "${CARGO:-cargo}" rustc --locked --package gsq --lib --profile c \
-    --features c-runtime --target $target --target-dir "$target_dir" --crate-type staticlib -- \
-    --emit "llvm-bc=$built/gsq.bc" -Copt-level=2 $(printf -- '-Cllvm-args=-%s ' $restraint inline-threshold=30)
+compile --emit "llvm-bc=$built/gsq.bc" -Copt-level=2 $(printf -- '-Cllvm-args=-%s ' $restraint inline-threshold=30)
 
-# Cargo's own link would export every function, also those with callbacks, which JavaScript cannot pass.
 # Linking the bitcode optimises it once more, and only that drops the unread texts and file names of panics.
-# The stack comes first, so that an overflow traps. It is small, as the library never recurses deeply.
 # shellcheck disable=SC2046,SC2086 # each word is an argument
-"$(rustc --print target-libdir)/../bin/rust-lld" -flavor wasm --no-entry --gc-sections --strip-all -O2 \
-    --compress-relocations --stack-first -z stack-size=262144 $(printf -- '--export=%s ' $functions) \
-    --lto-O2 $(printf -- '-mllvm -%s ' $restraint inline-threshold=0) \
-    "$built/gsq.bc" "$built/libgsq.a" -o $package/src/gsq.wasm
+link --strip-all -O2 --compress-relocations --lto-O2 $(printf -- '-mllvm -%s ' $restraint inline-threshold=0) \
+    "$built/gsq.bc"

@@ -21,12 +21,7 @@ export async function buildPage(folder) {
     bundle: true,
     format: 'esm',
   });
-  const copied = [
-    'page/index.html',
-    'src/gsq.wasm',
-    '../../data/places.csv',
-    'node_modules/maplibre-gl/dist/maplibre-gl-worker.mjs',
-  ];
+  const copied = ['page/index.html', '../../data/places.csv', 'node_modules/maplibre-gl/dist/maplibre-gl-worker.mjs'];
   for (const path of copied) copyFileSync(source(path), join(folder, basename(path)));
   writeFileSync(join(folder, 'countries.json'), JSON.stringify(outlines()));
 }

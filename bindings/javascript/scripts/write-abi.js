@@ -1,10 +1,12 @@
 // Writes src/abi.js: the part of include/gsq.h that the other files in src/ name.
-// Prints the functions among it, which are those that the .wasm has to export.
+// With --exports it prints the functions among it, which are those that the .wasm has to export.
 import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { constants, functions, structs } from './header.js';
 
 const folder = new URL('../src/', import.meta.url);
-const sources = readdirSync(folder).filter((file) => file.endsWith('.js') && file !== 'abi.js');
+const sources = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((file) =>
+  /^(?!abi\.js|generated).*\.js$/.test(file),
+);
 const words = new Set(sources.flatMap((file) => readFileSync(new URL(file, folder), 'utf8').match(/\w+/g) ?? []));
 
 /** @type {<T>(table: Map<string, T>) => [string, T][]} */
@@ -25,8 +27,4 @@ const lines = [
   ' */',
 ];
 writeFileSync(new URL('abi.js', folder), `${lines.join('\n')}\n`);
-console.log(
-  used(functions)
-    .map(([name]) => name)
-    .join('\n'),
-);
+if (process.argv.includes('--exports')) for (const [name] of used(functions)) console.log(name);

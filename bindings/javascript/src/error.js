@@ -8,7 +8,7 @@ export class GsqError extends Error {
   constructor(code, reason, row) {
     super(row === undefined ? reason : `row ${row}: ${reason}`);
     this.name = 'GsqError';
-    /** The name of the status in `gsq.h`, without `GSQ_ERROR_`: `NOT_FINITE`, for one. */
+    /** The name of the status in `gsq.h`, without `GSQ_ERROR_`: `NOT_FINITE`, for one. Or `LOAD_FAILED`. */
     this.code = code;
     /** The message without the row. */
     this.reason = reason;

@@ -1,7 +1,7 @@
 // One instance of the WebAssembly module: its functions, its memory, and the ways to pass data through that.
 import { ERROR_CODES, GSQ_ERROR_OUT_OF_MEMORY, GSQ_ERROR_SHORT_BUFFER } from './abi.js';
 import { GsqError } from './error.js';
-import { compiled } from './load.js';
+import { compiledModule } from './load.js';
 
 /** A size_t of all ones: GSQ_NO_ROW, and more than can be allocated. */
 const SIZE_MAX = 0xffffffff;
@@ -19,7 +19,8 @@ export class Instance {
 
   /** @param {number} [expectedBytes] what it is likely to need */
   constructor(expectedBytes = 0) {
-    const { exports } = new WebAssembly.Instance(compiled);
+    const module = compiledModule();
+    const { exports } = new WebAssembly.Instance(module);
     this.c = /** @type {import('./abi.js').Functions} */ (/** @type {unknown} */ (exports));
     this.#memory = /** @type {WebAssembly.Memory} */ (exports.memory);
     this.#view = new DataView(this.#memory.buffer);

@@ -1,15 +1,31 @@
-// Compiles the WebAssembly once, when the package is imported.
+// Compiles the WebAssembly once, when it is first needed.
+//
+// Its bytes are part of the JavaScript, and compiling is synchronous. So a bundler has no file to find and no top-level
+// await to support, and the package can be `require`d.
+import { GsqError } from './error.js';
+import base64 from './generated/wasm.js';
 
-const url = new URL('./gsq.wasm', import.meta.url);
+/** @type {WebAssembly.Module | undefined} */
+let compiled;
 
-/** @returns {Promise<BufferSource>} */
-async function read() {
-  // Asked for in this way, so that bundlers for the browser see no import of a Node module.
-  const files = globalThis.process?.getBuiltinModule?.('node:fs');
-  if (files && url.protocol === 'file:') return files.readFileSync(url);
-  const response = await fetch(url);
-  if (!response.ok) throw new Error(`gsq cannot load ${url}: HTTP status ${response.status}`);
-  return response.arrayBuffer();
+function decode() {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
+  return bytes;
 }
 
-export const compiled = await WebAssembly.compile(await read());
+/** Why the module did not compile. Browsers throw the same kind of error for each of these. */
+function causeOfFailure() {
+  if (typeof WebAssembly === 'undefined') return 'WebAssembly is missing or turned off here';
+  if (!WebAssembly.validate(decode())) return 'it needs WebAssembly with SIMD, which this browser or runtime lacks';
+  return "compiling WebAssembly was refused; a content security policy needs 'wasm-unsafe-eval' in script-src";
+}
+
+export function compiledModule() {
+  try {
+    return (compiled ??= new WebAssembly.Module(decode()));
+  } catch (cause) {
+    throw Object.assign(new GsqError('LOAD_FAILED', `gsq cannot load: ${causeOfFailure()} (${cause})`), { cause });
+  }
+}

@@ -1,0 +1,35 @@
+// Writes the modules that src/ imports and git does not hold: the WebAssembly and the layers' worker, each as a text.
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+import { replaceImports } from './replace-imports.js';
+import './write-abi.js';
+
+/** @param {string} path */
+const source = (path) => fileURLToPath(new URL(`../src/${path}`, import.meta.url));
+
+/**
+ * @param {string} name
+ * @param {string} text
+ */
+function writeText(name, text) {
+  const lines = ['// Written by scripts/build.js.', '/** @type {string} */', `const text = ${JSON.stringify(text)};`];
+  writeFileSync(source(`generated/${name}.js`), `${lines.join('\n')}\nexport default text;\n`);
+}
+
+async function bundleWorker() {
+  if (!existsSync(source('layer/worker.js'))) return '';
+  const { outputFiles } = await build({
+    entryPoints: [source('layer/worker.js')],
+    plugins: [replaceImports(/generated\/wasm\.js$/, 'export default GSQ_WASM;')],
+    bundle: true,
+    minify: true,
+    target: 'es2022',
+    write: false,
+  });
+  return outputFiles[0].text;
+}
+
+mkdirSync(source('generated'), { recursive: true });
+writeText('wasm', readFileSync(source('gsq.wasm'), 'base64'));
+writeText('worker', await bundleWorker());
