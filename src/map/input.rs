@@ -3,11 +3,9 @@
 use core::fmt;
 use core::ops::ControlFlow;
 
-use super::frozen::tables::{Tables, Word};
-use super::options::Settings;
-use super::{Map, project};
-use crate::error::{ErrorKind, Result};
-use crate::rule::glyph::{MAX_GLYPHS, Point};
+use super::Map;
+use super::frozen::rows::{Mask, Rows, Source};
+use crate::rule::glyph::Point;
 
 /// The rows of one build, with an optional mask and progress callback.
 ///
@@ -23,24 +21,6 @@ use crate::rule::glyph::{MAX_GLYPHS, Point};
 pub struct Input<'a> {
     pub(crate) rows: Rows<'a>,
     pub(crate) progress: Option<&'a mut dyn FnMut(f64) -> ControlFlow<()>>,
-}
-
-pub(crate) struct Rows<'a> {
-    pub count: usize,
-    pub source: Source<'a>,
-    mask: Mask<'a>,
-}
-
-pub(crate) enum Source<'a> {
-    Columns { x: &'a [f64], y: &'a [f64], weights: Option<&'a [f64]> },
-    Function(&'a (dyn Fn(usize) -> Point + Sync)),
-    Map(&'a Map<'a>),
-}
-
-enum Mask<'a> {
-    All,
-    Column(&'a [bool]),
-    Function(&'a (dyn Fn(usize) -> bool + Sync)),
 }
 
 impl<'a> Input<'a> {
@@ -61,7 +41,7 @@ impl<'a> Input<'a> {
 
     /// The rows that another map holds, under the same numbers. Both maps must be planar, or neither.
     pub fn from_map(map: &'a Map<'a>) -> Self {
-        Self::of(map.row_count(), Source::Map(map))
+        Self::of(map.row_count(), Source::Map { tables: map.tables(), planar: map.settings().planar })
     }
 
     /// Leaves out each row whose entry is false. Such a row keeps its number, and is never read or checked.
@@ -87,74 +67,6 @@ impl<'a> Input<'a> {
     fn of(count: usize, source: Source<'a>) -> Self {
         Self { rows: Rows { count, source, mask: Mask::All }, progress: None }
     }
-}
-
-impl Rows<'_> {
-    pub fn check(&self, settings: &Settings) -> Result<()> {
-        let columns_agree = match self.source {
-            Source::Columns { y, weights, .. } => {
-                y.len() == self.count && weights.is_none_or(|weights| weights.len() == self.count)
-            }
-            Source::Map(map) if map.settings().planar != settings.planar => {
-                return Err(ErrorKind::Planar.into());
-            }
-            _ => true,
-        };
-        if !columns_agree || matches!(self.mask, Mask::Column(mask) if mask.len() != self.count) {
-            return Err(ErrorKind::LengthMismatch.into());
-        }
-        if self.count > MAX_GLYPHS { Err(ErrorKind::TooMany.into()) } else { Ok(()) }
-    }
-
-    /// How many rows the source has a point for. Its `entry`-th point need not be row `entry`.
-    fn entries(&self) -> usize {
-        if let Source::Map(map) = self.source { map.kept_count() } else { self.count }
-    }
-
-    /// The source's tables, which tell each entry's row. Only a map's have records.
-    pub fn tables(&self) -> Tables<'_> {
-        match self.source {
-            Source::Map(map) => map.tables(),
-            _ => Tables { rows: self.count as u32, kept: self.count as u32, ..Tables::default() },
-        }
-    }
-
-    pub fn kept_count(&self) -> usize {
-        match self.mask {
-            Mask::All => self.entries(),
-            Mask::Column(mask) if mask.len() == self.entries() => mask.iter().filter(|&&kept| kept).count(),
-            _ => self.list_kept(&mut []),
-        }
-    }
-
-    /// Counts the entries that the mask keeps, and lists as many as fit. A mask follows no pattern, so this does
-    /// not branch on it.
-    pub fn list_kept(&self, listed: &mut [Word]) -> usize {
-        let tables = self.tables();
-        let mut count = 0;
-        for entry in 0..self.entries() as u32 {
-            let row = tables.row(entry) as usize;
-            if let Some(slot) = listed.get_mut(count) {
-                *slot = entry.to_le_bytes();
-            }
-            count += usize::from(match self.mask {
-                Mask::All => true,
-                Mask::Column(mask) => mask[row],
-                Mask::Function(keeps) => keeps(row),
-            });
-        }
-        count
-    }
-}
-
-/// A caller's point in world units.
-#[inline]
-pub(crate) fn in_world(point: Point, planar: bool) -> Result<Point> {
-    if planar {
-        return Ok(point);
-    }
-    let (x, y) = project(point.x, point.y)?;
-    Ok(Point { x, y, ..point })
 }
 
 impl fmt::Debug for Input<'_> {

@@ -13,15 +13,18 @@
 //! # Ok::<(), gsq::Error>(())
 //! ```
 
+mod builder;
 mod frozen;
 mod input;
 mod options;
 mod projection;
 mod query;
+mod saved;
+mod window;
 
 use core::fmt;
 
-pub use frozen::build::MapBuilder;
+pub use builder::MapBuilder;
 pub use input::Input;
 #[cfg(feature = "capi")]
 pub(crate) use options::{DEFAULT_TILE_SIZE, checked_tile_size};
@@ -32,8 +35,9 @@ pub use query::family::{Descendants, Lifetime, Merge, Rows};
 pub use query::summary::Summary;
 
 use crate::error::{ErrorKind, Result};
-use crate::platform::memory::Buffer;
-use frozen::tables::{Layout, Record, Tables};
+use crate::rule::ids::Node;
+use frozen::storage::Frozen;
+use frozen::tables::{Marker, Tables};
 
 /// Names a cluster of a map, as in SciPy's linkage: with `n` rows, `0..n` are the rows, and the merges follow in
 /// order. It means the same cluster at every zoom.
@@ -77,17 +81,11 @@ impl Cluster {
 /// allocates. A zoom is any number but NaN. On a [planar](MapOptions::planar) map, each `zoom` is a time from 0 up.
 pub struct Map<'a> {
     options: MapOptions,
-    layout: Layout,
-    storage: Storage<'a>,
+    frozen: Frozen<'a>,
     /// Below this time every row stands alone.
     min_time: f64,
     /// The first node that can split.
-    first_splitting: u32,
-}
-
-enum Storage<'a> {
-    Owned { buffer: Buffer<u8>, start: usize },
-    Borrowed(&'a [u8]),
+    first_splitting: Node,
 }
 
 impl Map<'static> {
@@ -102,10 +100,10 @@ impl Map<'static> {
 }
 
 impl<'a> Map<'a> {
-    fn new(options: MapOptions, layout: Layout, storage: Storage<'a>) -> Self {
+    fn new(options: MapOptions, frozen: Frozen<'a>) -> Self {
         let Settings { max_zoom, tile_size, .. } = options.settings;
         let min_time = max_zoom.map_or(0.0, |zoom| zoom_to_time(zoom, tile_size));
-        let mut map = Self { options, layout, storage, min_time, first_splitting: 0 };
+        let mut map = Self { options, frozen, min_time, first_splitting: Node(0) };
         map.first_splitting = map.cut(&map.tables(), 0.0);
         map
     }
@@ -131,12 +129,12 @@ impl<'a> Map<'a> {
 
     /// How many rows the input had, with those left out.
     pub fn row_count(&self) -> usize {
-        self.layout.rows as usize
+        self.frozen.row_count()
     }
 
     /// How many rows it holds.
     pub fn kept_count(&self) -> usize {
-        self.layout.kept as usize
+        self.frozen.kept_count()
     }
 
     /// One more than the greatest id.
@@ -147,7 +145,7 @@ impl<'a> Map<'a> {
     /// The cluster of all rows, unless there are none.
     pub fn root(&self) -> Option<ClusterId> {
         let tables = self.tables();
-        tables.node_count().checked_sub(1).map(|root| tables.id(root))
+        tables.root().map(|root| tables.id(root))
     }
 
     /// The cluster with this id.
@@ -159,30 +157,20 @@ impl<'a> Map<'a> {
         Ok(self.describe(&tables, tables.node(id)?))
     }
 
-    /// The header and the tables.
-    #[inline]
-    fn bytes(&self) -> &[u8] {
-        let bytes = match &self.storage {
-            Storage::Owned { buffer, start } => &buffer[*start..],
-            Storage::Borrowed(bytes) => bytes,
-        };
-        &bytes[..self.layout.bytes]
-    }
-
     #[inline(never)]
     fn tables(&self) -> Tables<'_> {
-        self.layout.tables(self.bytes())
+        self.frozen.tables()
     }
 
     #[inline(never)]
-    fn describe(&self, tables: &Tables, node: u32) -> Cluster {
-        let record = tables.record(node);
-        self.complete(tables, node, record, self.settings().size.size(record.point.weight))
+    fn describe(&self, tables: &Tables, node: Node) -> Cluster {
+        let marker = tables.marker(node);
+        self.complete(tables, node, marker, self.settings().size.size(marker.point.weight))
     }
 
     #[inline]
-    fn complete(&self, tables: &Tables, node: u32, record: Record, size: f64) -> Cluster {
-        let Record { point, count, lead } = record;
+    fn complete(&self, tables: &Tables, node: Node, marker: Marker, size: f64) -> Cluster {
+        let Marker { point, count, lead } = marker;
         let row = tables.row(lead);
         Cluster {
             id: tables.id_given(node, row),
@@ -191,7 +179,7 @@ impl<'a> Map<'a> {
             weight: point.weight,
             size,
             count,
-            row,
+            row: row.0,
             never_splits: node < self.first_splitting,
         }
     }
@@ -207,16 +195,16 @@ impl<'a> Map<'a> {
     }
 
     /// The first node that is not shown yet at `time`.
-    fn cut(&self, tables: &Tables, time: f64) -> u32 {
-        if time < self.min_time { tables.kept } else { tables.cut(time) }
+    fn cut(&self, tables: &Tables, time: f64) -> Node {
+        if time < self.min_time { tables.first_merge() } else { tables.cut(time) }
     }
 }
 
 impl fmt::Debug for Map<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Map")
-            .field("rows", &self.layout.rows)
-            .field("kept", &self.layout.kept)
+            .field("rows", &self.row_count())
+            .field("kept", &self.kept_count())
             .field("settings", self.settings())
             .finish_non_exhaustive()
     }

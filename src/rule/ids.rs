@@ -6,6 +6,7 @@ pub(crate) struct Row(pub u32);
 
 /// A member of a hierarchy: a leaf, which stands for a row, or a merge.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(transparent)]
 pub(crate) struct Node(pub u32);
 
 impl Row {

@@ -1,20 +1,21 @@
 //! From rows to a map's buffer.
 
-use core::fmt;
 use core::ops::ControlFlow;
-use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::tables::{
-    AHEAD, Layout, NONE, Stored, Tables, TablesMut, Word, count_and_lead, fetch, pack, point, stored, word,
-};
-use super::{curve, format, index, runs};
+use zerocopy::little_endian::U32;
+
+use super::index::build as index;
+use super::records::{Block, Children, Link, Page, Record};
+use super::rows::{Rows, Source, in_world};
+use super::storage::{Frozen, Memory};
+use super::tables::{AHEAD, Layout, Tables, TablesMut, fetch};
+use super::{arrange, curve, format};
 use crate::error::{ErrorKind, Result};
-use crate::map::input::{Input, Rows, Source, in_world};
 use crate::map::options::MapOptions;
-use crate::map::{Map, Storage};
-use crate::platform::jobs::{JOB, Threads};
+use crate::platform::jobs::JOB;
 use crate::platform::memory::Buffer;
 use crate::rule::glyph::{MAX_GLYPHS, Point};
+use crate::rule::ids::Node;
 use crate::rule::space::Space;
 use crate::solve::{Merge, Solver};
 
@@ -23,22 +24,8 @@ const LINE: usize = 64;
 /// The shares of a build that are done when the merges begin and end.
 const MERGING: (f64, f64) = (0.1, 0.85);
 
-/// Builds map after map, and keeps its working memory between them.
-///
-/// ```
-/// use gsq::{Input, MapBuilder, MapOptions};
-///
-/// let (mut lon, lat) = ([0.0, 1.0], [0.0, 0.0]);
-/// let mut builder = MapBuilder::new(MapOptions::new())?;
-/// let mut map = builder.build(Input::new(&lon, &lat))?;
-/// for _tick in 0..3 {
-///     lon[0] += 0.25;
-///     builder.rebuild(&mut map, Input::new(&lon, &lat))?;
-/// }
-/// assert_eq!(map.cluster(2)?.lon_lat(), (0.875, 0.0));
-/// # Ok::<(), gsq::Error>(())
-/// ```
-pub struct MapBuilder {
+/// The working memory of a build.
+pub(crate) struct Builder {
     options: MapOptions,
     space: Space,
     solver: Solver,
@@ -50,11 +37,7 @@ pub struct MapBuilder {
     spare: Buffer<u8>,
 }
 
-impl MapBuilder {
-    /// A builder that has allocated nothing yet.
-    ///
-    /// # Errors
-    /// If an option is invalid, or the chosen engine cannot honour the others.
+impl Builder {
     pub fn new(mut options: MapOptions) -> Result<Self> {
         options.settings = options.settings.checked()?;
         let space = options.for_engine().checked_space()?;
@@ -69,35 +52,32 @@ impl MapBuilder {
         })
     }
 
-    /// The most bytes that a first build of so many rows with the box tree asks of the allocator, all requests
-    /// added up. The map keeps [`Map::bytes_for`] of them.
-    ///
-    /// # Errors
-    /// If `rows` is above [`MAX_GLYPHS`], the bytes do not fit a `usize`, or the engine is another.
+    pub fn options(&self) -> &MapOptions {
+        &self.options
+    }
+
+    /// The most bytes that a map of so many rows holds.
+    pub fn map_bytes(rows: usize) -> Result<usize> {
+        if rows > MAX_GLYPHS {
+            return Err(ErrorKind::TooMany.into());
+        }
+        Ok(Layout::new(rows as u32, rows as u32)?.bytes + LINE)
+    }
+
+    /// The most bytes that a first build asks of the allocator.
     pub fn bytes_for(&self, rows: usize) -> Result<usize> {
         if self.options.settings.engine != crate::EngineKind::BoxTree {
             return Err(ErrorKind::Unsupported.into());
         }
-        let (map, work) = (Map::bytes_for(rows)?, self.solver.bytes_for(rows)? + 20 * rows);
+        let (map, work) = (Self::map_bytes(rows)?, self.solver.bytes_for(rows)? + 20 * rows);
         map.checked_add(work).ok_or(ErrorKind::TooMany.into())
     }
 
-    /// Builds a new map.
-    ///
-    /// # Errors
-    /// As [`Map::build`].
-    pub fn build(&mut self, mut input: Input<'_>) -> Result<Map<'static>> {
-        match input.progress.take() {
-            Some(report) => self.build_with(&input, report),
-            None => self.build_with(&input, &mut |_| ControlFlow::Continue(())),
-        }
-    }
-
-    pub(crate) fn build_with(
+    pub fn build(
         &mut self,
-        Input { rows, .. }: &Input<'_>,
+        rows: &Rows,
         report: &mut dyn FnMut(f64) -> ControlFlow<()>,
-    ) -> Result<Map<'static>> {
+    ) -> Result<Frozen<'static>> {
         let mut check = |share| if report(share).is_break() { Err(ErrorKind::Cancelled) } else { Ok(()) };
         rows.check(&self.options.settings)?;
         check(0.0)?;
@@ -117,56 +97,39 @@ impl MapBuilder {
         self.words.resize_on(self.options.threads, 2 * kept, 0);
         self.spatial.clear();
         self.spatial.hold(kept)?;
-        let spot = |leaf: usize| (point(&tables.records[leaf]).x, point(&tables.records[leaf]).y);
+        let spot = |leaf: usize| (tables.records[leaf].x.get(), tables.records[leaf].y.get());
         let keys = curve::order(kept, &mut self.words, &spot, self.options.threads);
         self.spatial.extend(keys.iter().map(|&key| key as u32));
-        arrange(&layout, tables, &self.spatial, &self.options);
+        derive(&layout, tables, &self.spatial, &self.options);
         check(1.0)?;
         let buffer = core::mem::replace(&mut self.spare, Buffer::new_in(self.options.heap));
-        Ok(Map::new(self.options.clone(), layout, Storage::Owned { buffer, start }))
+        Ok(Frozen { layout, memory: Memory::Owned { buffer, start } })
     }
 
-    /// Replaces `map` by a new one, and keeps the old one's memory for the next.
-    ///
-    /// With the box tree on one thread, nothing is allocated after the first rebuild unless rows are added.
-    ///
-    /// # Errors
-    /// As [`Map::build`]. `map` is then unchanged.
-    pub fn rebuild(&mut self, map: &mut Map<'_>, input: Input<'_>) -> Result<()> {
+    /// From now on, keeps all that another build of the same size could need.
+    pub fn expect_reuse(&mut self) {
         self.solver.expect_reuse();
-        let old = core::mem::replace(map, self.build(input)?);
-        // Memory from another allocator goes back there.
-        if let Storage::Owned { buffer, .. } = old.storage
+    }
+
+    /// Keeps a map's memory for the next build, unless it came from another allocator.
+    pub fn recycle(&mut self, old: Frozen) {
+        if let Memory::Owned { buffer, .. } = old.memory
             && core::ptr::addr_eq(buffer.heap(), self.options.heap)
         {
             self.spare = buffer;
         }
-        Ok(())
     }
 
     /// Makes the spare buffer hold any map of so many leaves, from the returned offset on. A build overwrites every
     /// byte that it uses.
     fn make_room(&mut self, kept: usize) -> Result<usize> {
-        let bytes = Map::bytes_for(kept)?;
+        let bytes = Self::map_bytes(kept)?;
         if self.spare.len() < bytes {
             self.spare = Buffer::new_in(self.options.heap);
             self.spare.hold(bytes)?;
             self.spare.resize_on(self.options.threads, bytes, 0);
         }
         Ok(self.spare.as_ptr().addr().wrapping_neg() % LINE)
-    }
-}
-
-impl Map<'_> {
-    /// The most bytes that a built map of so many rows holds. Its saved form is no longer.
-    ///
-    /// # Errors
-    /// If `rows` is above [`MAX_GLYPHS`], or the bytes do not fit a `usize`.
-    pub fn bytes_for(rows: usize) -> Result<usize> {
-        if rows > MAX_GLYPHS {
-            return Err(ErrorKind::TooMany.into());
-        }
-        Ok(Layout::new(rows as u32, rows as u32)?.bytes + LINE)
     }
 }
 
@@ -179,7 +142,7 @@ fn read_rows(rows: &Rows, options: &MapOptions, space: Space, tables: &mut Table
     }
     let other = rows.tables();
     let entries = if kept < rows.count { &*tables.order } else { &[] };
-    let entry = |leaf: usize| entries.get(leaf).map_or(leaf, |&entry| word(entry) as usize);
+    let entry = |leaf: usize| entries.get(leaf).map_or(leaf, |&entry| entry.get() as usize);
     let read = |entry: usize| {
         space.admit(match rows.source {
             Source::Columns { x, y, weights } => {
@@ -187,42 +150,24 @@ fn read_rows(rows: &Rows, options: &MapOptions, space: Space, tables: &mut Table
                 in_world(Point { x: x[entry], y: y[entry], weight }, planar)?
             }
             Source::Function(point) => in_world(point(entry), planar)?,
-            Source::Map(_) => other.point(entry as u32),
+            Source::Map { .. } => other.point(Node(entry as u32)),
         })
     };
-    let row = |entry: usize| other.row(entry as u32);
-    let record = |leaf: usize| {
-        if let Source::Map(_) = rows.source {
-            other.fetch(entry(leaf + AHEAD) as u32);
-        }
-        Some(stored(read(entry(leaf)).ok()?, row(entry(leaf)), leaf as u32))
-    };
-    fill_leaves(&mut tables.records[..kept], options.threads, record).map_or(Ok(()), |leaf| {
-        let error = read(entry(leaf)).err().unwrap_or(ErrorKind::NotFinite.into());
-        Err(error.at_row(row(entry(leaf)) as usize))
-    })
-}
-
-/// Returns the first leaf that has no record, whichever thread finds it.
-fn fill_leaves(
-    leaves: &mut [Stored],
-    threads: Threads,
-    record: impl Fn(usize) -> Option<Stored> + Sync,
-) -> Option<usize> {
-    let first_bad = AtomicUsize::new(usize::MAX);
-    threads.for_each(leaves.chunks_mut(JOB).enumerate(), |(job, leaves)| {
-        if first_bad.load(Relaxed) < job * JOB {
-            return;
-        }
+    let row = |entry: usize| other.row(Node(entry as u32));
+    let leaves = &mut tables.records[..kept];
+    // A bad row gets no leading leaf. That finds the first, whichever thread met it.
+    options.threads.for_each(leaves.chunks_mut(JOB).enumerate(), |(job, leaves)| {
         for (leaf, slot) in (job * JOB..).zip(leaves) {
-            let Some(record) = record(leaf) else {
-                first_bad.fetch_min(leaf, Relaxed);
-                return;
+            *slot = match read(entry(leaf)) {
+                Ok(point) => Record::new(point, row(entry(leaf)).0, Node(leaf as u32)),
+                Err(_) => Record::new(Point::default(), 0, Node::NONE),
             };
-            *slot = record;
         }
     });
-    Some(first_bad.into_inner()).filter(|&leaf| leaf != usize::MAX)
+    leaves.iter().position(|leaf| leaf.lead.get() == Node::NONE).map_or(Ok(()), |leaf| {
+        let error = read(entry(leaf)).err().unwrap_or(ErrorKind::NotFinite.into());
+        Err(error.at_row(row(entry(leaf)).index()))
+    })
 }
 
 /// Runs the engine, and records the hierarchy.
@@ -238,66 +183,60 @@ fn merge(
     let mut index = 0;
     let mut record = |merges: &[Merge]| {
         for (at, &Merge { time, heavy, light, merged: point }) in merges.iter().enumerate() {
-            let (heavy, light) = (heavy.0, light.0);
             if let Some(later) = merges.get(at + AHEAD) {
                 for child in [later.heavy.0, later.light.0] {
                     fetch(merged, child.saturating_sub(kept) as usize);
                     fetch(parents, child as usize);
                 }
             }
-            let [(count, lead), (more, _)] = [heavy, light].map(|child| count_and_lead(merged, kept, child));
-            merged[index] = stored(options.settings.unstretched(point), count + more, lead);
-            (times[index], children[index]) = (time.to_le_bytes(), pack(heavy, light));
-            let node = (kept + index as u32).to_le_bytes();
-            (parents[heavy as usize], parents[light as usize]) = (node, node);
+            let [(count, lead), (more, _)] = [heavy, light].map(|child| match child.0.checked_sub(kept) {
+                Some(merge) => (merged[merge as usize].row_or_count.get(), merged[merge as usize].lead.get()),
+                None => (1, child),
+            });
+            merged[index] = Record::new(options.settings.unstretched(point), count + more, lead);
+            times[index] = time.into();
+            children[index] = Children { heavy: Link::to(heavy), light: Link::to(light) };
+            let node = Link::to(Node(kept + index as u32));
+            (parents[heavy.index()], parents[light.index()]) = (node, node);
             index += 1;
         }
     };
     solver.run(
         leaves.len(),
-        &|leaf| options.settings.stretched(point(&leaves[leaf])),
+        &|leaf| options.settings.stretched(leaves[leaf].point()),
         &mut record,
         progress,
     )?;
     if let Some(root) = parents.last_mut() {
-        *root = NONE.to_le_bytes();
+        *root = Link::NONE;
     }
     Ok(())
 }
 
-/// A piece of [`arrange`] that needs no other piece of its round.
+/// A piece of [`derive`] that needs no other piece of its round.
 enum Job<'a> {
-    ListEntries(&'a mut [index::Entry], &'a mut [Word]),
-    PlaceLeaves(&'a mut [Word], &'a mut [runs::Block]),
-    ListRows(&'a mut [Word], &'a mut [runs::Block]),
-    FitLeaves(index::Moments, &'a mut [index::Entry], &'a mut [index::Group]),
+    ListEntries(&'a mut [Page], &'a mut [U32]),
+    PlaceLeaves(&'a mut [U32], &'a mut [Block]),
+    ListRows(&'a mut [U32], &'a mut [Block]),
+    FitPages(index::Pages<'a>),
 }
 
 /// Derives the runs of rows and the spatial index from the hierarchy.
-fn arrange(layout: &Layout, tables: TablesMut, spatial: &[u32], options: &MapOptions) {
-    let TablesMut { records, children, entries, groups, blocks, parents, starts, order, .. } = tables;
+fn derive(layout: &Layout, tables: TablesMut, spatial: &[u32], options: &MapOptions) {
+    let TablesMut { records, children, pages, groups, blocks, parents, starts, order, .. } = tables;
     let (rows, kept) = (layout.rows, layout.kept);
     let known = Tables { rows, kept, records, children, parents, ..Tables::default() };
     let threads = options.threads.worth(kept as usize);
     let run = |known: &Tables, jobs: &mut (dyn Iterator<Item = Job> + Send)| {
         threads.for_each(jobs, |job| match job {
-            Job::ListEntries(entries, scratch) => index::list_entries(known, spatial, entries, scratch),
-            Job::PlaceLeaves(starts, blocks) => runs::place_leaves(known, starts, blocks),
-            Job::ListRows(order, blocks) => runs::list_rows(known, order, blocks),
-            Job::FitLeaves(moments, entries, groups) => {
-                index::fit_leaves(known, &options.settings.size, moments, entries, groups)
-            }
+            Job::ListEntries(pages, scratch) => index::list_entries(known, spatial, pages, scratch),
+            Job::PlaceLeaves(starts, blocks) => arrange::place_leaves(known, starts, blocks),
+            Job::ListRows(order, blocks) => arrange::list_rows(known, order, blocks),
+            Job::FitPages(pages) => pages.fit(known, &options.settings.size),
         });
     };
-    run(&known, &mut [Job::ListEntries(entries, order), Job::PlaceLeaves(starts, blocks)].into_iter());
-    let fitting = index::leaf_jobs(kept, entries, groups)
-        .map(|(moments, entries, groups)| Job::FitLeaves(moments, entries, groups));
+    run(&known, &mut [Job::ListEntries(pages, order), Job::PlaceLeaves(starts, blocks)].into_iter());
+    let fitting = index::page_jobs(kept, pages, groups).map(Job::FitPages);
     run(&Tables { starts, ..known }, &mut [Job::ListRows(order, blocks)].into_iter().chain(fitting));
     index::fit_trees(kept, groups);
-}
-
-impl fmt::Debug for MapBuilder {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("MapBuilder").field("options", &self.options).finish_non_exhaustive()
-    }
 }

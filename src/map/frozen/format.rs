@@ -1,36 +1,68 @@
 //! The header and the checksums of a saved map. `docs/format.md` describes them.
 
 use twox_hash::XxHash64;
+use zerocopy::little_endian::{F64, U32, U64};
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
-use super::tables::{HEADER_BYTES, Layout, Long, pack, real, unpack};
+use super::tables::{HEADER_BYTES, Layout};
 use crate::error::{ErrorKind, Result};
 use crate::kinetic::options::EngineKind;
-use crate::map::options::{MapOptions, Settings};
-use crate::map::{Map, Storage};
+use crate::map::options::Settings;
 use crate::rule::glyph::MAX_GLYPHS;
 use crate::rule::law::SizeLaw;
 use crate::rule::space::Shape;
 
-const MAGIC: Long = *b"\x89GSQ\r\n\x1a\n";
-const VERSION: u64 = 1;
-const CHECKSUM_BYTES: usize = size_of::<Long>();
-
-// The header's fields, each eight bytes long. The first four mean the same in every version.
-const VERSION_FIELD: usize = 1;
-const LENGTH: usize = 2;
-const PREAMBLE_CHECKSUM: usize = 3;
-const COUNTS: usize = 4;
-const CHOICES: usize = 5;
-const TILE_SIZE: usize = 6;
-const MAX_ZOOM: usize = 7;
-const LAW: usize = 8;
-type Header = [Long; HEADER_BYTES / size_of::<Long>()];
+const MAGIC: [u8; 8] = *b"\x89GSQ\r\n\x1a\n";
+/// The version that added the aspect. A map without one is written as version 1, which every release opens.
+const ASPECT_VERSION: u64 = 2;
+const NEWEST_VERSION: u64 = ASPECT_VERSION;
+pub(super) const CHECKSUM_BYTES: usize = 8;
 
 const ENGINES: [EngineKind; 3] = [EngineKind::BoxTree, EngineKind::RangeTree, EngineKind::Adaptive];
 const SHAPES: [Shape; 2] = [Shape::Square, Shape::Circle];
 
-#[inline(never)]
-fn checksum(bytes: &[u8]) -> Long {
+/// The part of the header that means the same in every version. It has a checksum of its own, so that a damaged
+/// version or length does not pass for a newer or a cut file.
+#[derive(PartialEq, FromBytes, IntoBytes, KnownLayout, Immutable, Unaligned)]
+#[repr(C)]
+struct Preamble {
+    magic: [u8; 8],
+    version: U64,
+    length: U64,
+    checksum: [u8; CHECKSUM_BYTES],
+}
+
+impl Preamble {
+    fn new(version: u64, length: u64) -> Self {
+        let mut preamble =
+            Self { magic: MAGIC, version: version.into(), length: length.into(), checksum: [0; _] };
+        preamble.checksum = checksum(&preamble.as_bytes()[..core::mem::offset_of!(Self, checksum)]);
+        preamble
+    }
+}
+
+#[derive(FromBytes, IntoBytes, KnownLayout, Immutable, Unaligned)]
+#[repr(C)]
+struct Header {
+    preamble: Preamble,
+    rows: U32,
+    kept: U32,
+    engine: u8,
+    shape: u8,
+    planar: u8,
+    wraps: u8,
+    curve: u8,
+    steps: u8,
+    zero: [u8; 2],
+    tile_size: F64,
+    max_zoom: F64,
+    law: [F64; 5 + 2 * SizeLaw::MAX_STEPS],
+    /// Zero in version 1.
+    aspect: F64,
+    unused: [u8; 16],
+}
+
+pub(super) fn checksum(bytes: &[u8]) -> [u8; CHECKSUM_BYTES] {
     XxHash64::oneshot(0, bytes).to_le_bytes()
 }
 
@@ -38,128 +70,67 @@ fn code<T: PartialEq>(choices: &[T], choice: &T) -> u8 {
     choices.iter().take_while(|&other| other != choice).count() as u8
 }
 
-pub(crate) fn write_header(buffer: &mut [u8], settings: &Settings, layout: &Layout) {
-    let mut header: Header = [Long::default(); _];
-    header[0] = MAGIC;
-    header[VERSION_FIELD] = VERSION.to_le_bytes();
-    header[LENGTH] = ((layout.bytes + CHECKSUM_BYTES) as u64).to_le_bytes();
-    header[PREAMBLE_CHECKSUM] = checksum(header[..PREAMBLE_CHECKSUM].as_flattened());
-    header[COUNTS] = pack(layout.rows, layout.kept);
-    let (curve, steps, numbers) = settings.size.to_parts();
-    let (engine, shape) = (code(&ENGINES, &settings.engine), code(&SHAPES, &settings.shape));
-    header[CHOICES] = [engine, shape, settings.planar.into(), settings.wraps.into(), curve, steps, 0, 0];
-    header[TILE_SIZE] = settings.tile_size.to_le_bytes();
-    header[MAX_ZOOM] = settings.max_zoom.unwrap_or(f64::INFINITY).to_le_bytes();
-    header[LAW..].iter_mut().zip(numbers).for_each(|(field, number)| *field = number.to_le_bytes());
-    buffer[..HEADER_BYTES].copy_from_slice(header.as_flattened());
+pub(super) fn write_header(buffer: &mut [u8], settings: &Settings, layout: &Layout) {
+    let (curve, steps, law) = settings.size.to_parts();
+    let (version, aspect) = if settings.aspect == 1.0 { (1, 0.0) } else { (ASPECT_VERSION, settings.aspect) };
+    let header = Header {
+        preamble: Preamble::new(version, (layout.bytes + CHECKSUM_BYTES) as u64),
+        rows: layout.rows.into(),
+        kept: layout.kept.into(),
+        engine: code(&ENGINES, &settings.engine),
+        shape: code(&SHAPES, &settings.shape),
+        planar: settings.planar.into(),
+        wraps: settings.wraps.into(),
+        curve,
+        steps,
+        zero: [0; _],
+        tile_size: settings.tile_size.into(),
+        max_zoom: settings.max_zoom.unwrap_or(f64::INFINITY).into(),
+        law: law.map(F64::new),
+        aspect: aspect.into(),
+        unused: [0; _],
+    };
+    buffer[..HEADER_BYTES].copy_from_slice(header.as_bytes());
 }
 
-/// The saved map that `bytes` begin with. The preamble has a checksum of its own, so that a damaged version or
-/// length does not pass for a newer or a cut file.
-fn delimit(bytes: &[u8]) -> Result<&[u8]> {
+/// The header of the saved map that `bytes` begin with. They hold all its tables and its checksum.
+pub(super) fn read_header(bytes: &[u8]) -> Result<(Settings, Layout)> {
     if !bytes.iter().zip(MAGIC).all(|(&byte, magic)| byte == magic) {
         return Err(ErrorKind::NotAMap.into());
     }
-    let preamble: &[Long; COUNTS] = bytes.as_chunks().0.first_chunk().ok_or(ErrorKind::Truncated)?;
-    let version = u64::from_le_bytes(preamble[VERSION_FIELD]);
-    if preamble[PREAMBLE_CHECKSUM] != checksum(preamble[..PREAMBLE_CHECKSUM].as_flattened()) || version == 0 {
+    let (preamble, _) = Preamble::ref_from_prefix(bytes).map_err(|_| ErrorKind::Truncated)?;
+    let (version, length) = (preamble.version.get(), preamble.length.get());
+    if *preamble != Preamble::new(version, length) || version == 0 {
         return Err(ErrorKind::Damaged.into());
     }
-    if version > VERSION {
+    if version > NEWEST_VERSION {
         return Err(ErrorKind::NewerVersion.into());
     }
-    let length = usize::try_from(u64::from_le_bytes(preamble[LENGTH])).ok();
-    length.and_then(|length| bytes.get(..length)).ok_or(ErrorKind::Truncated.into())
+    let saved = usize::try_from(length).ok().and_then(|length| bytes.get(..length));
+    parse(saved.ok_or(ErrorKind::Truncated)?).ok_or(ErrorKind::Damaged.into())
 }
 
-fn read_header(saved: &[u8]) -> Option<(Settings, Layout)> {
-    let header: &Header = saved.as_chunks().0.first_chunk()?;
-    let (rows, kept) = unpack(header[COUNTS]);
-    let [engine, shape, planar @ 0..=1, wraps @ 0..=1, curve, steps, 0, 0] = header[CHOICES] else {
+fn parse(saved: &[u8]) -> Option<(Settings, Layout)> {
+    let (header, _) = Header::ref_from_prefix(saved).ok()?;
+    let (rows, kept) = (header.rows.get(), header.kept.get());
+    if kept > rows
+        || rows as usize > MAX_GLYPHS
+        || header.planar > 1
+        || header.wraps > 1
+        || header.zero != [0; 2]
+    {
         return None;
-    };
+    }
     let settings = Settings {
-        engine: *ENGINES.get(usize::from(engine))?,
-        size: SizeLaw::from_parts(curve, steps, &core::array::from_fn(|i| real(header[LAW + i])))?,
-        shape: *SHAPES.get(usize::from(shape))?,
-        planar: planar == 1,
-        wraps: wraps == 1,
-        aspect: 1.0,
-        tile_size: real(header[TILE_SIZE]),
-        max_zoom: Some(real(header[MAX_ZOOM])).filter(|&zoom| zoom != f64::INFINITY),
+        engine: *ENGINES.get(usize::from(header.engine))?,
+        size: SizeLaw::from_parts(header.curve, header.steps, &header.law.map(F64::get))?,
+        shape: *SHAPES.get(usize::from(header.shape))?,
+        planar: header.planar == 1,
+        wraps: header.wraps == 1,
+        aspect: if header.preamble.version >= ASPECT_VERSION { header.aspect.get() } else { 1.0 },
+        tile_size: header.tile_size.get(),
+        max_zoom: Some(header.max_zoom.get()).filter(|&zoom| zoom != f64::INFINITY),
     };
-    let layout = (kept <= rows && rows as usize <= MAX_GLYPHS).then(|| Layout::new(rows, kept))?.ok()?;
+    let layout = Layout::new(rows, kept).ok()?;
     (layout.bytes + CHECKSUM_BYTES == saved.len()).then_some((settings.checked().ok()?, layout))
-}
-
-impl<'a> Map<'a> {
-    /// Opens a saved map where it lies, at any alignment, without copying or allocating. Bytes after its end are
-    /// ignored. The time goes to the checksum.
-    ///
-    /// ```
-    /// use gsq::{Input, Map, MapOptions};
-    ///
-    /// let map = Map::build(MapOptions::new(), Input::new(&[4.89, 4.48], &[52.37, 51.92]))?;
-    /// let mut saved = vec![0; map.saved_len()];
-    /// map.save(&mut saved)?;
-    /// assert_eq!(Map::open(&saved)?.cluster(2)?, map.cluster(2)?);
-    /// # Ok::<(), gsq::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If the bytes are no saved map, are cut short, are damaged, or come from a newer version of the format.
-    pub fn open(bytes: &'a [u8]) -> Result<Self> {
-        let map = Self::open_unverified(bytes)?;
-        if bytes[map.layout.bytes..].starts_with(&checksum(map.bytes())) {
-            Ok(map)
-        } else {
-            Err(ErrorKind::Damaged.into())
-        }
-    }
-
-    /// [`open`](Self::open) without the checksum, so that only the header is read. Damage may then give wrong
-    /// answers, but still no panic, endless loop or row out of range.
-    ///
-    /// # Errors
-    /// As [`open`](Self::open), for damage in the header only.
-    pub fn open_unverified(bytes: &'a [u8]) -> Result<Self> {
-        let saved = delimit(bytes)?;
-        let (settings, layout) = read_header(saved).ok_or(ErrorKind::Damaged)?;
-        Ok(Self::new(MapOptions { settings, ..MapOptions::new() }, layout, Storage::Borrowed(saved)))
-    }
-
-    /// The length of the saved map in bytes.
-    pub fn saved_len(&self) -> usize {
-        self.layout.bytes + CHECKSUM_BYTES
-    }
-
-    /// Saves the map at the start of `buffer`. The bytes are the same on every platform.
-    ///
-    /// # Errors
-    /// If `buffer` is shorter than [`saved_len`](Self::saved_len).
-    pub fn save(&self, buffer: &mut [u8]) -> Result<()> {
-        self.save_start(buffer.get_mut(..self.saved_len()).ok_or(ErrorKind::LengthMismatch)?);
-        Ok(())
-    }
-
-    /// Saves as much as fits. A buffer that does not reach the checksum is spared working it out.
-    pub(crate) fn save_start(&self, mut buffer: &mut [u8]) {
-        let _ = self.save_with(|piece| {
-            let fitting = piece.len().min(buffer.len());
-            buffer.split_off_mut(..fitting).unwrap_or_default().copy_from_slice(&piece[..fitting]);
-            if buffer.is_empty() { Err(()) } else { Ok(()) }
-        });
-    }
-
-    /// Hands the saved map to `write` in pieces, without a copy: `map.save_with(|piece| file.write_all(piece))`.
-    ///
-    /// # Errors
-    /// The first that `write` returns.
-    pub fn save_with<E>(
-        &self,
-        mut write: impl FnMut(&[u8]) -> core::result::Result<(), E>,
-    ) -> core::result::Result<(), E> {
-        write(self.bytes())?;
-        write(&checksum(self.bytes()))
-    }
 }

@@ -1,8 +1,16 @@
 //! A map that never changes: flat tables in merge order, which are also its saved form.
+//!
+//! `records` says what the tables' items are, `levels` and `tables` where they lie, and `format` what comes before
+//! and after them. `storage` owns or borrows the bytes. `runs` and `index` answer queries, and `build` fills it all.
 
+mod arrange;
 pub(crate) mod build;
 mod curve;
 mod format;
 pub(crate) mod index;
-mod runs;
+mod levels;
+pub(crate) mod records;
+pub(crate) mod rows;
+pub(crate) mod runs;
+pub(crate) mod storage;
 pub(crate) mod tables;

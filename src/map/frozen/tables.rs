@@ -1,80 +1,46 @@
-//! The arrays inside a map's buffer. `docs/format.md` describes each.
+//! The tables inside a map's buffer: where each lies, and what it says of a node.
 //!
-//! Inside a map, *nodes* are numbered without the rows that a mask left out: `kept` leaves, then the merges.
-//! Everything is read as little-endian bytes, so a buffer needs no alignment. Its contents may be hostile, so
-//! each accessor checks its index, and keeps what it returns in range.
+//! Nodes are numbered without the rows that a mask left out: `kept` leaves, then the merges in order of time. A *cut*
+//! is the first node that does not exist yet, so a node is alive if `node < cut <= parent`. The bytes may be damaged,
+//! so each accessor checks its index, and keeps what it returns in range.
 
 use core::hint::select_unpredictable;
 
-use super::index::{self, Entry, Group};
-use super::runs::{self, Block};
+use zerocopy::little_endian::{F64, U32};
+use zerocopy::{FromBytes, Immutable, IntoBytes, Unaligned};
+
+use super::levels::levels;
+use super::records::{BLOCK, Block, Children, Group, Link, Page, Record};
 use crate::error::{ErrorKind, Result};
-use crate::platform::lanes::{prefetch, prefetch_at};
+use crate::platform::lanes::prefetch_at;
 use crate::rule::glyph::Point;
+use crate::rule::ids::{Node, Row};
 
-pub(crate) type Word = [u8; 4];
-pub(crate) type Long = [u8; 8];
-/// A node's `x`, `y` and weight. Then a merge's count or a leaf's row, and the leading leaf.
-pub(crate) type Stored = [Long; 4];
-
-/// The parent of the root.
-pub(crate) const NONE: u32 = u32::MAX;
+/// Where the first table begins.
 pub(crate) const HEADER_BYTES: usize = 384;
-const TABLES: usize = 9;
-/// How many steps ahead a pass over a table asks for the scattered items that it will need.
+/// How many items ahead a pass over a table asks for the scattered items that it will need.
 pub(crate) const AHEAD: usize = 24;
 
-/// Asks for an item that will be needed soon, if there is one.
+/// Asks for an item that will be needed soon. The index may be out of range.
 #[inline]
 pub(crate) fn fetch<T>(table: &[T], index: usize) {
-    table.get(index).into_iter().for_each(prefetch);
+    prefetch_at(table.as_ptr().wrapping_add(index));
 }
 
+/// [`fetch`] for an item of several cache lines.
 #[inline]
-pub(crate) fn word(bytes: Word) -> u32 {
-    u32::from_le_bytes(bytes)
+pub(crate) fn fetch_whole<T>(table: &[T], index: usize) {
+    let start = table.as_ptr().wrapping_add(index);
+    (0..size_of::<T>()).step_by(64).for_each(|offset| prefetch_at(start.wrapping_byte_add(offset)));
 }
 
-#[inline]
-pub(crate) fn real(bytes: Long) -> f64 {
-    f64::from_le_bytes(bytes)
-}
-
-#[inline]
-pub(crate) fn pack(first: u32, second: u32) -> Long {
-    (u64::from(first) | u64::from(second) << 32).to_le_bytes()
-}
-
-#[inline]
-pub(crate) fn unpack(bytes: Long) -> (u32, u32) {
-    let both = u64::from_le_bytes(bytes);
-    (both as u32, (both >> 32) as u32)
-}
-
-#[inline]
-pub(crate) fn point(&[x, y, weight, _]: &Stored) -> Point {
-    Point { x: real(x), y: real(y), weight: real(weight) }
-}
-
-#[inline]
-pub(crate) fn stored(Point { x, y, weight }: Point, count_or_row: u32, lead: u32) -> Stored {
-    [x.to_le_bytes(), y.to_le_bytes(), weight.to_le_bytes(), pack(count_or_row, lead)]
-}
-
-/// How many rows a node holds, and its leading leaf, from the merges' records alone. Not reading a leaf's
-/// saves a cache miss.
-#[inline]
-pub(crate) fn count_and_lead(merged: &[Stored], kept: u32, node: u32) -> (u32, u32) {
-    let tail = merged.get(node.saturating_sub(kept) as usize).map_or((0, 0), |merged| unpack(merged[3]));
-    select_unpredictable(node < kept, (1, node), tail)
-}
-
-/// Where each table lies, which follows from the two counts alone.
+/// How long each table is, which follows from the two counts alone.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Layout {
     pub rows: u32,
     pub kept: u32,
-    lengths: [usize; TABLES],
+    pages: usize,
+    groups: usize,
     /// The header and all tables, without the checksum.
     pub bytes: usize,
 }
@@ -82,103 +48,124 @@ pub(crate) struct Layout {
 impl Layout {
     /// Needs `kept <= rows <= MAX_GLYPHS`.
     pub fn new(rows: u32, kept: u32) -> Result<Self> {
-        let merges = kept.saturating_sub(1);
-        let (entries, groups) = index::sizes(kept);
-        let lengths = [
-            (entries, size_of::<Entry>()),
+        let (pages, groups) =
+            levels(kept).last().map_or((0, 0), |last| (last.pages().end, last.groups().end));
+        let layout = Self { rows, kept, pages, groups, bytes: 0 };
+        let (leaves, merges, blocks) = layout.counts();
+        let tables = [
+            (pages, size_of::<Page>()),
             (groups, size_of::<Group>()),
-            (kept + merges, size_of::<Stored>()),
-            (merges, size_of::<Long>()),
-            (merges, size_of::<Long>()),
-            (runs::block_count(kept), size_of::<Block>()),
-            (kept + merges, size_of::<Word>()),
-            (kept, size_of::<Word>()),
-            (kept, size_of::<Word>()),
-        ]
-        .map(|(count, size)| u64::from(count) * size as u64);
-        let bytes = HEADER_BYTES as u64 + lengths.iter().sum::<u64>();
-        let bytes = isize::try_from(bytes).map_err(|_| ErrorKind::TooMany)? as usize;
-        Ok(Self { rows, kept, lengths: lengths.map(|length| length as usize), bytes })
+            (leaves + merges, size_of::<Record>() + size_of::<Link>()),
+            (merges, size_of::<F64>() + size_of::<Children>()),
+            (blocks, size_of::<Block>()),
+            (leaves, 2 * size_of::<U32>()),
+        ];
+        let bytes: u64 = tables.iter().map(|&(count, size)| count as u64 * size as u64).sum();
+        let bytes = isize::try_from(HEADER_BYTES as u64 + bytes).map_err(|_| ErrorKind::TooMany)?;
+        Ok(Self { bytes: bytes as usize, ..layout })
+    }
+
+    /// The numbers of leaves, merges and blocks.
+    #[inline]
+    fn counts(&self) -> (usize, usize, usize) {
+        let leaves = self.kept as usize;
+        (leaves, leaves.saturating_sub(1), 2 * leaves.div_ceil(BLOCK))
     }
 
     #[inline]
     pub fn tables<'a>(&self, buffer: &'a [u8]) -> Tables<'a> {
-        let mut rest = buffer.get(HEADER_BYTES..).unwrap_or_default();
-        let mut parts = [&rest[..0]; TABLES];
-        for (part, &length) in parts.iter_mut().zip(&self.lengths) {
-            *part = rest.split_off(..length).unwrap_or_default();
-        }
-        let [entries, groups, records, times, children, blocks, parents, starts, order] = parts;
+        let (leaves, merges, blocks) = self.counts();
+        let rest = &mut buffer.get(HEADER_BYTES..).unwrap_or_default();
         Tables {
             rows: self.rows,
             kept: self.kept,
-            records: records.as_chunks().0.as_chunks().0,
-            times: times.as_chunks().0,
-            children: children.as_chunks().0,
-            entries: entries.as_chunks().0,
-            groups: groups.as_chunks().0.as_chunks().0.as_chunks().0,
-            blocks: blocks.as_chunks().0.as_chunks().0,
-            parents: parents.as_chunks().0,
-            starts: starts.as_chunks().0,
-            order: order.as_chunks().0,
+            pages: take(rest, self.pages),
+            groups: take(rest, self.groups),
+            records: take(rest, leaves + merges),
+            times: take(rest, merges),
+            children: take(rest, merges),
+            blocks: take(rest, blocks),
+            parents: take(rest, leaves + merges),
+            starts: take(rest, leaves),
+            order: take(rest, leaves),
         }
     }
 
     pub fn tables_mut<'a>(&self, buffer: &'a mut [u8]) -> TablesMut<'a> {
-        let mut rest = buffer.get_mut(HEADER_BYTES..).unwrap_or_default();
-        let [entries, groups, records, times, children, blocks, parents, starts, order] =
-            self.lengths.map(|length| rest.split_off_mut(..length).unwrap_or_default());
+        let (leaves, merges, blocks) = self.counts();
+        let rest = &mut buffer.get_mut(HEADER_BYTES..).unwrap_or_default();
         TablesMut {
-            records: records.as_chunks_mut().0.as_chunks_mut().0,
-            times: times.as_chunks_mut().0,
-            children: children.as_chunks_mut().0,
-            entries: entries.as_chunks_mut().0,
-            groups: groups.as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0,
-            blocks: blocks.as_chunks_mut().0.as_chunks_mut().0,
-            parents: parents.as_chunks_mut().0,
-            starts: starts.as_chunks_mut().0,
-            order: order.as_chunks_mut().0,
+            pages: take_mut(rest, self.pages),
+            groups: take_mut(rest, self.groups),
+            records: take_mut(rest, leaves + merges),
+            times: take_mut(rest, merges),
+            children: take_mut(rest, merges),
+            blocks: take_mut(rest, blocks),
+            parents: take_mut(rest, leaves + merges),
+            starts: take_mut(rest, leaves),
+            order: take_mut(rest, leaves),
         }
     }
 }
 
+/// Takes `count` items off the front of the bytes, or none if they are too short.
+#[inline]
+fn take<'a, T: FromBytes + Immutable + Unaligned>(bytes: &mut &'a [u8], count: usize) -> &'a [T] {
+    let items;
+    (items, *bytes) = <[T]>::ref_from_prefix_with_elems(bytes, count).unwrap_or_default();
+    items
+}
+
+/// As [`take`].
+pub(crate) fn take_mut<'a, T: FromBytes + IntoBytes + Unaligned>(
+    bytes: &mut &'a mut [u8],
+    count: usize,
+) -> &'a mut [T] {
+    let items;
+    (items, *bytes) = <[T]>::mut_from_prefix_with_elems(core::mem::take(bytes), count).unwrap_or_default();
+    items
+}
+
 /// [`Tables`] while they are being filled.
 pub(crate) struct TablesMut<'a> {
-    pub records: &'a mut [Stored],
-    pub times: &'a mut [Long],
-    pub children: &'a mut [Long],
-    pub entries: &'a mut [Entry],
+    pub pages: &'a mut [Page],
     pub groups: &'a mut [Group],
+    pub records: &'a mut [Record],
+    pub times: &'a mut [F64],
+    pub children: &'a mut [Children],
     pub blocks: &'a mut [Block],
-    pub parents: &'a mut [Word],
-    pub starts: &'a mut [Word],
-    pub order: &'a mut [Word],
+    pub parents: &'a mut [Link],
+    pub starts: &'a mut [U32],
+    pub order: &'a mut [U32],
 }
 
+/// A view of a map's buffer.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Tables<'a> {
+    /// How many rows the input had, with those left out.
     pub rows: u32,
+    /// How many leaves there are.
     pub kept: u32,
-    pub records: &'a [Stored],
-    pub times: &'a [Long],
-    /// The heavier and the lighter child of each merge.
-    pub children: &'a [Long],
-    pub entries: &'a [Entry],
-    pub groups: &'a [Group],
-    pub blocks: &'a [Block],
-    pub parents: &'a [Word],
+    pub(super) pages: &'a [Page],
+    pub(super) groups: &'a [Group],
+    pub(super) records: &'a [Record],
+    pub(super) times: &'a [F64],
+    pub(super) children: &'a [Children],
+    pub(super) blocks: &'a [Block],
+    pub(super) parents: &'a [Link],
     /// The place of each leaf in `order`.
-    pub starts: &'a [Word],
+    pub(super) starts: &'a [U32],
     /// The rows, so that each cluster's are one run that begins with its leading row.
-    pub order: &'a [Word],
+    pub(super) order: &'a [U32],
 }
 
-/// What a node's record holds.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Record {
+/// What a node's record says.
+#[derive(Clone, Copy)]
+pub(crate) struct Marker {
     pub point: Point,
     pub count: u32,
-    pub lead: u32,
+    /// The leading leaf.
+    pub lead: Node,
 }
 
 impl Tables<'_> {
@@ -187,16 +174,20 @@ impl Tables<'_> {
         self.parents.len() as u32
     }
 
-    /// The index of a node among the merges; out of range for a leaf.
-    #[inline]
-    fn merge(&self, node: u32) -> usize {
-        node.wrapping_sub(self.kept) as usize
+    pub fn root(&self) -> Option<Node> {
+        self.node_count().checked_sub(1).map(Node)
     }
 
-    /// The records of the merges.
+    /// The cut at which every row stands alone.
     #[inline]
-    pub fn merged(&self) -> &[Stored] {
-        self.records.get(self.kept as usize..).unwrap_or_default()
+    pub fn first_merge(&self) -> Node {
+        Node(self.kept)
+    }
+
+    /// The index of a node among the merges; out of range for a leaf.
+    #[inline]
+    fn merge(&self, node: Node) -> usize {
+        node.0.wrapping_sub(self.kept) as usize
     }
 
     /// Whether any row was left out, so that leaves and rows differ.
@@ -206,92 +197,94 @@ impl Tables<'_> {
     }
 
     #[inline]
-    fn stored(&self, node: u32) -> &Stored {
-        self.records.get(node as usize).unwrap_or(&[[0; _]; _])
+    fn record(&self, node: Node) -> &Record {
+        const MISSING: Record = Record::new(Point { x: 0.0, y: 0.0, weight: 0.0 }, 0, Node(0));
+        self.records.get(node.index()).unwrap_or(&MISSING)
+    }
+
+    /// Asks for a record that will be needed soon.
+    #[inline]
+    pub fn fetch(&self, node: Node) {
+        fetch(self.records, node.index());
     }
 
     #[inline]
-    pub fn fetch(&self, node: u32) {
-        prefetch_at(self.records.as_ptr().wrapping_add(node as usize));
-    }
-
-    #[inline]
-    pub fn point(&self, node: u32) -> Point {
-        point(self.stored(node))
+    pub fn point(&self, node: Node) -> Point {
+        self.record(node).point()
     }
 
     /// Leaves and merges come in no pattern, so this does not branch on which a node is.
     #[inline]
-    pub fn record(&self, node: u32) -> Record {
-        let stored = self.stored(node);
-        let (count, lead) = unpack(stored[3]);
-        Record { point: point(stored), count: select_unpredictable(node < self.kept, 1, count), lead }
+    pub fn marker(&self, node: Node) -> Marker {
+        let record = self.record(node);
+        let count = select_unpredictable(node < self.first_merge(), 1, record.row_or_count.get());
+        Marker { point: record.point(), count, lead: record.lead.get() }
     }
 
+    /// How many rows a node holds, and its leading leaf. Not reading a leaf's record saves a cache miss.
     #[inline]
-    pub fn count_and_lead(&self, node: u32) -> (u32, u32) {
-        count_and_lead(self.merged(), self.kept, node)
+    pub fn count_and_lead(&self, node: Node) -> (u32, Node) {
+        let record = self.record(node.max(self.first_merge()));
+        select_unpredictable(
+            node < self.first_merge(),
+            (1, node),
+            (record.row_or_count.get(), record.lead.get()),
+        )
     }
 
     /// The time at which a node comes to exist.
-    pub fn time(&self, node: u32) -> f64 {
-        self.times.get(self.merge(node)).map_or(0.0, |&time| real(time))
+    pub fn time(&self, node: Node) -> f64 {
+        self.times.get(self.merge(node)).map_or(0.0, |time| time.get())
     }
 
     /// The first node that does not exist yet at `time`.
-    #[inline(never)]
-    pub fn cut(&self, time: f64) -> u32 {
-        self.kept + self.times.partition_point(|&merge| real(merge) <= time) as u32
+    pub fn cut(&self, time: f64) -> Node {
+        Node(self.kept + self.times.partition_point(|merge| merge.get() <= time) as u32)
     }
 
     /// Always a later node.
     #[inline]
-    pub fn parent(&self, node: u32) -> Option<u32> {
-        let parent = word(*self.parents.get(node as usize)?);
-        (parent > node && parent < self.node_count()).then_some(parent)
+    pub fn parent(&self, node: Node) -> Option<Node> {
+        let parent = self.parents.get(node.index())?.get();
+        (parent > node && parent.0 < self.node_count()).then_some(parent)
     }
 
     /// Always earlier nodes, the heavier first.
     #[inline]
-    pub fn children(&self, node: u32) -> Option<[u32; 2]> {
-        let (heavy, light) = unpack(*self.children.get(self.merge(node))?);
-        Some([heavy.min(node - 1), light.min(node - 1)])
+    pub fn children(&self, node: Node) -> Option<[Node; 2]> {
+        let Children { heavy, light } = self.children.get(self.merge(node))?;
+        Some([heavy, light].map(|child| child.get().min(Node(node.0 - 1))))
     }
 
     /// Always one of the caller's rows, who will index a column with it.
     #[inline]
-    pub fn row(&self, leaf: u32) -> u32 {
-        self.valid_row(if self.is_filtered() { unpack(self.stored(leaf)[3]).0 } else { leaf })
-    }
-
-    #[inline]
-    pub fn valid_row(&self, row: u32) -> u32 {
-        row.min(self.rows.saturating_sub(1))
+    pub fn row(&self, leaf: Node) -> Row {
+        let row = if self.is_filtered() { self.record(leaf).row_or_count.get() } else { leaf.0 };
+        Row(row.min(self.rows.saturating_sub(1)))
     }
 
     /// The public name of a node.
     #[inline]
-    pub fn id(&self, node: u32) -> u32 {
+    pub fn id(&self, node: Node) -> u32 {
         self.id_given(node, self.row(node))
     }
 
     /// [`id`](Self::id) for a node whose leading row is known.
     #[inline]
-    pub fn id_given(&self, node: u32, row: u32) -> u32 {
-        select_unpredictable(node < self.kept, row, node.wrapping_add(self.rows - self.kept))
+    pub fn id_given(&self, node: Node, row: Row) -> u32 {
+        select_unpredictable(node < self.first_merge(), row.0, node.0.wrapping_add(self.rows - self.kept))
     }
 
     /// The node that has this public name.
-    #[inline(never)]
-    pub fn node(&self, id: u32) -> Result<u32> {
+    pub fn node(&self, id: u32) -> Result<Node> {
         match id.checked_sub(self.rows) {
-            Some(merge) if (merge as usize) < self.times.len() => Ok(self.kept + merge),
+            Some(merge) if (merge as usize) < self.times.len() => Ok(Node(self.kept + merge)),
             Some(_) => Err(ErrorKind::UnknownId.into()),
-            None if !self.is_filtered() => Ok(id),
+            None if !self.is_filtered() => Ok(Node(id)),
             None => {
                 let leaves = self.records.get(..self.kept as usize).unwrap_or_default();
-                let found = leaves.binary_search_by_key(&id, |leaf| unpack(leaf[3]).0);
-                found.map(|leaf| leaf as u32).map_err(|_| ErrorKind::LeftOut.into())
+                let found = leaves.binary_search_by_key(&id, |leaf| leaf.row_or_count.get());
+                found.map(|leaf| Node(leaf as u32)).map_err(|_| ErrorKind::LeftOut.into())
             }
         }
     }

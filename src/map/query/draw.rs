@@ -1,9 +1,10 @@
 //! What to draw in a viewport or a tile, and what lies under a finger.
 
 use crate::error::{ErrorKind, Result};
-use crate::map::frozen::index::{Search, Window};
+use crate::map::frozen::index::search::Search;
 use crate::map::frozen::tables::Tables;
 use crate::map::projection::{lat_to_y, lon_to_x, wrap_lon};
+use crate::map::window::Window;
 use crate::map::{Cluster, Map, project};
 use crate::platform::lanes::Unit;
 use crate::rule::glyph::{MAX_COORDINATE, coordinate, within};
@@ -79,8 +80,8 @@ impl Iterator for Clusters<'_> {
     // Returning each cluster through memory would cost as much as finding it.
     #[inline(always)]
     fn next(&mut self) -> Option<Cluster> {
-        let (node, record, size) = self.search.next(&self.tables, &self.map.settings().size)?;
-        Some(self.map.complete(&self.tables, node, record, size))
+        let (node, marker, size) = self.search.next(&self.tables, &self.map.settings().size)?;
+        Some(self.map.complete(&self.tables, node, marker, size))
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
@@ -200,11 +201,7 @@ impl Map<'_> {
     fn search(&self, window: Window, time: f64) -> Clusters<'_> {
         let tables = self.tables();
         let (unit, cut) = (Unit::new(self.options.vector_path), self.cut(&tables, time));
-        Clusters {
-            map: self,
-            tables,
-            search: Search::new(&tables, unit, &self.settings().size, window, cut, time),
-        }
+        Clusters { map: self, tables, search: Search::new(&tables, unit, self.settings(), window, cut, time) }
     }
 
     fn window(&self, Bounds { min_x, min_y, max_x, max_y }: Bounds) -> Result<Window> {

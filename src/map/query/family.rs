@@ -3,9 +3,12 @@
 use core::ops::Range;
 
 use crate::error::{ErrorKind, Result};
-use crate::map::frozen::tables::{Tables, Word, word};
+use crate::map::frozen::records::Extent;
+use crate::map::frozen::runs::RunRows;
+use crate::map::frozen::tables::Tables;
 use crate::map::projection::zoom_beside;
 use crate::map::{Bounds, Cluster, ClusterId, LEFT_OUT, Map, unproject, zoom_to_time};
+use crate::rule::ids::Node;
 
 /// When a cluster is shown. Zooming in, it `appears` as its parent splits, and stays until it `splits` itself.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,8 +39,7 @@ pub struct Merge {
 /// The result of [`Map::rows`]. Skipping takes constant time, so a page is `.skip(offset).take(limit)`.
 #[derive(Clone, Debug)]
 pub struct Rows<'a> {
-    rows: core::slice::Iter<'a, Word>,
-    last_row: u32,
+    rows: RunRows<'a>,
 }
 
 impl Iterator for Rows<'_> {
@@ -45,11 +47,11 @@ impl Iterator for Rows<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<u32> {
-        self.rows.next().map(|&row| word(row).min(self.last_row))
+        self.rows.next().map(|row| row.0)
     }
 
     fn nth(&mut self, skipped: usize) -> Option<u32> {
-        self.rows.nth(skipped).map(|&row| word(row).min(self.last_row))
+        self.rows.nth(skipped).map(|row| row.0)
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
@@ -64,17 +66,17 @@ impl ExactSizeIterator for Rows<'_> {}
 pub struct Descendants<'a> {
     map: &'a Map<'a>,
     tables: Tables<'a>,
-    top: u32,
-    cut: u32,
+    top: Node,
+    cut: Node,
     /// The subtree to go down next.
-    next: Option<u32>,
+    next: Option<Node>,
     /// A sound tree is walked in two steps a node. This ends the walk of a damaged one.
     steps: Range<u32>,
 }
 
 impl Descendants<'_> {
     /// The light child of the nearest ancestor that `node` descends from on the heavy side.
-    fn after(&mut self, mut node: u32) -> Option<u32> {
+    fn after(&mut self, mut node: Node) -> Option<Node> {
         while node < self.top {
             self.steps.next()?;
             let parent = self.tables.parent(node)?;
@@ -185,8 +187,7 @@ impl Map<'_> {
     #[inline(never)]
     pub fn rows(&self, id: ClusterId) -> Result<Rows<'_>> {
         let tables = self.tables();
-        let rows = tables.order[tables.run(tables.node(id)?)].iter();
-        Ok(Rows { rows, last_row: tables.valid_row(u32::MAX) })
+        Ok(Rows { rows: tables.rows_at(tables.run(tables.node(id)?)) })
     }
 
     /// Where a cluster's rows lie among the [`rows`](Self::rows) of the [`root`](Self::root). Put a column in that
@@ -205,7 +206,17 @@ impl Map<'_> {
     /// If the map has no such cluster.
     pub fn bounds(&self, id: ClusterId) -> Result<Bounds> {
         let tables = self.tables();
-        let world = tables.bounds(tables.node(id)?, self.settings().wraps);
+        let Extent { low: [min_x, min_y, east], high: [max_x, max_y, west] } =
+            tables.extent(tables.node(id)?);
+        let crosses = self.settings().wraps
+            && east.is_finite()
+            && west.is_finite()
+            && 1.0 - (east - west) < max_x - min_x;
+        let world = if crosses {
+            Bounds::new(east, min_y, west, max_y)
+        } else {
+            Bounds::new(min_x, min_y, max_x, max_y)
+        };
         if self.settings().planar {
             return Ok(world);
         }
@@ -258,7 +269,7 @@ impl Map<'_> {
     pub fn merge(&self, id: ClusterId) -> Result<Option<Merge>> {
         let tables = self.tables();
         let node = tables.node(id)?;
-        Ok((node >= tables.kept).then(|| self.merge_of(&tables, node)))
+        Ok((node >= tables.first_merge()).then(|| self.merge_of(&tables, node)))
     }
 
     /// Every merge, in order of time and of id.
@@ -271,7 +282,8 @@ impl Map<'_> {
         first: usize,
     ) -> impl ExactSizeIterator<Item = Merge> + DoubleEndedIterator + '_ {
         let tables = self.tables();
-        (first..tables.times.len()).map(move |merge| self.merge_of(&tables, tables.kept + merge as u32))
+        (first..self.kept_count().saturating_sub(1))
+            .map(move |merge| self.merge_of(&tables, Node(tables.kept + merge as u32)))
     }
 
     /// The highest zoom, within rounding, at which a merge at `time` has happened; +∞ for time 0. On a planar map
@@ -280,13 +292,13 @@ impl Map<'_> {
         if self.settings().planar { time } else { zoom_beside(time, self.settings().tile_size, true) }
     }
 
-    fn merge_of(&self, tables: &Tables, node: u32) -> Merge {
+    fn merge_of(&self, tables: &Tables, node: Node) -> Merge {
         let [a, b] = tables.children(node).unwrap_or_default().map(|child| tables.id(child));
         Merge { time: tables.time(node), a, b, cluster: self.describe(tables, node) }
     }
 
     /// The time from which a merge is shown.
-    fn forms(&self, tables: &Tables, node: u32) -> f64 {
+    fn forms(&self, tables: &Tables, node: Node) -> f64 {
         tables.time(node).max(self.min_time)
     }
 }

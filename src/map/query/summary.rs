@@ -2,6 +2,7 @@
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::map::{ClusterId, Map};
+use crate::rule::ids::Node;
 
 /// A column over the rows of one cluster.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -138,8 +139,8 @@ impl Map<'_> {
         mut visit: impl FnMut(usize, Option<[usize; 2]>) -> Result<()>,
     ) -> Result<()> {
         let tables = self.tables();
-        let id = |node: u32| tables.id(node) as usize;
-        let mut nodes = (0..tables.node_count()).take_while(|&node| id(node) < end);
+        let id = |node: Node| tables.id(node) as usize;
+        let mut nodes = (0..tables.node_count()).map(Node).take_while(|&node| id(node) < end);
         nodes.try_for_each(|node| visit(id(node), tables.children(node).map(|children| children.map(id))))
     }
 }

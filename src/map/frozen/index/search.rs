@@ -2,12 +2,16 @@
 
 use core::ops::Range;
 
-use super::page::{self, Moments};
-use super::sieve::{Sieve, Sifted};
-use super::{FAN, MAX_LAYERS, PAGE, Window, levels};
-use crate::map::frozen::tables::{AHEAD, Record, Tables, fetch};
+use super::prefilter::{Sieve, Sifted};
+use super::rounding::Moments;
+use crate::map::frozen::levels::{MAX_LAYERS, levels};
+use crate::map::frozen::records::{GROUP, PAGE};
+use crate::map::frozen::tables::{AHEAD, Marker, Tables, fetch, fetch_whole};
+use crate::map::options::Settings;
+use crate::map::window::Window;
 use crate::platform::lanes::Unit;
 use crate::rule::glyph::Point;
+use crate::rule::ids::Node;
 use crate::rule::law::SizeLaw;
 
 /// Pages, and then nodes, are fetched up to so many at a time, so that their cache misses overlap.
@@ -19,8 +23,9 @@ const NODES: usize = if cfg!(target_os = "none") { PAGE } else { 256 };
 pub struct Search {
     window: Window,
     sieve: Sieve,
-    cut: u32,
-    half_time: f64,
+    cut: Node,
+    /// Times a size, how far a marker reaches across and down.
+    reach: [f64; 2],
     /// Every marker's size, under the constant law.
     only_size: Option<f64>,
     first_page: u32,
@@ -31,21 +36,29 @@ pub struct Search {
     layer: usize,
     pages: [u32; PAGES],
     unread_pages: Range<usize>,
-    nodes: [u32; NODES],
+    nodes: [Node; NODES],
     unread_nodes: Range<usize>,
 }
 
 impl Search {
-    pub fn new(tables: &Tables, unit: Unit, law: &SizeLaw, window: Window, cut: u32, time: f64) -> Self {
+    pub fn new(
+        tables: &Tables,
+        unit: Unit,
+        settings: &Settings,
+        window: Window,
+        cut: Node,
+        time: f64,
+    ) -> Self {
+        let (law, reach) = (&settings.size, [time / 2.0, time / 2.0 * settings.aspect]);
         let only_size = law.is_constant().then(|| law.size(1.0));
-        let alive = 2 * tables.kept - cut;
+        let alive = 2 * tables.kept - cut.0;
         let level = levels(tables.kept).find(|level| alive > level.to || level.to == 1);
-        let moment = level.map_or(0, |level| Moments::new(tables.kept, &level).of(cut));
+        let moment = level.map_or(0, |level| Moments::new(&level).of(cut));
         let mut search = Self {
-            sieve: Sieve::new(unit, &window, time, only_size.unwrap_or(0.0), cut, moment),
+            sieve: Sieve::new(unit, &window, reach, only_size.unwrap_or(0.0), cut, moment),
             window,
             cut,
-            half_time: time / 2.0,
+            reach,
             only_size,
             first_page: 0,
             first_groups: [0; MAX_LAYERS],
@@ -54,16 +67,16 @@ impl Search {
             layer: 0,
             pages: [0; PAGES],
             unread_pages: 0..0,
-            nodes: [0; NODES],
+            nodes: [Node(0); NODES],
             unread_nodes: 0..0,
         };
         if let Some(level) = level {
             let mut first = level.first_group;
             for (layer, count) in level.layers().enumerate() {
-                (search.layer, search.first_groups[layer]) = (layer, first);
+                (search.layer, search.first_groups[layer]) = (layer, first as u32);
                 first += count;
             }
-            search.first_page = level.first_entry / PAGE as u32;
+            search.first_page = level.first_page as u32;
             search.enter(tables, 0);
         }
         search
@@ -71,14 +84,14 @@ impl Search {
 
     /// The next node, with its record and size.
     #[inline(always)]
-    pub fn next(&mut self, tables: &Tables, law: &SizeLaw) -> Option<(u32, Record, f64)> {
+    pub fn next(&mut self, tables: &Tables, law: &SizeLaw) -> Option<(Node, Marker, f64)> {
         if self.unread_nodes.is_empty() {
             self.refill(tables, law);
         }
         let at = self.unread_nodes.next()?;
         let node = self.nodes[at % NODES];
         tables.fetch(self.nodes[(at + AHEAD) % NODES]);
-        let record = tables.record(node);
+        let record = tables.marker(node);
         Some((node, record, self.only_size.unwrap_or_else(|| sized(law, record.point.weight))))
     }
 
@@ -98,10 +111,11 @@ impl Search {
             for index in doubtful..NODES {
                 let node = self.nodes[index];
                 let (Point { x, y, weight }, parent) = (tables.point(node), tables.parent(node));
+                let size = sized(law, weight);
                 let alive = node < self.cut && parent.is_none_or(|parent| parent >= self.cut);
                 self.nodes[sure % NODES] = node;
                 sure += usize::from(
-                    alive & !self.window.misses([x, y], [x, y], self.half_time * sized(law, weight)),
+                    alive & !self.window.misses([x, y], [x, y], self.reach.map(|reach| reach * size)),
                 );
             }
             self.unread_nodes = 0..sure;
@@ -112,25 +126,25 @@ impl Search {
     /// the back. Returns where the former end and the latter start.
     #[inline]
     fn gather(&mut self, tables: &Tables) -> (usize, usize) {
-        let (tables, last, mut sure, mut doubtful) = (*tables, self.cut.wrapping_sub(1), 0, NODES);
-        let pages = page::pages(tables.entries);
+        let (tables, last, mut sure, mut doubtful) = (*tables, Node(self.cut.0.wrapping_sub(1)), 0, NODES);
+        let pages = tables.pages;
         while sure + PAGE <= doubtful {
             if self.unread_pages.is_empty() {
                 self.find_pages(&tables);
             }
             let Some(index) = self.unread_pages.next().map(|at| self.pages[at % PAGES]) else { break };
-            let group = tables.groups.get((self.first_groups[0] + index / FAN as u32) as usize);
+            let group = tables.groups.get((self.first_groups[0] + index / GROUP as u32) as usize);
             let (Some(group), Some(page)) = (group, pages.get((self.first_page + index) as usize)) else {
                 continue;
             };
             let Some(listed) = self.nodes[sure..].first_chunk_mut() else { break };
             let Sifted { sure: more, mut doubts } =
-                self.sieve.page(page, group, index as usize % FAN, listed);
+                self.sieve.page(page, group, index as usize % GROUP, listed);
             sure += more;
             while doubts != 0 {
-                let node = page::node(page, doubts.trailing_zeros());
+                let node = page.nodes[doubts.trailing_zeros() as usize].get();
                 tables.fetch(node);
-                fetch(tables.parents, node as usize);
+                fetch(tables.parents, node.index());
                 (doubtful, doubts) = (doubtful - 1, doubts & (doubts - 1));
                 self.nodes[doubtful % NODES] = node;
             }
@@ -146,8 +160,7 @@ impl Search {
         while count < PAGES
             && let Some(page) = self.next_page(tables)
         {
-            let first = (self.first_page + page) as usize * PAGE;
-            (first..first + PAGE).step_by(8).for_each(|entry| fetch(tables.entries, entry));
+            fetch_whole(tables.pages, (self.first_page + page) as usize);
             self.pages[count] = page;
             count += 1;
         }
@@ -162,7 +175,7 @@ impl Search {
                 self.layer += 1;
                 continue;
             }
-            let child = self.groups[self.layer] * FAN as u32 + lanes.trailing_zeros();
+            let child = self.groups[self.layer] * GROUP as u32 + lanes.trailing_zeros();
             *lanes &= *lanes - 1;
             if self.layer == 0 {
                 return Some(child);
@@ -179,10 +192,8 @@ impl Search {
         (self.groups[self.layer], self.lanes[self.layer]) = (index, lanes);
         // The lowest groups are too many to stay in the cache.
         while self.layer == 1 && lanes != 0 {
-            let child = self.first_groups[0] + index * FAN as u32 + lanes.trailing_zeros();
-            if let Some(group) = tables.groups.get(child as usize) {
-                (0..group.len()).step_by(2).for_each(|field| fetch(group, field));
-            }
+            let child = self.first_groups[0] + index * GROUP as u32 + lanes.trailing_zeros();
+            fetch_whole(tables.groups, child as usize);
             lanes &= lanes - 1;
         }
     }

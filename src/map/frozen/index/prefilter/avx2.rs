@@ -3,10 +3,13 @@
 
 use core::arch::x86_64::*;
 
+use zerocopy::IntoBytes;
+use zerocopy::little_endian::F32;
+
 use super::{Sieve, Sifted};
-use crate::map::frozen::index::page::{BORN, DIES, NODES, Page, STEPS, X, Y};
-use crate::map::frozen::index::{FAN, Group, PAGE};
-use crate::map::frozen::index::{MAX_PARENT, MAX_SIZE, MAX_X, MAX_Y, MIN_NODE, MIN_X, MIN_Y};
+use crate::map::frozen::index::rounding::STEPS;
+use crate::map::frozen::records::{GROUP, Group, Link, PAGE, Page};
+use crate::rule::ids::Node;
 
 /// [`Sieve::boxes`], if the processor has the instructions.
 #[inline]
@@ -22,10 +25,10 @@ pub(super) fn page(
     page: &Page,
     group: &Group,
     lane: usize,
-    listed: &mut [u32; PAGE],
+    listed: &mut [Node; PAGE],
 ) -> Option<Sifted> {
     // SAFETY: the unit has found the instructions.
-    sieve.unit.has_avx2().then(|| unsafe { sift_page(sieve, page, group, lane % FAN, listed) })
+    sieve.unit.has_avx2().then(|| unsafe { sift_page(sieve, page, group, lane % GROUP, listed) })
 }
 
 /// The first 32 bytes.
@@ -37,34 +40,48 @@ fn load(bytes: &[u8]) -> __m256i {
 }
 
 #[target_feature(enable = "avx2")]
-fn test_boxes(Sieve { window, half_time, cut, .. }: &Sieve, group: &Group) -> u8 {
-    let words = |field: usize| load(group[field].as_flattened());
-    let reals = |field: usize| _mm256_castsi256_ps(words(field));
-    let reach = _mm256_mul_ps(_mm256_set1_ps(*half_time), reals(MAX_SIZE));
-    let below =
-        |field, side| _mm256_cmp_ps::<_CMP_LT_OQ>(reals(field), _mm256_sub_ps(_mm256_set1_ps(side), reach));
-    let above =
-        |field, side| _mm256_cmp_ps::<_CMP_GT_OQ>(reals(field), _mm256_add_ps(_mm256_set1_ps(side), reach));
-    let beside = _mm256_or_ps(below(MAX_X, window.min_x), above(MIN_X, window.max_x));
-    let between = _mm256_and_ps(above(MIN_X, window.west_of), below(MAX_X, window.east_of));
-    let clear = _mm256_or_ps(below(MAX_Y, window.min_y), above(MIN_Y, window.max_y));
+fn test_boxes(Sieve { window, reach, cut, .. }: &Sieve, group: &Group) -> u8 {
+    let words = |field: &[Link; GROUP]| load(field.as_bytes());
+    let reals = |field: &[F32; GROUP]| _mm256_castsi256_ps(load(field.as_bytes()));
+    let across = _mm256_mul_ps(_mm256_set1_ps(reach[0]), reals(&group.max_size));
+    let down = _mm256_mul_ps(_mm256_set1_ps(reach[1]), reals(&group.max_size));
+    let below = |field, side, reach| {
+        _mm256_cmp_ps::<_CMP_LT_OQ>(reals(field), _mm256_sub_ps(_mm256_set1_ps(side), reach))
+    };
+    let above = |field, side, reach| {
+        _mm256_cmp_ps::<_CMP_GT_OQ>(reals(field), _mm256_add_ps(_mm256_set1_ps(side), reach))
+    };
+    let beside =
+        _mm256_or_ps(below(&group.max_x, window.min_x, across), above(&group.min_x, window.max_x, across));
+    let between = _mm256_and_ps(
+        above(&group.min_x, window.west_of, across),
+        below(&group.max_x, window.east_of, across),
+    );
+    let clear =
+        _mm256_or_ps(below(&group.max_y, window.min_y, down), above(&group.min_y, window.max_y, down));
     let misses = _mm256_or_ps(_mm256_and_ps(beside, between), clear);
 
-    let cut = _mm256_set1_epi32(*cut as i32);
+    let cut = _mm256_set1_epi32(cut.0 as i32);
     let from_cut = |field| _mm256_castsi256_ps(_mm256_cmpeq_epi32(_mm256_min_epu32(words(field), cut), cut));
-    _mm256_movemask_ps(_mm256_andnot_ps(_mm256_or_ps(misses, from_cut(MIN_NODE)), from_cut(MAX_PARENT))) as u8
+    _mm256_movemask_ps(_mm256_andnot_ps(
+        _mm256_or_ps(misses, from_cut(&group.min_node)),
+        from_cut(&group.max_parent),
+    )) as u8
 }
 
 /// The steps of the outer sides and then of the inner ones, each in the low byte of a lane.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn sides(Sieve { window, inner, half_time, .. }: &Sieve, group: &Group, lane: usize) -> [u8; 32] {
-    let real = |field: usize| _mm256_set1_ps(f32::from_le_bytes(group[field][lane]));
-    let corner = |x: usize, y: usize| _mm256_blend_ps::<0b1010_1010>(real(x), real(y));
-    let (low, high) = (corner(MIN_X, MIN_Y), corner(MAX_X, MAX_Y));
+fn sides(Sieve { window, inner, reach, .. }: &Sieve, group: &Group, lane: usize) -> [u8; 32] {
+    let real = |field: &[F32; GROUP]| _mm256_set1_ps(field[lane].get());
+    let corner = |x, y| _mm256_blend_ps::<0b1010_1010>(real(x), real(y));
+    let (low, high) = (corner(&group.min_x, &group.min_y), corner(&group.max_x, &group.max_y));
     let scale = _mm256_div_ps(_mm256_set1_ps(STEPS), _mm256_sub_ps(high, low));
-    let reach = _mm256_mul_ps(_mm256_set1_ps(*half_time), real(MAX_SIZE));
-    let outward = _mm256_mul_ps(reach, _mm256_setr_ps(-1.0, -1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0));
+    let [across, down] = *reach;
+    let outward = _mm256_mul_ps(
+        real(&group.max_size),
+        _mm256_setr_ps(-across, -down, across, down, 0.0, 0.0, 0.0, 0.0),
+    );
     let [west, north, east, south] = *inner;
     let sides =
         _mm256_setr_ps(window.min_x, window.min_y, window.max_x, window.max_y, west, north, east, south);
@@ -76,7 +93,7 @@ fn sides(Sieve { window, inner, half_time, .. }: &Sieve, group: &Group, lane: us
 }
 
 #[target_feature(enable = "avx2,popcnt")]
-fn sift_page(sieve: &Sieve, page: &Page, group: &Group, lane: usize, listed: &mut [u32; PAGE]) -> Sifted {
+fn sift_page(sieve: &Sieve, page: &Page, group: &Group, lane: usize, listed: &mut [Node; PAGE]) -> Sifted {
     let sides = sides(sieve, group, lane);
     let side = |index: usize| _mm256_set1_epi8(sides[4 * index] as i8);
     let moment = _mm256_set1_epi8(sieve.moment as i8);
@@ -87,8 +104,8 @@ fn sift_page(sieve: &Sieve, page: &Page, group: &Group, lane: usize, listed: &mu
     let inside = |low, at, high| _mm256_min_epu8(excess(at, low), excess(high, at));
     let (mut maybe, mut unsure) = (0, 0);
     for start in [0, PAGE / 2] {
-        let column = |column: usize| load(&page[column][start..]);
-        let (x, y, born, dies) = (column(X), column(Y), column(BORN), column(DIES));
+        let column = |column: &[u8; PAGE]| load(&column[start..]);
+        let (x, y, born, dies) = (column(&page.x), column(&page.y), column(&page.born), column(&page.dies));
         let beyond = _mm256_or_si256(outside(side(0), x, side(2)), outside(side(1), y, side(3)));
         maybe |= zeros(_mm256_or_si256(beyond, outside(born, moment, dies))) << start;
         let within = _mm256_min_epu8(inside(side(4), x, side(6)), inside(side(5), y, side(7)));
@@ -97,8 +114,7 @@ fn sift_page(sieve: &Sieve, page: &Page, group: &Group, lane: usize, listed: &mu
 
     // How many nodes pass follows no pattern, so all are packed, eight at a time and without a branch.
     let mut sure = 0;
-    for (eight, lanes) in page[NODES..].as_flattened().as_chunks::<32>().0.iter().zip((!unsure).to_le_bytes())
-    {
+    for (eight, lanes) in page.nodes.as_bytes().as_chunks::<32>().0.iter().zip((!unsure).to_le_bytes()) {
         let picks = _mm256_set1_epi32(PICKS[usize::from(lanes)] as i32);
         let picks = _mm256_srlv_epi32(picks, _mm256_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28));
         let packed = _mm256_permutevar8x32_epi32(load(eight), picks);

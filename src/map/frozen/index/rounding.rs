@@ -4,24 +4,13 @@
 //! without a visit to its record. Every rounding is monotonic and is applied alike to a node and to the query, so
 //! only a node that rounds to the same byte as a limit is left in doubt.
 
-use super::{Entry, Level, PAGE};
-use crate::map::frozen::tables::{Word, word};
+use crate::map::frozen::levels::Level;
+use crate::map::frozen::records::{PAGE, Page};
 use crate::platform::{greater, lesser};
+use crate::rule::ids::Node;
 
-/// Four columns of bytes, and then the nodes.
-pub(super) type Page = [[u8; PAGE]; size_of::<Entry>()];
-
-pub(super) const X: usize = 0;
-pub(super) const Y: usize = 1;
-pub(super) const BORN: usize = 2;
-pub(super) const DIES: usize = 3;
-pub(super) const NODES: usize = 4;
 /// Steps from one side of a box to the other.
 pub(super) const STEPS: f32 = 253.0;
-
-pub(super) fn pages(entries: &[Entry]) -> &[Page] {
-    entries.as_flattened().as_chunks().0.as_chunks().0
-}
 
 /// Rounds a coordinate to one of the steps 1 to 254 across a box, or to 0 or 255 beyond it.
 #[derive(Clone, Copy)]
@@ -52,34 +41,15 @@ pub struct Moments {
 }
 
 impl Moments {
-    pub(super) fn new(kept: u32, level: &Level) -> Self {
+    pub(super) fn new(level: &Level) -> Self {
         let merges = level.from - level.to + 1;
-        Self { first: 2 * kept - level.from, shift: u32::BITS - (merges / 254).leading_zeros() }
+        Self { first: level.first_merge.0, shift: u32::BITS - (merges / 254).leading_zeros() }
     }
 
     #[inline]
-    pub(super) fn of(self, node: u32) -> u8 {
-        node.checked_sub(self.first).map_or(0, |since| (since >> self.shift).min(254) as u8 + 1)
+    pub(super) fn of(self, node: Node) -> u8 {
+        node.0.checked_sub(self.first).map_or(0, |since| (since >> self.shift).min(254) as u8 + 1)
     }
-}
-
-/// A page in which no query finds anything.
-pub(super) fn blank() -> Page {
-    let mut page = [[u8::MAX; PAGE]; _];
-    page[DIES] = [0; PAGE];
-    page
-}
-
-#[inline]
-pub(super) fn write(page: &mut Page, lane: usize, node: u32, bytes: [u8; NODES]) {
-    [page[X][lane], page[Y][lane], page[BORN][lane], page[DIES][lane]] = bytes;
-    page[NODES..].as_flattened_mut().as_chunks_mut().0[lane] = node.to_le_bytes();
-}
-
-#[inline]
-pub(super) fn node(page: &Page, lane: u32) -> u32 {
-    let nodes: &[Word] = page[NODES..].as_flattened().as_chunks().0;
-    word(nodes[lane as usize % PAGE])
 }
 
 /// The steps of a window's west, north, east and south sides.
@@ -90,8 +60,8 @@ pub(super) type Sides = [u8; 4];
 #[inline]
 pub(super) fn select(page: &Page, outer: Sides, inner: Sides, moment: u8) -> [u64; 2] {
     let mut passed = [[0u8; PAGE]; 2];
-    for lane in 0..PAGE {
-        let [x, y, born, dies] = [page[X][lane], page[Y][lane], page[BORN][lane], page[DIES][lane]];
+    (0..PAGE).for_each(|lane| {
+        let [x, y, born, dies] = [page.x[lane], page.y[lane], page.born[lane], page.dies[lane]];
         let before = outer[0].saturating_sub(x) | outer[1].saturating_sub(y) | moment.saturating_sub(dies);
         let after = x.saturating_sub(outer[2]) | y.saturating_sub(outer[3]) | born.saturating_sub(moment);
         passed[0][lane] = u8::from(before | after == 0);
@@ -99,7 +69,7 @@ pub(super) fn select(page: &Page, outer: Sides, inner: Sides, moment: u8) -> [u6
         let down = y.saturating_sub(inner[1]).min(inner[3].saturating_sub(y));
         let lives = moment.saturating_sub(born).min(dies.saturating_sub(moment));
         passed[1][lane] = across.min(down).min(lives).min(1);
-    }
+    });
     // The product gathers the low bits of eight bytes in its top byte. Hiding the bytes from the compiler keeps
     // the loop above in vectors.
     let bits = |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;

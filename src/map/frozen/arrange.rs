@@ -1,0 +1,44 @@
+//! Puts the rows in the order that `runs` describes, and sums them up in blocks.
+
+use zerocopy::little_endian::U32;
+
+use super::records::{BLOCK, Block, Extent};
+use super::tables::{AHEAD, Tables, fetch};
+use crate::rule::ids::Node;
+
+/// Gives each leaf its place, from the root down: a light child's run follows its heavy sibling's.
+pub(super) fn place_leaves(tables: &Tables, starts: &mut [U32], blocks: &mut [Block]) {
+    blocks.fill(Block::new(Extent::EMPTY, Node(0)));
+    let Some(root) = tables.root() else { return };
+    let (first_block, merged) = (blocks.len() / 2, &tables.records[tables.kept as usize..]);
+    starts[tables.count_and_lead(root).1.index()] = U32::ZERO;
+    for (merge, (record, children)) in merged.iter().zip(tables.children).enumerate().rev() {
+        let [soon, later] = [AHEAD / 2, AHEAD].map(|steps| merge.saturating_sub(steps));
+        tables.fetch(tables.children[later].light.get().max(tables.first_merge()));
+        fetch(starts, merged[soon].lead.get().index());
+        fetch(starts, tables.count_and_lead(tables.children[soon].light.get()).1.index());
+        let (light_count, light_lead) = tables.count_and_lead(children.light.get());
+        let start = starts[record.lead.get().index()].get() + record.row_or_count.get() - light_count;
+        starts[light_lead.index()] = start.into();
+        let block = &mut blocks[first_block + start as usize / BLOCK];
+        *block = Block::new(block.extent(), block.latest_join().max(Node(tables.kept + merge as u32)));
+    }
+}
+
+/// Lists the rows by their places, and completes the blocks.
+pub(super) fn list_rows(tables: &Tables, order: &mut [U32], blocks: &mut [Block]) {
+    let first_block = blocks.len() / 2;
+    for (leaf, (start, record)) in tables.starts.iter().zip(tables.records).enumerate() {
+        let later = tables.starts.get(leaf + AHEAD).map_or(0, |start| start.get() as usize);
+        fetch(order, later);
+        fetch(blocks, first_block + later / BLOCK);
+        order[start.get() as usize] = record.row_or_count;
+        let block = &mut blocks[first_block + start.get() as usize / BLOCK];
+        *block = Block::new(block.extent().union(Extent::of(record.point())), block.latest_join());
+    }
+    for i in (1..first_block).rev() {
+        let (left, right) = (blocks[2 * i], blocks[2 * i + 1]);
+        blocks[i] =
+            Block::new(left.extent().union(right.extent()), left.latest_join().max(right.latest_join()));
+    }
+}
