@@ -82,7 +82,7 @@ fn cut_damaged_and_newer_files_are_told_apart() {
         );
     }
     let mut newer = saved.clone();
-    newer[8] = 2;
+    newer[8] = 3;
     repair(&mut newer);
     assert_eq!(kind(Map::open(&newer)), Some(ErrorKind::NewerVersion));
     assert_eq!(kind(Map::open(b"lon,lat\n")), Some(ErrorKind::NotAMap));
