@@ -39,6 +39,18 @@
 #include <stdint.h>
 
 /**
+ * Marks the library's functions. On Windows, define GSQ_SHARED where you link the DLL, so that calls go to it
+ * directly. CMake's gsq::shared does that for you.
+ */
+#ifndef GSQ_API
+#if defined(_WIN32) && defined(GSQ_SHARED)
+#define GSQ_API __declspec(dllimport)
+#else
+#define GSQ_API
+#endif
+#endif
+
+/**
  * What `*bad_row` holds where no row is at fault.
  */
 #define GSQ_NO_ROW SIZE_MAX
@@ -978,28 +990,28 @@ extern "C" {
 /**
  * Words a status in English. The text is never NULL and lasts as long as the library is loaded.
  */
-const char *gsq_status_message(gsq_status status);
+GSQ_API const char *gsq_status_message(gsq_status status);
 
 /**
  * Makes an empty engine at time 0. `options` may be NULL for the defaults. After an error `*engine` is NULL.
  */
-gsq_status gsq_create(const struct gsq_options *options, struct gsq_engine **engine);
+GSQ_API gsq_status gsq_create(const struct gsq_options *options, struct gsq_engine **engine);
 
 /**
  * Gives all of an engine's memory back. `engine` may be NULL.
  */
-void gsq_destroy(struct gsq_engine *engine);
+GSQ_API void gsq_destroy(struct gsq_engine *engine);
 
 /**
  * Removes every glyph, sets the clock and the ids back to 0, and keeps the memory.
  */
-gsq_status gsq_clear(struct gsq_engine *engine);
+GSQ_API gsq_status gsq_clear(struct gsq_engine *engine);
 
 /**
  * Takes the memory for `live` glyphs now. After that the box tree never allocates while at most so many are
  * alive, however long it runs. The other engines take it as a hint.
  */
-gsq_status gsq_reserve(struct gsq_engine *engine, size_t live);
+GSQ_API gsq_status gsq_reserve(struct gsq_engine *engine, size_t live);
 
 /**
  * Tells the bytes that `gsq_create` and then `gsq_reserve` for `live` glyphs take at most. They include the
@@ -1007,18 +1019,19 @@ gsq_status gsq_reserve(struct gsq_engine *engine, size_t live);
  *
  * `options` may be NULL. Only the box tree has such a bound; the others get `GSQ_ERROR_NO_MEMORY_BOUND`.
  */
-gsq_status gsq_reserved_bytes(const struct gsq_options *options, size_t live, size_t *bytes);
+GSQ_API gsq_status gsq_reserved_bytes(const struct gsq_options *options, size_t live, size_t *bytes);
 
 /**
  * Adds a glyph. If it lies on top of others, the next events merge them at the current time.
  * `id` may be NULL.
  */
-gsq_status gsq_insert(struct gsq_engine *engine, double x, double y, double weight, gsq_id *id);
+GSQ_API gsq_status gsq_insert(struct gsq_engine *engine, double x, double y, double weight, gsq_id *id);
 
 /**
  * Adds all the points or none. Row `i` gets the id `*first_id + i`. `*bad_row` is the first row that was
  * refused, or else `GSQ_NO_ROW`. `first_id` and `bad_row` may be NULL.
  */
+GSQ_API
 gsq_status gsq_insert_many(struct gsq_engine *engine,
                            const struct gsq_points *points,
                            gsq_id *first_id,
@@ -1027,13 +1040,13 @@ gsq_status gsq_insert_many(struct gsq_engine *engine,
 /**
  * Takes a live glyph out.
  */
-gsq_status gsq_remove(struct gsq_engine *engine, gsq_id id);
+GSQ_API gsq_status gsq_remove(struct gsq_engine *engine, gsq_id id);
 
 /**
  * Carries out and reports the next merge, if its time is at most `until`, which may be `INFINITY`.
  * Otherwise it returns `GSQ_DONE` and moves the clock to `until`, if that is finite and ahead.
  */
-gsq_status gsq_next_event(struct gsq_engine *engine, double until, struct gsq_event *event);
+GSQ_API gsq_status gsq_next_event(struct gsq_engine *engine, double until, struct gsq_event *event);
 
 /**
  * `gsq_next_event` up to `capacity` times, for languages in which a call is costly. `capacity` is at least 1.
@@ -1041,6 +1054,7 @@ gsq_status gsq_next_event(struct gsq_engine *engine, double until, struct gsq_ev
  * `*count` events have been carried out and written, whether it returns `GSQ_OK`, which asks for another
  * call, or `GSQ_DONE`. An error is only returned where no event came before it, so none is ever lost.
  */
+GSQ_API
 gsq_status gsq_next_events(struct gsq_engine *engine,
                            double until,
                            struct gsq_event *events,
@@ -1051,26 +1065,27 @@ gsq_status gsq_next_events(struct gsq_engine *engine,
  * `gsq_next_event` without the merge: the clock runs to the moment at which the next two glyphs touch, and
  * both stay alive. Remove one of them to thin labels instead of clustering them.
  */
-gsq_status gsq_peek(struct gsq_engine *engine, double until, struct gsq_touch *touch);
+GSQ_API gsq_status gsq_peek(struct gsq_engine *engine, double until, struct gsq_touch *touch);
 
 /**
  * Tells the time on the engine's clock.
  */
-gsq_status gsq_now(const struct gsq_engine *engine, double *now);
+GSQ_API gsq_status gsq_now(const struct gsq_engine *engine, double *now);
 
 /**
  * Tells how many glyphs are alive.
  */
-gsq_status gsq_count(const struct gsq_engine *engine, size_t *count);
+GSQ_API gsq_status gsq_count(const struct gsq_engine *engine, size_t *count);
 
 /**
  * Finds the live glyph with this id.
  */
-gsq_status gsq_get(const struct gsq_engine *engine, gsq_id id, struct gsq_glyph *glyph);
+GSQ_API gsq_status gsq_get(const struct gsq_engine *engine, gsq_id id, struct gsq_glyph *glyph);
 
 /**
  * Lists every live glyph, in no particular order.
  */
+GSQ_API
 gsq_status gsq_glyphs(const struct gsq_engine *engine,
                       struct gsq_glyph *glyphs,
                       size_t capacity,
@@ -1079,12 +1094,13 @@ gsq_status gsq_glyphs(const struct gsq_engine *engine,
 /**
  * `gsq_glyphs` through a callback.
  */
-gsq_status gsq_visit_glyphs(const struct gsq_engine *engine, gsq_glyph_visitor visit, void *context);
+GSQ_API gsq_status gsq_visit_glyphs(const struct gsq_engine *engine, gsq_glyph_visitor visit, void *context);
 
 /**
  * Lists, in no particular order, the glyphs that now meet the upright square of this centre and side.
  * Touching counts. `side` lies from 0, which asks about a point, to twice `GSQ_MAX_COORDINATE`.
  */
+GSQ_API
 gsq_status gsq_query(const struct gsq_engine *engine,
                      double x,
                      double y,
@@ -1096,6 +1112,7 @@ gsq_status gsq_query(const struct gsq_engine *engine,
 /**
  * `gsq_query` through a callback.
  */
+GSQ_API
 gsq_status gsq_visit_query(const struct gsq_engine *engine,
                            double x,
                            double y,
@@ -1109,6 +1126,7 @@ gsq_status gsq_visit_query(const struct gsq_engine *engine,
  * `options` may be NULL for the defaults. `keep` may be NULL, or has a byte for each row: a row whose byte is 0
  * keeps its number but is left out, and is never read. `bad_row` may be NULL, or gets the first row at fault.
  */
+GSQ_API
 gsq_status gsq_map_build(const struct gsq_map_options *options,
                          const struct gsq_points *points,
                          const uint8_t *keep,
@@ -1121,7 +1139,7 @@ gsq_status gsq_map_build(const struct gsq_map_options *options,
  *
  * `options` may be NULL. Only the box tree has such a bound: the other engines get `GSQ_ERROR_UNSUPPORTED`.
  */
-gsq_status gsq_map_build_bytes(const struct gsq_map_options *options, size_t rows, size_t *bytes);
+GSQ_API gsq_status gsq_map_build_bytes(const struct gsq_map_options *options, size_t rows, size_t *bytes);
 
 /**
  * Replaces a built map's rows, under the same options. The other arguments are those of `gsq_map_build`.
@@ -1129,6 +1147,7 @@ gsq_status gsq_map_build_bytes(const struct gsq_map_options *options, size_t row
  * From its first rebuild on, a map keeps its working memory and room for a second hierarchy. With the box tree
  * on one thread, later rebuilds of no more rows then allocate nothing. An opened map gets `GSQ_ERROR_READ_ONLY`.
  */
+GSQ_API
 gsq_status gsq_map_rebuild(struct gsq_map *map,
                            const struct gsq_points *points,
                            const uint8_t *keep,
@@ -1141,6 +1160,7 @@ gsq_status gsq_map_rebuild(struct gsq_map *map,
  * Only the allocator, the threads and the progress callback are taken from `options`, and the rest from `map`.
  * If `options` is NULL, the allocator and the threads are those that `map` was built with.
  */
+GSQ_API
 gsq_status gsq_map_filter(const struct gsq_map *map,
                           const struct gsq_map_options *options,
                           const uint8_t *keep,
@@ -1150,12 +1170,12 @@ gsq_status gsq_map_filter(const struct gsq_map *map,
 /**
  * Gives all of a map's memory back. `map` may be NULL, or an opened map, which has none.
  */
-void gsq_map_destroy(struct gsq_map *map);
+GSQ_API void gsq_map_destroy(struct gsq_map *map);
 
 /**
  * Describes a map.
  */
-gsq_status gsq_map_describe(const struct gsq_map *map, struct gsq_map_info *info);
+GSQ_API gsq_status gsq_map_describe(const struct gsq_map *map, struct gsq_map_info *info);
 
 /**
  * Lists the clusters at `zoom` whose drawn square meets `bounds`, each once and in no particular order.
@@ -1163,6 +1183,7 @@ gsq_status gsq_map_describe(const struct gsq_map *map, struct gsq_map_info *info
  *
  * `bounds` may be NULL for everything. `flags` is 0 or `GSQ_WORLD_ONLY`.
  */
+GSQ_API
 gsq_status gsq_map_clusters(const struct gsq_map *map,
                             const struct gsq_bounds *bounds,
                             double zoom,
@@ -1174,6 +1195,7 @@ gsq_status gsq_map_clusters(const struct gsq_map *map,
 /**
  * `gsq_map_clusters` through a callback.
  */
+GSQ_API
 gsq_status gsq_map_visit_clusters(const struct gsq_map *map,
                                   const struct gsq_bounds *bounds,
                                   double zoom,
@@ -1185,6 +1207,7 @@ gsq_status gsq_map_visit_clusters(const struct gsq_map *map,
  * Lists the clusters at the tile's zoom whose drawn square meets the tile or its buffer. On a world that wraps, a
  * cluster that reaches the tile from both sides comes once for each. `flags` is 0 or `GSQ_WORLD_ONLY`.
  */
+GSQ_API
 gsq_status gsq_map_tile(const struct gsq_map *map,
                         const struct gsq_tile *tile,
                         uint32_t flags,
@@ -1195,6 +1218,7 @@ gsq_status gsq_map_tile(const struct gsq_map *map,
 /**
  * `gsq_map_tile` through a callback.
  */
+GSQ_API
 gsq_status gsq_map_visit_tile(const struct gsq_map *map,
                               const struct gsq_tile *tile,
                               uint32_t flags,
@@ -1205,6 +1229,7 @@ gsq_status gsq_map_visit_tile(const struct gsq_map *map,
  * Finds the cluster at `zoom` whose outline holds the point, or else is the nearest within `tolerance` pixels.
  * Returns `GSQ_NONE` if there is none. Of rows that overlap above `max_zoom`, the nearest centre wins.
  */
+GSQ_API
 gsq_status gsq_map_pick(const struct gsq_map *map,
                         double lon,
                         double lat,
@@ -1216,11 +1241,12 @@ gsq_status gsq_map_pick(const struct gsq_map *map,
  * Projects degrees to Web Mercator, with the world as the unit square and `y` growing southward. Longitudes
  * wrap. Latitudes beyond 85.05113 land on the square's edge, and those beyond 90 are an error.
  */
-gsq_status gsq_project(double lon, double lat, double *x, double *y);
+GSQ_API gsq_status gsq_project(double lon, double lat, double *x, double *y);
 
 /**
  * The inverse of `gsq_project`, rounded to 1e-12 degrees. An `x` off the unit square gives a longitude beyond 180.
  */
+GSQ_API
 gsq_status gsq_unproject(double x,
                          double y,
                          double *lon,
@@ -1229,27 +1255,31 @@ gsq_status gsq_unproject(double x,
 /**
  * Tells the time at a zoom: `1 / (tile_size * 2^zoom)` world units a pixel. A `tile_size` of 0 means 512.
  */
-gsq_status gsq_zoom_to_time(double zoom, double tile_size, double *time);
+GSQ_API gsq_status gsq_zoom_to_time(double zoom, double tile_size, double *time);
 
 /**
  * Tells the zoom at a time from 0 up; time 0 is an infinite zoom. Converting back may not give the same bits.
  */
-gsq_status gsq_time_to_zoom(double time, double tile_size, double *zoom);
+GSQ_API gsq_status gsq_time_to_zoom(double time, double tile_size, double *zoom);
 
 /**
  * Finds the cluster with this id.
  */
-gsq_status gsq_map_cluster(const struct gsq_map *map, gsq_cluster_id id, struct gsq_cluster *cluster);
+GSQ_API gsq_status gsq_map_cluster(const struct gsq_map *map, gsq_cluster_id id, struct gsq_cluster *cluster);
 
 /**
  * Tells the zooms at which a cluster appears and splits.
  */
-gsq_status gsq_map_lifetime(const struct gsq_map *map, gsq_cluster_id id, struct gsq_lifetime *lifetime);
+GSQ_API
+gsq_status gsq_map_lifetime(const struct gsq_map *map,
+                            gsq_cluster_id id,
+                            struct gsq_lifetime *lifetime);
 
 /**
  * Tells the first whole zoom at which a cluster has split. Returns `GSQ_NONE` if it never does. Not for planar
  * maps.
  */
+GSQ_API
 gsq_status gsq_map_expansion_zoom(const struct gsq_map *map,
                                   gsq_cluster_id id,
                                   int32_t *zoom);
@@ -1257,11 +1287,12 @@ gsq_status gsq_map_expansion_zoom(const struct gsq_map *map,
 /**
  * Tells the cluster that this one merges into. Returns `GSQ_NONE` for the root.
  */
-gsq_status gsq_map_parent(const struct gsq_map *map, gsq_cluster_id id, gsq_cluster_id *parent);
+GSQ_API gsq_status gsq_map_parent(const struct gsq_map *map, gsq_cluster_id id, gsq_cluster_id *parent);
 
 /**
  * Tells the two clusters that merged into this one. Returns `GSQ_NONE` for a row.
  */
+GSQ_API
 gsq_status gsq_map_children(const struct gsq_map *map,
                             gsq_cluster_id id,
                             gsq_cluster_id *heavier,
@@ -1271,6 +1302,7 @@ gsq_status gsq_map_children(const struct gsq_map *map,
  * Lists what a cluster has split into at `zoom`, or the cluster itself if it has not split. At its
  * `gsq_map_expansion_zoom` these are its children at the next whole zoom. `flags` is 0 or `GSQ_WORLD_ONLY`.
  */
+GSQ_API
 gsq_status gsq_map_descendants(const struct gsq_map *map,
                                gsq_cluster_id id,
                                double zoom,
@@ -1282,6 +1314,7 @@ gsq_status gsq_map_descendants(const struct gsq_map *map,
 /**
  * `gsq_map_descendants` through a callback.
  */
+GSQ_API
 gsq_status gsq_map_visit_descendants(const struct gsq_map *map,
                                      gsq_cluster_id id,
                                      double zoom,
@@ -1293,6 +1326,7 @@ gsq_status gsq_map_visit_descendants(const struct gsq_map *map,
  * Lists a cluster's children at the next whole zoom: its descendants at its expansion zoom. One that never splits
  * gives itself. Not for planar maps. `flags` is 0 or `GSQ_WORLD_ONLY`.
  */
+GSQ_API
 gsq_status gsq_map_expand(const struct gsq_map *map,
                           gsq_cluster_id id,
                           uint32_t flags,
@@ -1304,6 +1338,7 @@ gsq_status gsq_map_expand(const struct gsq_map *map,
  * Gives a page of a cluster's rows, of which the leading one is the first: up to `limit`, after skipping `offset`.
  * `*count` is the length of the page, so the buffer is never short. The cluster's `count` tells the total.
  */
+GSQ_API
 gsq_status gsq_map_rows(const struct gsq_map *map,
                         gsq_cluster_id id,
                         size_t offset,
@@ -1315,16 +1350,17 @@ gsq_status gsq_map_rows(const struct gsq_map *map,
  * Tells where a cluster's rows lie among the `gsq_map_rows` of the root. Put a column in that order once, and
  * every cluster is a slice of it.
  */
-gsq_status gsq_map_run(const struct gsq_map *map, gsq_cluster_id id, size_t *offset, size_t *count);
+GSQ_API gsq_status gsq_map_run(const struct gsq_map *map, gsq_cluster_id id, size_t *offset, size_t *count);
 
 /**
  * Tells the box around a cluster's rows, which crosses the antimeridian where that makes it narrower.
  */
-gsq_status gsq_map_bounds(const struct gsq_map *map, gsq_cluster_id id, struct gsq_bounds *bounds);
+GSQ_API gsq_status gsq_map_bounds(const struct gsq_map *map, gsq_cluster_id id, struct gsq_bounds *bounds);
 
 /**
  * Finds the cluster that holds a row, or another cluster, at `zoom`. A cluster that has split there gives itself.
  */
+GSQ_API
 gsq_status gsq_map_cluster_of(const struct gsq_map *map,
                               gsq_cluster_id id,
                               double zoom,
@@ -1333,6 +1369,7 @@ gsq_status gsq_map_cluster_of(const struct gsq_map *map,
 /**
  * Lists each row's cluster at `zoom`, by row, with `GSQ_NO_CLUSTER` for a row left out. It takes linear time.
  */
+GSQ_API
 gsq_status gsq_map_clusters_of_rows(const struct gsq_map *map,
                                     double zoom,
                                     gsq_cluster_id *ids,
@@ -1344,6 +1381,7 @@ gsq_status gsq_map_clusters_of_rows(const struct gsq_map *map,
  * `id_count - row_count` in all, and their `a`, `b`, `time` and `cluster.count` are SciPy's linkage matrix.
  * `*count` is the length of the page, so the buffer is never short. `flags` is 0 or `GSQ_WORLD_ONLY`.
  */
+GSQ_API
 gsq_status gsq_map_merges(const struct gsq_map *map,
                           size_t offset,
                           uint32_t flags,
@@ -1355,6 +1393,7 @@ gsq_status gsq_map_merges(const struct gsq_map *map,
  * Saves a map into a buffer of `capacity` bytes, and sets `*size` to its length. The bytes are the same on every
  * platform, and every later version of the library opens them.
  */
+GSQ_API
 gsq_status gsq_map_save(const struct gsq_map *map,
                         void *bytes,
                         size_t capacity,
@@ -1363,7 +1402,7 @@ gsq_status gsq_map_save(const struct gsq_map *map,
 /**
  * `gsq_map_save` through a callback, without a copy.
  */
-gsq_status gsq_map_write(const struct gsq_map *map, gsq_writer write, void *context);
+GSQ_API gsq_status gsq_map_write(const struct gsq_map *map, gsq_writer write, void *context);
 
 /**
  * Opens a saved map where it lies, at any alignment, without copying or allocating. Bytes after its end are
@@ -1374,6 +1413,7 @@ gsq_status gsq_map_write(const struct gsq_map *map, gsq_writer write, void *cont
  *
  * The statuses for bad bytes are `GSQ_ERROR_NOT_A_MAP`, `_TRUNCATED`, `_DAMAGED` and `_NEWER_VERSION`.
  */
+GSQ_API
 gsq_status gsq_map_open(const void *bytes,
                         size_t size,
                         uint32_t flags,
@@ -1387,6 +1427,7 @@ gsq_status gsq_map_open(const void *bytes,
  * `ids`, in time linear in their rows; these add in another order, so sums may differ by rounding.
  * `bad_row` may be NULL, or gets a row whose number is not finite.
  */
+GSQ_API
 gsq_status gsq_map_summarize(const struct gsq_map *map,
                              const struct gsq_column *column,
                              const gsq_cluster_id *ids,
@@ -1404,6 +1445,7 @@ gsq_status gsq_map_summarize(const struct gsq_map *map,
  * `ids` and `id_count` are as in `gsq_map_summarize`. `bad_row` may be NULL, or gets a row whose category is out
  * of range.
  */
+GSQ_API
 gsq_status gsq_map_count_categories(const struct gsq_map *map,
                                     const uint32_t *categories,
                                     size_t category_count,
@@ -1421,6 +1463,7 @@ gsq_status gsq_map_count_categories(const struct gsq_map *map,
  * `options` may be NULL for the defaults. After an error `*dominance` is NULL. `bad_row` may be NULL, or gets
  * the first row at fault, with the blue rows counted on from `red_count`.
  */
+GSQ_API
 gsq_status gsq_dominance_build(const struct gsq_dominance_options *options,
                                size_t dimensions,
                                const struct gsq_column *red,
@@ -1433,21 +1476,25 @@ gsq_status gsq_dominance_build(const struct gsq_dominance_options *options,
 /**
  * Gives all of the links' memory back. `dominance` may be NULL.
  */
-void gsq_dominance_destroy(struct gsq_dominance *dominance);
+GSQ_API void gsq_dominance_destroy(struct gsq_dominance *dominance);
 
 /**
  * Tells how many links there are.
  */
-gsq_status gsq_dominance_count(const struct gsq_dominance *dominance, size_t *count);
+GSQ_API gsq_status gsq_dominance_count(const struct gsq_dominance *dominance, size_t *count);
 
 /**
  * Gives one link. An `index` that is not below `gsq_dominance_count` gets `GSQ_ERROR_OUT_OF_RANGE`.
  */
-gsq_status gsq_dominance_link(const struct gsq_dominance *dominance, size_t index, struct gsq_link *link);
+GSQ_API
+gsq_status gsq_dominance_link(const struct gsq_dominance *dominance,
+                              size_t index,
+                              struct gsq_link *link);
 
 /**
  * Lists every link, in the order of their indices.
  */
+GSQ_API
 gsq_status gsq_dominance_links(const struct gsq_dominance *dominance,
                                struct gsq_link *links,
                                size_t capacity,
@@ -1456,21 +1503,21 @@ gsq_status gsq_dominance_links(const struct gsq_dominance *dominance,
 /**
  * The `GSQ_VERSION` of the library that is loaded, which may be later than the header's.
  */
-uint32_t gsq_version(void);
+GSQ_API uint32_t gsq_version(void);
 
 #if defined(__wasm32__)
 /**
  * Takes a block in the module's memory, aligned for any argument, or returns NULL. The host has nowhere to
  * receive a result before it has a block, so this call has no status.
  */
-void *gsq_wasm_allocate(size_t size);
+GSQ_API void *gsq_wasm_allocate(size_t size);
 #endif
 
 #if defined(__wasm32__)
 /**
  * Gives back a block from `gsq_wasm_allocate`, with the size that it was asked for with. `block` may be NULL.
  */
-void gsq_wasm_release(void *block, size_t size);
+GSQ_API void gsq_wasm_release(void *block, size_t size);
 #endif
 
 #ifdef __cplusplus

@@ -46,7 +46,7 @@ def declarations(header: str) -> str:
     """The header without the preprocessor's part, of which cffi reads only whole-number constants."""
     for_others = r"^#if(def __cplusplus| defined\(__wasm32__\))$.*?^#endif"
     header = re.sub(for_others, "", header, flags=re.MULTILINE | re.DOTALL)
-    return re.sub(r"^#(?!define \w+ -?\d+$).*", "", header, flags=re.MULTILINE)
+    return re.sub(r"^#(?!define \w+ -?\d+$).*|^GSQ_API\b", "", header, flags=re.MULTILINE)
 
 
 class BuildWithLibrary(build_py):

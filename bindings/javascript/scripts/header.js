@@ -7,7 +7,9 @@ import { readFileSync } from 'node:fs';
 const SCALAR_SIZES = { double: 8, uint64_t: 8, uint32_t: 4, int32_t: 4, int: 4, size_t: 4, uint8_t: 1 };
 const POINTER_SIZE = 4;
 
-const header = readFileSync(new URL('../../../include/gsq.h', import.meta.url), 'utf8').replace(/\/\*.*?\*\//gs, '');
+const header = readFileSync(new URL('../../../include/gsq.h', import.meta.url), 'utf8')
+  .replace(/\/\*.*?\*\//gs, '')
+  .replace(/^GSQ_API\s/gm, '');
 
 /** @type {Map<string, string>} */
 const aliases = new Map([...header.matchAll(/^typedef (\w+) (\w+);/gm)].map(([, type, name]) => [name, type]));
