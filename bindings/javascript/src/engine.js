@@ -1,5 +1,5 @@
 import * as given from './arguments.js';
-import { Handle, instanceFor } from './handle.js';
+import { Handle, handleOf, instanceFor, setHandle } from './handle.js';
 import * as result from './results.js';
 
 /** @import { EngineOptions, Glyph, MergeEvent, Points, Touch } from './types.js' */
@@ -12,25 +12,23 @@ const glyphId = (id) => BigInt(given.whole('id', id, 0, Number.MAX_SAFE_INTEGER)
 
 /** Glyphs that grow as a clock runs forward. They may be inserted and removed between any two events. */
 export class Engine {
-  #handle;
-
   /** @param {EngineOptions} [options] by default a glyph's size is its weight */
   constructor(options = {}) {
     const wasm = instanceFor(0);
     const engine = wasm.scoped(() =>
       wasm.one(result.u32, (out) => wasm.c.gsq_create(given.engineOptions(wasm, options), out)),
     );
-    this.#handle = new Handle(wasm, engine, destroy);
+    setHandle(this, new Handle(wasm, engine, destroy));
   }
 
   /** The time on the clock. @returns {number} */
   get now() {
-    return this.#handle.use((wasm, engine) => wasm.one(result.f64, (out) => wasm.c.gsq_now(engine, out)));
+    return handleOf(this).use((wasm, engine) => wasm.one(result.f64, (out) => wasm.c.gsq_now(engine, out)));
   }
 
   /** How many glyphs are alive. @returns {number} */
   get count() {
-    return this.#handle.use((wasm, engine) => wasm.one(result.u32, (out) => wasm.c.gsq_count(engine, out)));
+    return handleOf(this).use((wasm, engine) => wasm.one(result.u32, (out) => wasm.c.gsq_count(engine, out)));
   }
 
   /**
@@ -41,7 +39,7 @@ export class Engine {
    * @returns {number}
    */
   insert(x, y, weight = 1) {
-    return this.#handle.use((wasm, engine) =>
+    return handleOf(this).use((wasm, engine) =>
       wasm.one(result.glyphId, (out) =>
         wasm.c.gsq_insert(engine, given.number('x', x), given.number('y', y), given.number('weight', weight), out),
       ),
@@ -54,7 +52,7 @@ export class Engine {
    * @returns {number}
    */
   insertMany(points) {
-    return this.#handle.use((wasm, engine) => {
+    return handleOf(this).use((wasm, engine) => {
       const [firstId, badRow] = [wasm.temporary(result.glyphId.size), wasm.temporary(4)];
       wasm.check(wasm.c.gsq_insert_many(engine, given.points(wasm, points), firstId, badRow), badRow);
       return result.glyphId.read(wasm.view, firstId);
@@ -63,7 +61,7 @@ export class Engine {
 
   /** @param {number} id */
   remove(id) {
-    this.#handle.use((wasm, engine) => wasm.check(wasm.c.gsq_remove(engine, glyphId(id))));
+    handleOf(this).use((wasm, engine) => wasm.check(wasm.c.gsq_remove(engine, glyphId(id))));
   }
 
   /**
@@ -74,7 +72,7 @@ export class Engine {
    */
   nextEvent(until = Infinity) {
     given.number('until', until);
-    return this.#handle.use((wasm, engine) =>
+    return handleOf(this).use((wasm, engine) =>
       wasm.optional(result.event, (out) => wasm.c.gsq_next_event(engine, until, out)),
     );
   }
@@ -86,7 +84,7 @@ export class Engine {
    */
   peek(until = Infinity) {
     given.number('until', until);
-    return this.#handle.use((wasm, engine) =>
+    return handleOf(this).use((wasm, engine) =>
       wasm.optional(result.touch, (out) => wasm.c.gsq_peek(engine, until, out)),
     );
   }
@@ -96,7 +94,7 @@ export class Engine {
    * @returns {Glyph}
    */
   get(id) {
-    return this.#handle.use((wasm, engine) =>
+    return handleOf(this).use((wasm, engine) =>
       wasm.one(result.glyph, (out) => wasm.c.gsq_get(engine, glyphId(id), out)),
     );
   }
@@ -106,7 +104,7 @@ export class Engine {
    * @returns {Glyph[]}
    */
   glyphs() {
-    return this.#handle.use((wasm, engine) => wasm.list(result.glyph, (...out) => wasm.c.gsq_glyphs(engine, ...out)));
+    return handleOf(this).use((wasm, engine) => wasm.list(result.glyph, (...out) => wasm.c.gsq_glyphs(engine, ...out)));
   }
 
   /**
@@ -118,18 +116,18 @@ export class Engine {
    */
   query(x, y, side = 0) {
     for (const [name, value] of Object.entries({ x, y, side })) given.number(name, value);
-    return this.#handle.use((wasm, engine) =>
+    return handleOf(this).use((wasm, engine) =>
       wasm.list(result.glyph, (...out) => wasm.c.gsq_query(engine, x, y, side, ...out)),
     );
   }
 
   /** Removes every glyph, and sets the clock and the ids back to 0. */
   clear() {
-    this.#handle.use((wasm, engine) => wasm.check(wasm.c.gsq_clear(engine)));
+    handleOf(this).use((wasm, engine) => wasm.check(wasm.c.gsq_clear(engine)));
   }
 
   /** Lets go of the engine's memory without waiting for the engine to be collected. Later calls throw. */
   free() {
-    this.#handle.free();
+    handleOf(this).free();
   }
 }

@@ -3,6 +3,7 @@
 // WebAssembly memory never shrinks, and a finalizer never runs within a synchronous loop. So anything large gets an
 // instance of its own, which the garbage collector takes whole, like any array. A browser allows only about a hundred
 // instances, so small things share one. That is left to its tenants once it is full, and goes with the last of them.
+import { hiddenField } from './hidden.js';
 import { Instance } from './instance.js';
 
 const LARGE_BYTES = 8 << 20;
@@ -55,22 +56,25 @@ export class Handle {
     finalizer.register(this, { litter, destroy, pointer }, this);
   }
 
+  // These are arrow functions, so that they work behind a Proxy too.
+
   /**
    * Runs `work`, which may take temporary blocks.
-   * @template T
-   * @param {(wasm: Instance, pointer: number) => T} work
-   * @returns {T}
+   * @type {<T>(work: (wasm: Instance, pointer: number) => T) => T}
    */
-  use(work) {
+  use = (work) => {
     const instance = this.#instance;
     if (!instance) throw new Error('this object has been freed');
     return instance.scoped(() => work(instance, this.#pointer));
-  }
+  };
 
-  free() {
+  free = () => {
     if (!this.#instance) return;
     finalizer.unregister(this);
     this.#destroy(this.#instance.c, this.#pointer);
     this.#instance = undefined;
-  }
+  };
 }
+
+/** The handle of a map or an engine. */
+export const { get: handleOf, set: setHandle } = /** @type {ReturnType<typeof hiddenField<Handle>>} */ (hiddenField());

@@ -1,6 +1,6 @@
 import * as abi from './abi.js';
 import * as given from './arguments.js';
-import { Handle, instanceFor } from './handle.js';
+import { Handle, handleOf, instanceFor, setHandle } from './handle.js';
 import * as result from './results.js';
 
 /** @import { Instance } from './instance.js' */
@@ -21,8 +21,6 @@ const destroyBuilt = (c, map) => c.gsq_map_destroy(map);
  * The garbage collector takes a map's memory back like any other object's.
  */
 export class ClusterMap {
-  #handle;
-
   /**
    * Use `ClusterMap.build` or `ClusterMap.open`.
    * @private
@@ -30,7 +28,7 @@ export class ClusterMap {
    */
   constructor(handle) {
     if (!(handle instanceof Handle)) throw new TypeError('use ClusterMap.build or ClusterMap.open');
-    this.#handle = handle;
+    setHandle(this, handle);
     const info = handle.use((wasm, map) => wasm.one(result.mapInfo, (out) => wasm.c.gsq_map_describe(map, out)));
     /** The input's rows, with those left out. @readonly */
     this.rowCount = info.rowCount;
@@ -104,7 +102,7 @@ export class ClusterMap {
    * @returns {Uint8Array<ArrayBuffer>}
    */
   save() {
-    return this.#handle.use((wasm, map) => {
+    return handleOf(this).use((wasm, map) => {
       const count = wasm.temporary(4);
       wasm.c.gsq_map_save(map, 0, 0, count);
       const size = wasm.u32(count);
@@ -122,7 +120,7 @@ export class ClusterMap {
    */
   clusters(zoom, box) {
     given.number('zoom', zoom);
-    return this.#handle.use((wasm, map) => {
+    return handleOf(this).use((wasm, map) => {
       const bounds = box === undefined ? 0 : given.bounds(wasm, box);
       return wasm.list(result.cluster, (...out) => wasm.c.gsq_map_clusters(map, bounds, zoom, 0, ...out));
     });
@@ -139,7 +137,7 @@ export class ClusterMap {
   tile(z, x, y, { extent = 4096, buffer = 0, ...unknown } = {}) {
     given.refuseRest('option', unknown);
     const fields = { z, x, y, extent: given.whole('extent', extent, 1), buffer };
-    return this.#handle.use((wasm, map) => {
+    return handleOf(this).use((wasm, map) => {
       const tile = wasm.temporary(abi.gsq_tile.SIZE);
       for (const name of /** @type {const} */ (['z', 'x', 'y', 'extent', 'buffer'])) {
         wasm.view.setUint32(tile + abi.gsq_tile[name], given.whole(name, fields[name]), true);
@@ -158,7 +156,7 @@ export class ClusterMap {
    */
   pick(lon, lat, zoom, tolerance = 0) {
     for (const [name, value] of Object.entries({ lon, lat, zoom, tolerance })) given.number(name, value);
-    return this.#handle.use((wasm, map) =>
+    return handleOf(this).use((wasm, map) =>
       wasm.optional(result.cluster, (out) => wasm.c.gsq_map_pick(map, lon, lat, zoom, tolerance, out)),
     );
   }
@@ -168,7 +166,7 @@ export class ClusterMap {
    * @returns {Cluster}
    */
   cluster(id) {
-    return this.#about(id, (wasm, map) => wasm.one(result.cluster, (out) => wasm.c.gsq_map_cluster(map, id, out)));
+    return about(this, id, (wasm, map) => wasm.one(result.cluster, (out) => wasm.c.gsq_map_cluster(map, id, out)));
   }
 
   /**
@@ -179,7 +177,7 @@ export class ClusterMap {
    */
   clusterOf(id, zoom) {
     given.number('zoom', zoom);
-    return this.#about(id, (wasm, map) =>
+    return about(this, id, (wasm, map) =>
       wasm.one(result.cluster, (out) => wasm.c.gsq_map_cluster_of(map, id, zoom, out)),
     );
   }
@@ -190,7 +188,7 @@ export class ClusterMap {
    * @returns {Lifetime}
    */
   lifetime(id) {
-    return this.#about(id, (wasm, map) => wasm.one(result.lifetime, (out) => wasm.c.gsq_map_lifetime(map, id, out)));
+    return about(this, id, (wasm, map) => wasm.one(result.lifetime, (out) => wasm.c.gsq_map_lifetime(map, id, out)));
   }
 
   /**
@@ -199,7 +197,7 @@ export class ClusterMap {
    * @returns {number | null}
    */
   expansionZoom(id) {
-    return this.#about(id, (wasm, map) =>
+    return about(this, id, (wasm, map) =>
       wasm.optional(result.i32, (out) => wasm.c.gsq_map_expansion_zoom(map, id, out)),
     );
   }
@@ -210,7 +208,7 @@ export class ClusterMap {
    * @returns {number | null}
    */
   parent(id) {
-    return this.#about(id, (wasm, map) => wasm.optional(result.u32, (out) => wasm.c.gsq_map_parent(map, id, out)));
+    return about(this, id, (wasm, map) => wasm.optional(result.u32, (out) => wasm.c.gsq_map_parent(map, id, out)));
   }
 
   /**
@@ -219,7 +217,7 @@ export class ClusterMap {
    * @returns {[heavier: number, lighter: number] | null}
    */
   children(id) {
-    return this.#about(id, (wasm, map) => {
+    return about(this, id, (wasm, map) => {
       const [a, b] = [wasm.temporary(4), wasm.temporary(4)];
       return wasm.check(wasm.c.gsq_map_children(map, id, a, b)) === abi.GSQ_NONE ? null : [wasm.u32(a), wasm.u32(b)];
     });
@@ -233,7 +231,7 @@ export class ClusterMap {
    */
   descendants(id, zoom) {
     given.number('zoom', zoom);
-    return this.#about(id, (wasm, map) =>
+    return about(this, id, (wasm, map) =>
       wasm.list(result.cluster, (...out) => wasm.c.gsq_map_descendants(map, id, zoom, 0, ...out)),
     );
   }
@@ -249,7 +247,7 @@ export class ClusterMap {
     const { count } = this.cluster(id);
     const skipped = given.whole('offset', Math.min(given.number('offset', offset), count));
     const length = given.whole('limit', Math.min(given.number('limit', limit), count - skipped));
-    return this.#wholes(length, (wasm, map, rows, written) =>
+    return wholes(this, length, (wasm, map, rows, written) =>
       wasm.check(wasm.c.gsq_map_rows(map, id, skipped, rows, length, written)),
     );
   }
@@ -260,7 +258,7 @@ export class ClusterMap {
    * @returns {BBox}
    */
   bounds(id) {
-    return this.#about(id, (wasm, map) => wasm.one(result.bounds, (out) => wasm.c.gsq_map_bounds(map, id, out)));
+    return about(this, id, (wasm, map) => wasm.one(result.bounds, (out) => wasm.c.gsq_map_bounds(map, id, out)));
   }
 
   /**
@@ -270,7 +268,7 @@ export class ClusterMap {
    */
   clustersOfRows(zoom) {
     given.number('zoom', zoom);
-    return this.#wholes(this.rowCount, (wasm, map, ids, written) =>
+    return wholes(this, this.rowCount, (wasm, map, ids, written) =>
       wasm.check(wasm.c.gsq_map_clusters_of_rows(map, zoom, ids, this.rowCount, written)),
     );
   }
@@ -294,7 +292,7 @@ export class ClusterMap {
       [weight, merge.cluster + made.weight],
       [count, merge.cluster + made.count],
     ];
-    this.#handle.use((wasm, map) => {
+    handleOf(this).use((wasm, map) => {
       const [page, written] = [wasm.temporary(MERGES_A_PAGE * merge.SIZE), wasm.temporary(4)];
       for (let done = 0; done < total; done += MERGES_A_PAGE) {
         wasm.check(wasm.c.gsq_map_merges(map, done, abi.GSQ_WORLD_ONLY, page, MERGES_A_PAGE, written));
@@ -313,7 +311,7 @@ export class ClusterMap {
    * @returns {Summaries}
    */
   summarize(values, ids) {
-    return this.#handle.use((wasm, map) => {
+    return handleOf(this).use((wasm, map) => {
       const { SIZE, sum, min, max } = abi.gsq_summary;
       const [column, numbers] = [
         wasm.zeroed(abi.gsq_column.SIZE),
@@ -339,7 +337,7 @@ export class ClusterMap {
   countCategories(categories, categoryCount, ids) {
     const total =
       given.whole('categoryCount', categoryCount, 1) * (ids === undefined ? this.idCount : given.lengthOf('ids', ids));
-    return this.#wholes(total, (wasm, map, counts, written) => {
+    return wholes(this, total, (wasm, map, counts, written) => {
       const [column, badRow] = [given.wholes(wasm, 'categories', categories, this.rowCount), wasm.temporary(4)];
       const chosen = chosenIds(wasm, ids);
       wasm.check(
@@ -351,30 +349,32 @@ export class ClusterMap {
 
   /** Lets go of the map's memory without waiting for the map to be collected. Later queries throw. */
   free() {
-    this.#handle.free();
+    handleOf(this).free();
   }
+}
 
-  /**
-   * @template T
-   * @param {number} id
-   * @param {(wasm: Instance, map: number) => T} work
-   */
-  #about(id, work) {
-    given.whole('id', id);
-    return this.#handle.use(work);
-  }
+/**
+ * @template T
+ * @param {ClusterMap} owner
+ * @param {number} id
+ * @param {(wasm: Instance, map: number) => T} work
+ */
+function about(owner, id, work) {
+  given.whole('id', id);
+  return handleOf(owner).use(work);
+}
 
-  /**
-   * @param {number} length
-   * @param {(wasm: Instance, map: number, items: number, written: number) => void} fill
-   */
-  #wholes(length, fill) {
-    return this.#handle.use((wasm, map) => {
-      const items = wasm.temporary(length * Uint32Array.BYTES_PER_ELEMENT);
-      fill(wasm, map, items, wasm.temporary(4));
-      return new Uint32Array(wasm.buffer, items, length).slice();
-    });
-  }
+/**
+ * @param {ClusterMap} owner
+ * @param {number} length
+ * @param {(wasm: Instance, map: number, items: number, written: number) => void} fill
+ */
+function wholes(owner, length, fill) {
+  return handleOf(owner).use((wasm, map) => {
+    const items = wasm.temporary(length * Uint32Array.BYTES_PER_ELEMENT);
+    fill(wasm, map, items, wasm.temporary(4));
+    return new Uint32Array(wasm.buffer, items, length).slice();
+  });
 }
 
 /**

@@ -15,7 +15,7 @@ export interface Options<P, C> {
   minPoints?: number;
   /** The side of a marker in pixels, and so the least distance between two. 40 by default. */
   radius?: number;
-  /** The side of a tile, in the pixels that `radius` counts. 512 by default. */
+  /** The side of a tile, in the pixels that `radius` counts. 512 by default, as in MapLibre; pass 256 for Leaflet or Google Maps. */
   extent?: number;
   /** Has no effect. */
   nodeSize?: number;
@@ -25,7 +25,7 @@ export interface Options<P, C> {
   generateId?: boolean;
   /** What a point brings to its cluster's properties. By default its own properties. */
   map?: (properties: P) => C;
-  /** Adds `properties` into `accumulated`, which is a shallow copy. It must not change anything else. */
+  /** Adds `properties` into `accumulated`, which it may change at any depth. It must not change anything else. */
   reduce?: ((accumulated: C, properties: Readonly<C>) => void) | null;
   /** Only in gsq: the markers' size by their count of points, in place of `radius`. */
   size?: number | SizeLaw;

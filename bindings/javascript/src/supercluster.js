@@ -1,23 +1,27 @@
-import { number, positive, whole } from './arguments.js';
 import { GsqError } from './error.js';
-import { featureOfRow, tabulate } from './features.js';
+import { hiddenField } from './hidden.js';
 import { ClusterMap } from './map.js';
 import { unproject } from './projection.js';
+import { boxOf, completeOptions, numeric, pageOf } from './supercluster/arguments.js';
+import { featureOfRow, firstFreeId, positionOf, tabulate } from './supercluster/features.js';
+import { reduceMerges } from './supercluster/reduce.js';
 
 /** @import { AnyProps, ClusterFeature, ClusterProperties, InputFeature, Options, PointFeature, RawTile, Tile } from './supercluster-types.js' */
 /** @import { Cluster } from './types.js' */
 
-const DEFAULTS = {
-  minZoom: 0,
-  maxZoom: 16,
-  minPoints: 2,
-  radius: 40,
-  extent: 512,
-  nodeSize: 64,
-  log: false,
-  generateId: false,
-};
-const HIGHEST_ZOOM = 30;
+/**
+ * @typedef {object} Loaded
+ * @property {ClusterMap} map
+ * @property {import('./supercluster/features.js').Table<any>} table
+ * @property {number} idShift added to the map's id of a merge, it gives an id that no feature has
+ * @property {((id: number) => object) | undefined} reduced
+ */
+
+/** @type {ReturnType<typeof hiddenField<Loaded>>} */
+const loadedField = hiddenField();
+
+/** In place of a radius of 0, as a size must be positive. Markers so small meet only on one spot. */
+const TINY_SIZE = 1e-20;
 
 /**
  * The interface of npm's `supercluster`, with gsq's clusters.
@@ -25,25 +29,10 @@ const HIGHEST_ZOOM = 30;
  * @template {AnyProps | null} [C=AnyProps] what `map` and `reduce` make of them
  */
 export default class Supercluster {
-  /** @type {{ map: ClusterMap, properties: P[], ids: (string | number | undefined)[], reduced: C[] } | undefined} */
-  #loaded;
-
   /** @param {Options<P, C>} [options] */
   constructor(options) {
-    const chosen = Object.entries(options ?? {}).filter(([, value]) => value !== undefined);
-    const all = {
-      ...DEFAULTS,
-      reduce: null,
-      map: (/** @type {unknown} */ properties) => properties,
-      ...Object.fromEntries(chosen),
-    };
-    if (!(number('minPoints', all.minPoints) <= 2)) {
-      throw new RangeError('minPoints above 2 cannot be honoured: points that stayed apart would overlap');
-    }
-    all.maxZoom = whole('maxZoom', Math.min(number('maxZoom', all.maxZoom), HIGHEST_ZOOM), -1, HIGHEST_ZOOM);
-    all.minZoom = whole('minZoom', Math.min(number('minZoom', all.minZoom), all.maxZoom), -1, HIGHEST_ZOOM);
-    positive('radius', all.radius);
-    positive('extent', all.extent);
+    const all = completeOptions(options);
+    if (all.minPoints > 2) throw new RangeError('minPoints above 2 cannot be honoured');
     /** The options with their defaults filled in. @readonly */
     this.options = /** @type {Readonly<Options<P, C> & Required<Omit<Options<P, C>, 'size' | 'shape'>>>} */ (all);
   }
@@ -55,20 +44,21 @@ export default class Supercluster {
    */
   load(features) {
     const started = performance.now();
-    const { radius, size = radius, shape, extent, maxZoom, log } = this.options;
-    const { x, y, keep, properties, ids } = tabulate(features);
+    const { radius, size = radius || TINY_SIZE, shape, extent, maxZoom, reduce, log } = this.options;
+    const table = tabulate(features);
     let map;
     try {
-      map = ClusterMap.build({ x, y, keep }, { size, shape, tileSize: extent, maxZoom });
+      map = ClusterMap.build({ x: table.x, y: table.y, keep: table.keep }, { size, shape, tileSize: extent, maxZoom });
     } catch (error) {
       if (!(error instanceof GsqError) || error.row === undefined) throw error;
       error.row = featureOfRow(features, error.row);
       error.message = `feature ${error.row}: ${error.reason}`;
       throw error;
     }
-    const reduced = this.#reduce(map, properties);
-    this.#loaded?.map.free();
-    this.#loaded = { map, properties, ids, reduced };
+    const reduced = reduce ? reduceMerges(map.merges(), table.properties, this.options.map, reduce) : undefined;
+    const idShift = firstFreeId(table, map.idCount - map.rowCount) - map.rowCount;
+    loadedField.get(this)?.map.free();
+    loadedField.set(this, { map, table, idShift, reduced });
     if (log) console.log(`${map.keptCount} points clustered in ${(performance.now() - started).toFixed(2)}ms`);
     return this;
   }
@@ -80,8 +70,10 @@ export default class Supercluster {
    * @returns {(ClusterFeature<C> | PointFeature<P>)[]}
    */
   getClusters(bbox, zoom) {
-    const box = /** @type {import('./types.js').BBox} */ (bbox);
-    return this.#index.map.clusters(this.#clusteredZoom(zoom), box).map((cluster) => this.#feature(cluster));
+    const loaded = loadedOf(this);
+    const box = bbox === undefined ? undefined : boxOf(bbox);
+    if (box === null) return [];
+    return loaded.map.clusters(clusteredZoom(this.options, zoom), box).map((cluster) => featureOf(loaded, cluster));
   }
 
   /**
@@ -90,8 +82,9 @@ export default class Supercluster {
    * @returns {(ClusterFeature<C> | PointFeature<P>)[]}
    */
   getChildren(clusterId) {
-    const children = this.#index.map.descendants(this.#merged(clusterId), this.getClusterExpansionZoom(clusterId));
-    return children.map((child) => this.#feature(child));
+    const loaded = loadedOf(this);
+    const children = loaded.map.descendants(mergeOf(loaded, clusterId), this.getClusterExpansionZoom(clusterId));
+    return children.map((child) => featureOf(loaded, child));
   }
 
   /**
@@ -102,9 +95,9 @@ export default class Supercluster {
    * @returns {PointFeature<P>[]}
    */
   getLeaves(clusterId, limit, offset) {
-    const { map } = this.#index;
-    const rows = map.rows(this.#merged(clusterId), limit || 10, offset || 0);
-    return Array.from(rows, (row) => /** @type {PointFeature<P>} */ (this.#feature(map.cluster(row))));
+    const loaded = loadedOf(this);
+    const rows = loaded.map.rows(mergeOf(loaded, clusterId), ...pageOf(limit, offset));
+    return Array.from(rows, (row) => pointOf(loaded, row));
   }
 
   /**
@@ -113,7 +106,8 @@ export default class Supercluster {
    * @returns {number}
    */
   getClusterExpansionZoom(clusterId) {
-    return this.#index.map.expansionZoom(this.#merged(clusterId)) ?? this.options.maxZoom + 1;
+    const loaded = loadedOf(this);
+    return loaded.map.expansionZoom(mergeOf(loaded, clusterId)) ?? this.options.maxZoom + 1;
   }
 
   /**
@@ -139,83 +133,81 @@ export default class Supercluster {
    */
   getTileRaw(z, x, y) {
     // The map's own tiles would not do: below minZoom a tile shows the clusters of another zoom.
+    const loaded = loadedOf(this);
     const { extent, radius, generateId } = this.options;
-    const [across, margin] = [2 ** z, radius / extent];
+    const [zoom, across, margin] = [clusteredZoom(this.options, z), 2 ** z, radius / extent];
+    if (!Number.isFinite(x / across + y / across)) return null;
     const [west, north] = unproject((+x - margin) / across, (+y - margin) / across);
     const [east, south] = unproject((+x + 1 + margin) / across, (+y + 1 + margin) / across);
     const features = [];
-    for (const cluster of this.#index.map.clusters(this.#clusteredZoom(z), [west, south, east, north])) {
+    for (const cluster of loaded.map.clusters(zoom, [west, south, east, north])) {
       for (const world of [0, -1, 1]) {
         const [right, down] = [(cluster.x + world) * across - x, cluster.y * across - y];
         if (Math.min(right, down) < -margin || Math.max(right, down) > 1 + margin) continue;
-        const { properties: tags, id } = this.#feature(cluster);
+        const { properties: tags, id } = featureOf(loaded, cluster);
         const feature = {
           type: /** @type {const} */ (4),
           x: Math.round(right * extent),
           y: Math.round(down * extent),
           tags,
         };
-        features.push(withId(feature, generateId ? cluster.id : id));
+        features.push(withId(feature, generateId && cluster.count === 1 ? cluster.id : id));
       }
     }
     return features.length > 0 ? { features } : null;
   }
+}
 
-  get #index() {
-    if (!this.#loaded) throw new Error('No points are loaded: call load first.');
-    return this.#loaded;
-  }
+/** @param {object} index */
+function loadedOf(index) {
+  const loaded = loadedField.get(index);
+  if (!loaded) throw new Error('No points are loaded: call load first.');
+  return loaded;
+}
 
-  /** @param {number} zoom */
-  #clusteredZoom(zoom) {
-    const { minZoom, maxZoom } = this.options;
-    return zoom >= maxZoom + 1 ? maxZoom + 1 : Math.max(minZoom, Math.min(zoom, maxZoom));
-  }
+/**
+ * @param {{ minZoom: number, maxZoom: number }} options
+ * @param {unknown} given
+ */
+function clusteredZoom({ minZoom, maxZoom }, given) {
+  const zoom = numeric('zoom', given);
+  return zoom >= maxZoom + 1 ? maxZoom + 1 : Math.max(minZoom, Math.min(zoom, maxZoom));
+}
 
-  /**
-   * The id, if it is that of a cluster of several points.
-   * @param {number} id
-   */
-  #merged(id) {
-    const { rowCount, idCount } = this.#index.map;
-    if (Number.isInteger(id) && id >= rowCount && id < idCount) return id;
-    throw new Error('No cluster with the specified id.');
-  }
+/**
+ * The map's id of a cluster of several points.
+ * @param {Loaded} loaded
+ * @param {number} clusterId
+ */
+function mergeOf({ map, idShift }, clusterId) {
+  const id = Number(clusterId) - idShift;
+  if (Number.isInteger(id) && id >= map.rowCount && id < map.idCount) return id;
+  throw new Error('No cluster with the specified id.');
+}
 
-  /**
-   * What `reduce` makes of each merge's two children.
-   * @param {ClusterMap} clusters
-   * @param {P[]} properties
-   */
-  #reduce(clusters, properties) {
-    const { map, reduce } = this.options;
-    /** @type {C[]} */
-    const reduced = [];
-    if (!reduce) return reduced;
-    const { a, b } = clusters.merges();
-    const valueOf = (/** @type {number} */ id) =>
-      id < properties.length ? map(properties[id]) : reduced[id - properties.length];
-    for (let merge = 0; merge < a.length; merge++) {
-      const accumulated = { ...valueOf(a[merge]) };
-      reduce(accumulated, valueOf(b[merge]));
-      reduced.push(accumulated);
-    }
-    return reduced;
-  }
+/**
+ * @param {Loaded} loaded
+ * @param {number} row
+ * @returns {PointFeature<any>}
+ */
+function pointOf({ table }, row) {
+  /** @type {import('geojson').Point} */
+  const geometry = { type: 'Point', coordinates: positionOf(table, row) };
+  return withId({ type: 'Feature', properties: table.properties[row], geometry }, table.ids[row]);
+}
 
-  /**
-   * @param {Cluster} cluster
-   * @returns {ClusterFeature<C> | PointFeature<P>}
-   */
-  #feature({ id, lon, lat, count }) {
-    const { properties, ids, reduced } = this.#index;
-    /** @type {import('geojson').Point} */
-    const geometry = { type: 'Point', coordinates: [lon, lat] };
-    if (count === 1) return withId({ type: 'Feature', properties: properties[id], geometry }, ids[id]);
-    /** @type {ClusterProperties} */
-    const own = { cluster: true, cluster_id: id, point_count: count, point_count_abbreviated: abbreviated(count) };
-    return { type: 'Feature', properties: Object.assign({}, reduced[id - properties.length], own), geometry, id };
-  }
+/**
+ * @param {Loaded} loaded
+ * @param {Cluster} cluster
+ * @returns {PointFeature<any>}
+ */
+function featureOf(loaded, { id: node, lon, lat, count }) {
+  if (count === 1) return pointOf(loaded, node);
+  const id = node + loaded.idShift;
+  /** @type {ClusterProperties} */
+  const own = { cluster: true, cluster_id: id, point_count: count, point_count_abbreviated: abbreviated(count) };
+  const properties = loaded.reduced ? Object.assign({}, loaded.reduced(node), own) : own;
+  return { type: 'Feature', properties, geometry: { type: 'Point', coordinates: [lon, lat] }, id };
 }
 
 /**

@@ -9,12 +9,14 @@
  * @property {Uint8Array | undefined} keep
  * @property {P[]} properties
  * @property {(string | number | undefined)[]} ids empty if no feature has one
+ * @property {(Position | undefined)[]} long the positions that have a height; empty if none has
  */
 
-/** @import { Feature, MultiPoint, Point } from 'geojson' */
+/** @import { Feature, MultiPoint, Point, Position } from 'geojson' */
+/** @typedef {Feature<Point | MultiPoint | null, unknown>} AnyFeature */
 
 /**
- * @param {Feature<Point | MultiPoint | null, unknown>} feature
+ * @param {AnyFeature} feature
  * @param {number} index
  */
 function rowsOf(feature, index) {
@@ -53,6 +55,7 @@ export function tabulate(features) {
     keep: undefined,
     properties: new Array(count),
     ids: [],
+    long: [],
   };
   let row = 0;
   for (let index = 0; index < features.length; index++) {
@@ -66,17 +69,47 @@ export function tabulate(features) {
       table.y[row] = coordinate(position?.[1]);
       table.properties[row] = properties;
       if (id !== undefined) table.ids[row] = id;
+      if (position && position.length > 2) {
+        if (table.long.length === 0) table.long = new Array(count);
+        table.long[row] = position;
+      }
     }
   }
   return table;
 }
 
 /**
+ * A row's own position, which the map has wrapped and clamped.
+ * @param {Table<unknown>} table
+ * @param {number} row
+ * @returns {Position}
+ */
+export function positionOf({ x, y, long }, row) {
+  const given = long[row];
+  return given ? [x[row], y[row], ...given.slice(2)] : [x[row], y[row]];
+}
+
+/**
  * The index of the feature that a row came from.
- * @param {readonly Feature<Point | MultiPoint | null, unknown>[]} features
+ * @param {readonly AnyFeature[]} features
  * @param {number} row
  */
 export function featureOfRow(features, row) {
   let rows = 0;
   return features.findIndex((feature, index) => (rows += rowsOf(feature, index)) > row);
+}
+
+/**
+ * The first of `count` whole numbers in a row, from the number of rows up, of which none is a feature's id.
+ * Ids that are texts count too, as React and MapLibre take '7' and 7 for the same key.
+ * @param {Table<unknown>} table
+ * @param {number} count
+ */
+export function firstFreeId({ x, ids }, count) {
+  let first = x.length;
+  const above = [];
+  for (const id of ids) if (Number(id) >= first) above.push(Number(id));
+  if (above.every((id) => id >= first + count)) return first;
+  for (const id of Float64Array.from(above).sort()) if (id < first + count) first = Math.floor(id) + 1;
+  return first;
 }
