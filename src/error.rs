@@ -31,7 +31,7 @@ pub enum ErrorKind {
     UnknownId,
     /// There would be more than [`MAX_GLYPHS`](crate::MAX_GLYPHS).
     TooMany,
-    /// The range tree handles neither circles nor a wrapping world.
+    /// The range tree handles neither circles nor a wrapping world, or this build has no range tree.
     Unsupported,
     /// The progress callback asked to stop.
     Cancelled,
@@ -87,6 +87,7 @@ impl ErrorKind {
             Self::InvalidLaw => c"the size law could give a size of zero, or contradicts itself",
             Self::UnknownId => c"the id is unknown, or its glyph has merged or been removed",
             Self::TooMany => c"too many points",
+            Self::Unsupported if cfg!(gsq_no_range_tree) => c"this build has no range tree",
             Self::Unsupported => c"the range tree handles neither circles nor a wrapping world",
             Self::Cancelled => c"cancelled by the progress callback",
             Self::LatitudeOutOfRange => c"a latitude is outside -90 to 90",

@@ -1,139 +1,103 @@
-//! Starts as the box tree, and hands its glyphs to the range tree once its searches have cost too much.
-
-use core::ops::ControlFlow;
+//! Which tree holds the glyphs. The adaptive engine starts in the box tree, and hands its glyphs over to the range
+//! tree once its searches have passed a budget. The other two engines stay in one tree.
 
 use super::box_tree::BoxTree;
-use super::index::{Index, Pair, Rows};
+use super::index::{Index, Pair, Rows, Tick, Wanted};
+use super::options::{EngineKind, HAS_RANGE_TREE, Options};
 use super::range_tree::RangeTree;
-use crate::error::Result;
-use crate::kinetic::options::Options;
+use crate::error::{ErrorKind, Result};
 use crate::rule::glyph::{Glyph, Id};
-use crate::rule::space::{Probe, Space};
+use crate::rule::space::Space;
 
 /// Nodes and leaves that the box tree may visit for each inserted glyph, and again for each request for a
 /// pair. A whole run on real data takes a tenth of that, and all of it costs less than the range tree would.
 /// The fuzzer gets little, so that it sees the change of trees often and at any moment.
 const ALLOWANCE: u64 = if cfg!(fuzzing) { 6 } else { 96 };
 
-pub(super) struct Adaptive {
+/// Both trees, one of them empty. An empty tree allocates nothing.
+pub(super) struct Trees {
+    kind: EngineKind,
     boxes: BoxTree,
-    ranges: RangeTree,
+    pub ranges: RangeTree,
     handed_over: bool,
 }
 
-impl Adaptive {
-    pub fn empty(options: &Options, space: Space) -> Self {
-        let mut boxes = BoxTree::empty(options, space);
-        boxes.budget = 0;
-        Self { boxes, ranges: RangeTree::empty(options.heap, space), handed_over: false }
+impl Trees {
+    // To spare a device's stack, as with `Engine::new`.
+    #[cfg_attr(target_os = "none", inline(always))]
+    pub fn new(options: &Options, space: Space) -> Self {
+        let (boxes, ranges) = (BoxTree::new(options, space), RangeTree::new(options.heap, space));
+        Self { kind: options.engine, boxes, ranges, handed_over: false }
     }
 
-    /// The range tree, once it has the glyphs.
-    #[cfg(feature = "_internals")]
-    pub fn range_tree(&self) -> Option<&RangeTree> {
-        self.handed_over.then_some(&self.ranges)
-    }
-
-    #[cfg(feature = "_internals")]
-    pub fn set_bucket_capacity(&mut self, capacity: usize) {
-        self.ranges.set_bucket_capacity(capacity);
-    }
-
-    /// Every change starts with this, so a call that fails afterwards has only done what the next would.
+    /// Every use of the range tree asks this first, so a build without it keeps none of its code.
     #[inline]
-    fn hand_over_if_spent(&mut self, now: f64) -> Result<()> {
-        if self.boxes.is_spent() { self.hand_over(now) } else { Ok(()) }
+    pub fn is_in_ranges(&self) -> bool {
+        HAS_RANGE_TREE && (self.handed_over || self.kind == EngineKind::RangeTree)
     }
 
-    /// Moves all the glyphs or none. After a failure the budget stays spent, so the next call tries again.
-    #[cold]
-    fn hand_over(&mut self, now: f64) -> Result<()> {
-        self.ranges.take_over(&self.boxes, now)?;
-        self.boxes.clear();
-        self.handed_over = true;
-        Ok(())
-    }
-
-    fn holder(&self) -> &dyn Index {
-        if self.handed_over { &self.ranges } else { &self.boxes }
-    }
-
-    fn holder_mut(&mut self) -> &mut dyn Index {
-        if self.handed_over { &mut self.ranges } else { &mut self.boxes }
-    }
-}
-
-impl Index for Adaptive {
     #[inline]
-    fn len(&self) -> usize {
-        // The other tree is empty.
-        self.boxes.len() + self.ranges.len()
+    pub fn index(&self) -> &dyn Index {
+        if self.is_in_ranges() { &self.ranges } else { &self.boxes }
     }
 
-    fn clear(&mut self) {
-        self.holder_mut().clear();
-        (self.boxes.budget, self.handed_over) = (0, false);
+    #[inline]
+    pub fn index_mut(&mut self) -> &mut dyn Index {
+        if self.is_in_ranges() { &mut self.ranges } else { &mut self.boxes }
     }
 
-    fn reserve(&mut self, live: usize) -> Result<()> {
-        self.holder_mut().reserve(live)
+    pub fn clear(&mut self) {
+        self.index_mut().clear();
+        self.handed_over = false;
     }
 
-    fn insert(&mut self, glyphs: Rows<'_>, now: f64) -> Result<()> {
-        self.hand_over_if_spent(now)?;
+    /// [`Index::insert`], or [`Index::append`] if the glyphs can `wait`.
+    pub fn insert(&mut self, glyphs: Rows<'_>, now: f64, wait: bool) -> Result<()> {
+        self.hand_over_if_due(now, &mut |_| Ok(()))?;
         // The allowance comes first, since the insert's own searches draw on it.
-        let allowance = ALLOWANCE * glyphs.len() as u64;
-        self.boxes.budget += allowance;
-        self.holder_mut().insert(glyphs, now).inspect_err(|_| self.boxes.budget -= allowance)
+        let before = *self.boxes.budget();
+        self.allow(glyphs.len());
+        let result =
+            if wait { self.index_mut().append(glyphs) } else { self.index_mut().insert(glyphs, now) };
+        result.inspect_err(|_| *self.boxes.budget() = before)
     }
 
-    fn remove(&mut self, id: Id, now: f64) -> Result<Glyph> {
-        self.hand_over_if_spent(now)?;
-        self.holder_mut().remove(id, now)
+    pub fn remove(&mut self, id: Id, now: f64) -> Result<Glyph> {
+        self.hand_over_if_due(now, &mut |_| Ok(()))?;
+        self.index_mut().remove(id, now)
     }
 
     #[inline]
-    fn next_pair(&mut self, now: f64, until: f64) -> Result<Option<Pair>> {
-        self.hand_over_if_spent(now)?;
-        if !self.handed_over {
-            if let Some(pair) = self.boxes.next_pair_within(until) {
-                self.boxes.budget += ALLOWANCE;
+    pub fn next_pair(&mut self, wanted: Wanted<'_>, tick: Tick<'_>) -> Result<Option<Pair>> {
+        if !self.is_in_ranges() {
+            let pair = self.boxes.next_pair(wanted, tick)?;
+            if !HAS_RANGE_TREE || pair.is_some() || !self.boxes.is_over_budget() {
+                self.allow(1);
                 return Ok(pair);
             }
-            self.hand_over(now)?;
+            self.hand_over_if_due(wanted.now, tick)?;
         }
-        self.ranges.next_pair(now, until)
+        self.ranges.next_pair(wanted, tick)
     }
 
     #[inline]
-    fn replace(&mut self, pair: &Pair, merged: Glyph, now: f64) {
-        if self.handed_over {
-            self.ranges.replace(pair, merged, now);
-        } else {
-            self.boxes.replace(pair, merged, now);
+    fn allow(&mut self, calls: usize) {
+        let each = if self.kind == EngineKind::Adaptive { ALLOWANCE } else { u64::MAX };
+        *self.boxes.budget() = self.boxes.budget().saturating_add(each.saturating_mul(calls as u64));
+    }
+
+    /// Moves all the glyphs or none. After a failure the box tree stays over budget, so the next call tries
+    /// again. Every change starts with this, so a call that fails afterwards has only done what the next would.
+    fn hand_over_if_due(&mut self, now: f64, tick: Tick<'_>) -> Result<()> {
+        if HAS_RANGE_TREE && self.boxes.is_over_budget() {
+            // The box tree's walk goes by rising id, as an insert needs.
+            let mut cursor = 0;
+            let next = |_| self.boxes.next_glyph(&mut cursor).ok_or(ErrorKind::UnknownId.into());
+            self.ranges.append(&mut (0..self.boxes.len()).map(next))?;
+            self.ranges.settle(now, tick).inspect_err(|_| self.ranges.clear())?;
+            self.boxes.clear();
+            self.handed_over = true;
         }
-    }
-
-    fn get(&self, id: Id) -> Option<Glyph> {
-        self.holder().get(id)
-    }
-
-    fn next_glyph(&self, cursor: &mut usize) -> Option<Glyph> {
-        self.holder().next_glyph(cursor)
-    }
-
-    fn query(
-        &self,
-        probe: &Probe,
-        now: f64,
-        visit: &mut dyn FnMut(Glyph) -> ControlFlow<()>,
-    ) -> ControlFlow<()> {
-        self.holder().query(probe, now, visit)
-    }
-
-    #[cfg(feature = "_internals")]
-    fn check(&self, now: f64) {
-        assert_eq!(self.len(), self.holder().len(), "one tree has all the glyphs");
-        self.holder().check(now);
+        Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! The seam between the merge rule and the structures that find contacts.
+//! What the engine asks of a structure that finds contacts.
 
 use core::ops::ControlFlow;
 
@@ -18,6 +18,24 @@ pub(crate) struct Pair {
 /// Glyphs on their way in. The first error refuses them all. An index takes no more than `len` says at first.
 pub(crate) type Rows<'a> = &'a mut dyn ExactSizeIterator<Item = Result<Glyph>>;
 
+/// Takes each glyph that a query finds, until it breaks.
+pub(crate) type Visitor<'a> = &'a mut dyn FnMut(Glyph) -> ControlFlow<()>;
+
+/// Hears, during a long step, how many items were handled since its last call. Its error ends the step, and
+/// the index must then be cleared.
+pub(crate) type Tick<'a> = &'a mut dyn FnMut(usize) -> Result<()>;
+
+/// Tells which glyph the caller would put in a pair's place, so that an index can search for it ahead of time.
+pub(crate) type Successor<'a> = &'a dyn Fn(&[Glyph; 2]) -> Glyph;
+
+/// A request for the next pair whose contact is at most `until`, which is at least `now`.
+#[derive(Clone, Copy)]
+pub(crate) struct Wanted<'a> {
+    pub now: f64,
+    pub until: f64,
+    pub successor: Successor<'a>,
+}
+
 /// Holds the live glyphs and knows which two touch next. It knows nothing of merging or of size laws.
 ///
 /// `now` never decreases between two clears. A call that fails has changed nothing that can be observed,
@@ -34,14 +52,17 @@ pub(crate) trait Index {
     /// Adds all the glyphs or none. Their ids rise, and lie above every id seen since the last clear.
     fn insert(&mut self, glyphs: Rows<'_>, now: f64) -> Result<()>;
 
+    /// [`insert`](Self::insert) that leaves all its work to the next request for a pair.
+    fn append(&mut self, glyphs: Rows<'_>) -> Result<()>;
+
     fn remove(&mut self, id: Id, now: f64) -> Result<Glyph>;
 
-    /// The next pair to touch, if its contact is at most `until`, which is at least `now`. The caller then
-    /// moves its clock to the later of `now` and that contact, or else to `until` if that is finite.
-    fn next_pair(&mut self, now: f64, until: f64) -> Result<Option<Pair>>;
+    /// The next pair to touch. The caller then moves its clock to the later of `now` and that contact, or else
+    /// to `until` if that is finite.
+    fn next_pair(&mut self, wanted: Wanted<'_>, tick: Tick<'_>) -> Result<Option<Pair>>;
 
-    /// Puts `merged` in the place of the pair that the call just before returned, which took the memory for it.
-    fn replace(&mut self, pair: &Pair, merged: Glyph, now: f64);
+    /// Puts `glyph` in the place of the pair that the call just before returned, which took the memory for it.
+    fn replace(&mut self, pair: &Pair, glyph: Glyph);
 
     fn get(&self, id: Id) -> Option<Glyph>;
 
@@ -49,12 +70,7 @@ pub(crate) trait Index {
     fn next_glyph(&self, cursor: &mut usize) -> Option<Glyph>;
 
     /// Visits the glyphs that [`Space::meets`](crate::rule::space::Space) says meet the probe, until told to stop.
-    fn query(
-        &self,
-        probe: &Probe,
-        now: f64,
-        visit: &mut dyn FnMut(Glyph) -> ControlFlow<()>,
-    ) -> ControlFlow<()>;
+    fn query(&self, probe: &Probe, now: f64, visit: Visitor<'_>) -> ControlFlow<()>;
 
     /// Panics unless every invariant holds.
     #[cfg(feature = "_internals")]

@@ -2,7 +2,6 @@
 
 mod adaptive;
 mod box_tree;
-mod chosen;
 mod index;
 pub(crate) mod options;
 mod range_tree;
@@ -18,8 +17,8 @@ use crate::rule::order::by_weight;
 use crate::rule::space::{Probe, Space};
 use crate::rule::{grown, merged};
 
-use chosen::Chosen;
-use index::{Index, Pair};
+use adaptive::Trees;
+use index::{Pair, Tick, Wanted};
 #[cfg(feature = "_internals")]
 pub use range_tree::RangeTreeCounts;
 
@@ -66,7 +65,7 @@ pub struct Touch {
 /// # Ok::<(), gsq::Error>(())
 /// ```
 pub struct Engine {
-    index: Chosen,
+    trees: Trees,
     law: SizeLaw,
     space: Space,
     now: f64,
@@ -82,7 +81,7 @@ impl Engine {
     #[cfg_attr(target_os = "none", inline(always))]
     pub fn new(options: Options) -> Result<Self> {
         let space = options.checked_space()?;
-        Ok(Self { index: Chosen::new(&options, space), law: options.law, space, now: 0.0, next_id: 0 })
+        Ok(Self { trees: Trees::new(&options, space), law: options.law, space, now: 0.0, next_id: 0 })
     }
 
     /// The most bytes that an empty box-tree engine asks of its allocator in [`reserve(live)`](Self::reserve).
@@ -99,12 +98,12 @@ impl Engine {
     /// # Errors
     /// If `live` is above [`MAX_GLYPHS`], or memory runs out.
     pub fn reserve(&mut self, live: usize) -> Result<()> {
-        self.index.reserve(countable(0, live)?)
+        self.trees.index_mut().reserve(countable(0, live)?)
     }
 
     /// Removes every glyph, sets the clock and the ids back to 0, and keeps the memory.
     pub fn clear(&mut self) {
-        self.index.clear();
+        self.trees.clear();
         (self.now, self.next_id) = (0.0, 0);
     }
 
@@ -134,18 +133,24 @@ impl Engine {
             let point = self.space.admit(point.into()).map_err(|error| error.at_row(row))?;
             Ok(grown(&self.law, first + row as Id, point))
         });
-        self.index.insert(&mut glyphs, self.now)?;
+        self.trees.insert(&mut glyphs, self.now, false)?;
         self.next_id += (self.len() - before) as Id;
         Ok(first..self.next_id)
     }
 
     /// Adds glyphs that the solver has checked or merged, under the next ids. They may weigh more than a row.
+    /// This only appends them, and leaves the rest to [`prepare`](Self::prepare).
     pub(crate) fn insert_unchecked(&mut self, points: impl ExactSizeIterator<Item = Point>) -> Result<()> {
         let (first, count) = (self.next_id, points.len() as Id);
         let mut glyphs = points.enumerate().map(|(at, point)| Ok(grown(&self.law, first + at as Id, point)));
-        self.index.insert(&mut glyphs, self.now)?;
+        self.trees.insert(&mut glyphs, self.now, true)?;
         self.next_id += count;
         Ok(())
+    }
+
+    /// Does the work that comes before a batch's first event. After an error from `tick`, clear the engine.
+    pub(crate) fn prepare(&mut self, tick: Tick<'_>) -> Result<()> {
+        self.advance(self.now, tick).map(drop)
     }
 
     /// Takes a live glyph out and returns it.
@@ -153,7 +158,7 @@ impl Engine {
     /// # Errors
     /// If no live glyph has this id, or memory runs out.
     pub fn remove(&mut self, id: Id) -> Result<Glyph> {
-        self.index.remove(id, self.now)
+        self.trees.remove(id, self.now)
     }
 
     /// Carries out the next merge, if its time is at most `until`. Otherwise returns `None` and moves the
@@ -162,9 +167,19 @@ impl Engine {
     /// # Errors
     /// If `until` is NaN, or memory runs out.
     pub fn next_event(&mut self, until: f64) -> Result<Option<Event>> {
-        let Some(pair) = self.advance(until)? else { return Ok(None) };
+        self.merge_until(until, &mut |_| Ok(()))
+    }
+
+    /// The next merge at any time. It ticks, since parts of [`prepare`](Self::prepare) recur during a run.
+    pub(crate) fn next_merge(&mut self, tick: Tick<'_>) -> Result<Option<Event>> {
+        self.merge_until(f64::INFINITY, tick)
+    }
+
+    #[inline]
+    fn merge_until(&mut self, until: f64, tick: Tick<'_>) -> Result<Option<Event>> {
+        let Some(pair) = self.advance(until, tick)? else { return Ok(None) };
         let (heavy, light, merged) = merged(&self.law, self.space, &pair.glyphs, self.next_id);
-        self.index.replace(&pair, merged, self.now);
+        self.trees.index_mut().replace(&pair, merged);
         self.next_id += 1;
         Ok(Some(Event { time: self.now, a: heavy.id, b: light.id, merged }))
     }
@@ -189,7 +204,7 @@ impl Engine {
     /// # Errors
     /// If `until` is NaN, or memory runs out.
     pub fn peek(&mut self, until: f64) -> Result<Option<Touch>> {
-        Ok(self.advance(until)?.map(|pair| {
+        Ok(self.advance(until, &mut |_| Ok(()))?.map(|pair| {
             let (&a, &b) = by_weight(&pair.glyphs);
             Touch { time: self.now, a, b }
         }))
@@ -197,14 +212,15 @@ impl Engine {
 
     /// Runs the clock to the next contact or to `until`, whichever comes first.
     #[inline]
-    fn advance(&mut self, until: f64) -> Result<Option<Pair>> {
+    fn advance(&mut self, until: f64, tick: Tick<'_>) -> Result<Option<Pair>> {
         if until.is_nan() {
             return Err(ErrorKind::NotFinite.into());
         }
         if until < self.now {
             return Ok(None);
         }
-        let pair = self.index.next_pair(self.now, until)?;
+        let successor = &|pair: &[Glyph; 2]| merged(&self.law, self.space, pair, self.next_id).2;
+        let pair = self.trees.next_pair(Wanted { now: self.now, until, successor }, tick)?;
         let reached = pair.as_ref().map_or(until, |pair| pair.contact);
         if reached > self.now && reached < f64::INFINITY {
             self.now = reached;
@@ -219,7 +235,7 @@ impl Engine {
 
     /// How many glyphs are alive.
     pub fn len(&self) -> usize {
-        self.index.len()
+        self.trees.index().len()
     }
 
     /// Whether no glyph is alive.
@@ -229,13 +245,13 @@ impl Engine {
 
     /// The live glyph with this id.
     pub fn get(&self, id: Id) -> Option<Glyph> {
-        self.index.get(id)
+        self.trees.index().get(id)
     }
 
     /// Every live glyph, in no particular order.
     pub fn glyphs(&self) -> impl Iterator<Item = Glyph> + '_ {
         let mut cursor = 0;
-        core::iter::from_fn(move || self.index.next_glyph(&mut cursor))
+        core::iter::from_fn(move || self.trees.index().next_glyph(&mut cursor))
     }
 
     /// Visits, in no particular order, the glyphs that now meet the upright square of this centre and side,
@@ -268,13 +284,23 @@ impl Engine {
     ) -> Result<()> {
         let Point { x, y, .. } = self.space.admit(Point { x, y, weight: 1.0 })?;
         let side = within(side, 0.0, 2.0 * MAX_COORDINATE, ErrorKind::OutOfRange)?;
-        let _ = self.index.query(&Probe { x, y, side }, self.now, &mut visit);
+        let _ = self.trees.index().query(&Probe { x, y, side }, self.now, &mut visit);
         Ok(())
     }
+}
 
-    #[cfg(feature = "_internals")]
+#[cfg(feature = "_internals")]
+impl Engine {
     pub(crate) fn check(&self) {
-        self.index.check(self.now);
+        self.trees.index().check(self.now);
+    }
+
+    pub(crate) fn set_bucket_capacity(&mut self, capacity: usize) {
+        self.trees.ranges.set_bucket_capacity(capacity);
+    }
+
+    pub(crate) fn range_tree_counts(&self) -> Option<RangeTreeCounts> {
+        self.trees.is_in_ranges().then(|| self.trees.ranges.counts())
     }
 }
 
@@ -287,4 +313,42 @@ impl fmt::Debug for Engine {
 /// `live + more`, if an engine can hold so many.
 fn countable(live: usize, more: usize) -> Result<usize> {
     if more <= MAX_GLYPHS - live { Ok(live + more) } else { Err(ErrorKind::TooMany.into()) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::options::EngineKind;
+    use super::*;
+
+    const COUNT: usize = 5000;
+
+    fn points(rows: Range<usize>) -> impl ExactSizeIterator<Item = Point> {
+        rows.map(|row| Point { x: libm::sin(row as f64), y: libm::sin((row * row) as f64), weight: 1.0 })
+    }
+
+    #[test]
+    fn appending_in_slices_gives_the_same_events_and_can_be_cancelled() {
+        for kind in [EngineKind::BoxTree, EngineKind::RangeTree, EngineKind::Adaptive] {
+            let [mut whole, mut sliced] = [(); 2].map(|()| Engine::new(Options::new().engine(kind)).unwrap());
+            whole.insert_many(points(0..COUNT)).unwrap();
+            sliced.insert_unchecked(points(0..COUNT)).unwrap();
+            let cancelled = sliced.prepare(&mut |_| Err(ErrorKind::Cancelled.into()));
+            assert_eq!(cancelled.unwrap_err().kind(), ErrorKind::Cancelled);
+
+            sliced.clear();
+            sliced.insert_unchecked(points(0..700)).unwrap();
+            sliced.insert_unchecked(points(700..COUNT)).unwrap();
+            let mut handled = 0;
+            let tick = &mut |items| {
+                handled += items;
+                Ok(())
+            };
+            sliced.prepare(tick).unwrap();
+            assert!(handled >= COUNT, "{kind:?} ticked {handled}");
+            while let Some(event) = whole.next_event(f64::INFINITY).unwrap() {
+                assert_eq!(sliced.next_merge(&mut |_| Ok(())).unwrap(), Some(event), "{kind:?}");
+            }
+            assert_eq!(sliced.len(), 1);
+        }
+    }
 }

@@ -13,6 +13,9 @@ use crate::rule::space::{Shape, Space};
 
 const MIN_PERIOD: f64 = 1e-30;
 
+/// Firmware leaves the range tree out with `--cfg gsq_no_range_tree`.
+pub(super) const HAS_RANGE_TREE: bool = !cfg!(gsq_no_range_tree);
+
 /// The structure that finds the next two glyphs to touch.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -98,7 +101,8 @@ impl Options {
             Some(width) => within(width, MIN_PERIOD, MAX_COORDINATE, ErrorKind::OutOfRange)?,
             None => f64::INFINITY,
         };
-        if self.engine != EngineKind::BoxTree && (self.shape != Shape::Square || self.period.is_some()) {
+        let suits_range_tree = HAS_RANGE_TREE && self.shape == Shape::Square && self.period.is_none();
+        if self.engine != EngineKind::BoxTree && !suits_range_tree {
             return Err(ErrorKind::Unsupported.into());
         }
         Ok(Space { shape: self.shape, period })

@@ -19,6 +19,7 @@ pub(crate) fn sorted([p, q]: [&Glyph; 2]) -> [&Glyph; 2] {
 /// Orders two pairs of equal contact: by their first glyphs, and then by their second. Each may be given either
 /// way round.
 #[inline]
+#[allow(dead_code)]
 pub(crate) fn tied_pairs(a: [&Glyph; 2], b: [&Glyph; 2]) -> Ordering {
     let (a, b) = (sorted(a), sorted(b));
     glyphs(a[0], b[0]).then_with(|| glyphs(a[1], b[1]))
@@ -32,4 +33,12 @@ pub(crate) fn by_weight(pair: &[Glyph; 2]) -> (&Glyph, &Glyph) {
     let q_first = (q.x < p.x) | ((q.x == p.x) & ((q.y < p.y) | ((q.y == p.y) & (q.id < p.id))));
     let heavier = usize::from((q.weight > p.weight) | ((q.weight == p.weight) & q_first));
     (&pair[heavier], &pair[1 - heavier])
+}
+
+/// `(x, y, weight)` as integers that sort as [`glyphs`] does, for a queue that has no room for whole glyphs.
+#[inline]
+pub(crate) fn key(glyph: &Glyph) -> [u64; 3] {
+    [glyph.x, glyph.y, glyph.weight]
+        .map(f64::to_bits)
+        .map(|bits| bits ^ ((bits as i64 >> 63) as u64 | 1 << 63))
 }

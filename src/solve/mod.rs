@@ -51,7 +51,8 @@ impl Solver {
         self.engine.clear();
         self.engine.reserve(if self.reused { count } else { 0 })?;
         self.engine.insert_unchecked((0..count).map(point))?;
-        while let Some(event) = self.engine.next_event(f64::INFINITY)? {
+        self.engine.prepare(&mut |_| Ok(()))?;
+        while let Some(event) = self.engine.next_merge(&mut |_| Ok(()))? {
             let Glyph { id, x, y, weight, .. } = event.merged;
             let (heavy, light) = (Node(event.a as u32), Node(event.b as u32));
             sink(&[Merge { time: event.time, heavy, light, merged: Point { x, y, weight } }]);

@@ -1,260 +1,187 @@
 //! The default index: a tree of boxes for searching, and a queue of each glyph's first contact.
+//! `docs/box-tree.md` explains it. Each part uses only those below it:
+//!
+//! ```text
+//! which pair is next    scheduler, speculation, candidates
+//! the queue             queue, tie_heap, buckets
+//! searches              search, batch, query, searcher
+//! the glyphs            store, handles, kd_order, tree, slots
+//! ```
 
-mod calendar;
+mod batch;
+mod buckets;
+mod candidates;
 #[cfg(feature = "_internals")]
 mod check;
-mod foresight;
-mod front;
 mod handles;
-mod hunt;
-mod layout;
-mod order;
+mod kd_order;
 mod query;
-mod schedule;
+mod queue;
+mod scheduler;
 mod search;
-mod seeker;
-#[cfg(test)]
-mod tests;
+mod searcher;
+mod slots;
+mod speculation;
+mod store;
+mod tie_heap;
 mod tree;
-mod wave;
 
 use core::ops::ControlFlow;
 
-use super::index::{Index, Pair, Rows};
+use super::index::{Index, Pair, Rows, Tick, Visitor, Wanted};
+use super::options::Options;
 use crate::error::{ErrorKind, Result};
-use crate::kinetic::options::Options;
-use crate::platform::memory::Buffer;
-use crate::rule::glyph::{Glyph, Id};
-use crate::rule::space::{Probe, Space};
-
 use crate::platform::lanes::Unit;
-use crate::rule::law::SizeLaw;
-use calendar::{Calendar, Entry};
-use foresight::Foresight;
-use front::{Front, Ranked};
-use handles::{Handle, Handles};
-use hunt::Hunt;
-use layout::Capacity;
+use crate::rule::glyph::{Glyph, Id, MAX_GLYPHS};
+use crate::rule::space::{Probe, Shape, Space};
+
 use query::Query;
-use schedule::Next;
-use search::Defer;
-use tree::{LEAF, Resident, Tree};
+use scheduler::Scheduler;
+use slots::{Handle, Item};
+use store::{Capacity, IDLE_BLOCKS, Store};
+use tree::Tree;
 
 pub(super) struct BoxTree {
-    space: Space,
-    /// Only to foresee merged glyphs.
-    law: SizeLaw,
-    tree: Tree,
-    handles: Handles,
-    calendar: Calendar,
-    front: Front,
-    foresight: Foresight,
-    hunt: Hunt,
-    /// The entries of the pair last reported, which are out of the queue.
-    held: heapless::Vec<Entry, 2>,
-    block_scratch: Buffer<u64>,
-    capacity: Capacity,
-    live: usize,
-    /// The slots before this are in k-d order.
-    sorted: usize,
-    /// Whether the queue is in use. While it is not, inserts and removals skip their searches.
-    scheduled: bool,
-    /// The glyphs with earlier handles were queued as one batch.
-    batch_end: Handle,
-    /// Contacts from here on are never asked for, so searches need not look so far.
-    horizon: f64,
-    work: u64,
-    /// Once the work has passed this, no more searches are made.
-    pub budget: u64,
+    store: Store,
+    scheduler: Scheduler,
 }
-
-/// Later than any contact in the numeric range.
-const NO_HORIZON: f64 = 1e200;
 
 impl BoxTree {
+    // Inlined, its parts would be copied on a stack that a microcontroller cannot spare.
     #[inline(never)]
-    pub fn empty(options: &Options, space: Space) -> Self {
-        let heap = options.heap;
-        Self {
-            space,
-            law: options.law.clone(),
-            tree: Tree::new(heap, Unit::new(options.vector_path)),
-            handles: Handles::new(heap),
-            calendar: Calendar::new(heap),
-            front: Front::new(heap),
-            foresight: Foresight::new(heap),
-            hunt: Hunt::new(heap),
-            held: heapless::Vec::new(),
-            block_scratch: Buffer::new_in(heap),
-            capacity: Capacity::default(),
-            live: 0,
-            sorted: 0,
-            scheduled: false,
-            batch_end: 0,
-            horizon: NO_HORIZON,
-            work: 0,
-            budget: u64::MAX,
-        }
+    pub fn new(Options { heap, law, vector_path, .. }: &Options, space: Space) -> Self {
+        let equal_squares = law.is_constant() && space.shape == Shape::Square;
+        let tree = Tree::new(*heap, Unit::new(*vector_path), space, equal_squares);
+        Self { store: Store::new(*heap, tree), scheduler: Scheduler::new(*heap) }
     }
 
-    /// Whether the leaves and nodes that searches have looked at since the last clear have passed the budget.
-    pub fn is_spent(&self) -> bool {
-        self.work > self.budget
+    /// The most bytes that `reserve` asks for when nothing is held yet.
+    pub fn reserved_bytes(live: usize) -> Result<usize> {
+        let (capacity, old_ids) = (Capacity::new(live), live as u64 * size_of::<Id>() as u64);
+        let bytes = Store::bytes(capacity) + Scheduler::bytes(capacity) + old_ids;
+        usize::try_from(bytes).map_err(|_| ErrorKind::TooMany.into())
     }
 
-    /// Promises, of an empty tree, that no pair will be asked for at this time or later.
-    pub fn set_horizon(&mut self, horizon: f64) {
-        self.horizon = horizon;
+    /// How many leaves and nodes the searches may look at until the next clear, which sets it to 0.
+    pub fn budget(&mut self) -> &mut u64 {
+        &mut self.scheduler.queue.budget
     }
 
-    /// [`Index::next_pair`], or `None` once the budget is spent.
-    #[inline(always)]
-    pub fn next_pair_within(&mut self, until: f64) -> Option<Option<Pair>> {
-        match self.next_entry(until) {
-            Next::OverBudget => None,
-            Next::NoneInTime => Some(None),
-            Next::Pair(Entry { contact, owner, partner }) => Some(Some(Pair {
-                contact: f64::from_bits(contact),
-                glyphs: [self.glyph(&self.resident(owner)), self.glyph(&self.resident(partner))],
-                places: [owner, partner],
-            })),
-        }
+    /// While this holds, `next_pair` finds nothing.
+    pub fn is_over_budget(&self) -> bool {
+        self.scheduler.queue.is_over_budget()
     }
 
-    #[inline]
-    fn glyph(&self, &Resident { x, y, weight, size, handle }: &Resident) -> Glyph {
-        Glyph { id: self.handles.id(handle), x, y, weight, size }
-    }
-
-    #[inline]
-    fn admit(&mut self, Glyph { x, y, weight, size, .. }: Glyph, slot: usize) -> Resident {
-        Resident { x, y, weight, size, handle: self.handles.push(slot) }
-    }
-}
-
-impl Index for BoxTree {
-    #[inline]
-    fn len(&self) -> usize {
-        self.live
-    }
-
-    fn clear(&mut self) {
-        self.unschedule();
-        self.tree.truncate(0);
-        self.handles.clear();
-        (self.live, self.sorted, self.work) = (0, 0, 0);
-    }
-
-    fn reserve(&mut self, live: usize) -> Result<()> {
-        self.hold(live)?;
-        self.handles.hold_old(live)
-    }
-
-    fn insert(&mut self, glyphs: Rows<'_>, _: f64) -> Result<()> {
-        let count = glyphs.len();
-        self.make_room(count)?;
-        let (start, first) = (self.tree.used, self.handles.len());
-        for glyph in glyphs.take(count) {
-            let glyph = glyph.inspect_err(|_| {
-                self.tree.retract(start);
-                self.handles.truncate(first);
-            })?;
-            let resident = self.admit(glyph, self.tree.used);
-            self.tree.push(resident);
-        }
-        let count = self.tree.used - start;
-        self.live += count;
-        // Past this, one sort and one batch of searches are the cheaper way.
-        if self.tree.used - self.sorted > self.sorted / 4 + Self::SPARE {
-            self.unschedule();
-        }
-        if count > 1 {
-            self.mark_covered(start);
-        }
-        self.take_in(start);
-        for handle in first..first + count {
-            if !self.stays_scheduled() {
-                break;
-            }
-            let resident = self.resident(handle as Handle);
-            self.foresight.note(&resident);
-            self.hunt.note(self.space, &resident);
-            self.enqueue(self.handles.slot(handle as Handle), Defer::Never);
+    fn hold(&mut self, live: usize) -> Result<()> {
+        if live > self.store.capacity.live {
+            // The store goes last, since it records the capacity.
+            self.scheduler.hold(Capacity::new(live))?;
+            self.store.hold(Capacity::new(live))?;
         }
         Ok(())
     }
 
+    /// Finds slots and handles for `count` more glyphs, and handles for every merge that may follow.
+    fn make_room(&mut self, count: usize) -> Result<()> {
+        let (live, held) = (self.store.live + count, self.store.capacity.live);
+        if live > held {
+            self.hold(live.max((held + held / 2).min(MAX_GLYPHS)))?;
+        }
+        let (store, queue) = (&mut self.store, &mut self.scheduler.queue);
+        if store.handles.len() + count + live > store.capacity.handles {
+            store.handles.old_ids.hold(store.live)?;
+            queue.running = false;
+            let leaves = &mut store.tree.slots.leaves;
+            store.handles.renumber(|slot, handle| leaves[slot.leaf()].handle[slot.lane()] = handle);
+        }
+        if store.tree.slots.len() + count > store.capacity.slots {
+            queue.rebuild_tree(store, &mut |_| Ok(()))?;
+        }
+        Ok(())
+    }
+}
+
+impl Index for BoxTree {
+    fn len(&self) -> usize {
+        self.store.live
+    }
+
+    fn clear(&mut self) {
+        self.store.clear();
+        let queue = &mut self.scheduler.queue;
+        (queue.running, queue.work, queue.budget) = (false, 0, 0);
+    }
+
+    fn reserve(&mut self, live: usize) -> Result<()> {
+        self.hold(live)?;
+        self.store.handles.old_ids.hold(live)
+    }
+
+    fn insert(&mut self, glyphs: Rows<'_>, _: f64) -> Result<()> {
+        self.make_room(glyphs.len())?;
+        let Self { store, scheduler } = self;
+        let (start, first) = (store.tree.slots.len(), store.handles.len());
+        store.append(glyphs)?;
+        let count = store.handles.len() - first;
+        scheduler.queue.running &= !store.has_outgrown_its_order();
+        if count > 1 {
+            scheduler.mark_stacked(store, start);
+        }
+        if count > start.max(IDLE_BLOCKS[1]) {
+            scheduler.queue.rebuild_tree(store, &mut |_| Ok(()))?;
+        } else {
+            store.sort_appended(start, !scheduler.queue.running)?;
+        }
+        for index in first..first + count {
+            if !scheduler.queue.keeps_running(store) {
+                break;
+            }
+            scheduler.add_inserted(store, Handle(index as u32));
+        }
+        Ok(())
+    }
+
+    fn append(&mut self, glyphs: Rows<'_>) -> Result<()> {
+        self.make_room(glyphs.len())?;
+        self.scheduler.queue.running = false;
+        self.store.append(glyphs)
+    }
+
     fn remove(&mut self, id: Id, _: f64) -> Result<Glyph> {
-        let handle = self.handles.find(id).ok_or(ErrorKind::UnknownId)?;
-        let (glyph, slot) = (self.glyph(&self.resident(handle)), self.handles.slot(handle));
-        self.handles.kill(handle);
-        self.tree.vacate(slot);
-        self.tree.refit(slot..slot + 1);
-        self.live -= 1;
+        let handle = self.store.handles.find(id).ok_or(ErrorKind::UnknownId)?;
+        let glyph = self.store.glyph(handle);
+        self.store.remove(handle);
         Ok(glyph)
     }
 
-    #[inline]
-    fn next_pair(&mut self, _: f64, until: f64) -> Result<Option<Pair>> {
-        Ok(self.next_pair_within(until).flatten())
+    fn next_pair(&mut self, wanted: Wanted<'_>, tick: Tick<'_>) -> Result<Option<Pair>> {
+        Ok(self.scheduler.next_pair(&mut self.store, wanted, tick)?.map(|entry| Pair {
+            contact: f64::from_bits(entry.contact),
+            glyphs: [self.store.glyph(entry.owner), self.store.glyph(entry.partner)],
+            places: [entry.owner.0, entry.partner.0],
+        }))
     }
 
-    #[inline(never)]
-    fn replace(&mut self, pair: &Pair, merged: Glyph, _: f64) {
-        // The merged glyph lies nearer the heavier of the two, so that one's boxes fit it better.
-        // But across the seam it would stretch them over the whole world, and into every search's way.
-        let heavier = usize::from(pair.glyphs[1].weight > pair.glyphs[0].weight);
-        let host = heavier ^ usize::from((pair.glyphs[heavier].x - merged.x).abs() > 0.5 * self.space.period);
-        let (kept, freed) = (self.handles.slot(pair.places[host]), self.handles.slot(pair.places[1 - host]));
-        pair.places.into_iter().for_each(|handle| self.handles.kill(handle));
-        let resident = self.admit(merged, kept);
-        self.tree.vacate(freed);
-        self.tree.set(kept, resident);
-        if self.horizon < NO_HORIZON {
-            // A tile stops before its glyphs have moved far, so tight boxes would not repay their upkeep.
-            self.tree.widen(kept / LEAF, &resident);
-        } else {
-            if freed / LEAF != kept / LEAF {
-                self.tree.refit_leaf(freed / LEAF);
-            }
-            self.tree.refit_leaf(kept / LEAF);
-        }
-        let outlook = self.foresight.take(pair.places, &resident, self.tree.unit, self.space);
-        self.foresight.note(&resident);
-        self.held.clear();
-        self.live -= 1;
-        match outlook {
-            _ if pair.contact == 0.0 => self.front.add(Ranked::stacked(&resident)),
-            Some((contact, partner)) if contact > 0.0 => {
-                self.queue(Entry { contact: contact.to_bits(), owner: resident.handle, partner });
-            }
-            _ => return self.enqueue_merged(kept, pair.places),
-        }
-        self.hunt.note(self.space, &resident);
+    fn replace(&mut self, pair: &Pair, glyph: Glyph) {
+        let item = self.store.replace(pair, glyph);
+        self.scheduler.add_merged(&self.store, pair.places.map(Handle), pair.contact == 0.0, &item);
     }
 
     fn get(&self, id: Id) -> Option<Glyph> {
-        self.handles.find(id).map(|handle| self.glyph(&self.resident(handle)))
+        self.store.handles.find(id).map(|handle| self.store.glyph(handle))
     }
 
     fn next_glyph(&self, cursor: &mut usize) -> Option<Glyph> {
-        let handle = self.handles.next_alive(*cursor)?;
-        *cursor = handle as usize + 1;
-        Some(self.glyph(&self.resident(handle)))
+        self.store.handles.next_alive(cursor).map(|handle| self.store.glyph(handle))
     }
 
-    fn query(
-        &self,
-        probe: &Probe,
-        now: f64,
-        visit: &mut dyn FnMut(Glyph) -> ControlFlow<()>,
-    ) -> ControlFlow<()> {
-        Query { tree: &self.tree, space: self.space, probe, now }
-            .run(&mut 0, &mut |resident| visit(self.glyph(&resident)))
+    fn query(&self, probe: &Probe, now: f64, visit: Visitor<'_>) -> ControlFlow<()> {
+        let visit = &mut |item: Item| visit(Glyph { id: self.store.handles.id(item.handle), ..item.glyph() });
+        Query { tree: &self.store.tree, probe, now, visit, work: &mut 0 }.run()
     }
 
     #[cfg(feature = "_internals")]
     fn check(&self, _: f64) {
-        self.check_all();
+        check::check(&self.store, &self.scheduler);
     }
 }

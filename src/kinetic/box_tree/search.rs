@@ -1,102 +1,61 @@
-//! Finds one glyph's first contact, ties and all, from its own leaf upward.
+//! The single search: one glyph's first contact, ties and all.
+//!
+//! It scans the glyph's own leaf, which nearly always gives a good limit. Then it looks at each node above that
+//! leaf, and descends into the other children whose bound is within the limit, nearest first.
 
-use super::handles::Handle;
-use super::seeker::{Seeker, least_of};
-use super::tree::{LEAF, Leaf, MAX_LEVELS, Node, Tree};
+use super::searcher::{NEVER, Searcher, least_of};
+use super::slots::{Handle, LEAF, Slot};
+use super::tree::{MAX_LEVELS, Node, Tree, ancestor};
 use crate::platform::lanes::{Kernel, Lanes, Mask, WIDTH};
-use crate::rule::space::Space;
+use crate::rule::glyph::Glyph;
+use crate::rule::order;
 
-/// Which of the glyphs larger than the searcher answer for the pair themselves.
+/// Which of the larger glyphs count as no larger than the searcher, because they own the pair themselves.
 ///
-/// The search counts those as no larger than the searcher. That puts the contact later than it is, so by
-/// then one of the two is dead and the searcher merely looks again. Without this, a crowd of small glyphs
-/// would all search again whenever one giant swallowed anything.
+/// That puts the contact later than it is. By then one of the two is dead, and the searcher merely looks again.
+/// Without it, a crowd of small glyphs would all search again whenever one large glyph merged with anything.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Defer {
-    Never,
-    ToYounger,
-    Always,
+pub(super) enum Cap {
+    None,
+    Younger,
+    All,
 }
 
 /// The least contact, and between equal ones the first partner in order. At contact 0, any partner.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Found {
-    /// The horizon, if nothing comes before it.
+    /// [`NEVER`], if the glyph is alone.
     pub contact: f64,
-    pub slot: usize,
+    pub slot: Slot,
     /// Leaves and nodes looked at.
     pub visits: u32,
 }
 
-/// What some lanes of a leaf or a node hold for a seeker.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Sighting {
-    pub least: f64,
-    /// The lanes whose contact or bound is the least, and those within the limit.
-    pub nearest: Mask,
-    pub within: Mask,
-}
-
-pub(super) enum Sight<'a> {
-    /// The lanes of the mask count as no larger than the seeker.
-    Leaf(&'a Leaf, Mask),
-    Node(&'a Node),
-}
-
-pub(super) struct Look<'a> {
-    pub seeker: &'a Seeker,
-    pub space: Space,
-    pub sight: Sight<'a>,
-    pub lanes: Mask,
-    pub limit: f64,
-}
-
-impl Kernel for Look<'_> {
-    type Output = Sighting;
-
-    #[inline(always)]
-    fn run<L: Lanes>(self) -> Sighting {
-        let Self { seeker, space, sight, lanes, limit } = self;
-        let [low, high]: [L; 2] = match sight {
-            Sight::Leaf(leaf, capped) => seeker.contacts_in(space, leaf, capped),
-            Sight::Node(node) => [seeker.bounds(space, node), L::splat(f64::INFINITY)],
-        };
-        let within = lanes & (low.at_most(L::splat(limit)) | high.at_most(L::splat(limit)) << WIDTH);
-        if within == 0 {
-            return Sighting::default();
-        }
-        let (least, nearest) = least_of([low, high], lanes, 1.0);
-        Sighting { least, nearest, within }
-    }
-}
-
 /// Takes a slot within the limit, and returns the new limit.
-type Collector<'a> = &'a mut dyn FnMut(usize) -> f64;
+type Collector<'a> = &'a mut dyn FnMut(Slot) -> f64;
 
 pub(super) struct Search<'a> {
     tree: &'a Tree,
-    space: Space,
-    seeker: Seeker,
-    slot: usize,
-    /// Larger glyphs with a later handle are capped too.
-    age: Option<Handle>,
+    searcher: Searcher,
+    slot: Slot,
+    /// Glyphs with a later handle than this are capped.
+    cap_after: Option<Handle>,
     best: Found,
     collector: Option<Collector<'a>>,
 }
 
 impl<'a> Search<'a> {
     #[inline]
-    pub fn new(tree: &'a Tree, space: Space, slot: usize, defer: Defer, horizon: f64) -> Self {
-        let own = tree.get(slot);
-        let cap = if defer == Defer::Always { own.size } else { f64::INFINITY };
-        let (seeker, age) = (own.seeker(cap), (defer == Defer::ToYounger).then_some(own.handle));
+    pub fn new(tree: &'a Tree, slot: Slot, cap: Cap) -> Self {
+        let own = tree.slots.get(slot);
+        let (searcher, best) =
+            (Searcher::new(&own, cap == Cap::All), Found { contact: NEVER, slot, visits: 0 });
         Self {
             tree,
-            space,
-            seeker,
+            searcher,
             slot,
-            age,
-            best: Found { contact: horizon, slot, visits: 0 },
+            cap_after: (cap == Cap::Younger).then_some(own.handle),
+            best,
             collector: None,
         }
     }
@@ -106,85 +65,107 @@ impl<'a> Search<'a> {
         Self { collector: Some(collector), ..self }
     }
 
-    #[inline(never)]
-    pub fn run(&mut self) -> Found {
-        let child = |slot: usize, level: usize| (slot / LEAF) >> (WIDTH.ilog2() as usize * level);
-        self.scan(self.slot / LEAF, !(1 << (self.slot % LEAF)));
-        let mut around = heapless::Vec::<(usize, Sighting), MAX_LEVELS>::new();
-        for level in 0..self.tree.levels {
-            let own = child(self.slot, level);
-            let sighting = self.look(Sight::Node(self.tree.node(level, own / WIDTH)), !(1 << (own % WIDTH)));
-            if sighting.within != 0 {
-                let _ = around.push((level, sighting));
-            }
-        }
-        // The most promising level goes first: a large glyph has emptied its own neighbourhood.
-        while let Some(next) =
-            (0..around.len()).reduce(|a, b| if around[b].1.least < around[a].1.least { b } else { a })
-        {
-            let (level, sighting) = around.swap_remove(next);
-            self.descend(level, child(self.slot, level + 1), sighting);
-        }
+    #[inline]
+    pub fn find(&mut self) -> Found {
+        self.tree.unit.run(&mut *self);
         self.best
     }
 
-    #[inline]
-    fn look(&mut self, sight: Sight<'_>, lanes: Mask) -> Sighting {
-        self.best.visits += 1;
-        self.tree.unit.run(Look {
-            seeker: &self.seeker,
-            space: self.space,
-            sight,
-            lanes,
-            limit: self.best.contact,
-        })
-    }
-
     /// Improves on the best with some lanes of a leaf.
-    fn scan(&mut self, index: usize, lanes: Mask) {
-        let (tree, slot) = (self.tree, |lane: usize| index * LEAF + lane);
-        let leaf = &tree.leaves[index];
-        let younger =
-            |age| (0..LEAF).fold(0, |mask, lane| mask | Mask::from(leaf.handle[lane] > age) << lane);
-        let Sighting { least, nearest, within } =
-            self.look(Sight::Leaf(leaf, self.age.map_or(0, younger)), lanes);
+    #[inline(always)]
+    fn scan<L: Lanes>(&mut self, index: usize, lanes: Mask) {
+        let (slots, slot) = (&self.tree.slots, |lane| Slot::new(index, lane));
+        let leaf = &slots.leaves[index];
+        let later = |own| (0..LEAF).fold(0, |mask, lane| mask | Mask::from(leaf.handle[lane] > own) << lane);
+        let [low, high]: [L; 2] =
+            self.searcher.contacts(self.tree.space, leaf, self.cap_after.map_or(0, later));
+        let (least, nearest) = least_of([low, high], lanes, 1.0);
+        self.best.visits += 1;
         if let Some(collector) = &mut self.collector {
+            let limit = L::splat(self.best.contact);
+            let within = lanes & (low.at_most(limit) | high.at_most(limit) << WIDTH);
             lanes_of(within).for_each(|lane| self.best.contact = collector(slot(lane)));
-        } else if within != 0 {
+        } else if (least == self.best.contact) | (least < self.best.contact) & (nearest & (nearest - 1) != 0)
+        {
             let tied = (least == self.best.contact).then_some(self.best.slot);
-            let first = |a, b| if tree.get(b).key() < tree.get(a).key() { b } else { a };
-            self.best.slot = lanes_of(nearest).map(slot).chain(tied).reduce(first).unwrap_or(self.slot);
-            self.best.contact = least;
+            let in_order = |&a: &Slot, &b: &Slot| order::glyphs(&slots.get(a).glyph(), &slots.get(b).glyph());
+            let first = lanes_of(nearest).map(slot).chain(tied).min_by(in_order);
+            (self.best.slot, self.best.contact) = (first.unwrap_or(self.slot), least);
+        } else {
+            let first = slot(nearest.trailing_zeros() as usize);
+            self.best.slot =
+                core::hint::select_unpredictable(least < self.best.contact, first, self.best.slot);
+            self.best.contact = crate::platform::lesser(least, self.best.contact);
         }
     }
 
-    /// Improves on the best with what lies below a node, nearest first. It recurses once a level.
-    fn descend(&mut self, level: usize, index: usize, mut sighting: Sighting) {
-        let node = self.tree.node(level, index);
-        let corner = |lane: usize| (node.min_x[lane], node.min_y[lane]);
-        // Between equal bounds the box whose corner comes first goes first, and once there is a partner at
-        // that very contact, a box whose corner comes after it is closed. Otherwise every search would visit
-        // the whole of a wall of equally distant glyphs.
-        while sighting.least <= self.best.contact
-            && let Some(lane) =
-                lanes_of(sighting.nearest).reduce(|a, b| if corner(b) < corner(a) { b } else { a })
-        {
-            if sighting.least == self.best.contact {
-                let best = self.tree.get(self.best.slot);
-                if self.best.contact == 0.0 || self.collector.is_some() || corner(lane) > (best.x, best.y) {
-                    return;
-                }
+    /// The bounds of a node's children, and which of `lanes` are within the limit.
+    #[inline(always)]
+    fn bounds<L: Lanes>(&mut self, node: &Node, lanes: Mask) -> (L, Mask) {
+        self.best.visits += 1;
+        let bounds: L = self.searcher.bounds(self.tree.space, node);
+        (bounds.or_else(lanes, L::splat(f64::INFINITY)), lanes & bounds.at_most(L::splat(self.best.contact)))
+    }
+
+    /// Which of the children with the least bound to enter, if any can still hold a better partner.
+    ///
+    /// No glyph in a box comes before a weightless one on the box's least corner. So between equal bounds the
+    /// first corner goes first, and once there is a partner at that very contact, a box whose corner comes after
+    /// it is skipped. Otherwise every search would visit the whole of a wall of equally distant glyphs.
+    #[inline(always)]
+    fn choose(&self, node: &Node, least: f64, nearest: Mask) -> Option<usize> {
+        let corner = |lane: usize| Glyph { x: node.min_x[lane], y: node.min_y[lane], ..Glyph::default() };
+        let lane = lanes_of(nearest).min_by(|&a, &b| order::glyphs(&corner(a), &corner(b)))?;
+        if least < self.best.contact {
+            return Some(lane);
+        }
+        let any_will_do = least == 0.0 || self.collector.is_some();
+        let partner = self.tree.slots.get(self.best.slot).glyph();
+        (!any_will_do && order::glyphs(&corner(lane), &partner).is_le()).then_some(lane)
+    }
+}
+
+/// Children of a node that the search has yet to rule out.
+#[derive(Clone, Copy)]
+struct Open {
+    level: usize,
+    index: usize,
+    lanes: Mask,
+}
+
+impl Kernel for &mut Search<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        let tree = self.tree;
+        self.scan::<L>(self.slot.leaf(), !(1 << self.slot.lane()));
+        // The node with the least bound goes on top. It need not be the lowest, since a large glyph has emptied
+        // its surroundings.
+        let (mut stack, mut top_bound) = (heapless::Vec::<Open, { 2 * MAX_LEVELS }>::new(), f64::INFINITY);
+        for level in (0..tree.levels).rev() {
+            let (index, own) = ancestor(self.slot, level);
+            let (bounds, lanes) = self.bounds::<L>(tree.node(level, index), !(1 << own));
+            if lanes != 0 {
+                let at = stack.len() - usize::from(bounds.least() > top_bound);
+                top_bound = top_bound.min(bounds.least());
+                let _ = stack.insert(at, Open { level, index, lanes });
             }
-            let child = index * WIDTH + lane;
-            if level == 0 {
-                self.scan(child, Mask::MAX);
-            } else {
-                let below = self.look(Sight::Node(self.tree.node(level - 1, child)), Mask::MAX);
-                self.descend(level - 1, child, below);
+        }
+        while let Some(Open { level, index, lanes }) = stack.pop() {
+            let node = tree.node(level, index);
+            let (bounds, within) = self.bounds::<L>(node, lanes);
+            if within == 0 {
+                continue;
             }
-            match sighting.within & !(1 << lane) {
-                0 => return,
-                open => sighting = self.look(Sight::Node(node), open),
+            let least = bounds.least();
+            let Some(lane) = self.choose(node, least, bounds.at_most(L::splat(least))) else { continue };
+            if within != 1 << lane {
+                let _ = stack.push(Open { level, index, lanes: within ^ 1 << lane });
+            }
+            match level.checked_sub(1) {
+                Some(level) => _ = stack.push(Open { level, index: index * WIDTH + lane, lanes: Mask::MAX }),
+                None => self.scan::<L>(index * WIDTH + lane, Mask::MAX),
             }
         }
     }

@@ -20,7 +20,7 @@ mod tournament;
 
 use core::ops::ControlFlow;
 
-use super::index::{Index, Pair, Rows};
+use super::index::{Index, Pair, Rows, Tick, Visitor, Wanted};
 use crate::error::{ErrorKind, Result};
 use crate::platform::memory::{Buffer, Heap};
 use crate::rule::glyph::{Glyph, Id};
@@ -51,7 +51,7 @@ pub(super) struct RangeTree {
 impl RangeTree {
     /// `space` has squares on a plane.
     #[inline(never)]
-    pub fn empty(heap: Heap, space: Space) -> Self {
+    pub fn new(heap: Heap, space: Space) -> Self {
         Self {
             forest: Forest::new(heap),
             root: None,
@@ -62,22 +62,15 @@ impl RangeTree {
         }
     }
 
-    /// Fills an empty tree with all the glyphs of another index, or with none. Its walk must go by rising id.
-    pub fn take_over(&mut self, other: &dyn Index, now: f64) -> Result<()> {
-        let mut cursor = 0;
-        let next = |_| other.next_glyph(&mut cursor).ok_or(ErrorKind::UnknownId.into());
-        self.insert(&mut (0..other.len()).map(next), now)
-    }
-
     /// Brings the waiting glyphs into the trees. It builds them anew if that is cheaper, or if most slots are
     /// dead: removals leave their buckets behind, and this keeps height and space to the live count.
-    fn settle(&mut self, now: f64) -> Result<()> {
+    pub fn settle(&mut self, now: f64, tick: Tick<'_>) -> Result<()> {
         self.forest.time = self.forest.time.max(now);
         let table = &self.forest.table;
         let (waiting, live) = (table.len() - self.placed, table.live());
         if waiting > live / BUILD_SHARE || table.dead() > 2 * live + self.forest.capacity {
             self.forest.reserve_build(live, &mut self.scratch)?;
-            self.root = Some(self.forest.build(&mut self.scratch));
+            self.root = Some(self.forest.build(&mut self.scratch, tick)?);
             self.placed = live;
         }
         while let Some(root) = self.root.filter(|_| self.placed < self.forest.table.len()) {
@@ -115,33 +108,42 @@ impl Index for RangeTree {
     }
 
     fn insert(&mut self, glyphs: Rows<'_>, now: f64) -> Result<()> {
-        self.settle(now)?;
-        let (before, count) = (self.placed, glyphs.len());
-        let table = &mut self.forest.table;
-        table.make_room(count)?;
-        let read = glyphs.take(count).try_for_each(|glyph| glyph.map(|glyph| table.push(glyph)));
-        let added = table.len() - before;
+        self.settle(now, &mut |_| Ok(()))?;
+        let (before, credit) = (self.placed, self.credit);
+        self.append(glyphs)?;
         // Once a part of the batch is in the trees, the rest stays too. It waits there for the next call.
-        if let Err(error) = read.and_then(|()| self.settle(now))
+        if let Err(error) = self.settle(now, &mut |_| Ok(()))
             && self.placed == before
         {
             self.forest.table.truncate(before);
+            self.credit = credit;
             return Err(error);
         }
-        self.earn(added);
+        Ok(())
+    }
+
+    fn append(&mut self, glyphs: Rows<'_>) -> Result<()> {
+        let table = &mut self.forest.table;
+        let (before, count) = (table.len(), glyphs.len());
+        table.make_room(count)?;
+        for glyph in glyphs.take(count) {
+            let glyph = glyph.inspect_err(|_| table.truncate(before))?;
+            table.push(glyph);
+        }
+        self.earn(self.forest.table.len() - before);
         Ok(())
     }
 
     fn remove(&mut self, id: Id, now: f64) -> Result<Glyph> {
         let glyph = self.get(id).ok_or(ErrorKind::UnknownId)?;
-        self.settle(now)?;
+        self.settle(now, &mut |_| Ok(()))?;
         // A build may have moved it.
         self.withdraw(self.forest.table.find(id).ok_or(ErrorKind::UnknownId)?);
         Ok(glyph)
     }
 
-    fn next_pair(&mut self, now: f64, until: f64) -> Result<Option<Pair>> {
-        self.settle(now)?;
+    fn next_pair(&mut self, Wanted { now, until, .. }: Wanted<'_>, tick: Tick<'_>) -> Result<Option<Pair>> {
+        self.settle(now, tick)?;
         // Without a pair or a limit the clock stays, so the trees' time must too.
         let Some(root) = self.root.filter(|_| self.len() > 1 || until < f64::INFINITY) else {
             return Ok(None);
@@ -155,9 +157,9 @@ impl Index for RangeTree {
         }))
     }
 
-    fn replace(&mut self, pair: &Pair, merged: Glyph, _now: f64) {
+    fn replace(&mut self, pair: &Pair, glyph: Glyph) {
         pair.places.into_iter().for_each(|slot| self.withdraw(slot));
-        self.forest.table.push(merged);
+        self.forest.table.push(glyph);
     }
 
     fn get(&self, id: Id) -> Option<Glyph> {
@@ -171,12 +173,7 @@ impl Index for RangeTree {
         Some(table.glyph(slot as Slot))
     }
 
-    fn query(
-        &self,
-        probe: &Probe,
-        now: f64,
-        visit: &mut dyn FnMut(Glyph) -> ControlFlow<()>,
-    ) -> ControlFlow<()> {
+    fn query(&self, probe: &Probe, now: f64, visit: Visitor<'_>) -> ControlFlow<()> {
         let mut query = Query { forest: &self.forest, space: self.space, probe, now, visit };
         self.root.into_iter().try_for_each(|root| query.primary(root))?;
         (self.placed..self.forest.table.len()).try_for_each(|slot| query.offer(slot as Slot))

@@ -7,6 +7,7 @@ use super::route::Route;
 use super::secondary::first_half;
 use super::table::Slot;
 use crate::error::Result;
+use crate::kinetic::index::Tick;
 use crate::platform::memory::Buffer;
 
 /// What an insertion did to a subtree.
@@ -39,38 +40,47 @@ impl Forest {
     }
 
     /// Drops every tree and the dead glyphs, and builds perfectly balanced trees over the living.
-    pub fn build(&mut self, scratch: &mut Buffer<Key>) -> Tree {
+    pub fn build(&mut self, scratch: &mut Buffer<Key>, tick: Tick<'_>) -> Result<Tree> {
         self.table.compact();
         self.nodes.clear();
         self.buckets.clear();
         let live = self.table.len();
         scratch.extend((0..live as Slot).map(|slot| Primary.key(&self.table, slot)));
         Primary.sort(&self.table, scratch);
-        self.build_over(scratch, self.buckets_for(live))
+        self.build_over(scratch, self.buckets_for(live), tick)
     }
 
     /// `scratch` holds sorted primary keys, and has room for twice as many more.
-    fn build_over(&mut self, scratch: &mut Buffer<Key>, buckets: usize) -> Tree {
+    fn build_over(&mut self, scratch: &mut Buffer<Key>, buckets: usize, tick: Tick<'_>) -> Result<Tree> {
+        tick(0)?;
         let glyphs = scratch.len();
         scratch.resize(3 * glyphs, Key::default());
         let (by_u, rest) = scratch.split_at_mut(glyphs);
         let (by_v, spare) = rest.split_at_mut(glyphs);
         by_v.iter_mut().zip(&*by_u).for_each(|(key, same)| *key = Secondary.key(&self.table, same.slot));
         Secondary.sort(&self.table, by_v);
-        self.build_primary(by_u, by_v, spare, buckets)
+        self.build_primary(by_u, [by_v, spare], buckets, tick)
     }
 
     /// `by_u` and `by_v` hold the same glyphs in the two orders, and `spare` has room for them.
-    fn build_primary(&mut self, by_u: &[Key], by_v: &mut [Key], spare: &mut [Key], buckets: usize) -> Tree {
+    fn build_primary(
+        &mut self,
+        by_u: &[Key],
+        [by_v, spare]: [&mut [Key]; 2],
+        buckets: usize,
+        tick: Tick<'_>,
+    ) -> Result<Tree> {
+        // A glyph counts as two items, as it does in the box tree, when it reaches its bucket.
+        tick(if buckets == 1 { 2 * by_u.len() } else { 0 })?;
         if buckets == 1 {
-            return self.add_bucket(Primary, by_u);
+            return Ok(self.add_bucket(Primary, by_u));
         }
         let (low, high) = by_u.split_at(first_half(by_u.len(), buckets));
         let secondary = self.build_coloured(by_v, high[0]);
         let [reds, blues] = separate(by_v, spare);
-        let first = self.build_primary(low, reds, spare, buckets / 2);
-        let second = self.build_primary(high, blues, spare, buckets.div_ceil(2));
-        self.add_node(high[0], [first, second], Some(secondary))
+        let first = self.build_primary(low, [reds, spare], buckets / 2, tick)?;
+        let second = self.build_primary(high, [blues, spare], buckets.div_ceil(2), tick)?;
+        Ok(self.add_node(high[0], [first, second], Some(secondary)))
     }
 
     /// Colours the keys by their side of a primary node's divider, and builds its secondary tree.
@@ -109,7 +119,7 @@ impl Forest {
         self.reserve_insert(&route, scratch)?;
         let mut below = if self.is_full(route.bucket) {
             self.spill(route.bucket, route.by_u, scratch);
-            Change::Grown(self.build_over(scratch, 2))
+            Change::Grown(self.build_over(scratch, 2, &mut |_| Ok(()))?)
         } else {
             Change::summary_if(self.insert_in_bucket(route.bucket, route.by_u))
         };

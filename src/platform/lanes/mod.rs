@@ -31,12 +31,6 @@ pub(crate) trait Lanes: Copy {
     fn or_else(self, mask: Mask, other: Self) -> Self;
     fn least(self) -> f64;
     fn greatest(self) -> f64;
-
-    /// Runs one kernel as a step of another.
-    #[inline(always)]
-    fn step<K: Kernel>(kernel: K) -> K::Output {
-        kernel.run::<Self>()
-    }
 }
 
 /// Work that can be done with any kind of lanes. `run` is always inlined, so that it is compiled with the
@@ -150,12 +144,6 @@ impl Lanes for Portable {
     #[inline] fn abs(self) -> Self { Self(from_fn(|lane| self.0[lane].abs())) }
     #[inline] fn least(self) -> f64 { self.reduce(lesser) }
     #[inline] fn greatest(self) -> f64 { self.reduce(greater) }
-
-    /// Without wide vectors a step is long, so a call costs it little and saves a copy of its code.
-    #[inline]
-    fn step<K: Kernel>(kernel: K) -> K::Output {
-        with_portable(kernel)
-    }
 
     #[inline]
     fn sqrt(self) -> Self {
