@@ -211,7 +211,7 @@ impl Engine {
     }
 
     /// Runs the clock to the next contact or to `until`, whichever comes first.
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, until: f64, tick: Tick<'_>) -> Result<Option<Pair>> {
         if until.is_nan() {
             return Err(ErrorKind::NotFinite.into());

@@ -18,7 +18,7 @@ pub(crate) fn grown(law: &SizeLaw, id: Id, Point { x, y, weight }: Point) -> Gly
 }
 
 /// The merge: the heavier glyph of a pair, the lighter, and the one that replaces them under `id`.
-#[inline]
+#[inline(always)]
 pub(crate) fn merged<'a>(
     law: &SizeLaw,
     space: Space,

@@ -50,10 +50,10 @@ impl Request {
 
     /// Improves the score with a leaf. A near tie gives the request up, unless a clearly better score follows.
     #[inline(always)]
-    fn scan<L: Lanes>(&mut self, tree: &Tree, index: usize) {
+    fn scan<L: Lanes, const EQUAL_SQUARES: bool>(&mut self, tree: &Tree, index: usize) {
         let skipped = |slot: Slot| Mask::from(slot.leaf() == index) << slot.lane();
         let (leaf, wanted) = (&tree.slots.leaves[index], !(skipped(self.skip[0]) | skipped(self.skip[1])));
-        let scores: [L; 2] = match tree.equal_squares {
+        let scores: [L; 2] = match EQUAL_SQUARES {
             true => self.searcher.distances(leaf),
             false => self.searcher.contacts(tree.space, leaf, 0),
         };
@@ -69,8 +69,8 @@ impl Request {
 
     /// The children of a node that may hold a better score.
     #[inline(always)]
-    fn open<L: Lanes>(&self, tree: &Tree, level: usize, index: usize) -> u8 {
-        let bounds: L = match tree.equal_squares {
+    fn open<L: Lanes, const EQUAL_SQUARES: bool>(&self, tree: &Tree, level: usize, index: usize) -> u8 {
+        let bounds: L = match EQUAL_SQUARES {
             true => self.searcher.box_distances(tree.node(level, index)),
             false => self.searcher.bounds(tree.space, tree.node(level, index)),
         };
@@ -163,19 +163,21 @@ pub(super) fn search(tree: &Tree, requests: &mut [Request]) -> u64 {
             tree.node(0, start.leaf() / WIDTH).prefetch(true);
         }
     }
-    tree.unit.run(Stages { tree, requests });
     if tree.equal_squares {
+        tree.unit.run(Stages::<true> { tree, requests });
         requests.iter_mut().for_each(|request| request.finish_distance(tree.space.period));
+    } else {
+        tree.unit.run(Stages::<false> { tree, requests });
     }
     requests.iter().map(|request| u64::from(request.best.visits.min(MAX_VISITS)) + tree.levels as u64).sum()
 }
 
-struct Stages<'a> {
+struct Stages<'a, const EQUAL_SQUARES: bool> {
     tree: &'a Tree,
     requests: &'a mut [Request],
 }
 
-impl Kernel for Stages<'_> {
+impl<const EQUAL_SQUARES: bool> Kernel for Stages<'_, EQUAL_SQUARES> {
     type Output = ();
 
     #[inline(always)]
@@ -184,12 +186,12 @@ impl Kernel for Stages<'_> {
         let [leaves, nodes] = &mut [[Visit::default(); LIST]; 2];
         let [mut leaves, mut nodes] = [leaves, nodes].map(|visits| List { visits, head: 0, tail: 0 });
         for request in requests.iter_mut() {
-            request.scan::<L>(tree, request.skip[0].leaf());
+            request.scan::<L, EQUAL_SQUARES>(tree, request.skip[0].leaf());
         }
         for level in 0..tree.levels {
             for (at, request) in requests.iter_mut().enumerate() {
                 let (node, own) = ancestor(request.skip[0], level);
-                let open = request.open::<L>(tree, level, node) & !(1 << own);
+                let open = request.open::<L, EQUAL_SQUARES>(tree, level, node) & !(1 << own);
                 let visit = Visit { node: node as u32, level: level as u16, request: at as u8, open };
                 if level == 0 { leaves.push(visit, request) } else { nodes.push(visit, request) }
             }
@@ -200,7 +202,7 @@ impl Kernel for Stages<'_> {
             nodes.prefetch(tree);
             while let Some((visit, child)) = nodes.pop(requests) {
                 let (request, level) = (&mut requests[usize::from(visit.request)], visit.level - 1);
-                let open = request.open::<L>(tree, level.into(), child);
+                let open = request.open::<L, EQUAL_SQUARES>(tree, level.into(), child);
                 request.best.visits += 1;
                 let below = Visit { node: child as u32, level, ..visit };
                 leaves.push(Visit { open: select_unpredictable(level == 0, open, 0), ..below }, request);
@@ -208,7 +210,7 @@ impl Kernel for Stages<'_> {
             }
             leaves.prefetch(tree);
             while let Some((visit, leaf)) = leaves.pop(requests) {
-                requests[usize::from(visit.request)].scan::<L>(tree, leaf);
+                requests[usize::from(visit.request)].scan::<L, EQUAL_SQUARES>(tree, leaf);
             }
         }
     }

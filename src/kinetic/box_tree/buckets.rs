@@ -82,7 +82,7 @@ impl Buckets {
     }
 
     /// False if the entry comes too late: its bucket has been opened.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, entry: Entry) -> bool {
         let last = self.ends.len() as u64 - 1;
         let bucket = (entry.contact.saturating_sub(self.low) >> self.shift).min(last) as usize;
@@ -99,6 +99,7 @@ impl Buckets {
         true
     }
 
+    #[inline(never)]
     fn new_chunk(&mut self, before: u32) -> usize {
         if self.free == NO_CHUNK {
             self.free = self.links.len() as u32;

@@ -154,6 +154,7 @@ impl Index for BoxTree {
         Ok(glyph)
     }
 
+    #[inline]
     fn next_pair(&mut self, wanted: Wanted<'_>, tick: Tick<'_>) -> Result<Option<Pair>> {
         Ok(self.scheduler.next_pair(&mut self.store, wanted, tick)?.map(|entry| Pair {
             contact: f64::from_bits(entry.contact),

@@ -80,16 +80,17 @@ impl<'a> Search<'a> {
         let [low, high]: [L; 2] =
             self.searcher.contacts(self.tree.space, leaf, self.cap_after.map_or(0, later));
         let (least, nearest) = least_of([low, high], lanes, 1.0);
+        let tied =
+            (least == self.best.contact) | (least < self.best.contact) & (nearest & (nearest - 1) != 0);
         self.best.visits += 1;
         if let Some(collector) = &mut self.collector {
             let limit = L::splat(self.best.contact);
             let within = lanes & (low.at_most(limit) | high.at_most(limit) << WIDTH);
             lanes_of(within).for_each(|lane| self.best.contact = collector(slot(lane)));
-        } else if (least == self.best.contact) | (least < self.best.contact) & (nearest & (nearest - 1) != 0)
-        {
-            let tied = (least == self.best.contact).then_some(self.best.slot);
+        } else if tied & (least > 0.0) {
+            let earlier = (least == self.best.contact).then_some(self.best.slot);
             let in_order = |&a: &Slot, &b: &Slot| order::glyphs(&slots.get(a).glyph(), &slots.get(b).glyph());
-            let first = lanes_of(nearest).map(slot).chain(tied).min_by(in_order);
+            let first = lanes_of(nearest).map(slot).chain(earlier).min_by(in_order);
             (self.best.slot, self.best.contact) = (first.unwrap_or(self.slot), least);
         } else {
             let first = slot(nearest.trailing_zeros() as usize);
@@ -140,6 +141,9 @@ impl Kernel for &mut Search<'_> {
     fn run<L: Lanes>(self) {
         let tree = self.tree;
         self.scan::<L>(self.slot.leaf(), !(1 << self.slot.lane()));
+        if self.best.contact == 0.0 {
+            return;
+        }
         // The node with the least bound goes on top. It need not be the lowest, since a large glyph has emptied
         // its surroundings.
         let (mut stack, mut top_bound) = (heapless::Vec::<Open, { 2 * MAX_LEVELS }>::new(), f64::INFINITY);
