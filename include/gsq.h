@@ -26,7 +26,8 @@
  *   the capacity is 0, which only counts.
  * - Options start with struct_size. Zero the whole struct, set that to its sizeof, then set what you need.
  * - There is no global state. Calls that take a const handle may run on many threads at once; any other
- *   call needs its handle to itself.
+ *   call needs its handle to itself. A few, such as gsq_map_filter, make a new handle with the const one's
+ *   allocator and thread pool. Their comments say so, and running them at once needs those to be thread-safe.
  * - A callback must return: it may neither throw nor longjmp.
  */
 
@@ -101,6 +102,11 @@
 #define GSQ_MAP_MAX_ZOOM 4
 
 /**
+ * Only in a `gsq_map_info`: it is a live map's.
+ */
+#define GSQ_MAP_LIVE 8
+
+/**
  * For calls that list clusters: leaves `lon`, `lat` and a merge's `zoom` as NaN. Working them out takes several
  * times as long as finding a cluster, and a renderer needs only `x` and `y`.
  */
@@ -112,13 +118,23 @@
 #define GSQ_CLUSTER_NEVER_SPLITS 1
 
 /**
+ * It is a row of a cluster below the view's `min_count`, and may overlap others.
+ */
+#define GSQ_CLUSTER_BELOW_MIN_COUNT 2
+
+/**
+ * `gsq_map_summarize` passes over a value that is NaN, where it would refuse it.
+ */
+#define GSQ_QUERY_SKIP_MISSING 1
+
+/**
  * Skips the checksum, so that opening reads only the header. Damage may then give wrong answers, but still no
  * read out of bounds, endless loop or row out of range.
  */
 #define GSQ_OPEN_UNVERIFIED 1
 
 /**
- * As an `id_count`: every id of the map, in order. `ids` is then not read.
+ * As an `id_count`: every id of the map, in order. `ids` is then not read. Not for a live map.
  */
 #define GSQ_ALL_IDS 4294967295
 
@@ -149,7 +165,7 @@ typedef struct gsq_dominance gsq_dominance;
 typedef struct gsq_engine gsq_engine;
 
 /**
- * The clusters of a set of rows at every zoom. No call that reads it allocates.
+ * The clusters of a set of rows at every zoom. No call that reads it allocates, unless its comment says so.
  *
  * A zoom is any number but NaN. On a planar map every `zoom` is a time from 0 up instead, and positions and
  * boxes are in the map's own units instead of degrees.
@@ -234,8 +250,11 @@ typedef struct gsq_size_law {
 /**
  * Where a handle takes all its memory from. All zero means the platform's heap.
  *
- * The functions run only inside calls that make, change or destroy the handle, on the thread that made the
- * call. No size is 0, and every alignment is a power of two. `context` must outlive the handle.
+ * The functions run on the thread that made the call. They run in calls that make, change or destroy the handle,
+ * and in those calls on a `const` handle whose comment says that they allocate. They need to be thread-safe only
+ * if such calls run at the same time, on one handle or on several that share the allocator.
+ *
+ * No size is 0, and every alignment is a power of two. `context` must outlive every handle that uses it.
  */
 typedef struct gsq_allocator {
     /**
@@ -410,6 +429,28 @@ typedef int (*gsq_glyph_visitor)(void *context, const struct gsq_glyph *glyph);
 typedef int (*gsq_progress)(void *context, double done);
 
 /**
+ * Takes jobs of a build until none is left. It never waits for another call to start.
+ */
+typedef void (*gsq_task)(void *task_context);
+
+/**
+ * Threads that the host lends to builds, also in a library that has none of its own. The library then starts no
+ * thread. All zero means no pool. A handle keeps a copy for later builds, so `context` must outlive the handle.
+ */
+typedef struct gsq_thread_pool {
+    /**
+     * Calls `task(task_context)` up to `count` times, on any threads, and returns once all those calls have
+     * returned. They may run one after the other, and a busy pool may make fewer or none: the thread that builds
+     * does what is left. Only that thread calls `run`.
+     */
+    void (*run)(void *context, uint32_t count, gsq_task task, void *task_context);
+    /**
+     * Passed to `run`.
+     */
+    void *context;
+} gsq_thread_pool;
+
+/**
  * How to make a map. Zero in any field but the first means its default.
  */
 typedef struct gsq_map_options {
@@ -430,7 +471,8 @@ typedef struct gsq_map_options {
      */
     uint32_t flags;
     /**
-     * The most threads to build on, in a library built with them; 1 by default. The map is the same for all.
+     * The most threads to build on, with a `thread_pool` or in a library built with threads; 1 by
+     * default. The map is the same for all.
      */
     uint32_t threads;
     /**
@@ -458,6 +500,14 @@ typedef struct gsq_map_options {
      * default, and a planar map has none.
      */
     double max_zoom;
+    /**
+     * Runs a build's jobs, as many at once as `threads` says. There is none by default.
+     */
+    struct gsq_thread_pool thread_pool;
+    /**
+     * A marker's height over its width, from 0.01 to 100; 1 by default. Its size stays the width.
+     */
+    double aspect;
 } gsq_map_options;
 
 /**
@@ -593,6 +643,113 @@ typedef struct gsq_cluster {
 typedef int (*gsq_cluster_visitor)(void *context, const struct gsq_cluster *cluster);
 
 /**
+ * When a cluster is shown. Zooming in, it appears as its parent splits, and stays until it splits itself.
+ */
+typedef struct gsq_lifetime {
+    /**
+     * Asking at this zoom returns the cluster. For the root it is minus infinity, or an infinite time.
+     */
+    double appears;
+    /**
+     * Asking at this zoom returns its descendants instead. If it never splits: infinity, or time 0.
+     */
+    double splits;
+    /**
+     * 1 if it is a single row, or rows on one spot with no `max_zoom` to part them; or else 0.
+     */
+    uint32_t never_splits;
+    /**
+     * 1 if no zoom shows it, as it merges again at the instant at which it forms or above `max_zoom`, or is below
+     * the least count; or else 0.
+     */
+    uint32_t never_shown;
+} gsq_lifetime;
+
+/**
+ * Two clusters becoming one. It takes no notice of `max_zoom`.
+ */
+typedef struct gsq_merge {
+    /**
+     * When it happens, in world units a pixel.
+     */
+    double time;
+    /**
+     * The highest zoom, within rounding, at which it has happened; infinite for time 0.
+     */
+    double zoom;
+    /**
+     * The heavier child.
+     */
+    gsq_cluster_id a;
+    /**
+     * The lighter child.
+     */
+    gsq_cluster_id b;
+    /**
+     * What they become.
+     */
+    struct gsq_cluster cluster;
+} gsq_merge;
+
+/**
+ * How a view of a map answers. Zero in any field but the first means its default.
+ */
+typedef struct gsq_query_options {
+    /**
+     * `sizeof(gsq_query_options)`, so that the struct can grow.
+     */
+    size_t struct_size;
+    /**
+     * A cluster of fewer rows is given as its rows, each with `GSQ_CLUSTER_BELOW_MIN_COUNT`. Only those may
+     * overlap another marker. Up to 2 it changes nothing.
+     */
+    uint32_t min_count;
+    /**
+     * `GSQ_QUERY_` flags.
+     */
+    uint32_t flags;
+    /**
+     * Makes every marker so many times as large, from 0.001 to 1000; 1 by default. Sizes, merges, lifetimes,
+     * expansion zooms and picks all follow. `max_zoom` stays the zoom that it was.
+     */
+    double scale;
+} gsq_query_options;
+
+/**
+ * Room for the handle of an opened map or a view: on the stack, in static memory, or anywhere else. Its contents
+ * are private.
+ */
+typedef struct gsq_map_storage {
+    /**
+     * Private.
+     */
+    uint64_t opaque[128];
+} gsq_map_storage;
+
+/**
+ * Is handed the next piece of a saved map. It returns 0 to go on, or else the call ends with `GSQ_STOPPED`.
+ */
+typedef int (*gsq_writer)(void *context, const void *bytes, size_t size);
+
+/**
+ * A column over the rows of one cluster. For a row left out it is 0, infinity and minus infinity.
+ */
+typedef struct gsq_summary {
+    /**
+     * The sum of the values.
+     */
+    double sum;
+    /**
+     * The least value.
+     */
+    double min;
+    /**
+     * The greatest value.
+     */
+    double max;
+} gsq_summary;
+
+/**
  * A tile in the usual XYZ scheme.
  */
 typedef struct gsq_tile {
@@ -650,85 +807,9 @@ typedef struct gsq_tile_cluster {
 typedef int (*gsq_tile_visitor)(void *context, const struct gsq_tile_cluster *cluster);
 
 /**
- * When a cluster is shown. Zooming in, it appears as its parent splits, and stays until it splits itself.
+ * As `gsq_cluster_visitor`, for a list of tiles.
  */
-typedef struct gsq_lifetime {
-    /**
-     * Asking at this zoom returns the cluster. For the root it is minus infinity, or an infinite time.
-     */
-    double appears;
-    /**
-     * Asking at this zoom returns its descendants instead. If it never splits: infinity, or time 0.
-     */
-    double splits;
-    /**
-     * 1 if it is a single row, or rows on one spot with no `max_zoom` to part them; or else 0.
-     */
-    uint32_t never_splits;
-    /**
-     * 1 if no zoom shows it, as it merges again at the instant at which it forms or above `max_zoom`; or else 0.
-     */
-    uint32_t never_shown;
-} gsq_lifetime;
-
-/**
- * Two clusters becoming one. It takes no notice of `max_zoom`.
- */
-typedef struct gsq_merge {
-    /**
-     * When it happens, in world units a pixel.
-     */
-    double time;
-    /**
-     * The highest zoom, within rounding, at which it has happened; infinite for time 0.
-     */
-    double zoom;
-    /**
-     * The heavier child.
-     */
-    gsq_cluster_id a;
-    /**
-     * The lighter child.
-     */
-    gsq_cluster_id b;
-    /**
-     * What they become.
-     */
-    struct gsq_cluster cluster;
-} gsq_merge;
-
-/**
- * Is handed the next piece of a saved map. It returns 0 to go on, or else the call ends with `GSQ_STOPPED`.
- */
-typedef int (*gsq_writer)(void *context, const void *bytes, size_t size);
-
-/**
- * Room for an opened map's handle: on the stack, in static memory, or anywhere else. Its contents are private.
- */
-typedef struct gsq_map_storage {
-    /**
-     * Private.
-     */
-    uint64_t opaque[128];
-} gsq_map_storage;
-
-/**
- * A column over the rows of one cluster. For a row left out it is 0, infinity and minus infinity.
- */
-typedef struct gsq_summary {
-    /**
-     * The sum of the values.
-     */
-    double sum;
-    /**
-     * The least value.
-     */
-    double min;
-    /**
-     * The greatest value.
-     */
-    double max;
-} gsq_summary;
+typedef int (*gsq_tiles_visitor)(void *context, const struct gsq_tile *tile);
 
 /**
  * How to build dominance links. Zero in any field but the first means its default.
@@ -917,9 +998,19 @@ typedef struct gsq_link {
 #define GSQ_ERROR_NEWER_VERSION -27
 
 /**
- * An opened map cannot be rebuilt.
+ * Only a map that was built can be rebuilt: not an opened map, a view or a live map's.
  */
 #define GSQ_ERROR_READ_ONLY -28
+
+/**
+ * The call needs the merges in order of time, which a live map does not keep. Freeze it first.
+ */
+#define GSQ_ERROR_NOT_FROZEN -29
+
+/**
+ * The camera's matrix cannot be inverted, or it sees the ground edge on.
+ */
+#define GSQ_ERROR_SINGULAR_MATRIX -30
 
 /**
  * The default. The fastest on real data, and its result never depends on the order of the rows. An input
@@ -1145,7 +1236,7 @@ GSQ_API gsq_status gsq_map_build_bytes(const struct gsq_map_options *options, si
  * Replaces a built map's rows, under the same options. The other arguments are those of `gsq_map_build`.
  *
  * From its first rebuild on, a map keeps its working memory and room for a second hierarchy. With the box tree
- * on one thread, later rebuilds of no more rows then allocate nothing. An opened map gets `GSQ_ERROR_READ_ONLY`.
+ * on one thread, later rebuilds of no more rows then allocate nothing. Any other map gets `GSQ_ERROR_READ_ONLY`.
  */
 GSQ_API
 gsq_status gsq_map_rebuild(struct gsq_map *map,
@@ -1155,10 +1246,12 @@ gsq_status gsq_map_rebuild(struct gsq_map *map,
 
 /**
  * Makes a new map of the rows that `map` holds and whose byte in `keep` is not 0, under the same numbers.
- * `keep_count` is the map's `row_count`. The two maps are independent. After an error `*filtered` is NULL.
+ * `keep_count` is the map's `row_count`. Either map may be destroyed first. After an error `*filtered` is NULL.
  *
- * Only the allocator, the threads and the progress callback are taken from `options`, and the rest from `map`.
- * If `options` is NULL, the allocator and the threads are those that `map` was built with.
+ * Only the allocator, the threads, the thread pool and the progress callback are taken from `options`, and the rest
+ * from `map`. If `options` is NULL, those that `map` was built with are used, but for the callback. The call then
+ * allocates from the allocator of `map` although that is `const`, and the new map goes on using it. So to filter
+ * on several threads at once, have a thread-safe allocator and pool, or give each call its own in `options`.
  */
 GSQ_API
 gsq_status gsq_map_filter(const struct gsq_map *map,
@@ -1168,7 +1261,7 @@ gsq_status gsq_map_filter(const struct gsq_map *map,
                           struct gsq_map **filtered);
 
 /**
- * Gives all of a map's memory back. `map` may be NULL, or an opened map, which has none.
+ * Gives all of a map's memory back. `map` may be NULL, or an opened map or a view, which have none.
  */
 GSQ_API void gsq_map_destroy(struct gsq_map *map);
 
@@ -1176,6 +1269,11 @@ GSQ_API void gsq_map_destroy(struct gsq_map *map);
  * Describes a map.
  */
 GSQ_API gsq_status gsq_map_describe(const struct gsq_map *map, struct gsq_map_info *info);
+
+/**
+ * Tells a marker's height over its width.
+ */
+GSQ_API gsq_status gsq_map_aspect(const struct gsq_map *map, double *aspect);
 
 /**
  * Lists the clusters at `zoom` whose drawn square meets `bounds`, each once and in no particular order.
@@ -1204,30 +1302,8 @@ gsq_status gsq_map_visit_clusters(const struct gsq_map *map,
                                   void *context);
 
 /**
- * Lists the clusters at the tile's zoom whose drawn square meets the tile or its buffer. On a world that wraps, a
- * cluster that reaches the tile from both sides comes once for each. `flags` is 0 or `GSQ_WORLD_ONLY`.
- */
-GSQ_API
-gsq_status gsq_map_tile(const struct gsq_map *map,
-                        const struct gsq_tile *tile,
-                        uint32_t flags,
-                        struct gsq_tile_cluster *clusters,
-                        size_t capacity,
-                        size_t *count);
-
-/**
- * `gsq_map_tile` through a callback.
- */
-GSQ_API
-gsq_status gsq_map_visit_tile(const struct gsq_map *map,
-                              const struct gsq_tile *tile,
-                              uint32_t flags,
-                              gsq_tile_visitor visit,
-                              void *context);
-
-/**
  * Finds the cluster at `zoom` whose outline holds the point, or else is the nearest within `tolerance` pixels.
- * Returns `GSQ_NONE` if there is none. Of rows that overlap above `max_zoom`, the nearest centre wins.
+ * Returns `GSQ_NONE` if there is none. Of rows that overlap, the nearest centre wins.
  */
 GSQ_API
 gsq_status gsq_map_pick(const struct gsq_map *map,
@@ -1348,14 +1424,20 @@ gsq_status gsq_map_rows(const struct gsq_map *map,
 
 /**
  * Tells where a cluster's rows lie among the `gsq_map_rows` of the root. Put a column in that order once, and
- * every cluster is a slice of it.
+ * every cluster is a slice of it. Not for a live map.
  */
 GSQ_API gsq_status gsq_map_run(const struct gsq_map *map, gsq_cluster_id id, size_t *offset, size_t *count);
 
 /**
- * Tells the box around a cluster's rows, which crosses the antimeridian where that makes it narrower.
+ * Tells the narrowest box round a cluster's rows, which crosses the antimeridian where that makes it narrower.
+ *
+ * It takes logarithmic time, but reads the rows of a live map, and those that span over half the world. More than
+ * 65,536 rows that leave no gap of 0.36 degrees may get a box that is too wide by less than that.
  */
-GSQ_API gsq_status gsq_map_bounds(const struct gsq_map *map, gsq_cluster_id id, struct gsq_bounds *bounds);
+GSQ_API
+gsq_status gsq_map_bounds(const struct gsq_map *map,
+                          gsq_cluster_id id,
+                          struct gsq_bounds *bounds);
 
 /**
  * Finds the cluster that holds a row, or another cluster, at `zoom`. A cluster that has split there gives itself.
@@ -1379,7 +1461,8 @@ gsq_status gsq_map_clusters_of_rows(const struct gsq_map *map,
 /**
  * Gives a page of the merges, in order of time and of id: up to `limit`, after skipping `offset`. There are
  * `id_count - row_count` in all, and their `a`, `b`, `time` and `cluster.count` are SciPy's linkage matrix.
- * `*count` is the length of the page, so the buffer is never short. `flags` is 0 or `GSQ_WORLD_ONLY`.
+ * `*count` is the length of the page, so the buffer is never short. `flags` is 0 or `GSQ_WORLD_ONLY`. Not for a
+ * live map.
  */
 GSQ_API
 gsq_status gsq_map_merges(const struct gsq_map *map,
@@ -1388,6 +1471,19 @@ gsq_status gsq_map_merges(const struct gsq_map *map,
                           struct gsq_merge *merges,
                           size_t limit,
                           size_t *count);
+
+/**
+ * Makes a view: the same map, answering under `options`, for any call that takes a `const gsq_map *`. It costs
+ * next to nothing, so one can be made for each frame. `options` may be NULL. After an error `*view` is NULL.
+ *
+ * The handle lies in `storage`, which must not be the one that an opened `map` lies in. It lasts as long as both
+ * do, also across rebuilds and commits, and needs no destroying. A view of a view has the new options alone.
+ */
+GSQ_API
+gsq_status gsq_map_view(const struct gsq_map *map,
+                        const struct gsq_query_options *options,
+                        struct gsq_map_storage *storage,
+                        const struct gsq_map **view);
 
 /**
  * Saves a map into a buffer of `capacity` bytes, and sets `*size` to its length. The bytes are the same on every
@@ -1425,7 +1521,7 @@ gsq_status gsq_map_open(const void *bytes,
  *
  * With `GSQ_ALL_IDS` there is a summary for every id, in linear time. Otherwise there is one for each of the
  * `ids`, in time linear in their rows; these add in another order, so sums may differ by rounding.
- * `bad_row` may be NULL, or gets a row whose number is not finite.
+ * `bad_row` may be NULL, or gets a row whose number is not finite. A view can skip those that are NaN.
  */
 GSQ_API
 gsq_status gsq_map_summarize(const struct gsq_map *map,
@@ -1455,6 +1551,52 @@ gsq_status gsq_map_count_categories(const struct gsq_map *map,
                                     size_t capacity,
                                     size_t *count,
                                     size_t *bad_row);
+
+/**
+ * Lists the clusters at the tile's zoom whose drawn square meets the tile or its buffer. On a world that wraps, a
+ * cluster that reaches the tile from both sides comes once for each. `flags` is 0 or `GSQ_WORLD_ONLY`.
+ */
+GSQ_API
+gsq_status gsq_map_tile(const struct gsq_map *map,
+                        const struct gsq_tile *tile,
+                        uint32_t flags,
+                        struct gsq_tile_cluster *clusters,
+                        size_t capacity,
+                        size_t *count);
+
+/**
+ * `gsq_map_tile` through a callback.
+ */
+GSQ_API
+gsq_status gsq_map_visit_tile(const struct gsq_map *map,
+                              const struct gsq_tile *tile,
+                              uint32_t flags,
+                              gsq_tile_visitor visit,
+                              void *context);
+
+/**
+ * Lists the tiles of zoom `z` for which `gsq_map_tile` gives anything, in the order of their quadkeys. The time
+ * follows their number, not that of the zoom's tiles. `extent` and `buffer` are as in a `gsq_tile`.
+ */
+GSQ_API
+gsq_status gsq_map_tiles(const struct gsq_map *map,
+                         uint32_t z,
+                         uint32_t extent,
+                         uint32_t buffer,
+                         struct gsq_tile *tiles,
+                         size_t capacity,
+                         size_t *count);
+
+/**
+ * `gsq_map_tiles` through a callback.
+ */
+GSQ_API
+gsq_status gsq_map_visit_tiles(const struct gsq_map *map,
+                               uint32_t z,
+                               uint32_t extent,
+                               uint32_t buffer,
+                               gsq_tiles_visitor visit,
+                               void *context);
 
 /**
  * Links two sets of points. `red` and `blue` are arrays of one column for each of 1 to `GSQ_MAX_DIMENSIONS`

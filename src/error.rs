@@ -51,6 +51,10 @@ pub enum ErrorKind {
     Damaged,
     /// The saved map is in a later version of the format than this library reads.
     NewerVersion,
+    /// The call needs the merges in order of time, which a live map does not keep. Freeze it first.
+    NotFrozen,
+    /// The camera's matrix cannot be inverted, or it sees the ground edge on.
+    SingularMatrix,
 }
 
 impl Error {
@@ -98,6 +102,8 @@ impl ErrorKind {
             Self::Truncated => c"the saved map is cut short",
             Self::Damaged => c"the saved map is damaged",
             Self::NewerVersion => c"the saved map needs a newer version of gsq",
+            Self::NotFrozen => c"a live map cannot do that: freeze it first",
+            Self::SingularMatrix => c"the camera's matrix cannot be inverted, or it sees the ground edge on",
         }
     }
 }

@@ -14,8 +14,11 @@ pub const GSQ_MAX_ALIGNMENT: usize = 64;
 
 /// Where a handle takes all its memory from. All zero means the platform's heap.
 ///
-/// The functions run only inside calls that make, change or destroy the handle, on the thread that made the
-/// call. No size is 0, and every alignment is a power of two. `context` must outlive the handle.
+/// The functions run on the thread that made the call. They run in calls that make, change or destroy the handle,
+/// and in those calls on a `const` handle whose comment says that they allocate. They need to be thread-safe only
+/// if such calls run at the same time, on one handle or on several that share the allocator.
+///
+/// No size is 0, and every alignment is a power of two. `context` must outlive every handle that uses it.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct gsq_allocator {
@@ -41,7 +44,8 @@ pub struct gsq_allocator {
     pub context: *mut c_void,
 }
 
-// SAFETY: the struct is never written to, and only calls with exclusive use of a handle allocate.
+// SAFETY: the struct is never written to, and a call allocates on its own thread only. A caller who makes such
+// calls on several threads at once is asked, just above, for functions that allow it.
 unsafe impl Sync for gsq_allocator {}
 
 impl gsq_allocator {

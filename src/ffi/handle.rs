@@ -1,20 +1,29 @@
-//! Handles: a value and the allocator that it borrows, in one block from that allocator.
+//! Handles: a value, and the allocator and thread pool that it borrows, in one block from that allocator.
 
 use core::alloc::Layout;
 use core::ptr::{self, NonNull};
+use core::slice;
 
 use super::allocator::{GSQ_MAX_ALIGNMENT, gsq_allocator};
 use super::output::Out;
 use super::status::{GSQ_ERROR_NULL_POINTER, GSQ_OK, Outcome, Refusal};
+use super::thread_pool::gsq_thread_pool;
 use crate::error::ErrorKind;
 use crate::platform::memory::Heap;
 
+/// What the caller lends to a handle.
+#[derive(Clone, Copy)]
+pub(super) struct Host {
+    pub allocator: gsq_allocator,
+    pub thread_pool: gsq_thread_pool,
+}
+
 /// C holds a pointer to `value`. No reference ever covers the whole block, so changing the value leaves its
-/// borrow of the allocator intact.
+/// borrow of the host intact.
 #[repr(C)]
 struct Block<T> {
     value: T,
-    allocator: gsq_allocator,
+    host: Host,
 }
 
 /// The most blocks that one handle asks for, from its creation to the end of a reserve or a build.
@@ -46,15 +55,29 @@ pub(super) unsafe fn create<T>(
     allocator: gsq_allocator,
     make: impl FnOnce(Heap) -> Outcome<T>,
 ) -> Outcome {
+    // SAFETY: passed on to the caller.
+    unsafe { create_on(slot, Host { allocator, thread_pool: gsq_thread_pool::NONE }, |heap, _| make(heap)) }
+}
+
+/// [`create`] for a value that may borrow a thread pool too.
+///
+/// # Safety
+/// The host keeps the header's contract, and `make` stores its arguments nowhere but in its result.
+pub(super) unsafe fn create_on<T>(
+    slot: Out<*mut T>,
+    host: Host,
+    make: impl FnOnce(Heap, &'static gsq_thread_pool) -> Outcome<T>,
+) -> Outcome {
     let layout = Layout::new::<Block<T>>();
     // SAFETY: this heap is only used within the function.
-    let outer = unsafe { heap_at(&raw const allocator) }?;
+    let outer = unsafe { heap_at(&raw const host.allocator) }?;
     let block = outer.allocate(layout).map_err(|_| ErrorKind::OutOfMemory)?.cast::<Block<T>>();
     // SAFETY: the block is fresh, and `destroy` frees it only after the value that borrows from it.
     let made = unsafe {
-        let kept = &raw mut (*block.as_ptr()).allocator;
-        kept.write(allocator);
-        heap_at(kept).and_then(make).map(|value| block.cast().write(value))
+        let kept = &raw mut (*block.as_ptr()).host;
+        kept.write(host);
+        let value = heap_at(&raw const (*kept).allocator).and_then(|heap| make(heap, &(*kept).thread_pool));
+        value.map(|value| block.cast().write(value))
     };
     match made {
         Ok(()) => slot.set(block.cast().as_ptr()),
@@ -73,20 +96,20 @@ pub(super) unsafe fn destroy<T>(handle: *mut T) {
     // SAFETY: the handle is the start of a whole block, which its copied allocator outlives.
     unsafe {
         handle.drop_in_place();
-        let allocator = allocator_of(handle.as_ptr());
+        let allocator = host_of(handle.as_ptr()).allocator;
         if let Ok(heap) = heap_at(&raw const allocator) {
             heap.deallocate(handle.cast(), Layout::new::<Block<T>>());
         }
     }
 }
 
-/// The allocator that a handle was made with.
+/// What a handle was made with.
 ///
 /// # Safety
 /// `handle` is the very pointer that [`create`] gave, not one made from a reference to its value.
-pub(super) unsafe fn allocator_of<T>(handle: *const T) -> gsq_allocator {
+pub(super) unsafe fn host_of<T>(handle: *const T) -> Host {
     // SAFETY: that pointer covers the whole block.
-    unsafe { (*handle.cast::<Block<T>>()).allocator }
+    unsafe { (*handle.cast::<Block<T>>()).host }
 }
 
 /// # Safety
@@ -114,4 +137,18 @@ pub(super) unsafe fn shared<'a, T>(pointer: *const T) -> Outcome<&'a T> {
 pub(super) unsafe fn exclusive<'a, T>(pointer: *mut T) -> Outcome<&'a mut T> {
     // SAFETY: passed on to the caller.
     unsafe { pointer.as_mut() }.ok_or(Refusal(GSQ_ERROR_NULL_POINTER))
+}
+
+/// An array that the call only reads.
+///
+/// # Safety
+/// `start` is null, or leads to `count` items that stay unchanged while the result is in use.
+pub(super) unsafe fn array<'a, T>(start: *const T, count: usize) -> Outcome<&'a [T]> {
+    match count {
+        0 => Ok(&[]),
+        _ if start.is_null() => Err(Refusal(GSQ_ERROR_NULL_POINTER)),
+        _ if count > isize::MAX as usize / size_of::<T>() => Err(ErrorKind::TooMany.into()),
+        // SAFETY: passed on to the caller.
+        _ => Ok(unsafe { slice::from_raw_parts(start, count) }),
+    }
 }

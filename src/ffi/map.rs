@@ -1,144 +1,27 @@
 //! The calls that make, rebuild, filter and destroy a map.
 
-use core::ffi::{c_int, c_void};
-use core::mem::offset_of;
-use core::ops::ControlFlow;
-use core::slice;
-
 use allocator_api2::boxed::Box;
 
-use super::allocator::gsq_allocator;
 use super::columns::{Points, gsq_points};
-use super::handle::{self, exclusive, shared};
-use super::options::{
-    self, GSQ_LAW_CONSTANT, Growable, engine_kind, gsq_engine_kind, gsq_shape, gsq_size_law, shape,
-};
+use super::handle::{self, array, exclusive, shared};
+use super::map_handle::{Kind, gsq_map, map_of, viewed};
+use super::map_options::{GSQ_MAP_LIVE, GSQ_MAP_MAX_ZOOM, GSQ_MAP_NO_WRAP, GSQ_MAP_PLANAR};
+use super::map_options::{create, gsq_map_options};
+use super::options::{self, Growable, gsq_engine_kind, gsq_shape};
 use super::output::{BadRow, Out};
-use super::status::{GSQ_ERROR_NULL_POINTER, GSQ_ERROR_READ_ONLY, GSQ_ERROR_UNKNOWN_ENUM, GSQ_OK};
-use super::status::{Outcome, Refusal, call, gsq_status};
+use super::status::{GSQ_ERROR_READ_ONLY, GSQ_OK, Outcome, Refusal, call, gsq_status};
 use crate::error::Result;
-use crate::platform::memory::Heap;
-use crate::{EngineKind, ErrorKind, Input, Map, MapBuilder, MapOptions, Shape};
+use crate::platform::jobs::Threads;
+use crate::{EngineKind, ErrorKind, Input, MapBuilder, MapOptions, Shape};
 
-/// The clusters of a set of rows at every zoom. No call that reads it allocates.
-///
-/// A zoom is any number but NaN. On a planar map every `zoom` is a time from 0 up instead, and positions and
-/// boxes are in the map's own units instead of degrees.
-pub struct gsq_map {
-    pub(super) map: Map<'static>,
-    /// `None` for an opened map, whose handle lies in the caller's storage.
-    pub(super) heap: Option<Heap>,
-    /// Made by the first rebuild.
-    pub(super) builder: Option<Box<MapBuilder, Heap>>,
-}
-
-/// Positions are planar `x` and `y`, used as they are.
-pub const GSQ_MAP_PLANAR: u32 = 1;
-/// The world ends at the antimeridian. Every engine but the box tree needs this, or `GSQ_MAP_PLANAR`.
-pub const GSQ_MAP_NO_WRAP: u32 = 2;
-/// `max_zoom` is set, even if it is 0.
-pub const GSQ_MAP_MAX_ZOOM: u32 = 4;
-
-/// Is told the share of a build that is done, rising from 0 to 1, on the thread that called. It returns 0 to go
-/// on, or else the build ends with `GSQ_ERROR_CANCELLED`.
-pub type gsq_progress = Option<unsafe extern "C" fn(context: *mut c_void, done: f64) -> c_int>;
-
-/// How to make a map. Zero in any field but the first means its default.
-#[repr(C)]
-#[derive(Clone, Copy)]
-pub struct gsq_map_options {
-    /// `sizeof(gsq_map_options)`, so that the struct can grow.
-    pub struct_size: usize,
-    /// The box tree by default.
-    pub engine: gsq_engine_kind,
-    /// Squares by default.
-    pub shape: gsq_shape,
-    /// `GSQ_MAP_` flags. By default positions are degrees on a world that wraps.
-    pub flags: u32,
-    /// The most threads to build on, in a library built with them; 1 by default. The map is the same for all.
-    pub threads: u32,
-    /// In pixels; a constant 40 by default.
-    pub size: gsq_size_law,
-    /// The platform's heap by default.
-    pub allocator: gsq_allocator,
-    /// May be NULL. It is not kept beyond the call.
-    pub progress: gsq_progress,
-    /// Passed to `progress`.
-    pub progress_context: *mut c_void,
-    /// The width of the world at zoom 0, from 1 to 1e9 pixels; 512 by default.
-    pub tile_size: f64,
-    /// Above this zoom, from -256 to 256, every row stands alone and markers may overlap. There is none by
-    /// default, and a planar map has none.
-    pub max_zoom: f64,
-}
-
-// SAFETY: it starts with its size, and holds only numbers and pointers that may be null.
-unsafe impl Growable for gsq_map_options {
-    const FIELDS: &[usize] = &[
-        offset_of!(Self, engine),
-        offset_of!(Self, shape),
-        offset_of!(Self, flags),
-        offset_of!(Self, threads),
-        offset_of!(Self, size),
-        offset_of!(Self, allocator),
-        offset_of!(Self, progress),
-        offset_of!(Self, progress_context),
-        offset_of!(Self, tile_size),
-        offset_of!(Self, max_zoom),
-    ];
-}
-
-/// `flags`, if it has none but those `known`.
-pub(super) fn known_flags(flags: u32, known: u32) -> Outcome<u32> {
-    if flags & !known == 0 { Ok(flags) } else { Err(Refusal(GSQ_ERROR_UNKNOWN_ENUM)) }
-}
-
-/// An array that the call only reads.
+/// Builds with the callback of `given`.
 ///
 /// # Safety
-/// `start` is null, or leads to `count` items that stay unchanged while the result is in use.
-pub(super) unsafe fn array<'a, T>(start: *const T, count: usize) -> Outcome<&'a [T]> {
-    match count {
-        0 => Ok(&[]),
-        _ if start.is_null() => Err(Refusal(GSQ_ERROR_NULL_POINTER)),
-        _ if count > isize::MAX as usize / size_of::<T>() => Err(ErrorKind::TooMany.into()),
-        // SAFETY: passed on to the caller.
-        _ => Ok(unsafe { slice::from_raw_parts(start, count) }),
-    }
-}
-
-impl gsq_map_options {
-    /// Everything but the allocator and the callback.
-    ///
-    /// # Safety
-    /// As for [`gsq_size_law::convert`].
-    unsafe fn convert(&self) -> Outcome<MapOptions> {
-        let flags = known_flags(self.flags, GSQ_MAP_PLANAR | GSQ_MAP_NO_WRAP | GSQ_MAP_MAX_ZOOM)?;
-        // SAFETY: passed on to the caller.
-        let mut options = MapOptions::new().size(unsafe { self.size.convert(GSQ_LAW_CONSTANT) }?);
-        if self.tile_size != 0.0 {
-            options = options.tile_size(self.tile_size);
-        }
-        if self.max_zoom != 0.0 || flags & GSQ_MAP_MAX_ZOOM != 0 {
-            options = options.max_zoom(self.max_zoom);
-        }
-        let options = options.planar(flags & GSQ_MAP_PLANAR != 0).wrap(flags & GSQ_MAP_NO_WRAP == 0);
-        Ok(options.engine(engine_kind(self.engine)?).shape(shape(self.shape)?).threads(self.threads as usize))
-    }
-
-    /// Builds with this struct's callback.
-    ///
-    /// # Safety
-    /// The callback may be called with its context.
-    unsafe fn build(&self, options: MapOptions, heap: Heap, input: Input) -> Result<gsq_map> {
-        let mut report = |done: f64| match self.progress {
-            // SAFETY: passed on to the caller.
-            Some(report) if unsafe { report(self.progress_context, done) } != 0 => ControlFlow::Break(()),
-            _ => ControlFlow::Continue(()),
-        };
-        let map = MapBuilder::new(options.allocator(heap))?.build_with(&input, &mut report)?;
-        Ok(gsq_map { map, heap: Some(heap), builder: None })
-    }
+/// As for [`gsq_map_options::report`].
+unsafe fn build(given: &gsq_map_options, options: MapOptions, input: Input) -> Result<gsq_map> {
+    // SAFETY: passed on to the caller.
+    let map = MapBuilder::new(options)?.build_with(&input, &mut unsafe { given.report() })?;
+    Ok(gsq_map(Kind::Built { map, builder: None }))
 }
 
 /// Hands the caller's rows to `build`.
@@ -171,13 +54,13 @@ pub unsafe extern "C" fn gsq_map_build(
     map: *mut *mut gsq_map,
     bad_row: *mut usize,
 ) -> gsq_status {
-    // SAFETY: the header's contract. The heap goes into the map alone.
+    // SAFETY: the header's contract. The options go into the map alone.
     call(|| unsafe {
         let (bad_row, slot) = (BadRow::new(bad_row), handle::slot(map)?);
         let given = gsq_map_options::read(options)?;
         let options = given.convert()?;
         with_input(points, keep, |input| {
-            handle::create(slot, given.allocator, |heap| bad_row.watch(given.build(options, heap, input)))
+            create(slot, given.host(), options, |options| bad_row.watch(build(&given, options, input)))
         })
     })
 }
@@ -202,7 +85,7 @@ pub unsafe extern "C" fn gsq_map_build_bytes(
 /// Replaces a built map's rows, under the same options. The other arguments are those of `gsq_map_build`.
 ///
 /// From its first rebuild on, a map keeps its working memory and room for a second hierarchy. With the box tree
-/// on one thread, later rebuilds of no more rows then allocate nothing. An opened map gets `GSQ_ERROR_READ_ONLY`.
+/// on one thread, later rebuilds of no more rows then allocate nothing. Any other map gets `GSQ_ERROR_READ_ONLY`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_map_rebuild(
     map: *mut gsq_map,
@@ -212,13 +95,17 @@ pub unsafe extern "C" fn gsq_map_rebuild(
 ) -> gsq_status {
     // SAFETY: the header's contract.
     call(|| unsafe {
-        let (bad_row, gsq_map { map, heap, builder }) = (BadRow::new(bad_row), exclusive(map)?);
-        let heap = heap.ok_or(Refusal(GSQ_ERROR_READ_ONLY))?;
+        let bad_row = BadRow::new(bad_row);
+        let Kind::Built { map, builder } = &mut exclusive(map)?.0 else {
+            return Err(Refusal(GSQ_ERROR_READ_ONLY));
+        };
         with_input(points, keep, |input| {
             if let Some(warm) = builder {
                 bad_row.watch(warm.rebuild(map, input))?;
             } else {
-                let cold = Box::try_new_in(MapBuilder::new(map.options())?, heap);
+                let options = map.options();
+                let heap = options.heap;
+                let cold = Box::try_new_in(MapBuilder::new(options)?, heap);
                 let mut cold = cold.map_err(|_| ErrorKind::OutOfMemory)?;
                 bad_row.watch(cold.rebuild(map, input))?;
                 *builder = Some(cold);
@@ -229,10 +116,12 @@ pub unsafe extern "C" fn gsq_map_rebuild(
 }
 
 /// Makes a new map of the rows that `map` holds and whose byte in `keep` is not 0, under the same numbers.
-/// `keep_count` is the map's `row_count`. The two maps are independent. After an error `*filtered` is NULL.
+/// `keep_count` is the map's `row_count`. Either map may be destroyed first. After an error `*filtered` is NULL.
 ///
-/// Only the allocator, the threads and the progress callback are taken from `options`, and the rest from `map`.
-/// If `options` is NULL, the allocator and the threads are those that `map` was built with.
+/// Only the allocator, the threads, the thread pool and the progress callback are taken from `options`, and the rest
+/// from `map`. If `options` is NULL, those that `map` was built with are used, but for the callback. The call then
+/// allocates from the allocator of `map` although that is `const`, and the new map goes on using it. So to filter
+/// on several threads at once, have a thread-safe allocator and pool, or give each call its own in `options`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_map_filter(
     map: *const gsq_map,
@@ -241,30 +130,33 @@ pub unsafe extern "C" fn gsq_map_filter(
     keep_count: usize,
     filtered: *mut *mut gsq_map,
 ) -> gsq_status {
-    // SAFETY: the header's contract. A map with a heap came from `create`, and the new heap replaces its own.
+    // SAFETY: the header's contract, which says when this call may share the allocator of `map`. A built map came
+    // from `create`. The new handle's allocator and pool replace those of the old one in the options.
     call(|| unsafe {
-        let (slot, source, mask) = (handle::slot(filtered)?, shared(map)?, array(keep, keep_count)?);
-        let (mut given, mut inherited) = (gsq_map_options::read(options)?, source.map.options());
-        if !options.is_null() {
-            inherited = inherited.threads(given.threads as usize);
-        } else if source.heap.is_some() {
-            given.allocator = handle::allocator_of(map);
-        }
-        if keep_count != source.map.row_count() {
+        let (slot, source, mask) = (handle::slot(filtered)?, map_of(map)?, array(keep, keep_count)?);
+        let (given, mut inherited, owner) = (gsq_map_options::read(options)?, source.options(), viewed(map)?);
+        let mut host = given.host();
+        if source.is_live() {
+            return Err(ErrorKind::NotFrozen.into());
+        } else if keep_count != source.row_count() {
             return Err(ErrorKind::LengthMismatch.into());
+        } else if !options.is_null() {
+            inherited.threads = Threads::ONE.at_most(given.threads as usize);
+        } else if let Kind::Built { .. } = (*owner).0 {
+            host = handle::host_of(owner);
         }
         let keeps = |row: usize| mask[row] != 0;
-        let input = Input::from_map(&source.map).keep_if(&keeps);
-        handle::create(slot, given.allocator, |heap| Ok(given.build(inherited, heap, input)?))
+        let input = Input::from_map(&source).keep_if(&keeps);
+        create(slot, host, inherited, |options| Ok(build(&given, options, input)?))
     })
 }
 
-/// Gives all of a map's memory back. `map` may be NULL, or an opened map, which has none.
+/// Gives all of a map's memory back. `map` may be NULL, or an opened map or a view, which have none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_map_destroy(map: *mut gsq_map) {
-    // SAFETY: the header's contract. A map with a heap came from `create`.
+    // SAFETY: the header's contract. A built map came from `create`.
     unsafe {
-        if shared(map).is_ok_and(|map| map.heap.is_some()) {
+        if shared(map).is_ok_and(|map| matches!(map.0, Kind::Built { .. })) {
             handle::destroy(map);
         }
     }
@@ -308,7 +200,7 @@ pub const GSQ_NO_CLUSTER: gsq_cluster_id = 4294967295;
 pub unsafe extern "C" fn gsq_map_describe(map: *const gsq_map, info: *mut gsq_map_info) -> gsq_status {
     call(|| {
         // SAFETY: the header's contract.
-        let (map, info) = unsafe { (&shared(map)?.map, Out::new(info)?) };
+        let (map, info) = unsafe { (map_of(map)?, Out::new(info)?) };
         let settings = map.settings();
         info.finish(gsq_map_info {
             row_count: map.row_count() as u32,
@@ -326,11 +218,19 @@ pub unsafe extern "C" fn gsq_map_describe(map: *const gsq_map, info: *mut gsq_ma
             },
             flags: GSQ_MAP_PLANAR * u32::from(settings.planar)
                 + GSQ_MAP_NO_WRAP * u32::from(!settings.wraps)
-                + GSQ_MAP_MAX_ZOOM * u32::from(settings.max_zoom.is_some()),
+                + GSQ_MAP_MAX_ZOOM * u32::from(settings.max_zoom.is_some())
+                + GSQ_MAP_LIVE * u32::from(map.is_live()),
             reserved: 0,
             tile_size: settings.tile_size,
             max_zoom: settings.max_zoom.unwrap_or(f64::INFINITY),
-            padding: settings.padding(),
+            padding: map.padding(),
         })
     })
+}
+
+/// Tells a marker's height over its width.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gsq_map_aspect(map: *const gsq_map, aspect: *mut f64) -> gsq_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe { Out::new(aspect)?.finish(map_of(map)?.settings().aspect) })
 }

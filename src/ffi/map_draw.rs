@@ -1,14 +1,15 @@
-//! What to draw in a viewport or a tile, what lies under a finger, and the projection.
+//! What to draw in a viewport, what lies under a finger, and the projection.
 
 use core::ffi::{c_int, c_void};
 
-use super::handle::shared;
-use super::map::{gsq_cluster_id, gsq_map, known_flags};
+use super::map::gsq_cluster_id;
+use super::map_handle::{MapRef, gsq_map, map_of};
+use super::options::known_flags;
 use super::output::{Out, OutBuffer, Visitor};
 use super::status::{GSQ_NONE, Outcome, call, gsq_status};
-use crate::map::{self, Bounds, Cluster, Clusters, Tile, TileCluster};
+use crate::ErrorKind;
+use crate::map::{self, Bounds, Cluster, Clusters};
 use crate::rule::glyph::{coordinate, within};
-use crate::{ErrorKind, Map};
 
 /// For calls that list clusters: leaves `lon`, `lat` and a merge's `zoom` as NaN. Working them out takes several
 /// times as long as finding a cluster, and a renderer needs only `x` and `y`.
@@ -16,6 +17,8 @@ pub const GSQ_WORLD_ONLY: u32 = 1;
 
 /// It is a single row, or rows on one spot with no `max_zoom` to part them.
 pub const GSQ_CLUSTER_NEVER_SPLITS: u32 = 1;
+/// It is a row of a cluster below the view's `min_count`, and may overlap others.
+pub const GSQ_CLUSTER_BELOW_MIN_COUNT: u32 = 2;
 
 /// A marker: one row, or several merged.
 #[repr(C)]
@@ -57,85 +60,41 @@ pub struct gsq_bounds {
     pub max_y: f64,
 }
 
-/// A tile in the usual XYZ scheme.
-#[repr(C)]
-pub struct gsq_tile {
-    /// Its zoom, up to 30.
-    pub z: u32,
-    /// Its column from the west, below 2^z.
-    pub x: u32,
-    /// Its row from the north, below 2^z.
-    pub y: u32,
-    /// The tile's side in the units of the results. 0 means 4096.
-    pub extent: u32,
-    /// A margin around the tile, in the same units.
-    pub buffer: u32,
-}
-
-/// A cluster that a tile draws.
-#[repr(C)]
-pub struct gsq_tile_cluster {
-    /// The cluster.
-    pub cluster: gsq_cluster,
-    /// Its centre from the tile's west edge, where the east edge is `extent`. Not rounded.
-    pub x: f64,
-    /// Its centre from the tile's north edge.
-    pub y: f64,
-    /// 1 if its centre lies in this tile, or else 0. Exactly one tile of a zoom owns each cluster.
-    pub owned: u32,
-    /// Zero.
-    pub reserved: u32,
-}
-
 /// Is shown one cluster, which lasts until it returns. It returns 0 to go on, or else the call ends with
 /// `GSQ_STOPPED`. It may read the map, but not change it.
 pub type gsq_cluster_visitor =
     Option<unsafe extern "C" fn(context: *mut c_void, cluster: *const gsq_cluster) -> c_int>;
 
-/// As `gsq_cluster_visitor`, for a tile.
-pub type gsq_tile_visitor =
-    Option<unsafe extern "C" fn(context: *mut c_void, cluster: *const gsq_tile_cluster) -> c_int>;
-
 /// A map, and the form in which a call wants its clusters.
-#[derive(Clone, Copy)]
 pub(super) struct Reader<'a> {
-    pub map: &'a Map<'static>,
+    pub map: MapRef<'a>,
     pub world_only: bool,
 }
 
 impl Reader<'_> {
     /// # Safety
-    /// As for [`shared`].
+    /// As for [`map_of`].
     pub unsafe fn new(map: *const gsq_map, flags: u32) -> Outcome<Self> {
         // SAFETY: passed on to the caller.
-        Ok(Self { map: &unsafe { shared(map) }?.map, world_only: known_flags(flags, GSQ_WORLD_ONLY)? != 0 })
+        Ok(Self { map: unsafe { map_of(map) }?, world_only: known_flags(flags, GSQ_WORLD_ONLY)? != 0 })
     }
 
     #[inline]
     pub fn convert(&self, cluster: Cluster) -> gsq_cluster {
-        let Cluster { id, x, y, weight, size, count, row, never_splits } = cluster;
+        let Cluster { id, x, y, weight, size, count, row, never_splits, below_min_count } = cluster;
         let (lon, lat) = match self.map.settings().planar {
             _ if self.world_only => (f64::NAN, f64::NAN),
             true => (x, y),
             false => cluster.lon_lat(),
         };
-        let flags = GSQ_CLUSTER_NEVER_SPLITS * u32::from(never_splits);
+        let flags = GSQ_CLUSTER_NEVER_SPLITS * u32::from(never_splits)
+            + GSQ_CLUSTER_BELOW_MIN_COUNT * u32::from(below_min_count);
         gsq_cluster { x, y, lon, lat, weight, size, id, count, row, flags }
-    }
-
-    fn convert_in_tile(&self, TileCluster { cluster, x, y, owned }: TileCluster) -> gsq_tile_cluster {
-        gsq_tile_cluster { cluster: self.convert(cluster), x, y, owned: owned.into(), reserved: 0 }
     }
 
     fn clusters(&self, bounds: Option<&gsq_bounds>, zoom: f64) -> Outcome<Clusters<'_>> {
         let bounds = bounds.map_or(Bounds::ALL, |b| Bounds::new(b.min_x, b.min_y, b.max_x, b.max_y));
         Ok(self.map.clusters(bounds, zoom)?)
-    }
-}
-
-impl From<&gsq_tile> for Tile {
-    fn from(&gsq_tile { z, x, y, extent, buffer }: &gsq_tile) -> Self {
-        Self { z, x, y, extent: if extent == 0 { 4096 } else { extent }, buffer }
     }
 }
 
@@ -196,44 +155,8 @@ pub unsafe extern "C" fn gsq_map_visit_clusters(
     })
 }
 
-/// Lists the clusters at the tile's zoom whose drawn square meets the tile or its buffer. On a world that wraps, a
-/// cluster that reaches the tile from both sides comes once for each. `flags` is 0 or `GSQ_WORLD_ONLY`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn gsq_map_tile(
-    map: *const gsq_map,
-    tile: *const gsq_tile,
-    flags: u32,
-    clusters: *mut gsq_tile_cluster,
-    capacity: usize,
-    count: *mut usize,
-) -> gsq_status {
-    // SAFETY: the header's contract.
-    call(|| unsafe {
-        let (buffer, reader) = (OutBuffer::new(clusters, capacity, count)?, Reader::new(map, flags)?);
-        list(buffer, &mut reader.map.tile(shared(tile)?.into())?, |cluster| reader.convert_in_tile(cluster))
-    })
-}
-
-/// `gsq_map_tile` through a callback.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn gsq_map_visit_tile(
-    map: *const gsq_map,
-    tile: *const gsq_tile,
-    flags: u32,
-    visit: gsq_tile_visitor,
-    context: *mut c_void,
-) -> gsq_status {
-    // SAFETY: the header's contract.
-    call(|| unsafe {
-        let (reader, mut visitor) = (Reader::new(map, flags)?, Visitor::new(visit, context)?);
-        let mut clusters = reader.map.tile(shared(tile)?.into())?;
-        let _ = clusters.try_for_each(|cluster| visitor.push(reader.convert_in_tile(cluster)));
-        visitor.finish()
-    })
-}
-
 /// Finds the cluster at `zoom` whose outline holds the point, or else is the nearest within `tolerance` pixels.
-/// Returns `GSQ_NONE` if there is none. Of rows that overlap above `max_zoom`, the nearest centre wins.
+/// Returns `GSQ_NONE` if there is none. Of rows that overlap, the nearest centre wins.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_map_pick(
     map: *const gsq_map,

@@ -2,9 +2,9 @@
 
 use core::ffi::c_void;
 
-use super::handle::shared;
-use super::map::{GSQ_NO_CLUSTER, gsq_cluster_id, gsq_map};
+use super::map::{GSQ_NO_CLUSTER, gsq_cluster_id};
 use super::map_draw::{Reader, gsq_bounds, gsq_cluster, gsq_cluster_visitor, list};
+use super::map_handle::{gsq_map, map_of};
 use super::output::{Out, OutBuffer, Visitor};
 use super::status::{GSQ_NONE, Outcome, call, gsq_status};
 use crate::map::{Bounds, Lifetime, Merge};
@@ -18,7 +18,8 @@ pub struct gsq_lifetime {
     pub splits: f64,
     /// 1 if it is a single row, or rows on one spot with no `max_zoom` to part them; or else 0.
     pub never_splits: u32,
-    /// 1 if no zoom shows it, as it merges again at the instant at which it forms or above `max_zoom`; or else 0.
+    /// 1 if no zoom shows it, as it merges again at the instant at which it forms or above `max_zoom`, or is below
+    /// the least count; or else 0.
     pub never_shown: u32,
 }
 
@@ -71,7 +72,7 @@ pub unsafe extern "C" fn gsq_map_lifetime(
 ) -> gsq_status {
     call(|| {
         // SAFETY: the header's contract.
-        let (map, lifetime) = unsafe { (&shared(map)?.map, Out::new(lifetime)?) };
+        let (map, lifetime) = unsafe { (map_of(map)?, Out::new(lifetime)?) };
         let Lifetime { appears, splits, shown } = map.lifetime(id)?;
         lifetime.finish(gsq_lifetime {
             appears,
@@ -91,7 +92,7 @@ pub unsafe extern "C" fn gsq_map_expansion_zoom(
     zoom: *mut i32,
 ) -> gsq_status {
     // SAFETY: the header's contract.
-    call(|| unsafe { finish_if_any(Out::new(zoom)?, shared(map)?.map.expansion_zoom(id)?) })
+    call(|| unsafe { finish_if_any(Out::new(zoom)?, map_of(map)?.expansion_zoom(id)?) })
 }
 
 /// Tells the cluster that this one merges into. Returns `GSQ_NONE` for the root.
@@ -102,7 +103,7 @@ pub unsafe extern "C" fn gsq_map_parent(
     parent: *mut gsq_cluster_id,
 ) -> gsq_status {
     // SAFETY: the header's contract.
-    call(|| unsafe { finish_if_any(Out::new(parent)?, shared(map)?.map.parent(id)?) })
+    call(|| unsafe { finish_if_any(Out::new(parent)?, map_of(map)?.parent(id)?) })
 }
 
 /// Tells the two clusters that merged into this one. Returns `GSQ_NONE` for a row.
@@ -115,7 +116,7 @@ pub unsafe extern "C" fn gsq_map_children(
 ) -> gsq_status {
     call(|| {
         // SAFETY: the header's contract.
-        let (map, heavier, lighter) = unsafe { (&shared(map)?.map, Out::new(heavier)?, Out::new(lighter)?) };
+        let (map, heavier, lighter) = unsafe { (map_of(map)?, Out::new(heavier)?, Out::new(lighter)?) };
         let Some([a, b]) = map.children(id)? else { return Ok(GSQ_NONE) };
         heavier.set(a);
         lighter.finish(b)
@@ -189,11 +190,11 @@ pub unsafe extern "C" fn gsq_map_rows(
     count: *mut usize,
 ) -> gsq_status {
     // SAFETY: the header's contract.
-    call(|| unsafe { page(OutBuffer::new(rows, limit, count)?, shared(map)?.map.rows(id)?.skip(offset)) })
+    call(|| unsafe { page(OutBuffer::new(rows, limit, count)?, map_of(map)?.rows(id)?.skip(offset)) })
 }
 
 /// Tells where a cluster's rows lie among the `gsq_map_rows` of the root. Put a column in that order once, and
-/// every cluster is a slice of it.
+/// every cluster is a slice of it. Not for a live map.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_map_run(
     map: *const gsq_map,
@@ -203,14 +204,17 @@ pub unsafe extern "C" fn gsq_map_run(
 ) -> gsq_status {
     call(|| {
         // SAFETY: the header's contract.
-        let (map, offset, count) = unsafe { (&shared(map)?.map, Out::new(offset)?, Out::new(count)?) };
+        let (map, offset, count) = unsafe { (map_of(map)?, Out::new(offset)?, Out::new(count)?) };
         let run = map.run(id)?;
         offset.set(run.start);
         count.finish(run.len())
     })
 }
 
-/// Tells the box around a cluster's rows, which crosses the antimeridian where that makes it narrower.
+/// Tells the narrowest box round a cluster's rows, which crosses the antimeridian where that makes it narrower.
+///
+/// It takes logarithmic time, but reads the rows of a live map, and those that span over half the world. More than
+/// 65,536 rows that leave no gap of 0.36 degrees may get a box that is too wide by less than that.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_map_bounds(
     map: *const gsq_map,
@@ -219,7 +223,7 @@ pub unsafe extern "C" fn gsq_map_bounds(
 ) -> gsq_status {
     call(|| {
         // SAFETY: the header's contract.
-        let (map, bounds) = unsafe { (&shared(map)?.map, Out::new(bounds)?) };
+        let (map, bounds) = unsafe { (map_of(map)?, Out::new(bounds)?) };
         let Bounds { min_x, min_y, max_x, max_y } = map.bounds(id)?;
         bounds.finish(gsq_bounds { min_x, min_y, max_x, max_y })
     })
@@ -251,7 +255,7 @@ pub unsafe extern "C" fn gsq_map_clusters_of_rows(
 ) -> gsq_status {
     // SAFETY: the header's contract.
     call(|| unsafe {
-        let (buffer, map) = (OutBuffer::new(ids, capacity, count)?, &shared(map)?.map);
+        let (buffer, map) = (OutBuffer::new(ids, capacity, count)?, map_of(map)?);
         buffer.finish_in_place(map.row_count(), GSQ_NO_CLUSTER, |ids| {
             Ok(map.clusters_of_first_rows(zoom, ids)?)
         })
@@ -260,7 +264,8 @@ pub unsafe extern "C" fn gsq_map_clusters_of_rows(
 
 /// Gives a page of the merges, in order of time and of id: up to `limit`, after skipping `offset`. There are
 /// `id_count - row_count` in all, and their `a`, `b`, `time` and `cluster.count` are SciPy's linkage matrix.
-/// `*count` is the length of the page, so the buffer is never short. `flags` is 0 or `GSQ_WORLD_ONLY`.
+/// `*count` is the length of the page, so the buffer is never short. `flags` is 0 or `GSQ_WORLD_ONLY`. Not for a
+/// live map.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_map_merges(
     map: *const gsq_map,
@@ -277,6 +282,6 @@ pub unsafe extern "C" fn gsq_map_merges(
             let zoom = if reader.world_only { f64::NAN } else { reader.map.merge_zoom(time) };
             gsq_merge { time, zoom, a, b, cluster: reader.convert(cluster) }
         };
-        page(buffer, reader.map.merges_from(offset).map(convert))
+        page(buffer, reader.map.merges_from(offset)?.map(convert))
     })
 }

@@ -2,8 +2,9 @@
 
 use core::ffi::{c_int, c_void};
 
-use super::handle::{self, shared};
-use super::map::{array, gsq_map, known_flags};
+use super::handle::{self, array};
+use super::map_handle::{Kind, gsq_map, gsq_map_storage, map_of};
+use super::options::known_flags;
 use super::output::{Out, OutBuffer};
 use super::status::{GSQ_ERROR_NULL_POINTER, GSQ_OK, GSQ_STOPPED, Refusal, call, gsq_status};
 use crate::Map;
@@ -11,18 +12,6 @@ use crate::Map;
 /// Skips the checksum, so that opening reads only the header. Damage may then give wrong answers, but still no
 /// read out of bounds, endless loop or row out of range.
 pub const GSQ_OPEN_UNVERIFIED: u32 = 1;
-
-/// Room for an opened map's handle: on the stack, in static memory, or anywhere else. Its contents are private.
-#[repr(C)]
-pub struct gsq_map_storage {
-    /// Private.
-    pub opaque: [u64; 128],
-}
-
-const _: () = assert!(
-    size_of::<gsq_map>() <= size_of::<gsq_map_storage>()
-        && align_of::<gsq_map>() <= align_of::<gsq_map_storage>()
-);
 
 /// Is handed the next piece of a saved map. It returns 0 to go on, or else the call ends with `GSQ_STOPPED`.
 pub type gsq_writer =
@@ -39,8 +28,8 @@ pub unsafe extern "C" fn gsq_map_save(
 ) -> gsq_status {
     call(|| {
         // SAFETY: the header's contract.
-        let (buffer, map) =
-            unsafe { (OutBuffer::new(bytes.cast::<u8>(), capacity, size)?, &shared(map)?.map) };
+        let (buffer, map) = unsafe { (OutBuffer::new(bytes.cast::<u8>(), capacity, size)?, map_of(map)?) };
+        map.need_frozen()?;
         buffer.finish_in_place(map.saved_len(), 0, |bytes| {
             map.save_start(bytes);
             Ok(())
@@ -57,7 +46,8 @@ pub unsafe extern "C" fn gsq_map_write(
 ) -> gsq_status {
     // SAFETY: the header's contract.
     call(|| unsafe {
-        let (map, write) = (&shared(map)?.map, write.ok_or(Refusal(GSQ_ERROR_NULL_POINTER))?);
+        let (map, write) = (map_of(map)?, write.ok_or(Refusal(GSQ_ERROR_NULL_POINTER))?);
+        map.need_frozen()?;
         map.save_with(|piece| match write(context, piece.as_ptr().cast(), piece.len()) {
             0 => Ok(()),
             _ => Err(Refusal(GSQ_STOPPED)),
@@ -87,7 +77,7 @@ pub unsafe extern "C" fn gsq_map_open(
         let bytes = array(bytes.cast::<u8>(), size)?;
         let verify = known_flags(flags, GSQ_OPEN_UNVERIFIED)? == 0;
         let map = if verify { Map::open(bytes) } else { Map::open_unverified(bytes) }?;
-        place.set(gsq_map { map, heap: None, builder: None });
+        place.set(gsq_map(Kind::Opened(map)));
         slot.finish(storage.cast())
     })
 }

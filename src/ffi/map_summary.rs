@@ -1,12 +1,13 @@
 //! The calls that reduce a caller's column over clusters.
 
 use super::columns::{Column, gsq_column};
-use super::handle::shared;
-use super::map::{array, gsq_cluster_id, gsq_map};
+use super::handle::{array, shared};
+use super::map::gsq_cluster_id;
+use super::map_handle::{gsq_map, map_of};
 use super::output::{BadRow, OutBuffer};
 use super::status::{Outcome, call, gsq_status};
-use crate::ErrorKind;
 use crate::map::Summary;
+use crate::{ErrorKind, Map};
 
 /// A column over the rows of one cluster. For a row left out it is 0, infinity and minus infinity.
 #[repr(C)]
@@ -21,23 +22,31 @@ pub struct gsq_summary {
 
 const _: () = assert!(size_of::<gsq_summary>() == size_of::<Summary>());
 
-/// As an `id_count`: every id of the map, in order. `ids` is then not read.
+/// As an `id_count`: every id of the map, in order. `ids` is then not read. Not for a live map.
 pub const GSQ_ALL_IDS: usize = 4294967295;
 
 /// The ids asked for, or `None` for all.
 ///
 /// # Safety
 /// As for [`array`].
-unsafe fn chosen<'a>(ids: *const gsq_cluster_id, count: usize) -> Outcome<Option<&'a [gsq_cluster_id]>> {
+unsafe fn chosen<'a>(
+    map: &Map,
+    ids: *const gsq_cluster_id,
+    count: usize,
+) -> Outcome<Option<&'a [gsq_cluster_id]>> {
+    if count == GSQ_ALL_IDS {
+        map.need_frozen()?;
+        return Ok(None);
+    }
     // SAFETY: passed on to the caller.
-    (count != GSQ_ALL_IDS).then(|| unsafe { array(ids, count) }).transpose()
+    unsafe { array(ids, count) }.map(Some)
 }
 
 /// Lists the sum, minimum and maximum of a column, which has a number for each of the map's `row_count` rows.
 ///
 /// With `GSQ_ALL_IDS` there is a summary for every id, in linear time. Otherwise there is one for each of the
 /// `ids`, in time linear in their rows; these add in another order, so sums may differ by rounding.
-/// `bad_row` may be NULL, or gets a row whose number is not finite.
+/// `bad_row` may be NULL, or gets a row whose number is not finite. A view can skip those that are NaN.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_map_summarize(
     map: *const gsq_map,
@@ -52,9 +61,9 @@ pub unsafe extern "C" fn gsq_map_summarize(
     // SAFETY: the header's contract. Both kinds of summary are three doubles in the same order.
     call(|| unsafe {
         let (bad_row, buffer) = (BadRow::new(bad_row), OutBuffer::new(summaries.cast(), capacity, count)?);
-        let map = &shared(map)?.map;
+        let map = map_of(map)?;
         let column = Column::new(*shared(column)?, map.row_count())?;
-        let (value, listed) = (|row| column.get(row), chosen(ids, id_count)?);
+        let (value, listed) = (|row| column.get(row), chosen(&map, ids, id_count)?);
         let total = listed.map_or(map.id_count(), <[_]>::len);
         buffer.finish_in_place(total, Summary::default(), |summaries| {
             let Some(listed) = listed else {
@@ -89,8 +98,8 @@ pub unsafe extern "C" fn gsq_map_count_categories(
     // SAFETY: the header's contract.
     call(|| unsafe {
         let (bad_row, buffer) = (BadRow::new(bad_row), OutBuffer::new(counts, capacity, count)?);
-        let map = &shared(map)?.map;
-        let (column, listed) = (array(categories, map.row_count())?, chosen(ids, id_count)?);
+        let map = map_of(map)?;
+        let (column, listed) = (array(categories, map.row_count())?, chosen(&map, ids, id_count)?);
         let category = |row: usize| column[row];
         let clusters = listed.map_or(map.id_count(), <[_]>::len);
         if category_count == 0 {

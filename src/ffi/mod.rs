@@ -10,15 +10,20 @@ mod status;
 mod allocator;
 mod columns;
 mod options;
+mod thread_pool;
 
 mod engine;
 mod glyphs;
 
+mod map_options;
+
 mod map;
 mod map_draw;
 mod map_family;
+mod map_handle;
 mod map_saved;
 mod map_summary;
+mod map_tiles;
 
 mod dominance;
 

@@ -164,6 +164,11 @@ impl gsq_options {
     }
 }
 
+/// `flags`, if it has none but those `known`.
+pub(super) fn known_flags(flags: u32, known: u32) -> Outcome<u32> {
+    if flags & !known == 0 { Ok(flags) } else { Err(Refusal(GSQ_ERROR_UNKNOWN_ENUM)) }
+}
+
 pub(super) fn engine_kind(engine: gsq_engine_kind) -> Outcome<EngineKind> {
     match engine {
         GSQ_ENGINE_BOX_TREE => Ok(EngineKind::BoxTree),

@@ -66,8 +66,12 @@ pub const GSQ_ERROR_TRUNCATED: gsq_status = -25;
 pub const GSQ_ERROR_DAMAGED: gsq_status = -26;
 /// The saved map is in a later version of the format than this library reads.
 pub const GSQ_ERROR_NEWER_VERSION: gsq_status = -27;
-/// An opened map cannot be rebuilt.
+/// Only a map that was built can be rebuilt: not an opened map, a view or a live map's.
 pub const GSQ_ERROR_READ_ONLY: gsq_status = -28;
+/// The call needs the merges in order of time, which a live map does not keep. Freeze it first.
+pub const GSQ_ERROR_NOT_FROZEN: gsq_status = -29;
+/// The camera's matrix cannot be inverted, or it sees the ground edge on.
+pub const GSQ_ERROR_SINGULAR_MATRIX: gsq_status = -30;
 
 /// Gives each kind of error its status, in both directions. The compiler asks for a line for every new kind.
 macro_rules! kinds {
@@ -101,6 +105,8 @@ kinds! {
     Truncated => GSQ_ERROR_TRUNCATED,
     Damaged => GSQ_ERROR_DAMAGED,
     NewerVersion => GSQ_ERROR_NEWER_VERSION,
+    NotFrozen => GSQ_ERROR_NOT_FROZEN,
+    SingularMatrix => GSQ_ERROR_SINGULAR_MATRIX,
 }
 
 /// The status that ends a call early.
@@ -135,7 +141,7 @@ pub extern "C" fn gsq_status_message(status: gsq_status) -> *const c_char {
         GSQ_DONE => c"no further event within the time given",
         GSQ_STOPPED => c"stopped by the visitor",
         GSQ_NONE => c"there is none",
-        GSQ_ERROR_READ_ONLY => c"an opened map cannot be rebuilt",
+        GSQ_ERROR_READ_ONLY => c"an opened map, a view or a live map cannot be rebuilt",
         GSQ_ERROR_NULL_POINTER => c"a pointer that is needed is null",
         GSQ_ERROR_SHORT_BUFFER => c"the buffer is too short for all the results",
         GSQ_ERROR_UNKNOWN_ENUM => c"an enumeration or flag has an unknown value",

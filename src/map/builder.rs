@@ -7,6 +7,7 @@ use super::Map;
 use super::frozen::build::Builder;
 use super::input::Input;
 use super::options::MapOptions;
+use super::storage::Storage;
 use crate::error::Result;
 
 /// Builds map after map, and keeps its working memory between them.
@@ -59,10 +60,10 @@ impl MapBuilder {
 
     pub(crate) fn build_with(
         &mut self,
-        Input { rows, .. }: &Input<'_>,
+        input: &Input<'_>,
         report: &mut dyn FnMut(f64) -> ControlFlow<()>,
     ) -> Result<Map<'static>> {
-        let frozen = self.builder.build(rows, report)?;
+        let frozen = self.builder.build(input.rows()?, report)?;
         Ok(Map::new(self.builder.options().clone(), frozen))
     }
 
@@ -75,7 +76,9 @@ impl MapBuilder {
     pub fn rebuild(&mut self, map: &mut Map<'_>, input: Input<'_>) -> Result<()> {
         self.builder.expect_reuse();
         let old = core::mem::replace(map, self.build(input)?);
-        self.builder.recycle(old.frozen);
+        if let Storage::Frozen { frozen, .. } = old.storage {
+            self.builder.recycle(frozen);
+        }
         Ok(())
     }
 }

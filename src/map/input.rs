@@ -5,6 +5,7 @@ use core::ops::ControlFlow;
 
 use super::Map;
 use super::frozen::rows::{Mask, Rows, Source};
+use crate::error::{Error, Result};
 use crate::rule::glyph::Point;
 
 /// The rows of one build, with an optional mask and progress callback.
@@ -19,7 +20,9 @@ use crate::rule::glyph::Point;
 /// # Ok::<(), gsq::Error>(())
 /// ```
 pub struct Input<'a> {
-    pub(crate) rows: Rows<'a>,
+    rows: Rows<'a>,
+    /// Why no map can be built from it.
+    refusal: Option<Error>,
     pub(crate) progress: Option<&'a mut dyn FnMut(f64) -> ControlFlow<()>>,
 }
 
@@ -39,9 +42,12 @@ impl<'a> Input<'a> {
         Self::of(count, Source::Function(point))
     }
 
-    /// The rows that another map holds, under the same numbers. Both maps must be planar, or neither.
+    /// The rows that another map holds, under the same numbers. Both maps must be planar, or neither, and the
+    /// other must not be live.
     pub fn from_map(map: &'a Map<'a>) -> Self {
-        Self::of(map.row_count(), Source::Map { tables: map.tables(), planar: map.settings().planar })
+        let tables = map.storage.frozen().map(|frozen| frozen.tables());
+        let source = Source::Map { tables: tables.unwrap_or_default(), planar: map.settings().planar };
+        Self { refusal: tables.err(), ..Self::of(map.row_count(), source) }
     }
 
     /// Leaves out each row whose entry is false. Such a row keeps its number, and is never read or checked.
@@ -64,8 +70,12 @@ impl<'a> Input<'a> {
         Self { progress: Some(callback), ..self }
     }
 
+    pub(crate) fn rows(&self) -> Result<&Rows<'a>> {
+        self.refusal.map_or(Ok(&self.rows), Err)
+    }
+
     fn of(count: usize, source: Source<'a>) -> Self {
-        Self { rows: Rows { count, source, mask: Mask::All }, progress: None }
+        Self { rows: Rows { count, source, mask: Mask::All }, refusal: None, progress: None }
     }
 }
 

@@ -15,11 +15,14 @@
 
 mod builder;
 mod frozen;
+mod hierarchy;
 mod input;
+mod live;
 mod options;
 mod projection;
 mod query;
 mod saved;
+mod storage;
 mod window;
 
 use core::fmt;
@@ -30,14 +33,16 @@ pub use input::Input;
 pub(crate) use options::{DEFAULT_TILE_SIZE, checked_tile_size};
 pub use options::{MapOptions, Settings};
 pub use projection::{project, time_to_zoom, unproject, zoom_to_time};
-pub use query::draw::{Bounds, Clusters, Tile, TileCluster, TileClusters};
+pub use query::draw::{Bounds, Clusters};
 pub use query::family::{Descendants, Lifetime, Merge, Rows};
+pub use query::options::QueryOptions;
 pub use query::summary::Summary;
+pub use query::tiles::{Tile, TileCluster, TileClusters, Tiles};
 
 use crate::error::{ErrorKind, Result};
 use crate::rule::ids::Node;
-use frozen::storage::Frozen;
-use frozen::tables::{Marker, Tables};
+use hierarchy::{Hierarchy, Marker, Moment};
+use storage::{Found, Storage, Tree};
 
 /// Names a cluster of a map, as in SciPy's linkage: with `n` rows, `0..n` are the rows, and the merges follow in
 /// order. It means the same cluster at every zoom.
@@ -66,6 +71,8 @@ pub struct Cluster {
     pub row: u32,
     /// It is a single row, or rows on one spot with no `max_zoom` to part them.
     pub never_splits: bool,
+    /// It is a row of a cluster below the view's [least count](QueryOptions::min_count), and may overlap others.
+    pub below_min_count: bool,
 }
 
 impl Cluster {
@@ -75,17 +82,18 @@ impl Cluster {
     }
 }
 
-/// The clusters of a set of rows at every zoom. It never changes, and any number of threads may read it.
+/// The clusters of a set of rows at every zoom. Any number of threads may read it.
 ///
-/// A built map owns its memory and is a `Map<'static>`; an [opened](Self::open) one borrows the saved bytes. No query
-/// allocates. A zoom is any number but NaN. On a [planar](MapOptions::planar) map, each `zoom` is a time from 0 up.
+/// A built map owns its memory and is a `Map<'static>`. An [opened](Self::open) one borrows the saved bytes, and a
+/// [view](Self::view) borrows another map. No query allocates, except to enlarge a buffer that it is handed.
+///
+/// A zoom is any number but NaN. On a [planar](MapOptions::planar) map, each `zoom` is a time from 0 up.
 pub struct Map<'a> {
     options: MapOptions,
-    frozen: Frozen<'a>,
+    storage: Storage<'a>,
+    query: QueryOptions,
     /// Below this time every row stands alone.
     min_time: f64,
-    /// The first node that can split.
-    first_splitting: Node,
 }
 
 impl Map<'static> {
@@ -100,18 +108,36 @@ impl Map<'static> {
 }
 
 impl<'a> Map<'a> {
-    fn new(options: MapOptions, frozen: Frozen<'a>) -> Self {
+    fn new(options: MapOptions, storage: impl Into<Storage<'a>>) -> Self {
         let Settings { max_zoom, tile_size, .. } = options.settings;
         let min_time = max_zoom.map_or(0.0, |zoom| zoom_to_time(zoom, tile_size));
-        let mut map = Self { options, frozen, min_time, first_splitting: Node(0) };
-        map.first_splitting = map.cut(&map.tables(), 0.0);
-        map
+        Self { options, storage: storage.into(), query: QueryOptions::new(), min_time }
+    }
+
+    /// The same map, answering under other options. It costs next to nothing, so one can be made for each frame.
+    /// A view of a view has the new options alone.
+    ///
+    /// ```
+    /// use gsq::{Bounds, Input, Map, MapOptions, QueryOptions};
+    ///
+    /// let map = Map::build(MapOptions::new(), Input::new(&[4.89, 4.48], &[52.37, 51.92]))?;
+    /// let small = map.view(QueryOptions::new().scale(0.25))?;
+    /// assert_eq!(map.clusters(Bounds::ALL, 4.5)?.count(), 1);
+    /// assert_eq!(small.clusters(Bounds::ALL, 4.5)?.count(), 2);
+    /// # Ok::<(), gsq::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If an option is out of range.
+    pub fn view(&self, query: QueryOptions) -> Result<Map<'_>> {
+        let (options, storage) = (self.options(), self.storage.lend());
+        Ok(Map { options, storage, query: query.checked()?, min_time: self.min_time })
     }
 
     /// A new map of the rows that this one holds and `mask` keeps, under the same numbers and options.
     ///
     /// # Errors
-    /// If `mask` does not have an entry for every row, or memory runs out.
+    /// If `mask` does not have an entry for every row, memory runs out, or the map is live.
     pub fn filter(&self, mask: &[bool]) -> Result<Map<'static>> {
         Map::build(self.options(), Input::from_map(self).keep(mask))
     }
@@ -127,25 +153,40 @@ impl<'a> Map<'a> {
         &self.options.settings
     }
 
+    /// The part of every cluster's size that is a gap, and is not to be drawn. It follows a view's scale.
+    pub fn padding(&self) -> f64 {
+        self.settings().padding() * self.query.scale
+    }
+
+    /// Whether it belongs to a live map, which has no order of merges and no saved form.
+    pub fn is_live(&self) -> bool {
+        self.need_frozen().is_err()
+    }
+
+    /// For a call that needs the merges in order of time.
+    pub(crate) fn need_frozen(&self) -> Result<()> {
+        self.storage.frozen().map(drop)
+    }
+
     /// How many rows the input had, with those left out.
     pub fn row_count(&self) -> usize {
-        self.frozen.row_count()
+        self.tree().row_count()
     }
 
     /// How many rows it holds.
     pub fn kept_count(&self) -> usize {
-        self.frozen.kept_count()
+        self.tree().kept_count()
     }
 
     /// One more than the greatest id.
     pub fn id_count(&self) -> usize {
-        self.row_count() + self.kept_count().saturating_sub(1)
+        self.tree().merge_ids().end as usize
     }
 
     /// The cluster of all rows, unless there are none.
     pub fn root(&self) -> Option<ClusterId> {
-        let tables = self.tables();
-        tables.root().map(|root| tables.id(root))
+        let tree = self.tree();
+        tree.root().map(|root| tree.id(root))
     }
 
     /// The cluster with this id.
@@ -153,37 +194,36 @@ impl<'a> Map<'a> {
     /// # Errors
     /// If the id is unknown, or is that of a row left out. So for every call that takes an id.
     pub fn cluster(&self, id: ClusterId) -> Result<Cluster> {
-        let tables = self.tables();
-        Ok(self.describe(&tables, tables.node(id)?))
-    }
-
-    #[inline(never)]
-    fn tables(&self) -> Tables<'_> {
-        self.frozen.tables()
-    }
-
-    #[inline(never)]
-    fn describe(&self, tables: &Tables, node: Node) -> Cluster {
-        let marker = tables.marker(node);
-        self.complete(tables, node, marker, self.settings().size.size(marker.point.weight))
+        let tree = self.tree();
+        Ok(self.describe(&tree, tree.node(id)?))
     }
 
     #[inline]
-    fn complete(&self, tables: &Tables, node: Node, marker: Marker, size: f64) -> Cluster {
-        let Marker { point, count, lead } = marker;
-        let row = tables.row(lead);
+    fn tree(&self) -> Tree<'_> {
+        self.storage.tree()
+    }
+
+    fn describe(&self, tree: &Tree, node: Node) -> Cluster {
+        self.complete(tree.find(node, &self.settings().size), false)
+    }
+
+    #[inline]
+    fn complete(&self, found: Found, below_min_count: bool) -> Cluster {
+        let Marker { point, count, lead } = found.marker;
         Cluster {
-            id: tables.id_given(node, row),
+            id: found.id,
             x: point.x,
             y: point.y,
             weight: point.weight,
-            size,
+            size: found.size * self.query.scale,
             count,
-            row: row.0,
-            never_splits: node < self.first_splitting,
+            row: lead.0,
+            never_splits: found.on_one_spot & ((count == 1) | (self.min_time == 0.0)),
+            below_min_count,
         }
     }
 
+    /// The world units in a pixel at `zoom`.
     #[inline(never)]
     fn time(&self, zoom: f64) -> Result<f64> {
         match self.settings() {
@@ -194,9 +234,15 @@ impl<'a> Map<'a> {
         }
     }
 
-    /// The first node that is not shown yet at `time`.
-    fn cut(&self, tables: &Tables, time: f64) -> Node {
-        if time < self.min_time { tables.first_merge() } else { tables.cut(time) }
+    fn moment(&self, zoom: f64) -> Result<Moment> {
+        Ok(self.moment_at(self.time(zoom)?))
+    }
+
+    /// Scaling all markers is the same as scaling the time.
+    #[inline]
+    fn moment_at(&self, time: f64) -> Moment {
+        let scaled = time * self.query.scale;
+        Moment { merged: if time < self.min_time { -1.0 } else { scaled }, time: scaled }
     }
 }
 

@@ -174,6 +174,16 @@ impl SizeLaw {
         passed.map(|row| self.finish(row.1)).fold(self.size(weight), f64::max)
     }
 
+    /// The most times that a glyph can be as large as a heavier one. Only a table of steps can fall.
+    pub(crate) fn greatest_fall(&self) -> f64 {
+        let (mut largest, mut fall) = (0.0f64, 1.0f64);
+        for size in self.steps.iter().map(|row| self.finish(row.1)) {
+            largest = largest.max(size);
+            fall = fall.max(largest / size);
+        }
+        fall
+    }
+
     /// The curve's code, the number of steps, and the five parameters followed by the steps.
     pub(crate) fn to_parts(&self) -> (u8, u8, [f64; 5 + 2 * Self::MAX_STEPS]) {
         let mut numbers = [0.0; _];

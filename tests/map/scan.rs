@@ -221,11 +221,12 @@ fn bounds() {
             };
             let (xs, ys, last) = (sorted(|at| at.x), sorted(|at| at.y), node.rows.len() - 1);
             let (mut west, mut east) = (xs[0], xs[last]);
-            // The box leaves out the gap around the antimeridian, or that around the prime meridian.
-            if let Some(gap) = xs.windows(2).find(|gap| gap[0] < 0.5 && gap[1] >= 0.5 && map.settings().wraps)
-                && 1.0 - (gap[1] - gap[0]) < east - west
-            {
-                (west, east) = (gap[1], gap[0]);
+            // The box leaves out the widest gap.
+            let mut widest = 1.0 - (east - west);
+            for gap in xs.windows(2).filter(|_| map.settings().wraps) {
+                if gap[1] - gap[0] > widest {
+                    (west, east, widest) = (gap[1], gap[0], gap[1] - gap[0]);
+                }
             }
             let corners = match map.settings().planar {
                 true => [(west, ys[0]), (east, ys[last])],

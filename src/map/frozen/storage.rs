@@ -28,11 +28,6 @@ impl<'a> Frozen<'a> {
         Ok((Self { layout, memory: Memory::Borrowed(body) }, settings))
     }
 
-    /// How many rows the input had, with those left out.
-    pub fn row_count(&self) -> usize {
-        self.layout.rows as usize
-    }
-
     pub fn kept_count(&self) -> usize {
         self.layout.kept as usize
     }

@@ -1,13 +1,13 @@
 //! A cluster's place in the hierarchy: its lifetime, parent, children and rows.
 
+use core::fmt;
 use core::ops::Range;
 
 use crate::error::{ErrorKind, Result};
-use crate::map::frozen::records::Extent;
-use crate::map::frozen::runs::RunRows;
-use crate::map::frozen::tables::Tables;
+use crate::map::hierarchy::{Hierarchy, Walk};
 use crate::map::projection::zoom_beside;
-use crate::map::{Bounds, Cluster, ClusterId, LEFT_OUT, Map, unproject, zoom_to_time};
+use crate::map::storage::{RowsOf, Tree};
+use crate::map::{Cluster, ClusterId, LEFT_OUT, Map, zoom_to_time};
 use crate::rule::ids::Node;
 
 /// When a cluster is shown. Zooming in, it `appears` as its parent splits, and stays until it `splits` itself.
@@ -18,7 +18,8 @@ pub struct Lifetime {
     pub appears: f64,
     /// Asking at this zoom returns its descendants instead. `None` if it never splits.
     pub splits: Option<f64>,
-    /// False if it merges again at the instant at which it forms, or above `max_zoom`, so that no zoom shows it.
+    /// False if it merges again at the instant at which it forms, or above `max_zoom`, or is below the least count,
+    /// so that no zoom shows it.
     pub shown: bool,
 }
 
@@ -36,10 +37,11 @@ pub struct Merge {
     pub cluster: Cluster,
 }
 
-/// The result of [`Map::rows`]. Skipping takes constant time, so a page is `.skip(offset).take(limit)`.
-#[derive(Clone, Debug)]
+/// The result of [`Map::rows`]. A page is `.skip(offset).take(limit)`: skipping takes constant time, or on a
+/// live map time that follows the depth.
+#[derive(Clone)]
 pub struct Rows<'a> {
-    rows: RunRows<'a>,
+    rows: RowsOf<'a>,
 }
 
 impl Iterator for Rows<'_> {
@@ -47,7 +49,7 @@ impl Iterator for Rows<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<u32> {
-        self.rows.next().map(|row| row.0)
+        self.rows.nth(0).map(|row| row.0)
     }
 
     fn nth(&mut self, skipped: usize) -> Option<u32> {
@@ -55,39 +57,27 @@ impl Iterator for Rows<'_> {
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        self.rows.size_hint()
+        (self.rows.len(), Some(self.rows.len()))
     }
 }
 
 impl ExactSizeIterator for Rows<'_> {}
 
+impl fmt::Debug for Rows<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Rows").field("len", &self.len()).finish_non_exhaustive()
+    }
+}
+
 /// The result of [`Map::descendants`].
 #[derive(Clone)]
 pub struct Descendants<'a> {
     map: &'a Map<'a>,
-    tables: Tables<'a>,
-    top: Node,
-    cut: Node,
-    /// The subtree to go down next.
-    next: Option<Node>,
-    /// A sound tree is walked in two steps a node. This ends the walk of a damaged one.
-    steps: Range<u32>,
-}
-
-impl Descendants<'_> {
-    /// The light child of the nearest ancestor that `node` descends from on the heavy side.
-    fn after(&mut self, mut node: Node) -> Option<Node> {
-        while node < self.top {
-            self.steps.next()?;
-            let parent = self.tables.parent(node)?;
-            let [heavy, light] = self.tables.children(parent)?;
-            if node == heavy {
-                return Some(light);
-            }
-            node = parent;
-        }
-        None
-    }
+    tree: Tree<'a>,
+    walk: Walk,
+    merged: f64,
+    /// False within a cluster that is shown whole, whose parts are not split for being small.
+    splits_small: bool,
 }
 
 impl Iterator for Descendants<'_> {
@@ -95,13 +85,12 @@ impl Iterator for Descendants<'_> {
 
     #[inline(never)]
     fn next(&mut self) -> Option<Cluster> {
-        let mut node = self.next.take()?;
-        while node >= self.cut {
-            self.steps.next()?;
-            node = self.tables.children(node)?[0];
-        }
-        self.next = self.after(node);
-        Some(self.map.describe(&self.tables, node))
+        let (map, tree, merged) = (self.map, &self.tree, self.merged);
+        let is_small = |node| self.splits_small && map.query.is_too_small(tree.marker(node).count);
+        let node = self.walk.next(tree, |node| !tree.has_formed(node, merged) || is_small(node))?;
+        let below_min_count =
+            self.splits_small && tree.parent(node).is_some_and(|parent| tree.has_formed(parent, merged));
+        Some(Cluster { below_min_count, ..map.describe(tree, node) })
     }
 }
 
@@ -111,20 +100,25 @@ impl Map<'_> {
     /// # Errors
     /// If the map has no such cluster.
     pub fn lifetime(&self, id: ClusterId) -> Result<Lifetime> {
-        let (tables, settings) = (self.tables(), self.settings());
-        let node = tables.node(id)?;
+        let (tree, settings) = (self.tree(), self.settings());
+        let node = tree.node(id)?;
         let before = |time: f64| match settings.planar {
             true => time.next_down().max(0.0),
             false => zoom_beside(time, settings.tile_size, false),
         };
-        let parent = tables.parent(node);
+        let is_small = |node: &Node| self.query.is_too_small(tree.marker(*node).count);
+        // A row stays in sight for as long as it merges only into clusters below the least count.
+        let mut ancestors = core::iter::successors(tree.parent(node), |&node| tree.parent(node));
+        let successor = ancestors.find(|ancestor| !tree.is_row(node) || !is_small(ancestor));
         let far_out = if settings.planar { f64::INFINITY } else { f64::NEG_INFINITY };
-        let appears = parent.map_or(far_out, |parent| before(self.forms(&tables, parent)));
-        let cut = self.cut(&tables, self.time(appears)?);
+        let appears = successor.map_or(far_out, |successor| before(self.forms(&tree, successor)));
+        let merged = self.moment(appears)?.merged;
+        let is_alive =
+            tree.has_formed(node, merged) && successor.is_none_or(|next| !tree.has_formed(next, merged));
         Ok(Lifetime {
             appears,
-            splits: (node >= self.first_splitting).then(|| before(self.forms(&tables, node))),
-            shown: node < cut && parent.is_none_or(|parent| cut <= parent),
+            splits: self.splits_below(&tree, node).map(before),
+            shown: is_alive && !is_small(&node),
         })
     }
 
@@ -134,12 +128,11 @@ impl Map<'_> {
     /// If the map has no such cluster, or is planar.
     pub fn expansion_zoom(&self, id: ClusterId) -> Result<Option<i32>> {
         self.settings().need_zooms()?;
-        let (tables, tile_size) = (self.tables(), self.settings().tile_size);
-        let node = tables.node(id)?;
-        let time = self.forms(&tables, node);
-        let near = zoom_beside(time, tile_size, false) as i16;
-        let mut zooms = i32::from(near) - 1..i32::from(near) + 2;
-        Ok(zooms.find(|&zoom| node >= self.first_splitting && zoom_to_time(zoom.into(), tile_size) < time))
+        let (tree, tile_size) = (self.tree(), self.settings().tile_size);
+        let node = tree.node(id)?;
+        let Some(time) = self.splits_below(&tree, node) else { return Ok(None) };
+        let near = i32::from(zoom_beside(time, tile_size, false) as i16);
+        Ok((near - 1..near + 2).find(|&zoom| zoom_to_time(zoom.into(), tile_size) < time))
     }
 
     /// The cluster that this one merges into, unless it is the root.
@@ -147,8 +140,8 @@ impl Map<'_> {
     /// # Errors
     /// If the map has no such cluster.
     pub fn parent(&self, id: ClusterId) -> Result<Option<ClusterId>> {
-        let tables = self.tables();
-        Ok(tables.parent(tables.node(id)?).map(|parent| tables.id(parent)))
+        let tree = self.tree();
+        Ok(tree.parent(tree.node(id)?).map(|parent| tree.id(parent)))
     }
 
     /// The two clusters that merged into this one, the heavier first, unless it is a row.
@@ -156,8 +149,8 @@ impl Map<'_> {
     /// # Errors
     /// If the map has no such cluster.
     pub fn children(&self, id: ClusterId) -> Result<Option<[ClusterId; 2]>> {
-        let tables = self.tables();
-        Ok(tables.children(tables.node(id)?).map(|children| children.map(|child| tables.id(child))))
+        let tree = self.tree();
+        Ok(tree.children(tree.node(id)?).map(|children| children.map(|child| tree.id(child))))
     }
 
     /// What a cluster has split into at `zoom`, in the order of their runs; itself if it has not split.
@@ -166,9 +159,12 @@ impl Map<'_> {
     /// If the map has no such cluster, or the zoom is NaN.
     #[inline(never)]
     pub fn descendants(&self, id: ClusterId, zoom: f64) -> Result<Descendants<'_>> {
-        let tables = self.tables();
-        let (top, cut) = (tables.node(id)?, self.cut(&tables, self.time(zoom)?));
-        Ok(Descendants { map: self, tables, top, cut, next: Some(top), steps: 0..2 * tables.node_count() })
+        let tree = self.tree();
+        let (top, merged) = (tree.node(id)?, self.moment(zoom)?.merged);
+        let splits_small = self.query.has_min_count()
+            && (!tree.has_formed(top, merged)
+                || self.query.is_too_small(tree.marker(tree.ancestor(top, merged)).count));
+        Ok(Descendants { map: self, tree, walk: Walk::new(&tree, top), merged, splits_small })
     }
 
     /// A cluster's children at the next whole zoom: its [`descendants`](Self::descendants) at its
@@ -186,43 +182,18 @@ impl Map<'_> {
     /// If the map has no such cluster.
     #[inline(never)]
     pub fn rows(&self, id: ClusterId) -> Result<Rows<'_>> {
-        let tables = self.tables();
-        Ok(Rows { rows: tables.rows_at(tables.run(tables.node(id)?)) })
+        let tree = self.tree();
+        Ok(Rows { rows: tree.rows(tree.node(id)?) })
     }
 
     /// Where a cluster's rows lie among the [`rows`](Self::rows) of the [`root`](Self::root). Put a column in that
     /// order once, and every cluster is a slice of it.
     ///
     /// # Errors
-    /// If the map has no such cluster.
+    /// If the map has no such cluster, or is live.
     pub fn run(&self, id: ClusterId) -> Result<Range<usize>> {
-        let tables = self.tables();
-        Ok(tables.run(tables.node(id)?))
-    }
-
-    /// The box around a cluster's rows, which crosses the antimeridian where that makes it narrower.
-    ///
-    /// # Errors
-    /// If the map has no such cluster.
-    pub fn bounds(&self, id: ClusterId) -> Result<Bounds> {
-        let tables = self.tables();
-        let Extent { low: [min_x, min_y, east], high: [max_x, max_y, west] } =
-            tables.extent(tables.node(id)?);
-        let crosses = self.settings().wraps
-            && east.is_finite()
-            && west.is_finite()
-            && 1.0 - (east - west) < max_x - min_x;
-        let world = if crosses {
-            Bounds::new(east, min_y, west, max_y)
-        } else {
-            Bounds::new(min_x, min_y, max_x, max_y)
-        };
-        if self.settings().planar {
-            return Ok(world);
-        }
-        let ((west, north), (east, south)) =
-            (unproject(world.min_x, world.min_y), unproject(world.max_x, world.max_y));
-        Ok(Bounds::new(west, south, east, north))
+        let frozen = self.storage.frozen()?.tables();
+        Ok(frozen.run(frozen.node(id)?))
     }
 
     /// The cluster that holds a row, or another cluster, at `zoom`. A cluster that has split there gives itself.
@@ -230,9 +201,13 @@ impl Map<'_> {
     /// # Errors
     /// If the map has no such row or cluster, or the zoom is NaN.
     pub fn cluster_of(&self, id: ClusterId, zoom: f64) -> Result<Cluster> {
-        let tables = self.tables();
-        let (node, cut) = (tables.node(id)?, self.cut(&tables, self.time(zoom)?));
-        Ok(self.describe(&tables, tables.ancestor(node, cut)))
+        let tree = self.tree();
+        let (node, merged) = (tree.node(id)?, self.moment(zoom)?.merged);
+        let holder = self.describe(&tree, tree.ancestor(node, merged));
+        if !self.query.is_too_small(holder.count) {
+            return Ok(holder);
+        }
+        Ok(Cluster { below_min_count: tree.is_row(node), ..self.describe(&tree, node) })
     }
 
     /// Sets `ids[row]` to each row's cluster at `zoom`, or to [`LEFT_OUT`], in linear time.
@@ -267,23 +242,26 @@ impl Map<'_> {
     /// # Errors
     /// If the map has no such cluster.
     pub fn merge(&self, id: ClusterId) -> Result<Option<Merge>> {
-        let tables = self.tables();
-        let node = tables.node(id)?;
-        Ok((node >= tables.first_merge()).then(|| self.merge_of(&tables, node)))
+        let tree = self.tree();
+        let node = tree.node(id)?;
+        Ok((!tree.is_row(node)).then(|| self.merge_of(&tree, node)))
     }
 
     /// Every merge, in order of time and of id.
+    ///
+    /// # Panics
+    /// If the map [is live](Self::is_live): freeze it first.
     pub fn merges(&self) -> impl ExactSizeIterator<Item = Merge> + DoubleEndedIterator + '_ {
-        self.merges_from(0)
+        self.merges_from(0).expect("only a frozen map has its merges in order")
     }
 
     pub(crate) fn merges_from(
         &self,
         first: usize,
-    ) -> impl ExactSizeIterator<Item = Merge> + DoubleEndedIterator + '_ {
-        let tables = self.tables();
-        (first..self.kept_count().saturating_sub(1))
-            .map(move |merge| self.merge_of(&tables, Node(tables.kept + merge as u32)))
+    ) -> Result<impl ExactSizeIterator<Item = Merge> + DoubleEndedIterator + '_> {
+        let (kept, tree) = (self.storage.frozen()?.kept_count(), self.tree());
+        Ok((first..kept.saturating_sub(1))
+            .map(move |merge| self.merge_of(&tree, Node((kept + merge) as u32))))
     }
 
     /// The highest zoom, within rounding, at which a merge at `time` has happened; +∞ for time 0. On a planar map
@@ -292,13 +270,18 @@ impl Map<'_> {
         if self.settings().planar { time } else { zoom_beside(time, self.settings().tile_size, true) }
     }
 
-    fn merge_of(&self, tables: &Tables, node: Node) -> Merge {
-        let [a, b] = tables.children(node).unwrap_or_default().map(|child| tables.id(child));
-        Merge { time: tables.time(node), a, b, cluster: self.describe(tables, node) }
+    fn merge_of(&self, tree: &Tree, node: Node) -> Merge {
+        let [a, b] = tree.children(node).unwrap_or_default().map(|child| tree.id(child));
+        Merge { time: self.query.time_of_merge(tree.time(node)), a, b, cluster: self.describe(tree, node) }
     }
 
     /// The time from which a merge is shown.
-    fn forms(&self, tables: &Tables, node: Node) -> f64 {
-        tables.time(node).max(self.min_time)
+    fn forms(&self, tree: &Tree, node: Node) -> f64 {
+        self.query.time_of_merge(tree.time(node)).max(self.min_time)
+    }
+
+    /// The time below which a node has split, unless it never does.
+    fn splits_below(&self, tree: &Tree, node: Node) -> Option<f64> {
+        Some(self.forms(tree, node)).filter(|&time| time > 0.0 && !tree.is_row(node))
     }
 }

@@ -24,9 +24,11 @@ impl Default for Summary {
 }
 
 impl Summary {
-    fn of(value: f64, row: u32) -> Result<Self> {
+    fn of(value: f64, row: u32, skip_missing: bool) -> Result<Self> {
         if value.is_finite() {
             Ok(Self { sum: value, min: value, max: value })
+        } else if skip_missing && value.is_nan() {
+            Ok(Self::default())
         } else {
             Err(Error::from(ErrorKind::NotFinite).at_row(row as usize))
         }
@@ -52,8 +54,10 @@ impl Map<'_> {
     /// ```
     ///
     /// # Errors
-    /// If `summaries` does not have [`id_count`](Self::id_count) entries, or a row's value is not finite.
+    /// If `summaries` does not have [`id_count`](Self::id_count) entries, a row's value is not finite and
+    /// not [skipped](super::options::QueryOptions::skip_missing), or the map is live.
     pub fn summarize_all(&self, value: impl FnMut(usize) -> f64, summaries: &mut [Summary]) -> Result<()> {
+        self.need_frozen()?;
         same_length(summaries.len(), Some(self.id_count()))?;
         summaries.fill(Summary::default());
         self.summarize_first(value, summaries)
@@ -68,7 +72,7 @@ impl Map<'_> {
         self.each_cluster(summaries.len(), |id, children| {
             summaries[id] = match children {
                 Some([a, b]) => summaries[a].join(summaries[b]),
-                None => Summary::of(value(id), id as u32)?,
+                None => Summary::of(value(id), id as u32, self.query.skip_missing)?,
             };
             Ok(())
         })
@@ -80,7 +84,8 @@ impl Map<'_> {
     /// # Errors
     /// If the map has no such cluster, or a row's value is not finite.
     pub fn summarize(&self, id: ClusterId, mut value: impl FnMut(usize) -> f64) -> Result<Summary> {
-        let add = |so_far: Summary, row| Ok(so_far.join(Summary::of(value(row as usize), row)?));
+        let skips = self.query.skip_missing;
+        let add = |so_far: Summary, row| Ok(so_far.join(Summary::of(value(row as usize), row, skips)?));
         self.rows(id)?.try_fold(Summary::default(), add)
     }
 
@@ -88,13 +93,14 @@ impl Map<'_> {
     ///
     /// # Errors
     /// If `counts` does not have [`id_count`](Self::id_count) times `categories` entries, or a row's category is
-    /// not below `categories`.
+    /// not below `categories`, or the map is live.
     pub fn count_categories_all(
         &self,
         category: impl FnMut(usize) -> u32,
         categories: usize,
         counts: &mut [u32],
     ) -> Result<()> {
+        self.need_frozen()?;
         same_length(counts.len(), self.id_count().checked_mul(categories))?;
         counts.fill(0);
         self.count_categories_first(category, categories, counts)
@@ -138,7 +144,7 @@ impl Map<'_> {
         end: usize,
         mut visit: impl FnMut(usize, Option<[usize; 2]>) -> Result<()>,
     ) -> Result<()> {
-        let tables = self.tables();
+        let tables = self.storage.frozen()?.tables();
         let id = |node: Node| tables.id(node) as usize;
         let mut nodes = (0..tables.node_count()).map(Node).take_while(|&node| id(node) < end);
         nodes.try_for_each(|node| visit(id(node), tables.children(node).map(|children| children.map(id))))

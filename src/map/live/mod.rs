@@ -1,0 +1,4 @@
+//! A map that changes: nodes with lasting ids.
+
+pub(crate) mod nodes;
+pub(crate) mod search;

@@ -1,0 +1,85 @@
+//! The markers that a window shows. Every query by place is built on this.
+
+use crate::map::Map;
+use crate::map::hierarchy::{Moment, Walk};
+use crate::map::storage::{Found, Search};
+use crate::map::window::Window;
+use crate::rule::glyph::Point;
+
+/// A marker, and whether it is a row of a cluster below the least count.
+pub(super) type Shown = (Found, bool);
+
+#[derive(Clone)]
+pub(super) struct ShownIn<'a> {
+    pub map: &'a Map<'a>,
+    search: Search<'a>,
+    window: Window,
+    time: f64,
+    /// The rest of the rows of a cluster below the least count.
+    rows: Walk,
+}
+
+impl ShownIn<'_> {
+    // Returning each marker through memory would cost as much as finding it.
+    #[inline(always)]
+    pub fn next(&mut self) -> Option<Shown> {
+        if self.map.query.has_min_count() {
+            return self.next_under_min_count();
+        }
+        Some((self.search.next(&self.map.settings().size)?, false))
+    }
+
+    /// How many more there are at least.
+    pub fn known(&self) -> usize {
+        if self.map.query.has_min_count() { 0 } else { self.search.known() }
+    }
+
+    #[inline(never)]
+    fn next_under_min_count(&mut self) -> Option<Shown> {
+        let (map, law) = (self.map, &self.map.settings().size);
+        let tree = map.tree();
+        loop {
+            while let Some(leaf) = self.rows.next(&tree, |_| true) {
+                let row = tree.find(leaf, law);
+                if map.meets(&self.window, row.marker.point, row.size, self.time) {
+                    return Some((row, true));
+                }
+            }
+            let found = self.search.next(law)?;
+            let meets = |time| map.meets(&self.window, found.marker.point, found.size, time);
+            if !map.query.is_too_small(found.marker.count) {
+                if meets(self.time) {
+                    return Some((found, false));
+                }
+            } else if meets(self.time * map.widening(found.marker.count)) {
+                self.rows = Walk::new(&tree, found.node);
+            }
+        }
+    }
+}
+
+impl Map<'_> {
+    /// On a world that wraps, `window` must wrap too.
+    #[inline(never)]
+    pub(super) fn shown_in(&self, window: Window, moment: Moment) -> ShownIn<'_> {
+        let mut searched = moment;
+        if self.query.has_min_count() {
+            searched.time *= self.widening(self.query.min_count - 1);
+        }
+        let search = self.tree().search(&self.options, window, searched);
+        ShownIn { map: self, search, window, time: moment.time, rows: Walk::DONE }
+    }
+
+    /// Whether a marker meets a window, by the same arithmetic as in a search.
+    #[inline]
+    pub(super) fn meets(&self, window: &Window, Point { x, y, .. }: Point, size: f64, time: f64) -> bool {
+        let reach = [time / 2.0, time / 2.0 * self.settings().aspect];
+        !window.misses([x, y], [x, y], reach.map(|reach| reach * size))
+    }
+
+    /// A cluster's marker, enlarged so many times, covers the markers of all its `count` rows. Each merge joins
+    /// markers that touch, so it moves a centre by less than a side, and a row is in fewer than `count` merges.
+    pub(super) fn widening(&self, count: u32) -> f64 {
+        2.0 * f64::from(count) * self.settings().size.greatest_fall()
+    }
+}
