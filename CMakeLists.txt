@@ -1,4 +1,5 @@
-# Builds the libraries with cargo and gives gsq::gsq, for FetchContent and add_subdirectory.
+# Builds the libraries and gives gsq::gsq, for FetchContent and add_subdirectory. Cargo compiles one archive. The
+# static and the shared library are each made from it with the C toolchain, and only if they are linked or installed.
 cmake_minimum_required(VERSION 3.16...3.31)
 
 file(STRINGS Cargo.toml version REGEX "^version = " LIMIT_COUNT 1)
@@ -6,57 +7,81 @@ string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version}")
 project(gsq VERSION ${version} LANGUAGES C)
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" top_level)
-option(GSQ_THREADS "Let maps be built on several threads, at the cost of Rust's standard library" OFF)
+option(GSQ_THREADS "Let gsq start threads of its own, at the cost of Rust's standard library" OFF)
+option(GSQ_RANGE_TREE "Include the range tree and the adaptive engine" ON)
 option(GSQ_INSTALL "Install the libraries, headers and packages" ${top_level})
-set(GSQ_RUST_TARGET "" CACHE STRING "The Rust target to build for, if not this machine's")
-find_program(GSQ_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin")
+option(GSQ_INSTALL_SHARED "Install the shared library as well as the static one" ON)
+set(GSQ_RUST_TARGET "" CACHE STRING "The Rust target, where it should not be worked out from the toolchain")
+set(GSQ_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo keeps its work")
+set(GSQ_PROFILE c CACHE STRING "Cargo's profile: c, or c-checked for assertions and a quicker build")
+find_program(GSQ_CARGO cargo PATHS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin" "$ENV{USERPROFILE}/.cargo/bin"
+             NO_CMAKE_FIND_ROOT_PATH)
 if(NOT GSQ_CARGO)
   message(FATAL_ERROR "gsq is built with Rust, and cargo was not found. Install Rust, or set GSQ_CARGO.")
 endif()
-if(CMAKE_CROSSCOMPILING AND NOT GSQ_RUST_TARGET)
-  message(FATAL_ERROR "To cross-compile gsq, set GSQ_RUST_TARGET to one of `rustc --print target-list`.")
+
+include(packaging/cmake/rust-target.cmake)
+include(packaging/cmake/libraries.cmake)
+include(packaging/cmake/gsq-targets.cmake)
+
+set(rust_targets "${GSQ_RUST_TARGET}")
+if(NOT rust_targets)
+  gsq_rust_targets(rust_targets)
+endif()
+message(STATUS "gsq's Rust target: ${rust_targets}")
+
+# The libraries' names, and what Rust's standard library needs from the system.
+set(static_name libgsq.a)
+set(shared_name "")
+set(soname "")
+set(import_name "")
+set(system_libraries "")
+if(rust_targets MATCHES "-windows-")
+  set(shared_name gsq.dll)
+  set(import_name libgsq.dll.a)
+  if(rust_targets MATCHES "-msvc$")
+    set(static_name gsq.lib)
+    set(import_name gsq.dll.lib)
+  endif()
+  set(system_libraries -lkernel32 -lntdll -luserenv -lws2_32 -ldbghelp)
+elseif(APPLE)
+  set(shared_name libgsq.dylib)
+  set(soname @rpath/libgsq.0.dylib)
+elseif(NOT rust_targets MATCHES "-none")
+  set(shared_name libgsq.so)
+  set(soname libgsq.so.0)
+  set(system_libraries -pthread -lm -ldl)
+  if(rust_targets MATCHES "-android")
+    # An app can ship only libraries whose names end in .so.
+    set(soname libgsq.so)
+  endif()
+endif()
+if(NOT GSQ_THREADS)
+  set(system_libraries "")
 endif()
 
-include(packaging/gsq-targets.cmake)
 set(out "${PROJECT_BINARY_DIR}/lib")
-set(products "${out}/libgsq.a")
-set(environment "CARGO=${GSQ_CARGO}" "CARGO_TARGET_DIR=${PROJECT_BINARY_DIR}/cargo" "GSQ_TARGET=${GSQ_RUST_TARGET}")
-
-# Cargo can link a shared library for another target only if it is told that target's linker.
-if(GSQ_RUST_TARGET MATCHES "-none" OR (GSQ_RUST_TARGET AND NOT BUILD_SHARED_LIBS))
-  set(shared 0)
-else()
-  set(shared 1)
-  list(APPEND products "${out}/libgsq${CMAKE_SHARED_LIBRARY_SUFFIX}")
-endif()
-if(GSQ_RUST_TARGET)
-  string(TOUPPER "${GSQ_RUST_TARGET}" triple)
-  string(MAKE_C_IDENTIFIER "${triple}" triple)
-  list(APPEND environment "LD=${CMAKE_LINKER}" "OBJCOPY=${CMAKE_OBJCOPY}" "AR=${CMAKE_AR}"
-       "CARGO_TARGET_${triple}_LINKER=${CMAKE_C_COMPILER}")
+set(archive "${PROJECT_BINARY_DIR}/rust/${static_name}")
+gsq_declared_functions(functions)
+gsq_add_archive(gsq_archive "${archive}")
+gsq_add_static_library(gsq_static "${out}/${static_name}")
+if(shared_name)
+  gsq_add_shared_library(gsq_shared "${out}")
 endif()
 
-add_custom_target(gsq_libraries ALL
-  COMMAND "${CMAKE_COMMAND}" -E env ${environment} "GSQ_SHARED=${shared}" "GSQ_THREADS=$<BOOL:${GSQ_THREADS}>"
-          sh "${PROJECT_SOURCE_DIR}/packaging/build-libraries.sh" "${out}"
-  BYPRODUCTS ${products}
-  COMMENT "Building gsq with cargo"
-  VERBATIM)
-
-gsq_add_targets("${out}" "${PROJECT_SOURCE_DIR}/include" ${shared} ${GSQ_THREADS} GLOBAL)
-add_dependencies(gsq::static gsq_libraries)
-if(shared)
-  add_dependencies(gsq::shared gsq_libraries)
+gsq_add_targets(GLOBAL INCLUDE_DIR "${PROJECT_SOURCE_DIR}/include" LIBRARY_DIR "${out}" STATIC "${static_name}"
+                SHARED "${shared_name}" SONAME "${soname}" IMPORT "${import_name}" NEEDS ${system_libraries})
+add_dependencies(gsq::static gsq_static)
+if(shared_name)
+  add_dependencies(gsq::shared gsq_shared)
 endif()
 
+if(top_level OR GSQ_INSTALL)
+  set_target_properties(gsq_static PROPERTIES EXCLUDE_FROM_ALL FALSE)
+endif()
+if(shared_name AND (top_level OR (GSQ_INSTALL AND GSQ_INSTALL_SHARED)))
+  set_target_properties(gsq_shared PROPERTIES EXCLUDE_FROM_ALL FALSE)
+endif()
 if(GSQ_INSTALL)
-  include(GNUInstallDirs)
-  install(CODE "
-    execute_process(
-      COMMAND sh \"${PROJECT_SOURCE_DIR}/packaging/install.sh\" \"${out}\" \"\${CMAKE_INSTALL_PREFIX}\"
-              \"${CMAKE_INSTALL_LIBDIR}\" \"${CMAKE_INSTALL_INCLUDEDIR}\"
-      RESULT_VARIABLE failed)
-    if(failed)
-      message(FATAL_ERROR \"gsq could not be installed\")
-    endif()")
+  include(packaging/cmake/install.cmake)
 endif()

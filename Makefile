@@ -9,6 +9,7 @@ CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 BUILD ?= build
 THREADS ?= 0
+RANGE_TREE ?= 1
 CFLAGS ?= -O2 -g
 SANITIZE ?= -fsanitize=address,undefined -fno-sanitize-recover=all
 
@@ -16,7 +17,7 @@ WARNINGS := -Wall -Wextra -Wpedantic -Wshadow $(if $(WERROR),-Werror)
 COMPILE_C = $(CC) -std=c99 -ffp-contract=off $(WARNINGS) -Wstrict-prototypes -Iinclude $(CPPFLAGS) $(CFLAGS) $(LDFLAGS)
 LIBS := -lm -pthread $(if $(filter-out 0,$(THREADS)),-ldl)
 BUILD_LIBRARIES = CARGO='$(CARGO)' CARGO_TARGET_DIR='$(CARGO_TARGET_DIR)' GSQ_THREADS='$(THREADS)' \
-	packaging/build-libraries.sh
+	GSQ_RANGE_TREE='$(RANGE_TREE)' packaging/build-libraries.sh
 
 HEADER := include/gsq.h
 HEADERS := $(wildcard include/*.h ffi-tests/*.h c-examples/*.h)

@@ -8,7 +8,7 @@ as_root() {
     if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
 }
 
-# need_apt PACKAGE...
+# need_apt PACKAGE...: keep each call to one line of plain names, since .ci/run reads them beforehand.
 need_apt() {
     local package missing=()
     for package in "$@"; do
@@ -16,7 +16,8 @@ need_apt() {
     done
     ((${#missing[@]})) || return 0
     as_root apt-get update -qq
-    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}"
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends \
+        -o Dpkg::Options::=--force-unsafe-io "${missing[@]}"
 }
 
 # need_crate PROGRAM VERSION: a program from the crate of the same name.
@@ -34,20 +35,50 @@ need_python() {
     export PATH=$TOOLS/python/bin:$PATH
 }
 
-# with_target TRIPLE COMMAND...: runs a command in which cargo can build `no_std` code for that target.
-# Where rustup cannot add the target, cargo builds `core` and `alloc` from conda-forge's copy of their source.
+# need_conda FOLDER ARGUMENT...: a part of Rust from conda-forge. The lock is for builds that run side by side.
+need_conda() {
+    mkdir -p "$TOOLS"
+    (
+        flock 9
+        [ -d "$1/lib/rustlib" ] || micromamba create -q -y -c conda-forge -p "$@"
+    ) 9>"$TOOLS/conda.lock"
+}
+
+# has_targets TRIPLE...: whether Rust has these targets, or rustup can add them.
+has_targets() {
+    local target
+    for target in "$@"; do
+        [ -d "$(rustc --print target-libdir --target "$target")" ] ||
+            timeout 60 rustup target add "$target" 2>/dev/null || return 1
+    done
+}
+
+# The targets that conda-forge has ready, and the version of its Rust that they belong to.
+READY_TARGETS=(aarch64-{unknown-linux-gnu,linux-android,apple-ios,apple-darwin}
+    x86_64-{unknown-linux-gnu,pc-windows-msvc,apple-darwin})
+READY_VERSION=1.93.1
+
+# with_target 'TRIPLE...' COMMAND...: runs a command in which cargo can build `no_std` code for those targets.
+# Where rustup cannot add them, they come from conda-forge: ready, with its own Rust, or else as the source of
+# `core` and `alloc`, which cargo then builds.
 with_target() {
-    local target=$1 version source
+    local targets version folder
+    read -ra targets <<<"$1"
     shift
-    if [ -d "$(rustc --print target-libdir --target "$target")" ] || timeout 60 rustup target add "$target" 2>/dev/null; then
+    if has_targets "${targets[@]}"; then
         "$@"
-        return
+    elif [[ " ${READY_TARGETS[*]} " == *" ${targets[0]} "* ]]; then
+        folder=$TOOLS/rust-$READY_VERSION
+        targets=("${READY_TARGETS[@]/%/=$READY_VERSION}")
+        need_conda "$folder" --no-deps "rust=$READY_VERSION" "${targets[@]/#/rust-std-}"
+        PATH=$folder/bin:$PATH "$@"
+    else
+        version=$(rustc --version | cut -d ' ' -f 2)
+        folder=$TOOLS/rust-src-$version
+        need_conda "$folder" "rust-src=$version"
+        RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=core,alloc \
+            __CARGO_TESTS_ONLY_SRC_ROOT=$folder/lib/rustlib/src/rust/library "$@"
     fi
-    version=$(rustc --version | cut -d ' ' -f 2)
-    source=$TOOLS/rust-src-$version
-    [ -d "$source/lib/rustlib/src" ] || micromamba create -q -y -p "$source" -c conda-forge "rust-src=$version"
-    RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=core,alloc \
-        __CARGO_TESTS_ONLY_SRC_ROOT=$source/lib/rustlib/src/rust/library "$@"
 }
 
 # Sets SCRATCH to a new folder outside the checkout, which goes when the step ends.
@@ -69,6 +100,12 @@ need_git_url() {
 # The functions that the header declares for native targets, sorted.
 declared_functions() {
     cc -E -P include/gsq.h | grep -o 'gsq_[a-z0-9_]*(' | tr -d '(' | sort
+}
+
+# only_declared NM_COMMAND...: fails unless the library's global symbols are exactly the header's functions.
+only_declared() {
+    diff <(declared_functions) <("$@" --extern-only --defined-only --format=just-symbols | grep -v ':$\|^$' | sort) ||
+        fail "$* differs from the header's functions"
 }
 
 fail() {

@@ -15,24 +15,29 @@ lib=${DESTDIR:-}$libdir
 version=$(sed -n 's/^version = "\(.*\)"/\1/p' "$root/Cargo.toml" | head -n 1)
 
 mkdir -p "$lib/pkgconfig" "$lib/cmake/gsq" "${DESTDIR:-}$includedir"
-install -m 644 "$root"/include/* "${DESTDIR:-}$includedir"
+for header in $(cd "$root/include" && find . -type f); do
+    mkdir -p "${DESTDIR:-}$includedir/${header%/*}"
+    install -m 644 "$root/include/$header" "${DESTDIR:-}$includedir/$header"
+done
 install -m 644 "$built/libgsq.a" "$lib"
-install -m 644 "$root/packaging/gsq-targets.cmake" "$lib/cmake/gsq"
+install -m 644 "$root/packaging/cmake/gsq-targets.cmake" "$lib/cmake/gsq"
 
 # install_shared NAME SONAME VERSIONED_NAME
-shared=FALSE
+components=static shared_name='' soname=''
 install_shared() {
     [ -f "$built/$1" ] || return 0
     install -m 755 "$built/$1" "$lib/$3"
     ln -sf "$3" "$lib/$2"
     ln -sf "$2" "$lib/$1"
-    shared=TRUE
+    components='static shared' shared_name=$1 soname=$2
 }
 install_shared libgsq.so libgsq.so.0 "libgsq.so.$version"
 install_shared libgsq.dylib libgsq.0.dylib "libgsq.$version.dylib"
+case $soname in *.dylib) soname=@rpath/$soname ;; esac
 
-threads=FALSE private_libs=''
-if grep -q threads "$built/features"; then threads=TRUE private_libs='-pthread -lm -ldl'; fi
+read -r features pointer_size <"$built/settings"
+system_libraries=''
+case $features in *threads*) components="$components threads" system_libraries='-pthread -lm -ldl' ;; esac
 
 # A folder as pkg-config should see it: under ${prefix} where it lies there.
 under_prefix() {
@@ -48,14 +53,16 @@ for_sed() {
     printf '%s\n' "$1" | sed 's/[\\&|]/\\&/g'
 }
 
+# fill FOLDER TEMPLATE
 fill() {
-    sed -e "s|@PREFIX@|$(for_sed "$prefix")|; s|@LIB_TO_INCLUDE@|$(for_sed "$lib_to_include")|" \
-        -e "s|@LIBDIR@|$(for_sed "$(under_prefix "$libdir")")|" \
-        -e "s|@INCLUDEDIR@|$(for_sed "$(under_prefix "$includedir")")|" \
-        -e "s|@VERSION@|$version|; s|@SHARED@|$shared|; s|@THREADS@|$threads|; s|@PRIVATE_LIBS@|$private_libs|" \
-        "$root/packaging/$2.in" >"$1/$2"
+    sed -e "s|@prefix@|$(for_sed "$prefix")|; s|@lib_to_include@|$(for_sed "$lib_to_include")|" \
+        -e "s|@libdir@|$(for_sed "$(under_prefix "$libdir")")|" \
+        -e "s|@includedir@|$(for_sed "$(under_prefix "$includedir")")|" \
+        -e "s|@version@|$version|; s|@pointer_size@|$pointer_size|; s|@components@|$components|" \
+        -e "s|@static_name@|libgsq.a|; s|@shared_name@|$shared_name|; s|@soname@|$soname|; s|@import_name@||" \
+        -e "s|@system_libraries@|$system_libraries|" "$root/packaging/$2.in" >"$1/${2##*/}"
 }
 fill "$lib/pkgconfig" gsq.pc
-fill "$lib/cmake/gsq" gsq-config.cmake
-fill "$lib/cmake/gsq" gsq-config-version.cmake
+fill "$lib/cmake/gsq" cmake/gsq-config.cmake
+fill "$lib/cmake/gsq" cmake/gsq-config-version.cmake
 echo "Installed gsq $version in $lib and ${DESTDIR:-}$includedir"

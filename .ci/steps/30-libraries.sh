@@ -3,12 +3,6 @@
 need_scratch
 need_apt binutils-arm-none-eabi
 
-# only_declared NM_COMMAND...
-only_declared() {
-    diff <(declared_functions) <("$@" --extern-only --defined-only --format=just-symbols | grep -v ':$\|^$' | sort) ||
-        fail "$* differs from the header's functions"
-}
-
 neighbours=packaging/dependants/neighbours
 rustc --edition 2024 --crate-type staticlib -O $neighbours/other.rs -o "$SCRATCH/libother.a"
 
@@ -30,7 +24,7 @@ needed=$(objdump -p build/libgsq.so | awk '$1 == "NEEDED" || $1 == "SONAME" { pr
 [ "$needed" = "libc.so.6 libgsq.so.0" ] || fail "libgsq.so names: $needed"
 
 target=thumbv7em-none-eabihf
-GSQ_TARGET=$target GSQ_CROSS=arm-none-eabi- with_target $target packaging/build-libraries.sh build/bare
+GSQ_TARGET=$target GSQ_CROSS=arm-none-eabi- GSQ_RANGE_TREE=0 with_target $target packaging/build-libraries.sh build/bare
 only_declared arm-none-eabi-nm build/bare/libgsq.a
 undefined=$(arm-none-eabi-nm --undefined-only --format=just-symbols build/bare/libgsq.a | sed '/:$/d' | xargs)
 [ -z "$undefined" ] || fail "the bare-metal library needs: $undefined"

@@ -1,0 +1,67 @@
+# make platform-NAME   the libraries for a toolchain in packaging/toolchains, installed in build/platforms/NAME
+# make test-aarch64    the C tests and the pinned hashes under QEMU
+# make test-windows    the same under Wine
+# These need CMake, and the packages that docs/platforms.md lists.
+
+PLATFORMS := $(BUILD)/platforms
+RUST_TARGET_linux-x86_64 := x86_64-unknown-linux-gnu
+RUST_TARGET_linux-aarch64 := aarch64-unknown-linux-gnu
+RUST_TARGET_windows-x86_64-mingw := x86_64-pc-windows-gnu
+RUST_TARGET_windows-x86_64-msvc := x86_64-pc-windows-msvc
+RUST_TARGET_android-aarch64 := aarch64-linux-android
+RUST_TARGET_ios-aarch64 := aarch64-apple-ios
+RUST_TARGET_macos-universal := aarch64-apple-darwin x86_64-apple-darwin
+RUST_TARGET_cortex-m0 := thumbv6m-none-eabi
+RUST_TARGET_cortex-m4f := thumbv7em-none-eabihf
+PLATFORM_NAMES := $(sort $(patsubst RUST_TARGET_%,%,$(filter RUST_TARGET_%,$(.VARIABLES))))
+
+# Followed by the targets as one word, and a command.
+WITH_TARGET := bash -c '. .ci/lib.sh && with_target "$$@"' with_target
+
+.PHONY: $(addprefix platform-,$(PLATFORM_NAMES)) test-aarch64 test-windows
+
+$(addprefix platform-,$(PLATFORM_NAMES)): platform-%:
+	@$(WITH_TARGET) '$(RUST_TARGET_$*)' packaging/build-platform.sh $* $(PLATFORMS)
+
+# $(call cross_tests,FOLDER,PLATFORM,COMPILER,LIBRARY): the rule for C tests that link one library of a platform.
+# The library's own time decides whether they are linked again.
+define cross_tests
+$(firstword $(4)): platform-$(2) ;
+$(BUILD)/$(1)/%$(if $(findstring windows,$(2)),.exe): ffi-tests/%.c $(HEADERS) $(firstword $(4))
+	@mkdir -p $$(@D)
+	@$(3) -std=c99 -ffp-contract=off -O1 $(WARNINGS) -Iinclude $$< $(4) -lm -pthread -o $$@
+endef
+
+TEST_NAMES := $(notdir $(C_TESTS))
+
+ARM := $(PLATFORMS)/linux-aarch64/lib
+$(eval $(call cross_tests,aarch64/static,linux-aarch64,aarch64-linux-gnu-gcc,$(ARM)/libgsq.a))
+$(eval $(call cross_tests,aarch64/shared,linux-aarch64,aarch64-linux-gnu-gcc,$(ARM)/libgsq.so))
+
+test-aarch64: RUNNER := qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH=$(ARM)
+test-aarch64: $(addprefix $(BUILD)/aarch64/,$(addprefix static/,$(TEST_NAMES)) shared/pinned)
+	$(RUN_EACH)
+
+# MinGW's compiler links all four libraries. Its stack probe has another name than Microsoft's.
+MINGW := $(PLATFORMS)/windows-x86_64-mingw
+MSVC := $(PLATFORMS)/windows-x86_64-msvc
+MINGW_CC := x86_64-w64-mingw32-gcc-posix -static
+MSVC_STATIC := $(MSVC)/lib/gsq.lib -Wl,-u,___chkstk_ms,--defsym,__chkstk=___chkstk_ms
+$(eval $(call cross_tests,windows/mingw-static,windows-x86_64-mingw,$(MINGW_CC),$(MINGW)/lib/libgsq.a))
+$(eval $(call cross_tests,windows/mingw-dll,windows-x86_64-mingw,$(MINGW_CC) -DGSQ_SHARED,$(MINGW)/lib/libgsq.dll.a))
+$(eval $(call cross_tests,windows/msvc-static,windows-x86_64-msvc,$(MINGW_CC),$(MSVC_STATIC)))
+$(eval $(call cross_tests,windows/msvc-dll,windows-x86_64-msvc,$(MINGW_CC) -DGSQ_SHARED,$(MSVC)/lib/gsq.dll.lib))
+
+# A target's two libraries hold the same code, so one takes every test and the other the pinned hashes.
+WINDOWS_TESTS := $(addprefix mingw-static/,$(TEST_NAMES)) mingw-dll/pinned \
+	$(addprefix msvc-dll/,$(TEST_NAMES)) msvc-static/pinned
+
+test-windows: export WINEPREFIX := $(abspath $(BUILD))/windows/wine
+test-windows: export WINEDEBUG := -all
+# Wine would otherwise offer to fetch its .NET and its browser.
+test-windows: export WINEDLLOVERRIDES := mscoree,mshtml=
+test-windows: RUNNER := wine
+test-windows: $(WINDOWS_TESTS:%=$(BUILD)/windows/%.exe)
+	cp $(MINGW)/bin/gsq.dll $(BUILD)/windows/mingw-dll
+	cp $(MSVC)/bin/gsq.dll $(BUILD)/windows/msvc-dll
+	$(RUN_EACH)

@@ -1,0 +1,6 @@
+set(CMAKE_SYSTEM_NAME iOS)
+set(CMAKE_OSX_ARCHITECTURES arm64 CACHE STRING "")
+set(CMAKE_OSX_DEPLOYMENT_TARGET 12.0 CACHE STRING "")
+set(CMAKE_C_COMPILER_TARGET arm64-apple-ios12.0)
+set(sdk iPhoneOS)
+include("${CMAKE_CURRENT_LIST_DIR}/apple-without-sdk.cmake")

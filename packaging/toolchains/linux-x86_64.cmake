@@ -1,0 +1,1 @@
+# An x86-64 Linux machine's own compiler, which needs no settings.
