@@ -70,6 +70,16 @@ impl<T> Buffer<T> {
         self.0.resize(len, item);
     }
 
+    /// Makes the length at least `len`, and takes the memory for that.
+    pub fn fill_to(&mut self, len: usize, item: T) -> Result<()>
+    where
+        T: Clone,
+    {
+        self.hold(len)?;
+        self.resize(len.max(self.len()), item);
+        Ok(())
+    }
+
     /// [`resize`](Self::resize) for a large array. Most of what fresh memory costs is the first write to each
     /// page, so threads share that.
     #[inline]

@@ -4,6 +4,7 @@ pub(crate) mod grid;
 pub(crate) mod jobs;
 pub(crate) mod lanes;
 pub(crate) mod memory;
+pub(crate) mod priority;
 
 /// Unlike `f64::min`, one instruction, and the same zero on every platform.
 #[inline]
@@ -15,4 +16,12 @@ pub(crate) fn lesser<T: PartialOrd>(a: T, b: T) -> T {
 #[inline]
 pub(crate) fn greater<T: PartialOrd>(a: T, b: T) -> T {
     if a > b { a } else { b }
+}
+
+/// The nearest integer in the low bits, for magnitudes below 2^51. Beyond that it still never falls as the value rises,
+/// nor rises faster. Adding 1.5 × 2^52 does the rounding, which is cheaper than a saturating cast.
+#[inline]
+pub(crate) fn rounded(value: f64) -> u64 {
+    const LIMIT: f64 = (1u64 << 51) as f64;
+    (greater(value, -LIMIT) + 3.0 * LIMIT).to_bits()
 }

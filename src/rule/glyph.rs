@@ -42,6 +42,13 @@ pub struct Glyph {
     pub size: f64,
 }
 
+impl Glyph {
+    #[inline]
+    pub(crate) fn point(&self) -> Point {
+        Point { x: self.x, y: self.y, weight: self.weight }
+    }
+}
+
 impl From<(f64, f64, f64)> for Point {
     fn from((x, y, weight): (f64, f64, f64)) -> Self {
         Self { x, y, weight }

@@ -25,13 +25,18 @@ pub(crate) fn tied_pairs(a: [&Glyph; 2], b: [&Glyph; 2]) -> Ordering {
     glyphs(a[0], b[0]).then_with(|| glyphs(a[1], b[1]))
 }
 
-/// The heavier of two glyphs, then the other. Between equal weights the first in order counts as heavier.
+/// Whether `p` is the heavier of two glyphs. Between equal weights the first in order counts as heavier.
+#[inline]
+pub(crate) fn outweighs(p: &Glyph, q: &Glyph) -> bool {
+    // This is `glyphs(p, q).is_lt()` at equal weights. Either answer is as likely, so it has no branch.
+    let is_first = (p.x < q.x) | ((p.x == q.x) & ((p.y < q.y) | ((p.y == q.y) & (p.id < q.id))));
+    (p.weight > q.weight) | ((p.weight == q.weight) & is_first)
+}
+
+/// The heavier of two glyphs, then the other.
 #[inline]
 pub(crate) fn by_weight(pair: &[Glyph; 2]) -> (&Glyph, &Glyph) {
-    let [p, q] = pair;
-    // This is `glyphs(q, p).is_lt()` at equal weights. Either answer is as likely, so it has no branch.
-    let q_first = (q.x < p.x) | ((q.x == p.x) & ((q.y < p.y) | ((q.y == p.y) & (q.id < p.id))));
-    let heavier = usize::from((q.weight > p.weight) | ((q.weight == p.weight) & q_first));
+    let heavier = usize::from(outweighs(&pair[1], &pair[0]));
     (&pair[heavier], &pair[1 - heavier])
 }
 

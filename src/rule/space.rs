@@ -1,6 +1,7 @@
 //! The geometry of the rule: distance, contact and the merged centre.
 
 use crate::error::Result;
+use crate::platform::{greater, lesser};
 use crate::rule::glyph::{self, Glyph, Point};
 
 /// The outline of a glyph.
@@ -57,14 +58,14 @@ impl Space {
     #[inline]
     pub fn across(&self, a: f64, b: f64) -> f64 {
         let direct = (a - b).abs();
-        direct.min(self.period - direct)
+        lesser(direct, self.period - direct)
     }
 
     /// The length of an offset whose parts are not negative.
     #[inline]
     pub fn length(&self, dx: f64, dy: f64) -> f64 {
         match self.shape {
-            Shape::Square => dx.max(dy),
+            Shape::Square => greater(dx, dy),
             Shape::Circle => libm::sqrt(dx * dx + dy * dy),
         }
     }

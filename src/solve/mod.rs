@@ -1,37 +1,53 @@
-//! Finds all the merges of a fixed set of points.
+//! Finds all the merges of a fixed set of points. `docs/solver.md` explains how.
+//!
+//! The [`rounds`] do nearly all of it. They count their work, and where the kinetic engine would be faster they hand
+//! it the glyphs that are left. Both follow the same rule, so the moment of the hand-over changes no merge.
+
+mod output;
+// The rounds buy speed with code and memory, which a microcontroller cannot spare.
+#[cfg(not(target_os = "none"))]
+mod rounds;
 
 use core::ops::ControlFlow;
 
-use crate::error::{ErrorKind, Result};
+pub(crate) use output::Merge;
+use output::{BATCH, Output};
+
+use crate::error::Result;
 use crate::kinetic::Engine;
 use crate::kinetic::options::Options;
-use crate::platform::jobs::Threads;
-use crate::rule::glyph::{Glyph, Point};
-use crate::rule::ids::Node;
-
-/// One merge. With `n` points, nodes `0..n` are the points and the `k`-th merge makes node `n + k`.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Merge {
-    pub time: f64,
-    pub heavy: Node,
-    pub light: Node,
-    pub merged: Point,
-}
+use crate::platform::jobs::{JOB, Threads};
+use crate::platform::memory::Buffer;
+use crate::rule::glyph::{Id, Point};
 
 /// The working memory of a run.
 pub(crate) struct Solver {
+    /// None with the range tree, which is chosen for its bound on the worst case.
+    #[cfg(not(target_os = "none"))]
+    rounds: Option<rounds::Rounds>,
     engine: Engine,
+    batch: Buffer<Merge>,
     reused: bool,
 }
 
 impl Solver {
-    pub fn new(options: Options, _threads: Threads) -> Result<Self> {
-        Ok(Self { engine: Engine::new(options)?, reused: false })
+    #[cfg_attr(target_os = "none", expect(unused_variables))]
+    pub fn new(options: Options, threads: Threads) -> Result<Self> {
+        Ok(Self {
+            #[cfg(not(target_os = "none"))]
+            rounds: rounds::Rounds::new(&options, threads)?,
+            batch: Buffer::new_in(options.heap),
+            engine: Engine::new(options)?,
+            reused: false,
+        })
     }
 
     /// The most bytes that a first run on `count` points asks of the allocator, with the box tree.
     pub fn bytes_for(&self, count: usize) -> Result<usize> {
-        Engine::reserved_bytes(count)
+        let bytes = Engine::reserved_bytes(count)?.saturating_add(BATCH * size_of::<Merge>());
+        #[cfg(not(target_os = "none"))]
+        let bytes = bytes.saturating_add(self.rounds.as_ref().map_or(0, |rounds| rounds.bytes_for(count)));
+        Ok(bytes)
     }
 
     /// From now on a run takes all the memory that any run of its size could need, and keeps it.
@@ -40,7 +56,7 @@ impl Solver {
     }
 
     /// Clusters `point(0)` to `point(count - 1)`, which `Space::admit` has passed. `sink` gets every merge in
-    /// order, some at a time and perhaps on another thread. `progress` gets the share done, on the caller's thread.
+    /// order, some at a time. `progress` gets the share done, on the caller's thread.
     pub fn run(
         &mut self,
         count: usize,
@@ -48,19 +64,35 @@ impl Solver {
         sink: &mut (dyn FnMut(&[Merge]) + Send),
         progress: &mut dyn FnMut(f64) -> ControlFlow<()>,
     ) -> Result<()> {
+        let output = &mut Output::new(count, &mut self.batch, sink, progress)?;
         self.engine.clear();
         self.engine.reserve(if self.reused { count } else { 0 })?;
-        self.engine.insert_unchecked((0..count).map(point))?;
-        self.engine.prepare(&mut |_| Ok(()))?;
-        while let Some(event) = self.engine.next_merge(&mut |_| Ok(()))? {
-            let Glyph { id, x, y, weight, .. } = event.merged;
-            let (heavy, light) = (Node(event.a as u32), Node(event.b as u32));
-            sink(&[Merge { time: event.time, heavy, light, merged: Point { x, y, weight } }]);
-            let done = id as usize - count;
-            if done.is_multiple_of(4096) && progress(done as f64 / count as f64).is_break() {
-                return Err(ErrorKind::Cancelled.into());
-            }
+        #[cfg(not(target_os = "none"))]
+        if let Some(rounds) = &mut self.rounds {
+            let left = rounds.run(point, self.reused, output)?;
+            let glyph = |index: usize| (left[index].id, left[index].point());
+            return finish(&mut self.engine, &glyph, output);
         }
-        Ok(())
+        finish(&mut self.engine, &|index| (index as Id, point(index)), output)
     }
+}
+
+/// Lets the kinetic engine merge the live glyphs. `glyph` lists them, with equal ones in the order of their ids.
+fn finish(engine: &mut Engine, glyph: &dyn Fn(usize) -> (Id, Point), output: &mut Output) -> Result<()> {
+    let (live, first_made) = (output.live(), output.next_id());
+    if live > 1 {
+        engine.reserve(live)?;
+        for start in (0..live).step_by(JOB) {
+            engine.insert_unchecked((start..live.min(start + JOB)).map(|index| glyph(index).1))?;
+            output.tick(JOB)?;
+        }
+        engine.prepare(&mut |items| output.tick(items))?;
+        // The engine numbers its glyphs from 0.
+        let id =
+            |own: Id| own.checked_sub(live as Id).map_or_else(|| glyph(own as usize).0, |k| first_made + k);
+        while let Some(event) = engine.next_merge(&mut |items| output.tick(items))? {
+            output.push(event.time, [id(event.a), id(event.b)], &event.merged)?;
+        }
+    }
+    output.flush()
 }

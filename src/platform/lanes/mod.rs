@@ -1,12 +1,15 @@
 //! Eight `f64` at a time. Every operation is correctly rounded, so every path gives the same bits.
 #![allow(unsafe_code)]
 
+mod codes;
 #[cfg(target_feature = "simd128")]
 mod wasm;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
 use core::array::from_fn;
+
+pub(crate) use codes::{BLOCK, Codes};
 
 use crate::platform::{greater, lesser};
 
@@ -31,6 +34,13 @@ pub(crate) trait Lanes: Copy {
     fn or_else(self, mask: Mask, other: Self) -> Self;
     fn least(self) -> f64;
     fn greatest(self) -> f64;
+
+    /// For each radius, which of 32 slots have both codes at most that far from the centre's, round 2^16. A radius of
+    /// 255 takes in every slot.
+    #[inline(always)]
+    fn within<const N: usize>(blocks: [&Codes; 2], centre: [u16; 2], radii: [u8; N]) -> [u32; N] {
+        codes::within(blocks, centre, radii)
+    }
 }
 
 /// Work that can be done with any kind of lanes. `run` is always inlined, so that it is compiled with the

@@ -6,7 +6,7 @@
 
 use core::arch::wasm32::*;
 
-use super::{Lanes, Mask, WIDTH};
+use super::{Codes, Lanes, Mask, WIDTH};
 
 #[derive(Clone, Copy)]
 pub(super) struct Simd128([v128; 4]);
@@ -49,6 +49,19 @@ impl Lanes for Simd128 {
     fn load(values: &[f64; WIDTH]) -> Self {
         // SAFETY: each pair lies inside the array, and the load needs no alignment.
         Self::from_pairs(|pair| unsafe { v128_load(values.as_ptr().add(2 * pair).cast()) })
+    }
+
+    #[inline(always)]
+    fn within<const N: usize>(blocks: [&Codes; 2], [x, y]: [u16; 2], radii: [u8; N]) -> [u32; N] {
+        // SAFETY: each half has the eight codes that are loaded, and the load needs no alignment.
+        let load = |codes: &[u16; 16], half: usize| unsafe { v128_load(codes[8 * half..].as_ptr().cast()) };
+        let apart = |codes, half, centre| i16x8_abs(i16x8_sub(load(codes, half), u16x8_splat(centre)));
+        let [low, high] = blocks.map(|block| {
+            let distance = |half| u16x8_max(apart(&block.x, half, x), apart(&block.y, half, y));
+            u8x16_narrow_i16x8(u16x8_min(distance(0), u16x8_splat(255)), u16x8_min(distance(1), u16x8_splat(255)))
+        });
+        let mask = |bytes, radius| u32::from(u8x16_bitmask(u8x16_le(bytes, u8x16_splat(radius))));
+        radii.map(|radius| mask(low, radius) | mask(high, radius) << 16)
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 
 use core::arch::x86_64::*;
 
-use super::{Kernel, Lanes, Mask, WIDTH};
+use super::{Codes, Kernel, Lanes, Mask, WIDTH};
 use crate::platform::lanes::VectorPath;
 
 cpufeatures::new!(has_avx2, "avx2", "popcnt", "bmi1", "bmi2");
@@ -48,6 +48,30 @@ macro_rules! intrinsics {
 struct Avx2(__m256d, __m256d);
 
 impl Lanes for Avx2 {
+    #[inline(always)]
+    fn within<const N: usize>(blocks: [&Codes; 2], [x, y]: [u16; 2], radii: [u8; N]) -> [u32; N] {
+        // SAFETY: the instructions exist (see the top of the file), and each load is of one whole array.
+        unsafe {
+            let (x, y, most) =
+                (_mm256_set1_epi16(x as i16), _mm256_set1_epi16(y as i16), _mm256_set1_epi16(255));
+            let mut distances = [most; 2];
+            for (distance, block) in distances.iter_mut().zip(blocks) {
+                let dx = _mm256_abs_epi16(_mm256_sub_epi16(_mm256_loadu_si256(block.x.as_ptr().cast()), x));
+                let dy = _mm256_abs_epi16(_mm256_sub_epi16(_mm256_loadu_si256(block.y.as_ptr().cast()), y));
+                *distance = _mm256_min_epu16(_mm256_max_epu16(dx, dy), most);
+            }
+            // Packing works within each half of a vector, so the quarters have to be put back in order.
+            let bytes =
+                _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packus_epi16(distances[0], distances[1]));
+            let mut masks = [0; N];
+            for (mask, radius) in masks.iter_mut().zip(radii) {
+                let capped = _mm256_min_epu8(bytes, _mm256_set1_epi8(radius as i8));
+                *mask = _mm256_movemask_epi8(_mm256_cmpeq_epi8(capped, bytes)) as u32;
+            }
+            masks
+        }
+    }
+
     intrinsics! {
         fn splat(value: f64) -> Self { Self(_mm256_set1_pd(value), _mm256_set1_pd(value)) }
         fn load(values: &[f64; WIDTH]) -> Self {
@@ -92,6 +116,11 @@ impl Lanes for Avx2 {
 struct Avx512(__m512d);
 
 impl Lanes for Avx512 {
+    #[inline(always)]
+    fn within<const N: usize>(blocks: [&Codes; 2], centre: [u16; 2], radii: [u8; N]) -> [u32; N] {
+        Avx2::within(blocks, centre, radii)
+    }
+
     intrinsics! {
         fn splat(value: f64) -> Self { Self(_mm512_set1_pd(value)) }
         fn load(values: &[f64; WIDTH]) -> Self { Self(_mm512_loadu_pd(values.as_ptr())) }

@@ -3,9 +3,11 @@
 use fastrand::Rng;
 use gsq::Point;
 
-/// Every name that [`generate`] knows.
+/// The shapes that are hard on the kinetic engines.
 pub const NAMES: [&str; 10] =
     ["uniform", "zipf", "grid", "stack", "line", "giant", "wall", "crowd", "ambush", "scales"];
+/// More, which are hard on the solver's strips.
+pub const FOR_STRIPS: [&str; 3] = ["column", "outlier", "tracks"];
 
 /// `count` points of the named shape, shuffled.
 pub fn generate(name: &str, count: usize, seed: u64) -> Vec<Point> {
@@ -20,13 +22,22 @@ fn point(name: &str, i: usize, n: usize, rng: &mut Rng) -> (f64, f64, f64) {
     match name {
         // One glyph swallows the rest one by one: a hierarchy as deep as it is large.
         "giant" if i == 0 => (0.5, 0.5, 1e3 * n as f64),
-        "uniform" | "giant" => (a, b, 1.0),
+        "outlier" if i == 0 => (1e30, -1e30, 1.0),
+        "uniform" | "giant" | "outlier" => (a, b, 1.0),
         "zipf" => (a, b, (n / (i + 1)) as f64),
         // Every neighbour ties.
         "grid" => ((i % n.isqrt()) as f64, (i / n.isqrt()) as f64, 1.0),
         // Five addresses, each geocoded a great many times.
         "stack" => ((i % 5) as f64, 0.0, (1 + i % 3) as f64),
         "line" => (a, 0.5, 1.0),
+        "column" => (0.5, a, 1.0),
+        // Vehicles on winding routes, with a fix every few metres and a little noise.
+        "tracks" => {
+            let (route, along) = ((i / 2000) as f64, (i % 2000) as f64 / 2000.0);
+            let (x, y) = (route * 0.618 % 1.0, route * 0.755 % 1.0);
+            let (dx, dy) = ((route + 3.0 * along).sin(), (route + 2.0 * along).cos());
+            (x + 0.05 * dx + 1e-5 * a, y + 0.05 * dy + 1e-5 * b, 1.0)
+        }
         // A giant reaches a whole wall of equal glyphs at one instant.
         "wall" if i == 0 => (0.0, 0.5, 1e30),
         "wall" => (2.0, (i - 1) as f64 / n as f64, 1.0),

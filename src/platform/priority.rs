@@ -1,0 +1,63 @@
+//! A binary heap on a handle's own allocator, which `alloc`'s cannot use.
+
+use crate::error::Result;
+use crate::platform::memory::{Buffer, Heap};
+
+/// Gives its least item first.
+pub(crate) struct PriorityQueue<T> {
+    items: Buffer<T>,
+    room: usize,
+}
+
+impl<T: PartialOrd + Copy> PriorityQueue<T> {
+    pub fn new_in(heap: Heap) -> Self {
+        Self { items: Buffer::new_in(heap), room: 0 }
+    }
+
+    /// Makes room for so many items in all.
+    pub fn hold(&mut self, total: usize) -> Result<()> {
+        self.items.hold(total)?;
+        self.room = total;
+        Ok(())
+    }
+
+    /// Whether it has as many items as were last asked for.
+    pub fn is_full(&self) -> bool {
+        self.items.len() >= self.room
+    }
+
+    pub fn clear(&mut self) {
+        self.items.clear();
+    }
+
+    #[inline]
+    pub fn peek(&self) -> Option<&T> {
+        self.items.first()
+    }
+
+    pub fn push(&mut self, item: T) {
+        let mut at = self.items.len();
+        self.items.push(item);
+        while at > 0 && item < self.items[(at - 1) / 2] {
+            self.items[at] = self.items[(at - 1) / 2];
+            at = (at - 1) / 2;
+        }
+        self.items[at] = item;
+    }
+
+    pub fn pop(&mut self) -> Option<T> {
+        let last = self.items.pop()?;
+        let items = &mut *self.items;
+        let Some(&least) = items.first() else { return Some(last) };
+        let mut at = 0;
+        while let Some(left) = items.get(2 * at + 1) {
+            let child = 2 * at + 1 + usize::from(items.get(2 * at + 2).is_some_and(|right| right < left));
+            if last <= items[child] {
+                break;
+            }
+            (items[at], at) = (items[child], child);
+        }
+        items[at] = last;
+        Some(least)
+    }
+}

@@ -1,0 +1,215 @@
+//! Kruskal's algorithm by rounds.
+//!
+//! A round takes the clock from one time to a later one, usually 1.3 to 2.2 times as late. No glyph can reach far
+//! in that span, so all that matters to it lies close by:
+//!
+//! 1. [`layout`] puts the live glyphs in strips, where neighbours on the plane are neighbours in memory.
+//! 2. [`sweep`] queues every pair that touches by the end of the round, in buckets by contact.
+//! 3. [`merging`] goes through the buckets in order. It merges each pair whose glyphs are still alive, and queues the
+//!    pairs of the glyph that it has made.
+//!
+//! It is exact because every live pair that touches within the round is always queued, and the least by the full rule
+//! goes next. The live glyphs are all that one round passes to the next, so a round may stop after any merge.
+
+mod candidates;
+mod due;
+mod layout;
+mod memory;
+mod merging;
+mod queue;
+mod sample;
+mod scatter;
+mod search;
+mod sort;
+mod stacks;
+mod strips;
+mod sweep;
+mod work;
+mod workers;
+
+use candidates::Round;
+use memory::{Lengths, Memory, Room};
+use merging::Merging;
+use queue::Span;
+use sort::GlyphOrder;
+use work::{Credit, Work};
+
+use super::output::Output;
+use crate::error::Result;
+use crate::kinetic::options::{EngineKind, Options};
+use crate::platform::jobs::Threads;
+use crate::platform::lanes::Unit;
+use crate::rule;
+use crate::rule::glyph::{Glyph, Id, Point};
+use crate::rule::law::SizeLaw;
+use crate::rule::space::Space;
+
+/// How much later than its start a round ends: where glyphs are packed, and where they are far apart.
+const GROWTH: (f64, f64) = (1.33, 2.2);
+
+pub(super) struct Rounds {
+    law: SizeLaw,
+    space: Space,
+    unit: Unit,
+    /// Whether the moment of a hand-over can change the result, as it can with the adaptive engine. It must then
+    /// depend on the points alone, and not on threads or on the memory that is at hand.
+    hand_over_shows: bool,
+    lengths: Lengths,
+    room: Room,
+    memory: Memory,
+}
+
+impl Rounds {
+    /// None if the options ask for the range tree throughout.
+    pub fn new(options: &Options, threads: Threads) -> Result<Option<Self>> {
+        let hand_over_shows = options.engine == EngineKind::Adaptive;
+        let rounds = Self {
+            law: options.law.clone(),
+            space: options.checked_space()?,
+            unit: Unit::new(options.vector_path),
+            hand_over_shows,
+            lengths: Lengths(0),
+            room: Room::Usual,
+            memory: Memory::new(if hand_over_shows { Threads::ONE } else { threads }, options.heap),
+        };
+        Ok((options.engine != EngineKind::RangeTree).then_some(rounds))
+    }
+
+    pub fn bytes_for(&self, count: usize) -> usize {
+        self.memory.bytes_for(count)
+    }
+
+    /// Merges for as long as that pays, and returns the glyphs that are left, in the rule's order. If `reused`, it
+    /// takes all the memory that any run of this size could need.
+    pub fn run(
+        &mut self,
+        point: &(dyn Fn(usize) -> Point + Sync),
+        reused: bool,
+        output: &mut Output,
+    ) -> Result<&[Glyph]> {
+        if output.live() == 0 {
+            return Ok(&[]);
+        }
+        self.lengths = Lengths(output.live());
+        self.room = if reused || self.hand_over_shows { Room::Most } else { Room::Usual };
+        self.memory.reserve(self.room, output)?;
+        let (end, mean_size) = self.begin(point, output)?;
+        self.rounds(end, mean_size, output)?;
+        self.gather(output)
+    }
+
+    /// Makes the first strips and merges the stacks. Returns the first round's end, and the glyphs' mean size.
+    fn begin(&mut self, point: &(dyn Fn(usize) -> Point + Sync), output: &mut Output) -> Result<(f64, f64)> {
+        let (Memory { strips, edges, sample, stacks, workers, .. }, count) =
+            (&mut self.memory, output.live());
+        let glyph = |index| rule::grown(&self.law, index as Id, point(index));
+        sample.draw(0..count, count, glyph, &mut workers.active()[0].sorter);
+        let (end, (mean_size, largest)) = (sample.round_end(self.space, output)?, sample.sizes());
+        sample.strip_edges(layout::strip_height(end, mean_size, largest), edges);
+        strips.scatter(point, &self.law, edges, workers, output)?;
+        stacks::merge_all(strips, stacks, &self.law, self.space, output)?;
+        // A sample of many stacks says little about the spots that are left.
+        Ok((if 2 * output.live() < count { self.guess_end(output)? } else { end }, mean_size))
+    }
+
+    fn guess_end(&mut self, output: &mut Output) -> Result<f64> {
+        let Memory { strips, sample, workers, .. } = &mut self.memory;
+        sample.draw(strips.live(), output.live(), |glyph| *glyph, &mut workers.active()[0].sorter);
+        sample.round_end(self.space, output)
+    }
+
+    /// Runs rounds until one glyph is left, or the credit is spent.
+    fn rounds(&mut self, mut end: f64, mut mean_size: f64, output: &mut Output) -> Result<()> {
+        let (mut start, mut credit, mut shortening) = (0.0, Credit::new(output.live()), 1.0);
+        while output.live() > 1 && !credit.is_spent() {
+            let live = output.live();
+            let span = Span::new(start, end, live, output.next_id());
+            credit.begin_round(live);
+            let Memory { strips, old_strips, workers, .. } = &mut self.memory;
+            workers.fit_to(live);
+            let height = layout::strip_height(end, mean_size, strips.largest);
+            strips.lay_out(end, height, old_strips, workers, output)?;
+            mean_size = strips.mean_size();
+            if !self.queue_pairs(&span, &mut credit, output)? {
+                if end < 1.1 * start {
+                    break;
+                }
+                shortening *= 4.0;
+                end = if start == 0.0 { end / shortening } else { libm::sqrt(start * end) };
+                continue;
+            }
+            let reached = self.merge_buckets(&span, &mut credit, output)?;
+            let merged = 1.0 - output.live() as f64 / live as f64;
+            (start, end) = (reached, reached * growth(start, reached, merged));
+            if merged < 0.02 && output.live() > 1 {
+                end = end.max(self.guess_end(output)?);
+            }
+        }
+        Ok(())
+    }
+
+    /// False if the round has too many pairs, or they take too long to find.
+    fn queue_pairs(&mut self, span: &Span, credit: &mut Credit, output: &mut Output) -> Result<bool> {
+        let Memory { strips, workers, pool, .. } = &mut self.memory;
+        loop {
+            pool.get_mut().reset(self.lengths.queued(self.room), span.buckets)?;
+            workers.active().iter_mut().try_for_each(|worker| worker.candidates.reset(span.buckets))?;
+            let round = Round { span, space: self.space, pool, first_bucket: 0 };
+            let allowed = credit.for_sweep(output.live());
+            let work = sweep::sweep(strips, &round, allowed, self.unit, workers, output)?;
+            credit.spend(work);
+            let overflowed = pool.get_mut().overflowed;
+            if work > allowed || !overflowed || self.room == Room::Most {
+                return Ok(work <= allowed && !overflowed);
+            }
+            self.room = Room::Most;
+        }
+    }
+
+    /// Returns the time that it reached, which is the round's end unless memory or credit ran out.
+    fn merge_buckets(&mut self, span: &Span, credit: &mut Credit, output: &mut Output) -> Result<f64> {
+        let Memory { strips, workers, pool, gone, due, .. } = &mut self.memory;
+        strips.list.iter().for_each(|strip| gone.0[strip.blocks()].fill(0));
+        for bucket in 0..span.buckets {
+            let unpooled = workers.active().iter().map(|worker| worker.candidates.chunks[bucket].len);
+            let pairs = pool.get_mut().pairs_in(bucket) + unpooled.sum::<usize>();
+            if pairs == 0 {
+                continue;
+            }
+            due.list.clear();
+            if pairs > due.list.capacity() {
+                due.list.hold(self.lengths.due(Room::Most))?;
+            }
+            due.take(bucket, pool.get_mut(), workers.active(), gone);
+            due.sort(bucket, span, self.space, strips, output)?;
+            credit.spend(due.list.len() as Work * work::PAIR);
+            let round = Round { span, space: self.space, pool, first_bucket: bucket + 1 };
+            let candidates = &mut workers.active()[0].candidates;
+            let merging = Merging { round, law: &self.law, strips, gone, due, candidates, credit, output };
+            if !self.unit.run(merging)? || pool.get_mut().overflowed {
+                return Ok(span.end_of(bucket));
+            }
+        }
+        Ok(span.end)
+    }
+
+    /// Moves the live glyphs together, and sorts them.
+    fn gather(&mut self, output: &mut Output) -> Result<&[Glyph]> {
+        let (Memory { strips, workers, .. }, mut len) = (&mut self.memory, 0);
+        for strip in strips.list.iter() {
+            let live = layout::close_up(&mut strips.glyphs[strip.slots()]);
+            strips.glyphs.copy_within(strip.start..strip.start + live, len);
+            len += live;
+        }
+        let (glyphs, sorter) = (&mut strips.glyphs[..len], &mut workers.active()[0].sorter);
+        sorter.sort(glyphs, &GlyphOrder, &mut |items| output.tick(items))?;
+        Ok(glyphs)
+    }
+}
+
+/// The next round's growth, after one from `start` to `end` in which a share of the glyphs merged.
+fn growth(start: f64, end: f64, merged: f64) -> f64 {
+    // Where squares are packed, their number falls with the square of the time.
+    let if_packed = if start == 0.0 { 0.5 } else { 1.0 - (start / end) * (start / end) };
+    GROWTH.1 + (GROWTH.0 - GROWTH.1) * (merged / if_packed).min(1.0)
+}

@@ -1,0 +1,53 @@
+//! Counts the rounds' work against what the kinetic engine would need.
+//!
+//! The unit is about a nanosecond, but no clock is read. The rounds start with some credit and earn more with each
+//! merge, by what the engine would have spent on it. When the credit is gone they have stopped paying their way.
+
+pub(super) type Work = i64;
+
+/// Laying out one glyph for a round.
+pub(super) const VISIT: Work = 16;
+/// Comparing a glyph with the codes of one window.
+pub(super) const WINDOW: Work = 4;
+/// The exact contact of two glyphs.
+pub(super) const CANDIDATE: Work = 6;
+/// Sorting a pair into its turn.
+pub(super) const PAIR: Work = 20;
+/// What the kinetic engine takes for a merge.
+const ENGINE_MERGE: Work = 900;
+/// What any run may spend, so that the last few glyphs are not handed over for nothing.
+const FLOOR: Work = 20_000;
+
+/// The work that the rounds may still do.
+pub(super) struct Credit(Work);
+
+impl Credit {
+    pub fn new(live: usize) -> Self {
+        Self(200 * live as Work + FLOOR)
+    }
+
+    /// Savings from easy rounds are cut back, so that a hard part which follows is noticed soon.
+    pub fn begin_round(&mut self, live: usize) {
+        self.0 = self.0.min(400 * live as Work + FLOOR) - VISIT * live as Work;
+    }
+
+    /// What one sweep may take, which leaves enough to try again with a shorter round.
+    pub fn for_sweep(&self, live: usize) -> Work {
+        self.0.min(150 * live as Work + FLOOR)
+    }
+
+    #[inline]
+    pub fn spend(&mut self, work: Work) {
+        self.0 -= work;
+    }
+
+    #[inline]
+    pub fn earn_merge(&mut self) {
+        self.0 += ENGINE_MERGE;
+    }
+
+    #[inline]
+    pub fn is_spent(&self) -> bool {
+        self.0 < 0
+    }
+}
