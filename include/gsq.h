@@ -128,6 +128,11 @@
 #define GSQ_QUERY_SKIP_MISSING 1
 
 /**
+ * In `codes`: the row has no text.
+ */
+#define GSQ_NO_LABEL 4294967295
+
+/**
  * Skips the checksum, so that opening reads only the header. Damage may then give wrong answers, but still no
  * read out of bounds, endless loop or row out of range.
  */
@@ -727,29 +732,6 @@ typedef struct gsq_map_storage {
 } gsq_map_storage;
 
 /**
- * Is handed the next piece of a saved map. It returns 0 to go on, or else the call ends with `GSQ_STOPPED`.
- */
-typedef int (*gsq_writer)(void *context, const void *bytes, size_t size);
-
-/**
- * A column over the rows of one cluster. For a row left out it is 0, infinity and minus infinity.
- */
-typedef struct gsq_summary {
-    /**
-     * The sum of the values.
-     */
-    double sum;
-    /**
-     * The least value.
-     */
-    double min;
-    /**
-     * The greatest value.
-     */
-    double max;
-} gsq_summary;
-
-/**
  * A tile in the usual XYZ scheme.
  */
 typedef struct gsq_tile {
@@ -774,6 +756,157 @@ typedef struct gsq_tile {
      */
     uint32_t buffer;
 } gsq_tile;
+
+/**
+ * What a column holds, and what is made of it.
+ */
+typedef uint32_t gsq_property_kind;
+
+/**
+ * A column that a tile's markers carry. Its arrays are read only for the rows in the tile.
+ */
+typedef struct gsq_property {
+    /**
+     * In UTF-8.
+     */
+    const char *name;
+    /**
+     * Says which of the following fields are read.
+     */
+    gsq_property_kind kind;
+    /**
+     * The length of `labels`.
+     */
+    uint32_t label_count;
+    /**
+     * A number for each of the map's `row_count` rows. NaN is missing.
+     */
+    struct gsq_column numbers;
+    /**
+     * For each row its index in `labels`, or `GSQ_NO_LABEL`. If this is NULL, the index is the row itself.
+     */
+    const uint32_t *codes;
+    /**
+     * Texts in UTF-8. One that is NULL is missing.
+     */
+    const char *const *labels;
+} gsq_property;
+
+/**
+ * What goes into a vector tile. Zero in any field but the first means its default.
+ */
+typedef struct gsq_mvt_options {
+    /**
+     * `sizeof(gsq_mvt_options)`, so that the struct can grow.
+     */
+    size_t struct_size;
+    /**
+     * None by default.
+     */
+    const struct gsq_property *properties;
+    /**
+     * The length of `properties`.
+     */
+    size_t property_count;
+    /**
+     * For working memory, which is given back before the call returns. The platform's heap by default.
+     */
+    struct gsq_allocator allocator;
+} gsq_mvt_options;
+
+/**
+ * Is handed the next piece of a saved map. It returns 0 to go on, or else the call ends with `GSQ_STOPPED`.
+ */
+typedef int (*gsq_writer)(void *context, const void *bytes, size_t size);
+
+/**
+ * A corner of an outline.
+ */
+typedef struct gsq_vertex {
+    /**
+     * As in a `gsq_cluster`. East of the antimeridian, an outline that crosses it goes on above 1.
+     */
+    double x;
+    /**
+     * Grows southward on the unit square.
+     */
+    double y;
+    /**
+     * In degrees, and above 180 where `x` is above 1. On a planar map it repeats `x`.
+     */
+    double lon;
+    /**
+     * On a planar map it repeats `y`.
+     */
+    double lat;
+    /**
+     * The row that lies there; the lowest of several.
+     */
+    uint32_t row;
+    /**
+     * Zero.
+     */
+    uint32_t reserved;
+} gsq_vertex;
+
+/**
+ * A cluster at a place in pixels.
+ */
+typedef struct gsq_screen_cluster {
+    /**
+     * The cluster.
+     */
+    struct gsq_cluster cluster;
+    /**
+     * Its centre, growing to the right.
+     */
+    double x;
+    /**
+     * Its centre, growing downward.
+     */
+    double y;
+} gsq_screen_cluster;
+
+/**
+ * A view that may be tilted and rotated.
+ */
+typedef struct gsq_camera {
+    /**
+     * From world units (a cluster's `x` and `y`, with the ground at z = 0) to clip space, in column-major order as
+     * OpenGL has it. Entries lie within 1e60 either way. Near and far planes cut nothing off.
+     */
+    double matrix[16];
+    /**
+     * The screen's width in the markers' pixels, from 1 to 1e9.
+     */
+    double width;
+    /**
+     * Its height.
+     */
+    double height;
+    /**
+     * So many more pixels are taken in on each side, from 0 to 1e9.
+     */
+    double margin;
+} gsq_camera;
+
+/**
+ * A column over the rows of one cluster. For a row left out it is 0, infinity and minus infinity.
+ */
+typedef struct gsq_summary {
+    /**
+     * The sum of the values.
+     */
+    double sum;
+    /**
+     * The least value.
+     */
+    double min;
+    /**
+     * The greatest value.
+     */
+    double max;
+} gsq_summary;
 
 /**
  * A cluster that a tile draws.
@@ -958,6 +1091,11 @@ typedef struct gsq_link {
 #define GSQ_ERROR_NO_MEMORY_BOUND -17
 
 /**
+ * A name or a label is not UTF-8.
+ */
+#define GSQ_ERROR_NOT_UTF8 -18
+
+/**
  * A latitude lies outside -90 to 90 degrees.
  */
 #define GSQ_ERROR_LATITUDE_OUT_OF_RANGE -20
@@ -1073,6 +1211,27 @@ typedef struct gsq_link {
  * In a list of ids: a row that was left out, or the root of an empty map.
  */
 #define GSQ_NO_CLUSTER 4294967295
+
+/**
+ * `numbers`, on lone points.
+ */
+#define GSQ_PROPERTY_NUMBER 0
+
+/**
+ * `labels`, on lone points.
+ */
+#define GSQ_PROPERTY_TEXT 1
+
+/**
+ * As `GSQ_PROPERTY_NUMBER`, and every marker has the sum over its rows as `sum_NAME`.
+ */
+#define GSQ_PROPERTY_SUM 2
+
+/**
+ * As `GSQ_PROPERTY_TEXT`, and every marker has `top_category`, the commonest label among its rows, and
+ * `categories`, a JSON object of their counts as text. At most one property is of this kind.
+ */
+#define GSQ_PROPERTY_CATEGORY 3
 
 #ifdef __cplusplus
 extern "C" {
@@ -1486,6 +1645,27 @@ gsq_status gsq_map_view(const struct gsq_map *map,
                         const struct gsq_map **view);
 
 /**
+ * Writes a tile in the Mapbox Vector Tile format, not compressed, into a buffer of `capacity` bytes, and sets
+ * `*size` to its length. An empty tile has none. It allocates, from the allocator in `options`, which may be NULL.
+ *
+ * The tile has one layer, `clusters`, with a point for each marker of `gsq_map_tile`. That point lies inside the
+ * extent of exactly one tile of a zoom, and its id is the cluster's. Every marker has `weight`, `size` and
+ * `leading_row`. One of several rows has `cluster`, `cluster_id`, `point_count` and `point_count_abbreviated`, and
+ * if it can split `split_zoom` and `expansion_zoom`. A row of a cluster below the least count has
+ * `below_min_count`. Where a lone point has another value of its own under such a name, ours gets the prefix `gsq_`.
+ *
+ * `bad_row` may be NULL, or gets a row whose code is out of range, or whose number is infinite in a sum.
+ */
+GSQ_API
+gsq_status gsq_map_mvt(const struct gsq_map *map,
+                       const struct gsq_tile *tile,
+                       const struct gsq_mvt_options *options,
+                       void *bytes,
+                       size_t capacity,
+                       size_t *size,
+                       size_t *bad_row);
+
+/**
  * Saves a map into a buffer of `capacity` bytes, and sets `*size` to its length. The bytes are the same on every
  * platform, and every later version of the library opens them.
  */
@@ -1515,6 +1695,52 @@ gsq_status gsq_map_open(const void *bytes,
                         uint32_t flags,
                         struct gsq_map_storage *storage,
                         struct gsq_map **map);
+
+/**
+ * Lists the convex hull of a cluster's rows, in time linear in them. It runs counter-clockwise as drawn (with `y`
+ * up on a planar map) from the westmost, and is not closed. Rows on one spot give one vertex, and rows on a line
+ * two. It crosses the antimeridian where `gsq_map_bounds` does.
+ *
+ * The buffer is also the working memory, and needs some more room than the result; 1024 is nearly always enough.
+ * After `GSQ_ERROR_SHORT_BUFFER` it holds nothing of use, and `*count` is a capacity that is enough.
+ */
+GSQ_API
+gsq_status gsq_map_outline(const struct gsq_map *map,
+                           gsq_cluster_id id,
+                           struct gsq_vertex *vertices,
+                           size_t capacity,
+                           size_t *count);
+
+/**
+ * Gives places round a cluster for a page of its rows, as in `gsq_map_rows`. Each `x` and `y` is an offset in pixels
+ * from the cluster's centre. No two of their markers touch, and none touches the cluster's own. It is meant for a
+ * cluster that never splits, and works on any.
+ */
+GSQ_API
+gsq_status gsq_map_spread(const struct gsq_map *map,
+                          gsq_cluster_id id,
+                          size_t offset,
+                          struct gsq_screen_cluster *rows,
+                          size_t limit,
+                          size_t *count);
+
+/**
+ * Lists the clusters whose upright markers meet a camera's screen, each chosen at the scale of its own place: fine
+ * nearby, coarse far away. They come from the top of the screen down, with `x` and `y` from its top left.
+ *
+ * No two touch, but for rows below the least count or beyond `max_zoom`. No row is in two of them, also where the
+ * world repeats. Within a few markers of the horizon, one that a nearer one would cover is left out.
+ *
+ * The buffer is also the working memory, and needs some more room than the result. After `GSQ_ERROR_SHORT_BUFFER`
+ * it holds nothing of use, and `*count` is a capacity that is enough. `flags` is 0 or `GSQ_WORLD_ONLY`.
+ */
+GSQ_API
+gsq_status gsq_map_on_screen(const struct gsq_map *map,
+                             const struct gsq_camera *camera,
+                             uint32_t flags,
+                             struct gsq_screen_cluster *clusters,
+                             size_t capacity,
+                             size_t *count);
 
 /**
  * Lists the sum, minimum and maximum of a column, which has a number for each of the map's `row_count` rows.

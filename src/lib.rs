@@ -19,6 +19,7 @@
 //! The feature `threads` lets a map be built on several threads, and needs `std`.
 #![no_std]
 
+extern crate alloc;
 #[cfg(any(feature = "threads", test))]
 extern crate std;
 

@@ -114,7 +114,7 @@ pub(super) unsafe fn host_of<T>(handle: *const T) -> Host {
 
 /// # Safety
 /// The allocator stays in place for as long as the heap is used.
-unsafe fn heap_at(allocator: *const gsq_allocator) -> Outcome<Heap> {
+pub(super) unsafe fn heap_at(allocator: *const gsq_allocator) -> Outcome<Heap> {
     // SAFETY: passed on to the caller.
     unsafe { &*allocator }.heap()
 }

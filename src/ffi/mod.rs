@@ -21,7 +21,9 @@ mod map;
 mod map_draw;
 mod map_family;
 mod map_handle;
+mod map_mvt;
 mod map_saved;
+mod map_screen;
 mod map_summary;
 mod map_tiles;
 

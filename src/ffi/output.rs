@@ -8,7 +8,8 @@ use core::ptr::NonNull;
 
 use super::status::{GSQ_ERROR_NULL_POINTER, GSQ_ERROR_SHORT_BUFFER, GSQ_OK, GSQ_STOPPED};
 use super::status::{Outcome, Refusal, gsq_status};
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
+use crate::map::workspace::{Fit, fit};
 
 /// A place for one result.
 pub(super) struct Out<T>(Option<NonNull<T>>);
@@ -113,6 +114,36 @@ impl<T> OutBuffer<T> {
         self.finish()
     }
 
+    /// Lends the buffer to `work` as a slice of up to `most` smaller items, and then converts those in place.
+    pub fn finish_as_workspace<W: Copy + Default>(
+        mut self,
+        most: usize,
+        mut work: impl FnMut(&mut [W]) -> Fit,
+        convert: impl Fn(W) -> T,
+    ) -> Outcome {
+        const { assert!(size_of::<W>() <= size_of::<T>() && align_of::<W>() <= align_of::<T>()) }
+        let start = NonNull::new(self.start).filter(|_| self.capacity > 0).unwrap_or(NonNull::dangling());
+        let items = start.cast::<W>();
+        // SAFETY: within the capacity promised to the constructor, and initialised before it is borrowed.
+        let attempt = |length| unsafe {
+            (0..length).for_each(|index| items.add(index).write(W::default()));
+            Ok(work(NonNull::slice_from_raw_parts(items, length).as_mut()))
+        };
+        match fit(most.min(self.capacity), attempt)? {
+            Fit::Holds(length) => {
+                // SAFETY: as above. Going backwards, a result covers only items that have been converted.
+                (0..length)
+                    .rev()
+                    .for_each(|at| unsafe { start.add(at).write(convert(items.add(at).read())) });
+                self.total = length;
+            }
+            Fit::Needs(enough) if enough > self.capacity => self.total = enough,
+            // Only counts that contradict the tree can make enough too little.
+            Fit::Needs(_) => return Err(ErrorKind::Damaged.into()),
+        }
+        self.finish()
+    }
+
     /// Finishes with `total` results, and makes only those that fit.
     pub fn finish_with(mut self, total: usize, items: impl Iterator<Item = T>) -> Outcome {
         let _ = items.take(self.room()).try_for_each(|item| self.push(item));
@@ -167,6 +198,11 @@ impl BadRow {
         let place = unsafe { Out::optional(place) };
         place.set(usize::MAX);
         Self(place)
+    }
+
+    /// Passes an outcome on, and reports `row` if it is an error.
+    pub fn at<T>(&self, row: usize, outcome: Outcome<T>) -> Outcome<T> {
+        outcome.inspect_err(|_| self.0.set(row))
     }
 
     /// Passes a result on, and reports the row that its error names.

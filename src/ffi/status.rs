@@ -50,6 +50,8 @@ pub const GSQ_ERROR_UNSUPPORTED: gsq_status = -15;
 pub const GSQ_ERROR_CANCELLED: gsq_status = -16;
 /// The chosen engine cannot tell beforehand how much memory it takes.
 pub const GSQ_ERROR_NO_MEMORY_BOUND: gsq_status = -17;
+/// A name or a label is not UTF-8.
+pub const GSQ_ERROR_NOT_UTF8: gsq_status = -18;
 /// A latitude lies outside -90 to 90 degrees.
 pub const GSQ_ERROR_LATITUDE_OUT_OF_RANGE: gsq_status = -20;
 /// The id is that of a row that a mask left out of the map.
@@ -149,6 +151,7 @@ pub extern "C" fn gsq_status_message(status: gsq_status) -> *const c_char {
         GSQ_ERROR_UNKNOWN_OPTION => c"an option is set that this version of the library does not have",
         GSQ_ERROR_NO_ALLOCATOR => c"the options need an allocator with an allocate function",
         GSQ_ERROR_NO_MEMORY_BOUND => c"only the box tree can tell its memory beforehand",
+        GSQ_ERROR_NOT_UTF8 => c"a name or a label is not UTF-8",
         _ => kind_of(status).map_or(c"unknown status", ErrorKind::message),
     };
     message.as_ptr()

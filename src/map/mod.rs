@@ -18,6 +18,7 @@ mod frozen;
 mod hierarchy;
 mod input;
 mod live;
+pub mod mvt;
 mod options;
 mod projection;
 mod query;
@@ -36,8 +37,13 @@ pub use projection::{project, time_to_zoom, unproject, zoom_to_time};
 pub use query::draw::{Bounds, Clusters};
 pub use query::family::{Descendants, Lifetime, Merge, Rows};
 pub use query::options::QueryOptions;
+pub use query::outline::Vertex;
+pub use query::screen::{Camera, ScreenBuffer};
+pub use query::spread::ScreenCluster;
 pub use query::summary::Summary;
 pub use query::tiles::{Tile, TileCluster, TileClusters, Tiles};
+#[cfg(feature = "capi")]
+pub(crate) use query::workspace;
 
 use crate::error::{ErrorKind, Result};
 use crate::rule::ids::Node;

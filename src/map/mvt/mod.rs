@@ -1,0 +1,146 @@
+//! Writes a tile in the Mapbox Vector Tile format, version 2.
+//!
+//! A tile has one layer, `clusters`, with a point for each marker that reaches it. That point lies inside the extent
+//! of exactly one tile of a zoom, and its id is the cluster's.
+//!
+//! | on | properties |
+//! | --- | --- |
+//! | every marker | `weight`, `size`, `leading_row` |
+//! | several rows | `cluster`, `cluster_id`, `point_count`, `point_count_abbreviated` |
+//! | a cluster that can split | `split_zoom`, `expansion_zoom` |
+//! | a row of a cluster below the least count | `below_min_count` |
+//!
+//! ```
+//! use gsq::map::mvt::{Value, Writer};
+//! use gsq::map::{Input, Map, MapOptions, Tile};
+//!
+//! let (names, beds) = (["Amsterdam", "Rotterdam"], [90.0, 70.0]);
+//! let map = Map::build(MapOptions::new(), Input::new(&[4.89, 4.48], &[52.37, 51.92]))?;
+//! let mut writer = Writer::new();
+//! let bytes = writer.write(&map, Tile { z: 0, x: 0, y: 0, extent: 4096, buffer: 0 }, |feature| {
+//!     if feature.cluster().count == 1 {
+//!         feature.set("name", Value::Text(names[feature.cluster().row as usize]))?;
+//!     }
+//!     feature.sum("beds", |row| beds[row])
+//! })?;
+//! assert!(!bytes.is_empty());
+//! # Ok::<(), gsq::Error>(())
+//! ```
+
+mod feature;
+mod properties;
+mod protobuf;
+
+use core::fmt;
+
+use allocator_api2::alloc::{Allocator, Global};
+
+pub use feature::{Feature, abbreviated};
+pub use properties::Value;
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::map::{Map, Tile, TileCluster};
+use feature::Scratch;
+use properties::Properties;
+use protobuf::{Message, zigzag};
+
+/// The name of a tile's one layer.
+pub const LAYER: &str = "clusters";
+
+/// Field numbers in a tile, a layer and a feature.
+const LAYERS: u64 = 3;
+const NAME: u64 = 1;
+const FEATURES: u64 = 2;
+const EXTENT: u64 = 5;
+const VERSION: u64 = 15;
+const ID: u64 = 1;
+const TAGS: u64 = 2;
+const TYPE: u64 = 3;
+const GEOMETRY: u64 = 4;
+
+const POINT: u64 = 1;
+/// The command `MoveTo`, once.
+const MOVE_TO: u64 = 1 << 3 | 1;
+
+/// Writes tile after tile, and keeps its memory between them. Use one for each thread.
+pub struct Writer {
+    properties: Properties,
+    scratch: Scratch,
+    /// Each of these goes into the next.
+    packed: Message,
+    feature: Message,
+    layer: Message,
+    tile: Message,
+}
+
+impl Writer {
+    /// A writer on the global allocator.
+    pub fn new() -> Self {
+        Self::new_in(&Global)
+    }
+
+    /// A writer that takes its memory from `allocator`.
+    pub fn new_in(allocator: &'static (dyn Allocator + Sync)) -> Self {
+        let [packed, feature, layer, tile] = [allocator; 4].map(Message::new_in);
+        let (properties, scratch) = (Properties::new_in(allocator), Scratch::new_in(allocator));
+        Self { properties, scratch, packed, feature, layer, tile }
+    }
+
+    /// The bytes of a tile, not compressed; none if it is empty. `describe` may add properties to each marker.
+    ///
+    /// # Errors
+    /// As [`Map::tile`], if the extent is 2³¹ or more, if memory runs out, or the first that `describe` returns.
+    pub fn write<E: From<Error>>(
+        &mut self,
+        map: &Map,
+        tile: Tile,
+        mut describe: impl FnMut(&mut Feature) -> core::result::Result<(), E>,
+    ) -> core::result::Result<&[u8], E> {
+        let last = i32::try_from(tile.extent).map_err(|_| Error::from(ErrorKind::OutOfRange))? - 1;
+        self.properties.keys.clear();
+        self.properties.values.clear();
+        self.layer.clear().delimited(NAME, &[LAYER.as_bytes()]);
+        let mut is_empty = true;
+        for TileCluster { cluster, x, y, owned } in map.tile(tile)? {
+            self.properties.tags.clear();
+            let (properties, scratch) = (&mut self.properties, &mut self.scratch);
+            let mut feature = Feature { map, cluster, id: cluster.id.into(), properties, scratch };
+            describe(&mut feature)?;
+            feature.finish()?;
+            // Rounding down keeps a centre in its own tile, except on the world's east and south edges.
+            let (id, place) = (feature.id, [x, y].map(|at| libm::floor(at) as i32));
+            self.add_feature(id, if owned { place.map(|at| at.clamp(0, last)) } else { place })?;
+            is_empty = false;
+        }
+        Ok(if is_empty { &[] } else { self.finish(tile.extent)? })
+    }
+
+    fn add_feature(&mut self, id: u64, [x, y]: [i32; 2]) -> Result<()> {
+        let indexes = self.properties.tags.iter().flatten();
+        let tags = indexes.fold(self.packed.clear(), |packed, &index| packed.varint(index.into()));
+        self.feature.clear().integer(ID, id).delimited(TAGS, &[tags.bytes()?]).integer(TYPE, POINT);
+        let geometry = self.packed.clear().varint(MOVE_TO).varint(zigzag(x.into())).varint(zigzag(y.into()));
+        self.feature.delimited(GEOMETRY, &[geometry.bytes()?]);
+        self.layer.delimited(FEATURES, &[self.feature.bytes()?]);
+        Ok(())
+    }
+
+    fn finish(&mut self, extent: u32) -> Result<&[u8]> {
+        let Properties { keys, values, .. } = &self.properties;
+        let end = self.packed.clear().integer(EXTENT, extent.into()).integer(VERSION, 2);
+        let layer = [self.layer.bytes()?, keys.bytes()?, values.bytes()?, end.bytes()?];
+        self.tile.clear().delimited(LAYERS, &layer).bytes()
+    }
+}
+
+impl Default for Writer {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Writer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Writer").finish_non_exhaustive()
+    }
+}
