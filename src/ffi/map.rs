@@ -20,7 +20,8 @@ use crate::{EngineKind, ErrorKind, Input, MapBuilder, MapOptions, Shape};
 /// As for [`gsq_map_options::report`].
 unsafe fn build(given: &gsq_map_options, options: MapOptions, input: Input) -> Result<gsq_map> {
     // SAFETY: passed on to the caller.
-    let map = MapBuilder::new(options)?.build_with(&input, &mut unsafe { given.report() })?;
+    let report = &mut unsafe { given.report() };
+    let map = MapBuilder::new(options)?.build_with(&input, given.progress.and(Some(report)))?;
     Ok(gsq_map(Kind::Built { map, builder: None }))
 }
 

@@ -1,10 +1,10 @@
 //! The public face of a build.
 
 use core::fmt;
-use core::ops::ControlFlow;
 
 use super::Map;
 use super::frozen::build::Builder;
+use super::frozen::progress::Report;
 use super::input::Input;
 use super::options::MapOptions;
 use super::storage::Storage;
@@ -52,17 +52,11 @@ impl MapBuilder {
     /// # Errors
     /// As [`Map::build`].
     pub fn build(&mut self, mut input: Input<'_>) -> Result<Map<'static>> {
-        match input.progress.take() {
-            Some(report) => self.build_with(&input, report),
-            None => self.build_with(&input, &mut |_| ControlFlow::Continue(())),
-        }
+        let report = input.progress.take();
+        self.build_with(&input, report)
     }
 
-    pub(crate) fn build_with(
-        &mut self,
-        input: &Input<'_>,
-        report: &mut dyn FnMut(f64) -> ControlFlow<()>,
-    ) -> Result<Map<'static>> {
+    pub(crate) fn build_with(&mut self, input: &Input<'_>, report: Option<Report>) -> Result<Map<'static>> {
         let frozen = self.builder.build(input.rows()?, report)?;
         Ok(Map::new(self.builder.options().clone(), frozen))
     }

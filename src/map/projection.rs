@@ -18,9 +18,15 @@ use crate::rule::glyph::{MAX_COORDINATE, within};
 /// If a number is not finite, the latitude lies beyond ±90, or the longitude beyond ±1e30.
 #[inline]
 pub fn project(lon: f64, lat: f64) -> Result<(f64, f64)> {
+    Ok((checked_x(lon, lat)?, lat_to_y(lat)))
+}
+
+/// The checks of [`project`], and its `x`.
+#[inline]
+pub(crate) fn checked_x(lon: f64, lat: f64) -> Result<f64> {
     within(lon, -MAX_COORDINATE, MAX_COORDINATE, ErrorKind::CoordinateOutOfRange)?;
     within(lat, -90.0, 90.0, ErrorKind::LatitudeOutOfRange)?;
-    Ok((lon_to_x(wrap_lon(lon)), lat_to_y(lat)))
+    Ok(lon_to_x(wrap_lon(lon)))
 }
 
 /// The longitude and latitude of a point of the unit square.
@@ -68,15 +74,22 @@ pub(crate) fn lon_to_x(lon: f64) -> f64 {
     lon / 360.0 + 0.5
 }
 
-#[inline(never)]
 pub(crate) fn lat_to_y(lat: f64) -> f64 {
-    // `ln tan(π/4 + lat/2)`, from the sine of half the latitude. That angle needs no reduction, and bounding its
-    // bits shows the compiler so, which drops most of `sin`.
+    lats_to_y([lat])[0]
+}
+
+/// `ln tan(π/4 + lat/2)`, from the sine of half the latitude. For one latitude each step waits for the one before,
+/// so each step is done for all of them in turn, and the processor overlaps those.
+#[inline]
+pub(crate) fn lats_to_y<const N: usize>(lats: [f64; N]) -> [f64; N] {
     const BEYOND_THE_EDGE: f64 = 43f64.to_radians();
-    let half = f64::from_bits((lat.abs() * (PI / 360.0)).to_bits().min(BEYOND_THE_EDGE.to_bits()));
-    let sine = libm::sin(half);
-    let cosine = libm::sqrt(1.0 - sine * sine);
-    0.5 - (libm::log((cosine + sine) / (cosine - sine)) * (1.0 / TAU)).min(0.5).copysign(lat)
+    let sines = lats.map(|lat| libm::sin((lat.abs() * (PI / 360.0)).min(BEYOND_THE_EDGE)));
+    let tangents = sines.map(|sine| {
+        let cosine = libm::sqrt(1.0 - sine * sine);
+        (cosine + sine) / (cosine - sine)
+    });
+    let logs = tangents.map(libm::log);
+    core::array::from_fn(|at| 0.5 - (logs[at] * (1.0 / TAU)).min(0.5).copysign(lats[at]))
 }
 
 fn round_degrees(degrees: f64) -> f64 {

@@ -1,18 +1,27 @@
 //! Puts the rows in the order that `runs` describes, and sums them up in blocks.
 
+use core::ops::Range;
+
 use zerocopy::little_endian::U32;
 
 use super::records::{BLOCK, Block, Extent};
 use super::tables::{AHEAD, Tables, fetch};
 use crate::rule::ids::Node;
 
-/// Gives each leaf its place, from the root down: a light child's run follows its heavy sibling's.
-pub(super) fn place_leaves(tables: &Tables, starts: &mut [U32], blocks: &mut [Block]) {
+/// Readies the tables for [`place_leaves`]: the root's leading leaf comes first.
+pub(super) fn begin(tables: &Tables, starts: &mut [U32], blocks: &mut [Block]) {
     blocks.fill(Block::new(Extent::EMPTY, Node(0)));
-    let Some(root) = tables.root() else { return };
+    if let Some(root) = tables.root() {
+        starts[tables.count_and_lead(root).1.index()] = U32::ZERO;
+    }
+}
+
+/// Gives leaves their places, from the root down: a light child's run follows its heavy sibling's. All merges
+/// after these are done.
+pub(super) fn place_leaves(tables: &Tables, merges: Range<usize>, starts: &mut [U32], blocks: &mut [Block]) {
     let (first_block, merged) = (blocks.len() / 2, &tables.records[tables.kept as usize..]);
-    starts[tables.count_and_lead(root).1.index()] = U32::ZERO;
-    for (merge, (record, children)) in merged.iter().zip(tables.children).enumerate().rev() {
+    for merge in merges.rev() {
+        let (record, children) = (&merged[merge], tables.children[merge]);
         let [soon, later] = [AHEAD / 2, AHEAD].map(|steps| merge.saturating_sub(steps));
         tables.fetch(tables.children[later].light.get().max(tables.first_merge()));
         fetch(starts, merged[soon].lead.get().index());
@@ -25,10 +34,11 @@ pub(super) fn place_leaves(tables: &Tables, starts: &mut [U32], blocks: &mut [Bl
     }
 }
 
-/// Lists the rows by their places, and completes the blocks.
-pub(super) fn list_rows(tables: &Tables, order: &mut [U32], blocks: &mut [Block]) {
+/// Puts the rows of some leaves in their places, and widens the lowest blocks by them.
+pub(super) fn list_rows(tables: &Tables, leaves: Range<usize>, order: &mut [U32], blocks: &mut [Block]) {
     let first_block = blocks.len() / 2;
-    for (leaf, (start, record)) in tables.starts.iter().zip(tables.records).enumerate() {
+    for leaf in leaves {
+        let (start, record) = (tables.starts[leaf], &tables.records[leaf]);
         let later = tables.starts.get(leaf + AHEAD).map_or(0, |start| start.get() as usize);
         fetch(order, later);
         fetch(blocks, first_block + later / BLOCK);
@@ -36,7 +46,11 @@ pub(super) fn list_rows(tables: &Tables, order: &mut [U32], blocks: &mut [Block]
         let block = &mut blocks[first_block + start.get() as usize / BLOCK];
         *block = Block::new(block.extent().union(Extent::of(record.point())), block.latest_join());
     }
-    for i in (1..first_block).rev() {
+}
+
+/// Fills the blocks above the lowest.
+pub(super) fn sum_blocks(blocks: &mut [Block]) {
+    for i in (1..blocks.len() / 2).rev() {
         let (left, right) = (blocks[2 * i], blocks[2 * i + 1]);
         blocks[i] =
             Block::new(left.extent().union(right.extent()), left.latest_join().max(right.latest_join()));

@@ -6,9 +6,11 @@
 mod arrange;
 pub(crate) mod build;
 mod curve;
+mod derive;
 mod format;
 pub(crate) mod index;
 mod levels;
+pub(crate) mod progress;
 pub(crate) mod records;
 pub(crate) mod rows;
 pub(crate) mod runs;

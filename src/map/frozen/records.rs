@@ -82,7 +82,9 @@ impl Extent {
 
     #[inline]
     pub fn of(Point { x, y, .. }: Point) -> Self {
-        let (east, west) = if x < 0.5 { (f64::INFINITY, x) } else { (x, f64::NEG_INFINITY) };
+        // Either hemisphere is as likely, so a table takes the place of a branch.
+        let western = usize::from(x < 0.5);
+        let (east, west) = ([x, f64::INFINITY][western], [f64::NEG_INFINITY, x][western]);
         Self { low: [x, y, east], high: [x, y, west] }
     }
 

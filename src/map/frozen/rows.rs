@@ -1,13 +1,19 @@
 //! The rows that a build reads.
 
+use core::ops::Range;
+
 use zerocopy::little_endian::U32;
 
 use super::tables::Tables;
 use crate::error::{ErrorKind, Result};
 use crate::map::options::Settings;
-use crate::map::projection::project;
+use crate::map::projection::{checked_x, lats_to_y, project};
 use crate::rule::glyph::{MAX_GLYPHS, Point};
-use crate::rule::ids::Node;
+use crate::rule::ids::{Node, Row};
+use crate::rule::space::Space;
+
+/// So many rows are projected together.
+const BATCH: usize = if cfg!(target_os = "none") { 1 } else { 16 };
 
 pub(crate) struct Rows<'a> {
     pub count: usize,
@@ -22,6 +28,9 @@ pub(crate) enum Source<'a> {
         weights: Option<&'a [f64]>,
     },
     Function(&'a (dyn Fn(usize) -> Point + Sync)),
+    /// Rising rows, with points that are in world units.
+    #[allow(dead_code)]
+    Listed(&'a [(Row, Point)]),
     /// The leaves of another map.
     Map {
         tables: Tables<'a>,
@@ -53,47 +62,104 @@ impl Rows<'_> {
     }
 
     /// How many rows the source has a point for. Its `entry`-th point need not be row `entry`.
-    fn entries(&self) -> usize {
-        if let Source::Map { tables, .. } = self.source { tables.kept as usize } else { self.count }
-    }
-
-    /// The source's tables, which tell each entry's row. Only a map's have records.
-    pub fn tables(&self) -> Tables<'_> {
+    pub fn entries(&self) -> usize {
         match self.source {
-            Source::Map { tables, .. } => tables,
-            _ => Tables { rows: self.count as u32, kept: self.count as u32, ..Tables::default() },
+            Source::Map { tables, .. } => tables.kept as usize,
+            Source::Listed(rows) => rows.len(),
+            _ => self.count,
         }
     }
 
-    pub fn kept_count(&self) -> usize {
-        match self.mask {
-            Mask::All => self.entries(),
-            Mask::Column(mask) if mask.len() == self.entries() => mask.iter().filter(|&&kept| kept).count(),
-            _ => self.list_kept(&mut []),
+    #[inline]
+    fn row(&self, entry: usize) -> Row {
+        match &self.source {
+            Source::Map { tables, .. } => tables.row(Node(entry as u32)),
+            Source::Listed(rows) => rows[entry].0,
+            _ => Row(entry as u32),
         }
     }
 
-    /// Counts the entries that the mask keeps, and lists as many as fit. A mask follows no pattern, so this does
-    /// not branch on it.
-    pub fn list_kept(&self, listed: &mut [U32]) -> usize {
-        let tables = self.tables();
-        let mut count = 0;
-        for entry in 0..self.entries() as u32 {
-            let row = tables.row(Node(entry)).index();
-            if let Some(slot) = listed.get_mut(count) {
-                *slot = entry.into();
+    #[inline(always)]
+    fn given(&self, entry: usize) -> Point {
+        match &self.source {
+            Source::Columns { x, y, weights } => {
+                Point { x: x[entry], y: y[entry], weight: weights.map_or(1.0, |weights| weights[entry]) }
             }
-            count += usize::from(match self.mask {
-                Mask::All => true,
-                Mask::Column(mask) => mask[row],
-                Mask::Function(keeps) => keeps(row),
-            });
+            Source::Function(point) => point(entry),
+            Source::Listed(rows) => rows[entry].1,
+            Source::Map { tables, .. } => tables.point(Node(entry as u32)),
         }
-        count
+    }
+
+    #[inline]
+    fn keeps(&self, entry: usize) -> bool {
+        match self.mask {
+            Mask::All => true,
+            Mask::Column(mask) => mask[self.row(entry).index()],
+            Mask::Function(keeps) => keeps(self.row(entry).index()),
+        }
+    }
+
+    pub fn count_kept(&self, entries: Range<usize>) -> usize {
+        match self.mask {
+            Mask::All => entries.len(),
+            Mask::Column(mask) if mask.len() == self.entries() => {
+                mask[entries].iter().filter(|&&kept| kept).count()
+            }
+            _ => entries.filter(|&entry| self.keeps(entry)).count(),
+        }
+    }
+
+    /// Lists the kept ones of some entries after the first `count`, as far as they fit, and returns the new count.
+    /// A mask follows no pattern, so this does not branch on it.
+    pub fn list_kept(&self, entries: Range<usize>, listed: &mut [U32], count: usize) -> usize {
+        entries.fold(count, |count, entry| {
+            if let Some(slot) = listed.get_mut(count) {
+                *slot = U32::new(entry as u32);
+            }
+            count + usize::from(self.keeps(entry))
+        })
+    }
+
+    /// Hands over all kept rows in order, checked and in world units.
+    #[allow(dead_code)]
+    pub fn read(&self, settings: &Settings, space: Space, each: &mut dyn FnMut(Row, Point)) -> Result<()> {
+        self.check(settings)?;
+        self.read_entries((0..self.entries()).filter(|&entry| self.keeps(entry)), settings, space, each)
+    }
+
+    /// Hands over some entries, checked and in world units, up to the first that is bad.
+    #[inline]
+    pub fn read_entries(
+        &self,
+        mut entries: impl Iterator<Item = usize>,
+        settings: &Settings,
+        space: Space,
+        mut each: impl FnMut(Row, Point),
+    ) -> Result<()> {
+        let in_degrees =
+            !settings.planar && matches!(self.source, Source::Columns { .. } | Source::Function(_));
+        let (mut rows, [mut xs, mut ys, mut weights], mut count) =
+            ([Row(0); BATCH], [[0.0; BATCH]; 3], BATCH);
+        while count == BATCH {
+            count = 0;
+            for (at, entry) in (0..BATCH).zip(&mut entries) {
+                Point { x: xs[at], y: ys[at], weight: weights[at] } = self.given(entry);
+                (rows[at], count) = (self.row(entry), at + 1);
+            }
+            let world_ys = if in_degrees { lats_to_y(ys) } else { ys };
+            for at in 0..count {
+                let x = if in_degrees { checked_x(xs[at], ys[at]) } else { Ok(xs[at]) };
+                let point = x.and_then(|x| space.admit(Point { x, y: world_ys[at], weight: weights[at] }));
+                each(rows[at], point.map_err(|error| error.at_row(rows[at].index()))?);
+            }
+        }
+        Ok(())
     }
 }
 
 /// A caller's point in world units.
+#[allow(dead_code)]
 #[inline]
 pub(crate) fn in_world(point: Point, planar: bool) -> Result<Point> {
     if planar {
