@@ -19,7 +19,6 @@ pub(crate) fn sorted([p, q]: [&Glyph; 2]) -> [&Glyph; 2] {
 /// Orders two pairs of equal contact: by their first glyphs, and then by their second. Each may be given either
 /// way round.
 #[inline]
-#[allow(dead_code)]
 pub(crate) fn tied_pairs(a: [&Glyph; 2], b: [&Glyph; 2]) -> Ordering {
     let (a, b) = (sorted(a), sorted(b));
     glyphs(a[0], b[0]).then_with(|| glyphs(a[1], b[1]))

@@ -32,6 +32,7 @@ struct Job<'a> {
     glyphs: &'a mut [Glyph],
     codes: &'a mut [Codes],
     limits: &'a mut [Limits],
+    largest: &'a mut [f64],
 }
 
 impl Strips {
@@ -39,7 +40,6 @@ impl Strips {
     pub fn lay_out(
         &mut self,
         time: f64,
-        height: f64,
         old: &mut Buffer<Strip>,
         workers: &mut Workers,
         output: &mut Output,
@@ -48,9 +48,11 @@ impl Strips {
         old.clear();
         old.extend(self.list.iter().copied());
         self.list.fill(Strip::default());
-        let (scale, room) = (self.scale, workers.room);
+        let (scale, room, height) =
+            (self.scale, workers.room, strip_height(time, self.mean_size, self.largest));
         let (mut old, mut taken) = (&**old, 0);
-        let (mut glyphs, mut codes, mut limits) = (&mut *self.glyphs, &mut *self.codes, &mut *self.x_limits);
+        let (mut glyphs, mut codes) = (&mut *self.glyphs, &mut *self.codes);
+        let (mut limits, mut largest) = (&mut *self.x_limits, &mut *self.largest_in);
         let jobs = self.list.iter_mut().map_while(|joined| {
             let (count, slots) = next_to_join(old, height, room)?;
             let parts = old.split_off(..count)?;
@@ -59,24 +61,20 @@ impl Strips {
             let glyphs = &mut glyphs.split_off_mut(..blocks * BLOCK)?[gap * BLOCK..];
             let codes = &mut codes.split_off_mut(..blocks)?[gap..];
             let limits = &mut limits.split_off_mut(..blocks)?[gap..];
-            Some((slots, Job { parts, joined, glyphs, codes, limits }))
+            let largest = &mut largest.split_off_mut(..blocks)?[gap..];
+            Some((slots, Job { parts, joined, glyphs, codes, limits, largest }))
         });
         workers.share(jobs, output, |worker, job| {
             let len = join(job.parts, job.glyphs, &mut worker.sorter.copy);
-            *job.joined = describe(job.parts[0].start, &job.glyphs[..len], job.codes, job.limits, scale);
+            job.describe(len, scale);
         })?;
         self.list.retain(|strip| !strip.slots().is_empty());
         self.y_limits.clear();
         self.y_limits.extend(self.list.iter().map(|strip| Limits::own(strip.least_y, strip.greatest_y)));
         Limits::accumulate(&mut self.y_limits);
         (0..self.list.len()).for_each(|strip| self.link(strip));
+        self.mean_size = self.list.iter().map(|strip| strip.sum_of_sizes).sum::<f64>() / output.live() as f64;
         Ok(())
-    }
-
-    /// The mean size of the glyphs when they were last laid out.
-    pub fn mean_size(&self) -> f64 {
-        let sum: f64 = self.list.iter().map(|strip| strip.sum_of_sizes).sum();
-        sum / self.list.iter().map(|strip| strip.slots().len()).sum::<usize>() as f64
     }
 
     /// Walks along a strip and its two neighbours. A search begins one block before that which is level with its own.
@@ -145,20 +143,25 @@ pub(super) fn close_up(glyphs: &mut [Glyph]) -> usize {
     len
 }
 
-/// Writes the codes and limits of a strip whose glyphs lie from slot `start` on.
-fn describe(start: usize, glyphs: &[Glyph], codes: &mut [Codes], limits: &mut [Limits], scale: f64) -> Strip {
-    let (mut least_y, mut greatest_y, mut sum_of_sizes) = (f64::MAX, f64::MIN, 0.0);
-    let limits = &mut limits[..glyphs.len().div_ceil(BLOCK)];
-    for ((block, codes), limits) in glyphs.chunks(BLOCK).zip(codes).zip(&mut *limits) {
-        let (mut least_x, mut greatest_x) = (f64::MAX, f64::MIN);
-        for ((glyph, x), y) in block.iter().zip(&mut codes.x).zip(&mut codes.y) {
-            (*x, *y) = (code(glyph.x, scale), code(glyph.y, scale));
-            (least_x, greatest_x) = (lesser(least_x, glyph.x), greater(greatest_x, glyph.x));
-            (least_y, greatest_y) = (lesser(least_y, glyph.y), greater(greatest_y, glyph.y));
-            sum_of_sizes += glyph.size;
+impl Job<'_> {
+    /// Writes what searches need to know of the joined strip, which has `len` glyphs.
+    fn describe(self, len: usize, scale: f64) {
+        let (mut least_y, mut greatest_y, mut sum_of_sizes) = (f64::MAX, f64::MIN, 0.0);
+        let limits = &mut self.limits[..len.div_ceil(BLOCK)];
+        let blocks = self.glyphs[..len].chunks(BLOCK).zip(self.codes);
+        for (((glyphs, codes), limits), largest) in blocks.zip(&mut *limits).zip(self.largest) {
+            let (mut least_x, mut greatest_x, mut greatest_size) = (f64::MAX, f64::MIN, 0.0);
+            for ((glyph, x), y) in glyphs.iter().zip(&mut codes.x).zip(&mut codes.y) {
+                (*x, *y) = (code(glyph.x, scale), code(glyph.y, scale));
+                (least_x, greatest_x) = (lesser(least_x, glyph.x), greater(greatest_x, glyph.x));
+                (least_y, greatest_y) = (lesser(least_y, glyph.y), greater(greatest_y, glyph.y));
+                (sum_of_sizes, greatest_size) =
+                    (sum_of_sizes + glyph.size, greater(greatest_size, glyph.size));
+            }
+            (*limits, *largest) = (Limits::own(least_x, greatest_x), greatest_size);
         }
-        *limits = Limits::own(least_x, greatest_x);
+        Limits::accumulate(limits);
+        let start = self.parts[0].start;
+        *self.joined = Strip { start, end: start + len, least_y, greatest_y, sum_of_sizes };
     }
-    Limits::accumulate(limits);
-    Strip { start, end: start + glyphs.len(), least_y, greatest_y, sum_of_sizes }
 }

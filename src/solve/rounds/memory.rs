@@ -86,7 +86,7 @@ impl Memory {
     /// The sum of all that a first run could ask for, with first the usual room and then the most.
     pub fn bytes_for(&self, count: usize) -> usize {
         let lengths = Lengths(count);
-        let block = size_of::<([Glyph; BLOCK], Limits, Links, u32)>() + size_of::<Codes>();
+        let block = size_of::<([Glyph; BLOCK], Limits, f64, Links, u32)>() + size_of::<Codes>();
         let pairs = |room| {
             let pool = Pool::bytes_for(lengths.queued(room), Span::buckets_for(count));
             pool.saturating_add(lengths.due(room).saturating_mul(size_of::<Pair>()))
@@ -117,6 +117,9 @@ impl Memory {
         }
         strips.codes.fill_to(lengths.blocks(), Codes::default())?;
         strips.x_limits.fill_to(lengths.blocks(), Limits::default())?;
+        // A window may take in blocks past its strip, where sizes from an earlier run would change the work.
+        strips.largest_in.clear();
+        strips.largest_in.fill_to(lengths.blocks(), 0.0)?;
         strips.links.fill_to(lengths.blocks(), Links::default())?;
         self.gone.0.fill_to(lengths.blocks(), 0)?;
         strips.list.hold(lengths.strips())?;

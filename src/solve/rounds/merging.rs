@@ -25,7 +25,7 @@ pub(super) struct Merging<'a, 'o> {
 }
 
 impl Kernel for Merging<'_, '_> {
-    /// Whether the bucket was finished. If not, the credit or the room for late pairs ran out.
+    /// Whether the bucket was finished. If not, the room for late pairs ran out, or it is time to hand over.
     type Output = Result<bool>;
 
     #[inline(always)]
@@ -35,7 +35,7 @@ impl Kernel for Merging<'_, '_> {
             let complete = self.merge::<L>(pair, times)?;
             self.credit.earn_merge();
             self.credit.spend(core::mem::take(&mut self.candidates.work));
-            if !complete || self.credit.is_spent() {
+            if !complete || self.credit.is_spent() || self.strips.sizes_have_spread() {
                 return Ok(false);
             }
         }
@@ -60,11 +60,9 @@ impl Merging<'_, '_> {
         self.credit.spend(widened as Work);
 
         let (strips, round) = (&*self.strips, &self.round);
-        let distances = [strips.reach(merged.size, times[0]), strips.reach(merged.size, times[1])];
         let mut partners =
             Partners { slots, strips, round, due: self.due, candidates: self.candidates, complete: true };
-        let query = Query { slot: slots[0], x: merged.x, y: merged.y, distances };
-        strips.search::<L, 2>(&query, space.period, &mut partners);
+        strips.search::<L, 2>(&Query::new(slots[0], &merged, times), space.period, &mut partners);
         let complete = partners.complete;
         // Only now, since a vector load that follows a narrow store to the same place is slow.
         self.strips.update_codes(slots, &merged);

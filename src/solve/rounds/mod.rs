@@ -93,13 +93,13 @@ impl Rounds {
         self.lengths = Lengths(output.live());
         self.room = if reused || self.hand_over_shows { Room::Most } else { Room::Usual };
         self.memory.reserve(self.room, output)?;
-        let (end, mean_size) = self.begin(point, output)?;
-        self.rounds(end, mean_size, output)?;
+        let end = self.begin(point, output)?;
+        self.rounds(end, output)?;
         self.gather(output)
     }
 
-    /// Makes the first strips and merges the stacks. Returns the first round's end, and the glyphs' mean size.
-    fn begin(&mut self, point: &(dyn Fn(usize) -> Point + Sync), output: &mut Output) -> Result<(f64, f64)> {
+    /// Makes the first strips and merges the stacks. Returns the first round's end.
+    fn begin(&mut self, point: &(dyn Fn(usize) -> Point + Sync), output: &mut Output) -> Result<f64> {
         let (Memory { strips, edges, sample, stacks, workers, .. }, count) =
             (&mut self.memory, output.live());
         let glyph = |index| rule::grown(&self.law, index as Id, point(index));
@@ -109,7 +109,7 @@ impl Rounds {
         strips.scatter(point, &self.law, edges, workers, output)?;
         stacks::merge_all(strips, stacks, &self.law, self.space, output)?;
         // A sample of many stacks says little about the spots that are left.
-        Ok((if 2 * output.live() < count { self.guess_end(output)? } else { end }, mean_size))
+        if 2 * output.live() < count { self.guess_end(output) } else { Ok(end) }
     }
 
     fn guess_end(&mut self, output: &mut Output) -> Result<f64> {
@@ -118,18 +118,16 @@ impl Rounds {
         sample.round_end(self.space, output)
     }
 
-    /// Runs rounds until one glyph is left, or the credit is spent.
-    fn rounds(&mut self, mut end: f64, mut mean_size: f64, output: &mut Output) -> Result<()> {
+    /// Runs rounds until one glyph is left, or it is time to hand over.
+    fn rounds(&mut self, mut end: f64, output: &mut Output) -> Result<()> {
         let (mut start, mut credit, mut shortening) = (0.0, Credit::new(output.live()), 1.0);
-        while output.live() > 1 && !credit.is_spent() {
+        while output.live() > 1 && !credit.is_spent() && !self.memory.strips.sizes_have_spread() {
             let live = output.live();
             let span = Span::new(start, end, live, output.next_id());
             credit.begin_round(live);
             let Memory { strips, old_strips, workers, .. } = &mut self.memory;
             workers.fit_to(live);
-            let height = layout::strip_height(end, mean_size, strips.largest);
-            strips.lay_out(end, height, old_strips, workers, output)?;
-            mean_size = strips.mean_size();
+            strips.lay_out(end, old_strips, workers, output)?;
             if !self.queue_pairs(&span, &mut credit, output)? {
                 if end < 1.1 * start {
                     break;

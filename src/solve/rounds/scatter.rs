@@ -33,7 +33,7 @@ impl Strips {
         })?;
         self.place_strips(count, edges);
 
-        let (glyphs, list, mut largest) = (&mut *self.glyphs, &mut *self.list, 0.0);
+        let (glyphs, list, mut largest, mut sum) = (&mut *self.glyphs, &mut *self.list, 0.0, 0.0);
         // Most inputs have one weight, and a law can be slow.
         let (mut last_weight, mut size) = (0.0, 0.0);
         for start in (0..count).step_by(JOB) {
@@ -43,6 +43,7 @@ impl Strips {
                     (last_weight, size) = (weight, law.size(weight));
                     largest = greater(largest, size);
                 }
+                sum += size;
                 let strip = &mut list[strip_of(&self.codes, index)];
                 glyphs[strip.end] = Glyph { id: index as Id, x, y, weight, size };
                 strip.end += 1;
@@ -50,7 +51,7 @@ impl Strips {
             }
             output.tick(JOB)?;
         }
-        self.largest = largest;
+        (self.largest, self.mean_size) = (largest, sum / count as f64);
         self.list.retain(|strip| !strip.slots().is_empty());
         self.sort_strips(workers, output)
     }

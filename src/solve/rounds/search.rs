@@ -2,34 +2,50 @@
 
 use super::strips::{Slot, Strips, code};
 use crate::platform::lanes::{BLOCK, Lanes, prefetch_at};
-use crate::platform::{lesser, rounded};
+use crate::platform::{greater, lesser, rounded};
 use crate::rule::glyph::Glyph;
 
 /// The blocks that one step of a search looks at. Their slots are the 64 bits of a mask.
 const WINDOW: usize = 4;
 
-/// What a search looks for: the slots within each of `N` distances of a centre, in both `x` and `y`.
+/// What a search looks for: the glyphs that touch this one by each of `N` times.
 pub(super) struct Query<const N: usize> {
     /// The slot near which the centre lies.
     pub slot: Slot,
     pub x: f64,
     pub y: f64,
-    /// The greatest comes first.
-    pub distances: [f64; N],
+    pub size: f64,
+    /// The latest comes first.
+    pub times: [f64; N],
+    /// Added to every distance.
+    pub margin: f64,
 }
 
-/// Takes what a search finds: a first slot, and for each distance a mask of the 64 slots from there.
+impl<const N: usize> Query<N> {
+    #[inline]
+    pub fn new(slot: Slot, glyph: &Glyph, times: [f64; N]) -> Self {
+        Self { slot, x: glyph.x, y: glyph.y, size: glyph.size, times, margin: 0.0 }
+    }
+
+    /// The distance, in `x` and in `y`, beyond which no glyph of up to a size touches by the `n`-th time.
+    #[inline]
+    pub fn reach(&self, n: usize, size: f64) -> f64 {
+        reach(self.times[n], self.size + size) + self.margin
+    }
+}
+
+/// The distance at which two glyphs touch at `time`, and a little more for the rounding in contacts.
+#[inline]
+pub(super) fn reach(time: f64, sum_of_sizes: f64) -> f64 {
+    time * (0.5 + 1e-9) * sum_of_sizes
+}
+
+/// Takes what a search finds: a first slot, and for each time a mask of the 64 slots from there.
 pub(super) trait Found<const N: usize> {
     fn found(&mut self, first: Slot, masks: [u64; N]);
 }
 
 impl Strips {
-    /// The distance beyond which nothing touches a glyph by `time`. It has a margin for rounding in contacts.
-    #[inline]
-    pub fn reach(&self, size: f64, time: f64) -> f64 {
-        time * (0.5 + 1e-9) * (size + self.largest)
-    }
-
     /// A distance in codes. The greatest, 255, lets every slot pass.
     #[inline]
     pub fn radius(&self, distance: f64) -> u8 {
@@ -53,12 +69,13 @@ impl Strips {
     ) {
         // Sums with the period are rounded to its precision, not to that of the distance.
         let margin = 4.0 * f64::EPSILON * period;
-        if period == f64::INFINITY || lesser(query.x, period - query.x) > query.distances[0] + margin {
+        if period == f64::INFINITY
+            || lesser(query.x, period - query.x) > query.reach(0, self.largest) + margin
+        {
             return;
         }
         for x in [query.x - period, query.x + period] {
-            let distances = query.distances.map(|distance| distance + margin);
-            self.search_strips::<L, N>(&Query { x, distances, ..*query }, found);
+            self.search_strips::<L, N>(&Query { x, margin, ..*query }, found);
         }
     }
 
@@ -67,13 +84,13 @@ impl Strips {
     fn search_strips<L: Lanes, const N: usize>(&self, query: &Query<N>, found: &mut impl Found<N>) {
         let links = self.links[query.slot.block()];
         let (mut strip, mut guess) = (links.strip as usize, own_window(query.slot));
-        let (mut first, mut last) = (strip, strip);
+        let (mut first, mut last, reach) = (strip, strip, query.reach(0, self.largest));
         loop {
             self.search_strip::<L, N>(strip, guess, query, found);
-            if self.y_limits[first].before >= query.y - query.distances[0] {
+            if self.y_limits[first].before >= query.y - reach {
                 first -= 1;
                 (strip, guess) = (first, links.beside[0] as usize);
-            } else if self.y_limits[last].after <= query.y + query.distances[0] {
+            } else if self.y_limits[last].after <= query.y + reach {
                 last += 1;
                 (strip, guess) = (last, links.beside[1] as usize);
             } else {
@@ -87,7 +104,7 @@ impl Strips {
     pub fn search_later_strips<L: Lanes>(&self, query: &Query<1>, found: &mut impl Found<1>) {
         let links = self.links[query.slot.block()];
         let mut strip = links.strip as usize;
-        while self.y_limits[strip].after <= query.y + query.distances[0] {
+        while self.y_limits[strip].after <= query.y + query.reach(0, self.largest) {
             strip += 1;
             self.search_strip::<L, 1>(strip, links.beside[1] as usize, query, found);
         }
@@ -104,15 +121,18 @@ impl Strips {
     ) {
         let strip = &self.list[strip];
         let (blocks, limits) = (strip.blocks(), &*self.x_limits);
-        let (left, right) = (query.x - query.distances[0], query.x + query.distances[0]);
+        let reach = query.reach(0, self.largest);
+        let (left, right) = (query.x - reach, query.x + reach);
         let is_last = |window: usize| limits[(window + WINDOW).min(blocks.end) - 1].after > right;
         let mut window = guess.max(blocks.start).min(blocks.end - 1);
         if (limits[window].before >= left) | !is_last(window) {
             window = blocks.start + limits[blocks.clone()].partition_point(|limits| limits.before < left) - 1;
         }
         let centre = [code(query.x, self.scale), code(query.y, self.scale)];
-        let radii = query.distances.map(|distance| self.radius(distance));
         loop {
+            let [a, b, c, d] = self.largest_in[window..window + WINDOW] else { unreachable!() };
+            let largest = greater(greater(a, b), greater(c, d));
+            let radii = core::array::from_fn::<_, N, _>(|n| self.radius(query.reach(n, largest)));
             let [a, b, c, d] = &self.codes[window..window + WINDOW] else { unreachable!() };
             let (low, high) = (L::within([a, b], centre, radii), L::within([c, d], centre, radii));
             let in_strip = u64::MAX >> (64 - (strip.end - window * BLOCK).min(64));
@@ -132,11 +152,12 @@ impl Strips {
     }
 
     /// The second step, which reads what the first one fetched.
-    #[inline]
+    #[inline(always)]
     pub fn prefetch_windows(&self, slot: Slot, time: f64) {
         let (links, &Glyph { y, size, .. }) = (self.links[slot.block()], self.glyph(slot));
         // The centre of the merged glyph may be half a reach from here.
-        let (limits, distance) = (self.y_limits[links.strip as usize], 1.25 * self.reach(size, time));
+        let (limits, distance) =
+            (self.y_limits[links.strip as usize], 1.25 * reach(time, size + self.largest));
         let choices = [own_window(slot), links.beside[0] as usize, links.beside[1] as usize];
         let other =
             usize::from(limits.before >= y - distance).max(2 * usize::from(limits.after <= y + distance));
@@ -144,6 +165,7 @@ impl Strips {
             for block in window..window + WINDOW {
                 prefetch_at(self.codes.as_ptr().wrapping_add(block));
             }
+            prefetch_at(self.largest_in.as_ptr().wrapping_add(window + 1));
             prefetch_at(self.x_limits.as_ptr().wrapping_add(window));
             prefetch_at(self.x_limits.as_ptr().wrapping_add(window + WINDOW - 1));
         }

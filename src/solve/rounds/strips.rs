@@ -125,6 +125,8 @@ pub(super) struct Strips {
     /// For each block, and for three more so that a search may read past the last.
     pub codes: Buffer<Codes>,
     pub x_limits: Buffer<Limits>,
+    /// No glyph in the block has a greater size.
+    pub largest_in: Buffer<f64>,
     pub links: Buffer<Links>,
     pub list: Buffer<Strip>,
     pub y_limits: Buffer<Limits>,
@@ -132,6 +134,8 @@ pub(super) struct Strips {
     pub scale: f64,
     /// No glyph has a greater size.
     pub largest: f64,
+    /// The mean size when the strips were last laid out.
+    pub mean_size: f64,
 }
 
 impl Strips {
@@ -140,11 +144,13 @@ impl Strips {
             glyphs: Buffer::new_in(heap),
             codes: Buffer::new_in(heap),
             x_limits: Buffer::new_in(heap),
+            largest_in: Buffer::new_in(heap),
             links: Buffer::new_in(heap),
             list: Buffer::new_in(heap),
             y_limits: Buffer::new_in(heap),
             scale: 1.0,
             largest: 0.0,
+            mean_size: 0.0,
         }
     }
 
@@ -157,12 +163,20 @@ impl Strips {
         self.list.iter().flat_map(|strip| &self.glyphs[strip.slots()]).filter(|glyph| glyph.id != EMPTY)
     }
 
+    /// Every search has to go as far as the largest glyph could reach. Once that is many times farther than most
+    /// glyphs do, the kinetic engine is faster.
+    #[inline]
+    pub fn sizes_have_spread(&self) -> bool {
+        self.largest > 12.0 * self.mean_size
+    }
+
     /// Puts a merged glyph in one slot of its parts, and empties the other. Returns how many limits had to change.
     #[inline]
     pub fn replace(&mut self, [kept, freed]: [Slot; 2], merged: &Glyph) -> usize {
         self.glyphs[kept.index()] = *merged;
         self.glyphs[freed.index()].id = EMPTY;
         self.largest = greater(self.largest, merged.size);
+        self.largest_in[kept.block()] = greater(self.largest_in[kept.block()], merged.size);
         let strip = self.links[kept.block()].strip as usize;
         let blocks = self.list[strip].blocks();
         Limits::widen(&mut self.x_limits[blocks.clone()], kept.block() - blocks.start, merged.x)

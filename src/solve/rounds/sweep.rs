@@ -6,7 +6,7 @@
 use core::ops::Range;
 
 use super::candidates::{Candidates, Round};
-use super::search::{Found, Query};
+use super::search::{Found, Query, reach};
 use super::strips::{Slot, Strips};
 use super::work::{self, Work};
 use super::workers::Workers;
@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::platform::jobs::JOB;
 use crate::platform::lanes::{BLOCK, Kernel, Lanes, Unit};
 use crate::platform::{greater, lesser};
+use crate::rule::glyph::Glyph;
 use crate::solve::output::Output;
 
 /// Sweeps all strips, and returns the work that it took. It gives up, with pairs missing, once the pool overflows or
@@ -76,20 +77,15 @@ impl Sweep<'_> {
         let (strips, time, period) = (self.strips, self.round.span.end, self.round.space.period);
         let (first, end) = (block * BLOCK, strips.list[strip].end);
         let glyphs = &strips.glyphs[first..end.min(first + BLOCK)];
-        let (mut radii, mut near_edge, mut right) = ([0; BLOCK], 0u32, f64::MIN);
-        let next_strip = strips.y_limits[strip].after;
-        for (lane, (glyph, radius)) in glyphs.iter().zip(&mut radii).enumerate() {
-            let reach = strips.reach(glyph.size, time);
-            *radius = strips.radius(reach);
+        let (mut near_edge, mut right, next_strip) = (0u32, f64::MIN, strips.y_limits[strip].after);
+        for (lane, glyph) in glyphs.iter().enumerate() {
+            let reach = reach(time, glyph.size + strips.largest);
             near_edge |= u32::from(glyph.y + reach >= next_strip) << lane;
             right = greater(right, glyph.x + reach);
         }
-        self.own_strip::<L>(block, &radii[..glyphs.len()], right, end);
+        self.own_strip::<L>(block, glyphs, right, end);
 
-        let query = |lane: usize| {
-            let (slot, glyph) = (Slot((first + lane) as u32), &glyphs[lane]);
-            Query { slot, x: glyph.x, y: glyph.y, distances: [strips.reach(glyph.size, time)] }
-        };
+        let query = |lane: usize| Query::new(Slot((first + lane) as u32), &glyphs[lane], [time]);
         while near_edge != 0 {
             let query = query(near_edge.trailing_zeros() as usize);
             near_edge &= near_edge - 1;
@@ -107,12 +103,14 @@ impl Sweep<'_> {
 
     /// Compares a block's glyphs with the later slots of their strip, two blocks at a time, as far as `x = right`.
     #[inline(always)]
-    fn own_strip<L: Lanes>(&mut self, block: usize, radii: &[u8], right: f64, end: usize) {
+    fn own_strip<L: Lanes>(&mut self, block: usize, glyphs: &[Glyph], right: f64, end: usize) {
         let (strips, own) = (self.strips, &self.strips.codes[block]);
         for other in (block..).step_by(2) {
             let (first, codes) = (other * BLOCK, [&strips.codes[other], &strips.codes[other + 1]]);
             let in_strip = u32::MAX >> (32 - lesser(end - first, 32));
-            for (lane, ((&x, &y), &radius)) in own.x.iter().zip(&own.y).zip(radii).enumerate() {
+            let largest = greater(strips.largest_in[other], strips.largest_in[other + 1]);
+            for (lane, ((&x, &y), glyph)) in own.x.iter().zip(&own.y).zip(glyphs).enumerate() {
+                let radius = strips.radius(reach(self.round.span.end, glyph.size + largest));
                 let later = if other == block { !1 << lane } else { u32::MAX };
                 let bits = L::within(codes, [x, y], [radius])[0] & in_strip & later;
                 let slot = Slot((block * BLOCK + lane) as u32);

@@ -19,35 +19,39 @@ const ENGINE_MERGE: Work = 900;
 const FLOOR: Work = 20_000;
 
 /// The work that the rounds may still do.
-pub(super) struct Credit(Work);
+pub(super) struct Credit {
+    left: Work,
+    /// Savings are cut back to this, so that a hard part which follows an easy one is noticed soon.
+    most: Work,
+}
 
 impl Credit {
     pub fn new(live: usize) -> Self {
-        Self(200 * live as Work + FLOOR)
+        Self { left: 200 * live as Work + FLOOR, most: 0 }
     }
 
-    /// Savings from easy rounds are cut back, so that a hard part which follows is noticed soon.
     pub fn begin_round(&mut self, live: usize) {
-        self.0 = self.0.min(400 * live as Work + FLOOR) - VISIT * live as Work;
+        self.most = 300 * live as Work + FLOOR;
+        self.spend(VISIT * live as Work);
     }
 
     /// What one sweep may take, which leaves enough to try again with a shorter round.
     pub fn for_sweep(&self, live: usize) -> Work {
-        self.0.min(150 * live as Work + FLOOR)
+        self.left.min(150 * live as Work + FLOOR)
     }
 
     #[inline]
     pub fn spend(&mut self, work: Work) {
-        self.0 -= work;
+        self.left -= work;
     }
 
     #[inline]
     pub fn earn_merge(&mut self) {
-        self.0 += ENGINE_MERGE;
+        self.left = self.most.min(self.left + ENGINE_MERGE);
     }
 
     #[inline]
     pub fn is_spent(&self) -> bool {
-        self.0 < 0
+        self.left < 0
     }
 }
