@@ -31,3 +31,18 @@ pub fn set_bucket_capacity(engine: &mut Engine, capacity: usize) {
 pub fn range_tree_counts(engine: &Engine) -> Option<RangeTreeCounts> {
     engine.range_tree_counts()
 }
+
+/// Panics unless every invariant of a live map's storage holds.
+pub fn check_live(live: &crate::LiveMap) {
+    live.check();
+}
+
+/// Sets the work that a repair may do before it gives way to a rebuild, or with `None` leaves it to the map.
+pub fn set_repair_budget(live: &mut crate::LiveMap, budget: Option<u64>) {
+    live.set_budget(budget);
+}
+
+/// The work that the last commit did, if it was a repair.
+pub fn repair_work(live: &crate::LiveMap) -> Option<u64> {
+    live.last_work()
+}

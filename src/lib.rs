@@ -41,7 +41,7 @@ pub use allocator_api2::alloc::{AllocError, Allocator};
 pub use error::{Error, ErrorKind};
 pub use kinetic::options::{EngineKind, Options};
 pub use kinetic::{Engine, Event, Touch};
-pub use map::{Bounds, Cluster, Input, Map, MapBuilder, MapOptions, QueryOptions};
+pub use map::{Bounds, Cluster, Input, LiveMap, Map, MapBuilder, MapOptions, QueryOptions};
 pub use platform::jobs::ThreadPool;
 pub use rule::glyph::{Glyph, Id, MAX_COORDINATE, MAX_GLYPHS, MAX_WEIGHT, MIN_WEIGHT, Point};
 pub use rule::law::SizeLaw;

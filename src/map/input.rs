@@ -7,6 +7,7 @@ use super::Map;
 use super::frozen::rows::{Mask, Rows, Source};
 use crate::error::{Error, Result};
 use crate::rule::glyph::Point;
+use crate::rule::ids::Row;
 
 /// The rows of one build, with an optional mask and progress callback.
 ///
@@ -68,6 +69,11 @@ impl<'a> Input<'a> {
     #[must_use]
     pub fn progress(self, callback: &'a mut dyn FnMut(f64) -> ControlFlow<()>) -> Self {
         Self { progress: Some(callback), ..self }
+    }
+
+    /// Some of `count` rows, rising and in world units.
+    pub(crate) fn listed(count: usize, rows: &'a [(Row, Point)]) -> Self {
+        Self::of(count, Source::Listed(rows))
     }
 
     pub(crate) fn rows(&self) -> Result<&Rows<'a>> {

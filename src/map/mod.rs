@@ -30,6 +30,8 @@ use core::fmt;
 
 pub use builder::MapBuilder;
 pub use input::Input;
+pub use live::changes::{Change, ChangeKind, Transition};
+pub use live::map::LiveMap;
 #[cfg(feature = "capi")]
 pub(crate) use options::{DEFAULT_TILE_SIZE, checked_tile_size};
 pub use options::{MapOptions, Settings};

@@ -2,6 +2,8 @@
 
 use core::ops::Range;
 
+use allocator_api2::boxed::Box;
+
 use super::frozen::records::Extent;
 use super::frozen::runs::RunRows;
 use super::frozen::storage::Frozen;
@@ -13,6 +15,7 @@ use super::window::Window;
 use super::{frozen, live};
 use crate::error::{ErrorKind, Result};
 use crate::platform::lanes::Unit;
+use crate::platform::memory::Heap;
 use crate::rule::glyph::Point;
 use crate::rule::ids::{Node, Row};
 use crate::rule::law::SizeLaw;
@@ -23,8 +26,7 @@ pub(crate) enum Storage<'a> {
         /// The first merge after time 0. Knowing it spares a viewport reading each result's time.
         after_stacks: Node,
     },
-    #[allow(dead_code)]
-    Live(Nodes),
+    Live(Box<Nodes, Heap>),
     /// Another map's, which is never itself lent.
     Lent(&'a Storage<'a>),
 }

@@ -29,7 +29,6 @@ pub(crate) enum Source<'a> {
     },
     Function(&'a (dyn Fn(usize) -> Point + Sync)),
     /// Rising rows, with points that are in world units.
-    #[allow(dead_code)]
     Listed(&'a [(Row, Point)]),
     /// The leaves of another map.
     Map {
@@ -122,7 +121,6 @@ impl Rows<'_> {
     }
 
     /// Hands over all kept rows in order, checked and in world units.
-    #[allow(dead_code)]
     pub fn read(&self, settings: &Settings, space: Space, each: &mut dyn FnMut(Row, Point)) -> Result<()> {
         self.check(settings)?;
         self.read_entries((0..self.entries()).filter(|&entry| self.keeps(entry)), settings, space, each)
@@ -159,7 +157,6 @@ impl Rows<'_> {
 }
 
 /// A caller's point in world units.
-#[allow(dead_code)]
 #[inline]
 pub(crate) fn in_world(point: Point, planar: bool) -> Result<Point> {
     if planar {

@@ -1,0 +1,192 @@
+//! Makes the storage of a live map from the solver's merges.
+
+use core::cell::Cell;
+use core::ops::ControlFlow;
+
+use super::edits::Value;
+use super::index::Index;
+use super::key::Keys;
+use super::nodes::Nodes;
+use super::pool::Pool;
+use super::records::{FIRST_MERGE, Record, Records, State};
+use super::rows::Leaves;
+use crate::error::{ErrorKind, Result};
+use crate::map::options::MapOptions;
+use crate::platform::greater;
+use crate::platform::lanes::prefetch_at;
+use crate::platform::memory::{Buffer, Heap};
+use crate::rule::glyph::Point;
+use crate::rule::ids::{Node, Row};
+use crate::solve::{Merge, Solver};
+
+/// The share of a build that is done when the solver is.
+const SOLVED: f64 = 0.5;
+/// How many nodes ahead their data is asked for.
+const AHEAD: usize = 12;
+
+/// Checked rows in world units. Each list is in the order of its rows.
+pub(crate) struct Table {
+    pub shown: Buffer<(Row, Point)>,
+    pub hidden: Buffer<(Row, Point)>,
+    pub row_count: usize,
+}
+
+impl Table {
+    /// With room for so many shown rows.
+    pub fn new(heap: Heap, shown: usize, row_count: usize) -> Result<Self> {
+        let mut table = Self { shown: Buffer::new_in(heap), hidden: Buffer::new_in(heap), row_count };
+        table.shown.hold(shown).map(|()| table)
+    }
+
+    /// From rows in any order, of which at most `shown` are shown.
+    pub fn of(
+        heap: Heap,
+        shown: usize,
+        row_count: usize,
+        rows: impl Iterator<Item = (Row, Value)>,
+    ) -> Result<Self> {
+        let mut table = Self::new(heap, shown, row_count)?;
+        for (row, Value { point, hidden }) in rows {
+            let list = if hidden { &mut table.hidden } else { &mut table.shown };
+            list.make_room(1)?;
+            list.push((row, point));
+        }
+        table.shown.sort_unstable_by_key(|row| row.0);
+        table.hidden.sort_unstable_by_key(|row| row.0);
+        Ok(table)
+    }
+}
+
+/// Clusters the rows. Merges are numbered in the rule's order, and the options have been checked.
+pub(crate) fn build(
+    options: &MapOptions,
+    table: &Table,
+    progress: &mut dyn FnMut(f64) -> ControlFlow<()>,
+) -> Result<Nodes> {
+    let mut check = |share| if progress(share).is_break() { Err(ErrorKind::Cancelled) } else { Ok(()) };
+    check(0.0)?;
+    let merges = solve(options, &table.shown, &mut |share| match check(share * SOLVED) {
+        Ok(()) => ControlFlow::Continue(()),
+        Err(_) => ControlFlow::Break(()),
+    })?;
+    let order = depth_first(options.heap, table.shown.len(), &merges)?;
+    let mut nodes = empty(options, table, &merges)?;
+    for (done, &node) in order.iter().enumerate() {
+        if let Some(later) = order.get(done + AHEAD) {
+            match later.index().checked_sub(table.shown.len()) {
+                Some(merge) => prefetch_at(merges.as_ptr().wrapping_add(merge)),
+                None => prefetch_at(table.shown.as_ptr().wrapping_add(later.index())),
+            }
+        }
+        match node.index().checked_sub(table.shown.len()) {
+            Some(rank) => add_merge(&mut nodes, rank as u32, &merges[rank])?,
+            None => add_leaf(&mut nodes, table.shown[node.index()], State::Open),
+        }
+        if done % (1 << 16) == 0 {
+            check(SOLVED + (1.0 - SOLVED) * done as f64 / order.len() as f64)?;
+        }
+    }
+    nodes.root = order.len().checked_sub(1).map(|last| Node(last as u32));
+    nodes.root.map_or(Ok(()), |root| enter(&mut nodes, root, f64::INFINITY))?;
+    table.hidden.iter().for_each(|&row| add_leaf(&mut nodes, row, State::Hidden));
+    check(1.0)?;
+    Ok(nodes)
+}
+
+fn solve(
+    options: &MapOptions,
+    rows: &[(Row, Point)],
+    progress: &mut dyn FnMut(f64) -> ControlFlow<()>,
+) -> Result<Buffer<Merge>> {
+    let mut merges = Buffer::new_in(options.heap);
+    merges.hold(rows.len().saturating_sub(1))?;
+    let point = |leaf: usize| options.settings.stretched(rows[leaf].1);
+    let mut sink = |some: &[Merge]| merges.extend(some.iter().copied());
+    Solver::new(options.for_engine(), options.threads)?.run(rows.len(), &point, &mut sink, progress)?;
+    Ok(merges)
+}
+
+/// The solver's nodes, each after all of its heavier child's and then all of its lighter child's. In this order,
+/// nodes that are close in the plane are mostly close in memory and in the index.
+fn depth_first(heap: Heap, leaves: usize, merges: &[Merge]) -> Result<Buffer<Node>> {
+    let total = leaves + merges.len();
+    let (mut places, mut order) = (Buffer::<u32>::new_in(heap), Buffer::new_in(heap));
+    places.hold(total)?;
+    order.hold(total)?;
+    // First each node gets the number of nodes in its subtree. Then, from the root down, its place.
+    places.resize(leaves, 1);
+    for merge in merges {
+        places.push(places[merge.heavy.index()] + places[merge.light.index()] + 1);
+    }
+    if let Some(root) = places.last_mut() {
+        *root -= 1;
+    }
+    for (rank, merge) in merges.iter().enumerate().rev() {
+        let light = places[leaves + rank] - 1;
+        places[merge.heavy.index()] = light - core::mem::replace(&mut places[merge.light.index()], light);
+    }
+    order.resize(total, Node::NONE);
+    (0..).zip(places.iter()).for_each(|(node, &place)| order[place as usize] = Node(node));
+    Ok(order)
+}
+
+/// Storage with room for these rows and merges, and for the first edits.
+fn empty(options: &MapOptions, table: &Table, merges: &[Merge]) -> Result<Nodes> {
+    let (heap, settings) = (options.heap, &options.settings);
+    let rows = table.shown.len() + table.hidden.len();
+    let magnitude = match settings.planar {
+        true => {
+            table.shown.iter().fold(0.0, |most, (_, row)| greater(most, greater(row.x.abs(), row.y.abs())))
+        }
+        false => 1.0,
+    };
+    let entries = 2 * (merges.len() - merges.partition_point(|merge| merge.time == 0.0));
+    let space = options.for_engine().checked_space()?;
+    let mut nodes = Nodes {
+        records: Records { pool: Pool::new_in(heap), settings: settings.clone(), space },
+        index: Index::new(heap, magnitude * greater(1.0, 1.0 / settings.aspect), entries)?,
+        leaves: Leaves::new(heap, rows, table.row_count)?,
+        merges: Pool::new_in(heap),
+        root: None,
+        row_count: table.row_count,
+    };
+    nodes.records.pool.make_room(rows + merges.len() + rows / 32)?;
+    nodes.merges.make_room(merges.len() + rows / 32)?;
+    for _ in merges {
+        nodes.merges.add(0);
+    }
+    Ok(nodes)
+}
+
+fn add_leaf(nodes: &mut Nodes, (row, point): (Row, Point), state: State) {
+    let leaf = Node(nodes.records.pool.add(Record::leaf(row, point, state)));
+    nodes.leaves.put(row, Some(leaf));
+}
+
+/// Adds the merge of the last two subtrees.
+fn add_merge(nodes: &mut Nodes, rank: u32, merge: &Merge) -> Result<()> {
+    let records = &mut nodes.records;
+    let light = Node(records.pool.places().len() as u32 - 1);
+    let children = [Node(light.0 - (2 * records[light].count - 1)), light];
+    let mut prefix = Node::NONE;
+    // Ids follow the rule's order, so they tell which child is born later without a comparison of keys.
+    let later = children[usize::from(records[light].id > records[children[0]].id)];
+    if merge.time > 0.0 && merge.time == records[later].time {
+        let contact = records.space.contact(&records.glyph(children[0]), &records.glyph(light));
+        prefix = Keys { records, work: &Cell::new(0) }.after(later, children, contact).prefix;
+    }
+    let node = records.add_merge(children, merge.merged, merge.time, prefix);
+    records[node].id = FIRST_MERGE + rank;
+    nodes.merges[rank] = node.0;
+    if merge.time > 0.0 {
+        children.into_iter().try_for_each(|child| enter(nodes, child, merge.time))?;
+    }
+    Ok(())
+}
+
+#[inline]
+fn enter(nodes: &mut Nodes, node: Node, horizon: f64) -> Result<()> {
+    nodes.index.make_room()?;
+    let cell = nodes.enter(node, horizon);
+    if nodes.index.is_crowded(cell) { nodes.tidy(cell) } else { Ok(()) }
+}

@@ -1,0 +1,99 @@
+//! Checks the invariants of a live map's storage, for tests and the fuzzer.
+
+use core::cell::Cell as Counter;
+
+use super::index::cells::{Cell, LANES};
+use super::index::coarse::Coarse;
+use super::index::{Index, TOP};
+use super::key::Keys;
+use super::map::LiveMap;
+use super::nodes::Nodes;
+use super::pool::NONE;
+use super::records::{Records, State};
+use crate::kinetic::options::EngineKind;
+use crate::map::hierarchy::Hierarchy;
+use crate::rule::ids::Node;
+
+impl LiveMap {
+    /// Panics unless every invariant holds, and no place in a pool is lost.
+    pub(crate) fn check(&self) {
+        let nodes = self.nodes();
+        let places = nodes.records.pool.places();
+        let in_use = || (0..).map(Node).zip(places).filter(|(_, record)| record.state != State::Dead);
+        in_use().for_each(|(node, _)| check_node(nodes, node));
+        let (shown, rows) = (nodes.kept_count(), nodes.leaves.iter().count());
+        assert_eq!(in_use().filter(|(_, record)| record.state == State::Hidden).count(), rows - shown);
+        assert_eq!(in_use().count(), rows + shown.saturating_sub(1));
+        assert_eq!(in_use().count() + nodes.records.pool.free_count(), places.len());
+        assert_eq!(shown.saturating_sub(1) + nodes.merges.free_count(), nodes.merges.places().len());
+
+        let Index { quads, blocks, .. } = &nodes.index;
+        let used = [TOP]
+            .into_iter()
+            .chain((0..quads.places().len() as u32).filter(|&at| quads[at].parent != Cell::NONE));
+        assert_eq!(used.clone().count() + quads.free_count(), quads.places().len());
+        let cells = used.flat_map(|quad| (0..4).map(move |quadrant| Cell::new(quad, quadrant)));
+        let counts = cells.map(|cell| check_cell(&nodes.index, &nodes.records, cell));
+        assert_eq!(counts.clone().sum::<usize>(), in_use().filter(|(_, record)| record.is_indexed()).count());
+        let full: usize = counts.map(|count| count.div_ceil(LANES)).sum();
+        assert_eq!(full + blocks.free_count(), blocks.places().len());
+    }
+
+    pub(crate) fn set_budget(&mut self, budget: Option<u64>) {
+        self.committer.budget = budget;
+    }
+
+    pub(crate) fn last_work(&self) -> Option<u64> {
+        self.committer.work
+    }
+}
+
+fn check_node(nodes: &Nodes, node: Node) {
+    let (records, record) = (&nodes.records, &nodes.records[node]);
+    if record.state == State::Hidden {
+        return assert!(nodes.leaves.get(record.lead) == Some(node) && !record.is_indexed());
+    }
+    assert_eq!(nodes.node(record.id), Ok(node));
+    match nodes.parent(node) {
+        Some(parent) => assert!(record.state == State::Closed && records[parent].children.contains(&node)),
+        None => assert!(record.state == State::Open && nodes.root == Some(node)),
+    }
+    let end = records.end(node);
+    assert_eq!(record.horizon, if end == 0.0 { Coarse::ZERO } else { Coarse::above(end) });
+    let Some(children @ [heavy, light]) = nodes.children(node) else { return };
+    assert!(children.iter().all(|&child| records[child].parent == node));
+    assert_eq!(
+        (record.count, record.lead),
+        (records[heavy].count + records[light].count, records[heavy].lead)
+    );
+    if record.time > 0.0 && records.settings.engine == EngineKind::BoxTree {
+        let contact = records.space.contact(&records.glyph(heavy), &records.glyph(light));
+        let key = Keys { records, work: &Counter::new(0) }.of_pair(children, contact);
+        assert_eq!((key.time, key.prefix), (record.time, record.prefix));
+    }
+}
+
+/// Returns how many entries the cell has.
+fn check_cell(index: &Index, records: &Records, cell: Cell) -> usize {
+    let (quad, quadrant) = (&index.quads[cell.quad()], cell.quadrant());
+    let lanes = index.blocks_of(cell).flat_map(|block| (0..LANES).map(|lane| block.get(lane)));
+    let mut count = 0;
+    for lane in lanes.filter(|lane| lane.5 != Node::NONE) {
+        let entry = records.entry(lane.5);
+        let [x, y] = quad.steps(quadrant, entry.centre);
+        assert_eq!(lane, (x, y, entry.born, entry.horizon, entry.size, entry.node));
+        assert!(quad.contains(entry.centre) && quad.quadrant_of(entry.centre) == quadrant);
+        assert!(quad.side >= entry.least_side() || cell.quad() == TOP);
+        assert!(quad.side < 2.0 * entry.least_side() || quad.child[quadrant] == NONE);
+        assert!(quad.born[quadrant] <= entry.born.get());
+        let mut above = cell;
+        while above != Cell::NONE {
+            let (quad, quadrant) = (&index.quads[above.quad()], above.quadrant());
+            assert!(quad.horizon[quadrant] >= entry.horizon.get() && quad.size[quadrant] >= entry.size.get());
+            above = quad.parent;
+        }
+        count += 1;
+    }
+    assert_eq!(count, index.count(cell) as usize);
+    count
+}

@@ -1,0 +1,100 @@
+//! The edits that wait for a commit.
+
+use super::nodes::Nodes;
+use super::records::{Record, State};
+use super::rows::ByRow;
+use crate::error::Result;
+use crate::platform::memory::{Buffer, Heap};
+use crate::rule::glyph::Point;
+use crate::rule::ids::{Node, Row};
+
+/// Between commits, lists keep their memory if it is for no more items than this.
+pub(crate) const KEPT: usize = 4096;
+
+/// All that there is to know of a row.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Value {
+    /// Checked, and in world units.
+    pub point: Point,
+    pub hidden: bool,
+}
+
+impl Value {
+    fn of(leaf: &Record) -> Self {
+        Self { point: leaf.point, hidden: leaf.state == State::Hidden }
+    }
+
+    /// A leaf for it that is no part of the hierarchy yet.
+    pub fn leaf(self, row: Row) -> Record {
+        Record::leaf(row, self.point, if self.hidden { State::Hidden } else { State::Loose })
+    }
+}
+
+/// A row and what it becomes: `None` if it is removed.
+pub(crate) type Edit = (Row, Option<Value>);
+
+/// The rows that differ from the last commit's.
+pub(crate) struct Edits(ByRow<Option<Value>>);
+
+impl Edits {
+    pub fn new_in(heap: Heap) -> Self {
+        Self(ByRow::new_in(heap))
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// A row as the next commit will show it.
+    pub fn get(&self, nodes: &Nodes, row: Row) -> Option<Value> {
+        self.0.get(row).unwrap_or_else(|| committed(nodes, row))
+    }
+
+    /// Makes room to [`put`](Self::put) so many rows.
+    pub fn make_room(&mut self, rows: usize) -> Result<()> {
+        self.0.make_room(rows)
+    }
+
+    pub fn put(&mut self, nodes: &Nodes, row: Row, value: Option<Value>) {
+        self.0.put(row, (value != committed(nodes, row)).then_some(value));
+    }
+
+    /// Every row as the next commit will show it, in no order.
+    pub fn rows<'a>(&'a self, nodes: &'a Nodes) -> impl Iterator<Item = (Row, Value)> + 'a {
+        let untouched = nodes.leaves.iter().filter(|&(row, _)| self.0.get(row).is_none());
+        let edited = self.0.iter().filter_map(|(row, value)| Some((row, value?)));
+        untouched.map(|(row, leaf)| (row, Value::of(&nodes.records[leaf]))).chain(edited)
+    }
+
+    /// Lists the edits by row, so that a commit gives out the same ids on every platform.
+    pub fn list(&self, edits: &mut Buffer<Edit>) -> Result<()> {
+        edits.clear();
+        edits.make_room(self.len())?;
+        edits.extend(self.0.iter());
+        edits.sort_unstable_by_key(|edit| edit.0);
+        Ok(())
+    }
+
+    pub fn clear(&mut self) {
+        // Listing and clearing take time for all the room that there is.
+        self.0.clear(KEPT / 4);
+    }
+}
+
+fn committed(nodes: &Nodes, row: Row) -> Option<Value> {
+    nodes.leaves.get(row).map(|leaf: Node| Value::of(&nodes.records[leaf]))
+}
+
+/// Empties a list that is used again and again, and gives its memory back if a large commit has grown it.
+pub(crate) fn reset<T>(list: &mut Buffer<T>) {
+    list.clear();
+    if list.capacity() > KEPT {
+        *list = Buffer::new_in(list.heap());
+    }
+}
+
+/// Adds to a list of unknown length.
+#[inline]
+pub(crate) fn append<T>(list: &mut Buffer<T>, item: T) -> Result<()> {
+    list.make_room(1).map(|()| list.push(item))
+}

@@ -1,0 +1,262 @@
+//! A quadtree of the nodes of all times at once, which finds partners for the repair and markers for viewports.
+//!
+//! A node is *born* at the time of its merge, and may be alive up to its *horizon*. It has one entry, in the smallest
+//! cell that holds its centre and is at least twice as wide as the node is at its horizon. Long-lived nodes therefore
+//! lie near the top, and a search at a late time stops before it reaches the many small cells.
+//!
+//! Adding and removing entries never changes the cells. That is left to [`Index::tidy`], so that a repair can be
+//! undone within the memory that the index had before.
+
+pub(crate) mod cells;
+pub(crate) mod coarse;
+
+use super::pool::{NONE, Pool};
+use crate::error::Result;
+use crate::platform::memory::Heap;
+use crate::platform::{greater, lesser};
+use crate::rule::ids::Node;
+use cells::{Block, Cell, Entry, LANES, Quad, lanes_where};
+use coarse::Coarse;
+
+/// A cell with more entries is divided.
+const SPLIT_ABOVE: u32 = 32;
+/// A divided cell with no more entries, its quad's included, is made whole again.
+const JOIN_AT: u32 = 22;
+/// No cell is smaller, so that a step is a normal `f32`.
+const LEAST_SIDE: f64 = 1e-30;
+/// The most quads from the top to any cell. The top's cells are narrower than 1e33.
+pub(crate) const MAX_DEPTH: usize = 212;
+/// The quad round the origin that covers everything.
+pub(crate) const TOP: u32 = 0;
+
+pub(crate) struct Index {
+    pub quads: Pool<Quad>,
+    pub blocks: Pool<Block>,
+    /// The quad that was used last. The next one is usually close by, so looking for it starts here.
+    finger: u32,
+}
+
+impl Index {
+    /// An empty index for coordinates of up to twice this magnitude, with room for about so many entries.
+    pub fn new(heap: Heap, magnitude: f64, entries: usize) -> Result<Self> {
+        let mut index = Self { quads: Pool::new_in(heap), blocks: Pool::new_in(heap), finger: TOP };
+        index.quads.make_room(1 + entries / 48)?;
+        index.blocks.make_room(entries / 7)?;
+        let side = f64::from_bits((8.0 * greater(magnitude, LEAST_SIDE)).to_bits() & 0x7ff << 52);
+        index.quads.add(Quad::new([0.0; 2], side, Cell::NONE));
+        Ok(index)
+    }
+
+    /// Whether there are cells for a row here, and for any merge that it takes part in.
+    pub fn covers(&self, [x, y]: [f64; 2]) -> bool {
+        2.0 * greater(x.abs(), y.abs()) <= self.quads[TOP].side
+    }
+
+    /// The smallest cell that holds a position and has at least this side, or else a cell of the top quad.
+    #[inline]
+    pub fn locate(&mut self, position: [f64; 2], least_side: f64) -> Cell {
+        let mut at = self.finger;
+        let mut quad = &self.quads[at];
+        while at != TOP && !(quad.contains(position) & (quad.side >= least_side)) {
+            at = quad.parent.quad();
+            quad = &self.quads[at];
+        }
+        loop {
+            let quadrant = quad.quadrant_of(position);
+            if (quad.child[quadrant] == NONE) | (quad.side < 2.0 * least_side) {
+                self.finger = at;
+                return Cell::new(at, quadrant);
+            }
+            at = quad.child[quadrant];
+            quad = &self.quads[at];
+        }
+    }
+
+    /// The entries of a cell itself.
+    #[inline]
+    pub fn count(&self, cell: Cell) -> u32 {
+        self.quads[cell.quad()].count[cell.quadrant()]
+    }
+
+    /// Makes room for one more entry.
+    #[inline]
+    pub fn make_room(&mut self) -> Result<()> {
+        self.blocks.make_room(1)
+    }
+
+    /// Adds an entry, for which there is room, and returns its cell.
+    #[inline]
+    pub fn insert(&mut self, entry: &Entry) -> Cell {
+        let cell = self.locate(entry.centre, entry.least_side());
+        self.append(cell, entry);
+        cell
+    }
+
+    #[inline]
+    fn append(&mut self, cell: Cell, entry: &Entry) {
+        let (quad, quadrant) = (&mut self.quads[cell.quad()], cell.quadrant());
+        let lane = quad.count[quadrant] as usize % LANES;
+        if lane == 0 {
+            quad.head[quadrant] = self.blocks.add(Block { next: quad.head[quadrant], ..Block::EMPTY });
+        }
+        quad.count[quadrant] += 1;
+        quad.born[quadrant] = lesser(quad.born[quadrant], entry.born.get());
+        let [x, y] = quad.steps(quadrant, entry.centre);
+        self.blocks[quad.head[quadrant]].set(lane, (x, y, entry.born, entry.horizon, entry.size, entry.node));
+        self.raise_bounds(cell, entry.horizon.get(), entry.size.get());
+    }
+
+    #[inline]
+    fn raise_bounds(&mut self, mut cell: Cell, horizon: f32, size: f32) {
+        while cell != Cell::NONE {
+            let (quad, quadrant) = (&mut self.quads[cell.quad()], cell.quadrant());
+            if (quad.horizon[quadrant] >= horizon) & (quad.size[quadrant] >= size) {
+                return;
+            }
+            quad.horizon[quadrant] = greater(quad.horizon[quadrant], horizon);
+            quad.size[quadrant] = greater(quad.size[quadrant], size);
+            cell = quad.parent;
+        }
+    }
+
+    /// Removes an entry, given as it was inserted, and returns its cell.
+    pub fn remove(&mut self, entry: &Entry) -> Cell {
+        let cell = self.locate(entry.centre, entry.least_side());
+        let (quad, quadrant) = (&mut self.quads[cell.quad()], cell.quadrant());
+        let head = quad.head[quadrant];
+        let mut at = head;
+        let lane = loop {
+            let block = &self.blocks[at];
+            match lanes_where(|lane| block.node[lane] == entry.node) {
+                0 => at = block.next,
+                found => break found.trailing_zeros() as usize % LANES,
+            }
+        };
+        quad.count[quadrant] -= 1;
+        let last = quad.count[quadrant] as usize % LANES;
+        let moved = self.blocks[head].get(last);
+        self.blocks[at].set(lane, moved);
+        self.blocks[head].set(last, Block::EMPTY.get(0));
+        if last == 0 {
+            quad.head[quadrant] = self.blocks[head].next;
+            self.blocks.free(head);
+        }
+        // Every search from below passes a divided cell, and skips its entries if they are born too late.
+        if quad.child[quadrant] != NONE && quad.born[quadrant] == entry.born.get() {
+            let births = self.blocks_of(cell).flat_map(|block| block.born);
+            self.quads[cell.quad()].born[quadrant] = births.fold(Coarse::INFINITY, Coarse::min).get();
+        }
+        cell
+    }
+
+    #[inline]
+    pub fn blocks_of(&self, cell: Cell) -> impl Iterator<Item = &Block> {
+        let block = |at: u32| self.blocks.places().get(at as usize);
+        core::iter::successors(block(self.quads[cell.quad()].head[cell.quadrant()]), move |b| block(b.next))
+    }
+
+    /// Whether [`tidy`](Self::tidy) would divide the cell.
+    #[inline]
+    pub fn is_crowded(&self, cell: Cell) -> bool {
+        let (quad, quadrant) = (&self.quads[cell.quad()], cell.quadrant());
+        quad.count[quadrant] > SPLIT_ABOVE && quad.child[quadrant] == NONE && {
+            // The edges of the new cells must be exact.
+            let magnitude = greater(quad.centre[0].abs(), quad.centre[1].abs());
+            quad.side > greater(2.0 * LEAST_SIDE, 8.0 * f64::EPSILON * magnitude)
+        }
+    }
+
+    /// Whether [`tidy`](Self::tidy) would join the cells round this one.
+    #[inline]
+    pub fn is_sparse(&self, cell: Cell) -> bool {
+        self.quad_to_join(cell).is_some()
+    }
+
+    /// Divides the cell if it is crowded, or joins the cells round it if they are nearly empty. The cell may have
+    /// gone since it was found untidy. If memory runs out the index is whole, only slower.
+    pub fn tidy(&mut self, mut cell: Cell, entry_of: &impl Fn(Node) -> Entry) -> Result<()> {
+        if self.is_crowded(cell) {
+            return self.split_all(cell, entry_of);
+        }
+        while let Some(quad) = self.quad_to_join(cell) {
+            cell = self.join(quad, entry_of)?;
+        }
+        Ok(())
+    }
+
+    /// The quad below or round a cell, if it has too few entries to be worth keeping.
+    #[inline]
+    fn quad_to_join(&self, cell: Cell) -> Option<u32> {
+        let child = self.quads[cell.quad()].child[cell.quadrant()];
+        if self.quads[cell.quad()].parent == Cell::NONE && (cell.quad() != TOP || child == NONE) {
+            return None;
+        }
+        if self.count(cell) > JOIN_AT {
+            return None;
+        }
+        let at = if child == NONE { cell.quad() } else { child };
+        let quad = &self.quads[at];
+        let count = quad.count.iter().sum::<u32>();
+        (quad.child == [NONE; 4] && count <= JOIN_AT && count + self.count(quad.parent) <= JOIN_AT)
+            .then_some(at)
+    }
+
+    /// Moves a quad's entries to the cell that it divides, and returns that cell.
+    fn join(&mut self, at: u32, entry_of: &impl Fn(Node) -> Entry) -> Result<Cell> {
+        self.make_room()?;
+        let parent = core::mem::replace(&mut self.quads[at].parent, Cell::NONE);
+        self.quads[parent.quad()].child[parent.quadrant()] = NONE;
+        self.finger = parent.quad();
+        for quadrant in 0..4 {
+            self.reinsert(Cell::new(at, quadrant), entry_of);
+        }
+        self.quads.free(at);
+        Ok(parent)
+    }
+
+    /// Divides a crowded cell, and each new cell that is crowded in turn.
+    fn split_all(&mut self, top: Cell, entry_of: &impl Fn(Node) -> Entry) -> Result<()> {
+        let mut cell = top;
+        loop {
+            if self.is_crowded(cell) {
+                cell = Cell::new(self.split(cell, entry_of)?, 0);
+                continue;
+            }
+            while cell != top && cell.quadrant() == 3 {
+                cell = self.quads[cell.quad()].parent;
+            }
+            if cell == top {
+                return Ok(());
+            }
+            cell = Cell::new(cell.quad(), cell.quadrant() + 1);
+        }
+    }
+
+    fn split(&mut self, cell: Cell, entry_of: &impl Fn(Node) -> Entry) -> Result<u32> {
+        // The entries go to five cells, and each may end in a block that is not full.
+        self.blocks.make_room(5)?;
+        self.quads.make_room(1)?;
+        let quad = &self.quads[cell.quad()];
+        let side = quad.side / 2.0;
+        let child =
+            self.quads.add(Quad::new(quad.corner(cell.quadrant()).map(|edge| edge + side), side, cell));
+        self.quads[cell.quad()].child[cell.quadrant()] = child;
+        self.reinsert(cell, entry_of);
+        Ok(child)
+    }
+
+    /// Empties a cell, and inserts its entries where they now belong.
+    fn reinsert(&mut self, cell: Cell, entry_of: &impl Fn(Node) -> Entry) {
+        let (quad, quadrant) = (&mut self.quads[cell.quad()], cell.quadrant());
+        let mut at = core::mem::replace(&mut quad.head[quadrant], NONE);
+        (quad.count[quadrant], quad.born[quadrant]) = (0, f32::INFINITY);
+        while at != NONE {
+            let Block { node: nodes, next, .. } = self.blocks[at];
+            self.blocks.free(at);
+            for node in nodes.into_iter().take_while(|&node| node != Node::NONE) {
+                self.insert(&entry_of(node));
+            }
+            at = next;
+        }
+    }
+}

@@ -1,0 +1,270 @@
+//! The public face of a live map.
+
+use core::fmt;
+use core::ops::ControlFlow;
+
+use allocator_api2::boxed::Box;
+
+use super::build::{Table, build};
+use super::commit::Committer;
+use super::edits::{Edits, Value, append};
+use super::nodes::Nodes;
+use super::records::FIRST_MERGE;
+use crate::error::{Error, ErrorKind, Result};
+use crate::map::frozen::rows::in_world;
+use crate::map::hierarchy::Hierarchy;
+use crate::map::storage::Storage;
+use crate::map::{ClusterId, Input, Map, MapOptions};
+use crate::platform::memory::Buffer;
+use crate::rule::glyph::{MAX_GLYPHS, Point};
+use crate::rule::ids::Row;
+
+/// A map whose rows can be added, moved, reweighed, hidden and removed.
+///
+/// Edits are checked as they are made, and show together at the next [`commit`](Self::commit). After it, the clusters
+/// at every zoom are those of a fresh build of the same rows, bit for bit, but for the ids of merges. A refused call
+/// changes nothing. The caller numbers the rows, below [`MAX_GLYPHS`](crate::MAX_GLYPHS), and may leave gaps.
+///
+/// ```
+/// use gsq::{Bounds, LiveMap, MapOptions};
+///
+/// let mut live = LiveMap::new(MapOptions::new())?;
+/// live.set(7, 4.89, 52.37, 1.0)?;
+/// live.set(12, 4.48, 51.92, 1.0)?;
+/// live.commit()?;
+/// assert_eq!(live.map().clusters(Bounds::ALL, 4.5)?.count(), 1);
+///
+/// live.set(12, 13.41, 52.52, 1.0)?;
+/// live.commit()?;
+/// assert_eq!(live.map().clusters(Bounds::ALL, 4.5)?.count(), 2);
+/// # Ok::<(), gsq::Error>(())
+/// ```
+pub struct LiveMap {
+    map: Map<'static>,
+    edits: Edits,
+    /// With the edits that wait.
+    row_count: usize,
+    pub(super) committer: Committer,
+}
+
+impl LiveMap {
+    /// The least id of a merge. A row's id is its number. A merge keeps its id until a commit destroys it, and a later
+    /// commit may give the id to another. Ids stay close above this one, so they can index an array.
+    pub const FIRST_MERGE: ClusterId = FIRST_MERGE;
+
+    /// A live map without rows.
+    ///
+    /// # Errors
+    /// If an option is invalid, or memory runs out.
+    pub fn new(options: MapOptions) -> Result<Self> {
+        Self::build(options, Input::new(&[], &[]))
+    }
+
+    /// A live map that shows these rows. Those that a mask leaves out become gaps.
+    ///
+    /// # Errors
+    /// As [`Map::build`].
+    pub fn build(options: MapOptions, mut input: Input<'_>) -> Result<Self> {
+        match input.progress.take() {
+            Some(report) => Self::build_with(options, &input, report),
+            None => Self::build_with(options, &input, &mut |_| ControlFlow::Continue(())),
+        }
+    }
+
+    pub(crate) fn build_with(
+        mut options: MapOptions,
+        input: &Input<'_>,
+        report: &mut dyn FnMut(f64) -> ControlFlow<()>,
+    ) -> Result<Self> {
+        options.settings = options.settings.checked()?;
+        let (space, heap) = (options.for_engine().checked_space()?, options.heap);
+        let rows = input.rows()?;
+        rows.check(&options.settings)?;
+        let mut table = Table::new(heap, rows.kept_count(), rows.count)?;
+        rows.read(&options.settings, space, &mut |row, point| append(&mut table.shown, (row, point)))?;
+        let nodes =
+            Box::try_new_in(build(&options, &table, report)?, heap).map_err(|_| ErrorKind::OutOfMemory)?;
+        let (edits, committer) = (Edits::new_in(heap), Committer::new_in(heap));
+        Ok(Self { map: Map::new(options, Storage::Live(nodes)), edits, row_count: rows.count, committer })
+    }
+
+    /// The clusters of the last commit. Calls that need the merges in order fail with [`ErrorKind::NotFrozen`].
+    pub fn map(&self) -> &Map<'static> {
+        &self.map
+    }
+
+    /// One more than the greatest row that was ever set, committed or not.
+    pub fn row_count(&self) -> usize {
+        self.row_count
+    }
+
+    /// Adds, moves or reweighs a row. A new row is shown, and a hidden one stays hidden.
+    ///
+    /// # Errors
+    /// If the row or a number is out of range, or memory runs out.
+    pub fn set(&mut self, row: u32, x: f64, y: f64, weight: f64) -> Result<()> {
+        let point = self.admit(row, Point { x, y, weight })?;
+        self.edits.make_room(1)?;
+        self.put(Row(row), point);
+        Ok(())
+    }
+
+    /// [`set`](Self::set) for many rows: all of them, or none. Of two for one row, the later wins.
+    ///
+    /// # Errors
+    /// As `set`. The error's [`row`](Error::row) is the index of the item at fault.
+    pub fn set_many(&mut self, rows: impl IntoIterator<Item = (u32, Point)>) -> Result<()> {
+        let (rows, mut admitted) = (rows.into_iter(), Buffer::new_in(self.map.options.heap));
+        admitted.hold(rows.size_hint().0.min(MAX_GLYPHS))?;
+        for (index, (row, point)) in rows.enumerate() {
+            let point = self.admit(row, point).map_err(|error| error.at_row(index))?;
+            append(&mut admitted, (Row(row), point))?;
+        }
+        self.edits.make_room(admitted.len())?;
+        admitted.iter().for_each(|&(row, point)| self.put(row, point));
+        Ok(())
+    }
+
+    /// Removes a row, shown or hidden.
+    ///
+    /// # Errors
+    /// If there is no such row, or memory runs out. So for [`hide`](Self::hide) and [`show`](Self::show).
+    pub fn remove(&mut self, row: u32) -> Result<()> {
+        self.remove_many(&[row]).map_err(|error| error.kind().into())
+    }
+
+    /// Leaves a row out of the clusters, and keeps its position and weight.
+    pub fn hide(&mut self, row: u32) -> Result<()> {
+        self.hide_many(&[row]).map_err(|error| error.kind().into())
+    }
+
+    /// Shows a row again.
+    pub fn show(&mut self, row: u32) -> Result<()> {
+        self.show_many(&[row]).map_err(|error| error.kind().into())
+    }
+
+    /// [`remove`](Self::remove) for many rows: all of them, or none.
+    ///
+    /// # Errors
+    /// As `remove`. The error's [`row`](Error::row) is the index of the item at fault.
+    pub fn remove_many(&mut self, rows: &[u32]) -> Result<()> {
+        self.change(rows, |_| None)
+    }
+
+    /// [`hide`](Self::hide) for many rows.
+    ///
+    /// # Errors
+    /// As [`remove_many`](Self::remove_many).
+    pub fn hide_many(&mut self, rows: &[u32]) -> Result<()> {
+        self.change(rows, |value| Some(Value { hidden: true, ..value }))
+    }
+
+    /// [`show`](Self::show) for many rows.
+    ///
+    /// # Errors
+    /// As [`remove_many`](Self::remove_many).
+    pub fn show_many(&mut self, rows: &[u32]) -> Result<()> {
+        self.change(rows, |value| Some(Value { hidden: false, ..value }))
+    }
+
+    /// Shows the rows whose entry is true, and hides the rest. The entries of gaps are ignored.
+    ///
+    /// # Errors
+    /// If `keep` does not have [`row_count`](Self::row_count) entries, or memory runs out.
+    pub fn filter(&mut self, keep: &[bool]) -> Result<()> {
+        if keep.len() != self.row_count {
+            return Err(ErrorKind::LengthMismatch.into());
+        }
+        self.filter_by(|row| keep[row])
+    }
+
+    /// As [`filter`](Self::filter), with a function that is asked once about each row that exists.
+    ///
+    /// # Errors
+    /// If memory runs out.
+    pub fn filter_by(&mut self, keeps: impl Fn(usize) -> bool) -> Result<()> {
+        let (nodes, mut flipped) = (nodes_of(&self.map), Buffer::new_in(self.map.options.heap));
+        for (row, Value { point, hidden }) in self.edits.rows(nodes) {
+            if hidden == keeps(row.index()) {
+                append(&mut flipped, (row, Value { point, hidden: !hidden }))?;
+            }
+        }
+        self.edits.make_room(flipped.len())?;
+        flipped.iter().for_each(|&(row, value)| self.edits.put(nodes, row, Some(value)));
+        Ok(())
+    }
+
+    /// Shows all edits since the last commit. It repairs the merges that they change, or clusters all rows again
+    /// where that is quicker.
+    ///
+    /// # Errors
+    /// If memory runs out. The map then still shows the last commit, and the edits wait for the next.
+    pub fn commit(&mut self) -> Result<()> {
+        let Storage::Live(nodes) = &mut self.map.storage else { unreachable!("its map is live") };
+        self.committer.commit(&self.map.options, nodes, &self.edits, self.row_count)?;
+        self.edits.clear();
+        Ok(())
+    }
+
+    /// An ordinary map of the last commit: that of a fresh build, with gaps and hidden rows left out as by a mask.
+    ///
+    /// # Errors
+    /// If memory runs out.
+    pub fn freeze(&self) -> Result<Map<'static>> {
+        self.freeze_with(self.map.options())
+    }
+
+    /// [`freeze`](Self::freeze), on the allocator and threads of `options`.
+    pub(crate) fn freeze_with(&self, options: MapOptions) -> Result<Map<'static>> {
+        let (nodes, none) = (self.nodes(), Edits::new_in(options.heap));
+        let shown = none.rows(nodes).filter(|row| !row.1.hidden);
+        let table = Table::of(options.heap, nodes.kept_count(), nodes.row_count, shown)?;
+        Map::build(options, Input::listed(table.row_count, &table.shown))
+    }
+
+    pub(super) fn nodes(&self) -> &Nodes {
+        nodes_of(&self.map)
+    }
+
+    /// A caller's point, checked and in world units.
+    fn admit(&self, row: u32, point: Point) -> Result<Point> {
+        if row as usize >= MAX_GLYPHS {
+            return Err(ErrorKind::TooMany.into());
+        }
+        self.nodes().records.space.admit(in_world(point, self.map.settings().planar)?)
+    }
+
+    fn put(&mut self, row: Row, point: Point) {
+        let nodes = nodes_of(&self.map);
+        let hidden = self.edits.get(nodes, row).is_some_and(|value| value.hidden);
+        self.edits.put(nodes, row, Some(Value { point, hidden }));
+        self.row_count = self.row_count.max(row.index() + 1);
+    }
+
+    /// Edits rows that exist.
+    fn change(&mut self, rows: &[u32], edit: fn(Value) -> Option<Value>) -> Result<()> {
+        let nodes = nodes_of(&self.map);
+        if let Some(index) = rows.iter().position(|&row| self.edits.get(nodes, Row(row)).is_none()) {
+            return Err(Error::from(ErrorKind::UnknownId).at_row(index));
+        }
+        self.edits.make_room(rows.len())?;
+        for &row in rows {
+            self.edits.put(nodes, Row(row), self.edits.get(nodes, Row(row)).and_then(edit));
+        }
+        Ok(())
+    }
+}
+
+fn nodes_of<'a>(map: &'a Map) -> &'a Nodes {
+    let Storage::Live(nodes) = &map.storage else { unreachable!("its map is live") };
+    nodes
+}
+
+impl fmt::Debug for LiveMap {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("LiveMap")
+            .field("map", &self.map)
+            .field("edits", &self.edits.len())
+            .finish_non_exhaustive()
+    }
+}

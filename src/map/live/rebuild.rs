@@ -1,0 +1,91 @@
+//! A commit that clusters all rows again. It reports the same changes as a repair, and keeps the same ids.
+
+use core::ops::ControlFlow;
+
+use super::build::{Table, build};
+use super::edits::{Edits, append};
+use super::log::Log;
+use super::nodes::Nodes;
+use super::pool::{NONE, Pool};
+use super::records::{FIRST_MERGE, State};
+use crate::error::Result;
+use crate::map::hierarchy::Hierarchy;
+use crate::map::options::MapOptions;
+use crate::platform::memory::{Buffer, Heap};
+use crate::rule::ids::Node;
+
+/// The storage for the rows of `old` after the edits. It fills the empty `log`.
+pub(crate) fn rebuild(
+    options: &MapOptions,
+    old: &Nodes,
+    edits: &Edits,
+    row_count: usize,
+    log: &mut Log,
+) -> Result<Nodes> {
+    let table = Table::of(options.heap, old.kept_count() + edits.len(), row_count, edits.rows(old))?;
+    let mut new = build(options, &table, &mut |_| ControlFlow::Continue(()))?;
+    drop(table);
+    let places = match_nodes(options.heap, old, &mut new, &mut log.came)?;
+    rename(options.heap, old, &mut new, &log.came)?;
+    log.former.hold(old.records.pool.places().len().min(2 * log.came.len() + edits.len()))?;
+    let place = |node: Node| Some(places[node.index()]).filter(|&place| place != Node::NONE);
+    log.compare(&old.records, old.root, &new.records, place)?;
+    Ok(new)
+}
+
+/// Finds the new nodes that are old ones too, and gives them their old ids. It lists the others in `came`, and returns
+/// the new place of each old node.
+fn match_nodes(heap: Heap, old: &Nodes, new: &mut Nodes, came: &mut Buffer<Node>) -> Result<Buffer<Node>> {
+    let total = new.root.map_or(0, |root| root.index() + 1);
+    let (mut old_places, mut new_places) = (Buffer::<Node>::new_in(heap), Buffer::new_in(heap));
+    old_places.hold(total)?;
+    new_places.hold(old.records.pool.places().len())?;
+    new_places.resize(old.records.pool.places().len(), Node::NONE);
+    // A new build has its children before their parents.
+    for node in (0..total as u32).map(Node) {
+        let record = &new.records[node];
+        let same = if record.is_leaf() {
+            let leaf = old.leaves.get(record.lead);
+            leaf.filter(|&leaf| {
+                old.records[leaf].point == record.point && old.records[leaf].state != State::Hidden
+            })
+        } else {
+            let children = record.children.map(|child| old_places[child.index()]);
+            let parent =
+                Some(children[0]).filter(|&heavy| heavy != Node::NONE).and_then(|heavy| old.parent(heavy));
+            parent.filter(|&parent| old.records[parent].children == children)
+        };
+        old_places.push(same.unwrap_or(Node::NONE));
+        match same {
+            Some(same) => (new_places[same.index()], new.records[node].id) = (node, old.id(same)),
+            None => append(came, node)?,
+        }
+    }
+    Ok(new_places)
+}
+
+/// Gives the merges that came ids that `old` does not use, and makes the table of all ids.
+fn rename(heap: Heap, old: &Nodes, new: &mut Nodes, came: &[Node]) -> Result<()> {
+    let mut unused = old.merges.free_places();
+    let mut beyond = old.merge_ids().end..;
+    for &node in came {
+        if !new.records[node].is_leaf() {
+            let id = unused.next().map(|place| FIRST_MERGE + place).or_else(|| beyond.next());
+            new.records[node].id = id.unwrap_or(NONE);
+        }
+    }
+    let merges = (0..).zip(new.records.pool.places()).filter(|(_, record)| !record.is_leaf());
+    let total = beyond.start - FIRST_MERGE;
+    new.merges = Pool::new_in(heap);
+    new.merges.make_room(total as usize + total as usize / 32)?;
+    for _ in 0..total {
+        new.merges.add(NONE);
+    }
+    merges.for_each(|(node, record)| new.merges[record.id - FIRST_MERGE] = node);
+    for place in (0..total).rev() {
+        if new.merges[place] == NONE {
+            new.merges.free(place);
+        }
+    }
+    Ok(())
+}

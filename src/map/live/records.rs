@@ -1,0 +1,178 @@
+//! The nodes of a live map, and the rule that they follow.
+
+use core::ops::{Index, IndexMut};
+
+use super::index::cells::Entry;
+use super::index::coarse::Coarse;
+use super::pool::{Pool, Pooled};
+use crate::map::hierarchy::Marker;
+use crate::map::options::Settings;
+use crate::rule::glyph::{Glyph, MAX_GLYPHS, Point};
+use crate::rule::ids::{Node, Row};
+use crate::rule::space::Space;
+
+/// The least id of a merge. Rows have those below.
+pub(crate) const FIRST_MERGE: u32 = MAX_GLYPHS as u32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum State {
+    /// It has a parent.
+    Closed,
+    /// It has none: the root, or a node for which a repair has yet to find one.
+    Open,
+    /// A leaf whose stack a repair has taken apart, and will put together again.
+    Loose,
+    /// The leaf of a hidden row, which is no part of the hierarchy.
+    Hidden,
+    /// Destroyed. Until the commit ends its other fields stay as they were.
+    Dead,
+}
+
+/// A leaf or a merge, in one cache line.
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+pub(crate) struct Record {
+    /// A leaf's is in world units, and a merge's is [stretched](Settings::stretched): neither could be worked out
+    /// exactly from the other form.
+    pub point: Point,
+    /// When it is born. It is 0 for leaves and for the merges within a stack, and for no others.
+    pub time: f64,
+    /// The heavier first.
+    pub children: [Node; 2],
+    pub parent: Node,
+    /// The merge whose key this one's extends, if any: see [`key`](super::key).
+    pub prefix: Node,
+    pub count: u32,
+    pub lead: Row,
+    /// What callers know it by.
+    pub id: u32,
+    /// The horizon of its entry in the index, or zero if it has none. Of a stack only the top has one.
+    pub horizon: Coarse,
+    pub state: State,
+}
+
+impl Record {
+    pub fn leaf(row: Row, point: Point, state: State) -> Self {
+        Self {
+            point,
+            time: 0.0,
+            children: [Node::NONE; 2],
+            parent: Node::NONE,
+            prefix: Node::NONE,
+            count: 1,
+            lead: row,
+            id: row.0,
+            horizon: Coarse::ZERO,
+            state,
+        }
+    }
+
+    #[inline]
+    pub fn is_leaf(&self) -> bool {
+        self.count == 1
+    }
+
+    #[inline]
+    pub fn is_indexed(&self) -> bool {
+        self.horizon != Coarse::ZERO
+    }
+}
+
+impl Pooled for Record {
+    fn link(&mut self) -> &mut u32 {
+        &mut self.parent.0
+    }
+}
+
+pub(crate) struct Records {
+    pub pool: Pool<Record>,
+    pub settings: Settings,
+    pub space: Space,
+}
+
+impl Records {
+    /// A node as the rule sees it.
+    #[inline(always)]
+    pub fn glyph(&self, node: Node) -> Glyph {
+        let (record, [x, y]) = (&self[node], self.centre(node));
+        let weight = record.point.weight;
+        Glyph { id: node.0.into(), x, y, weight, size: self.settings.size.size(weight) }
+    }
+
+    /// A node's centre as the rule sees it.
+    #[inline(always)]
+    pub fn centre(&self, node: Node) -> [f64; 2] {
+        let record = &self[node];
+        let plain = self.settings.aspect == 1.0 || !record.is_leaf();
+        let point = if plain { record.point } else { self.settings.stretched(record.point) };
+        [point.x, point.y]
+    }
+
+    /// A node as callers see it.
+    #[inline]
+    pub fn marker(&self, node: Node) -> Marker {
+        let Record { point, count, lead, .. } = self[node];
+        Marker { point: if count == 1 { point } else { self.settings.unstretched(point) }, count, lead }
+    }
+
+    /// A node's entry in the index, by the horizon in its record.
+    #[inline]
+    pub fn entry(&self, node: Node) -> Entry {
+        let (record, law) = (&self[node], &self.settings.size);
+        // The top of a stack stands for its rows too, and a table of steps may make those larger.
+        let size = match record.time == 0.0 && !record.is_leaf() {
+            true => law.largest_size(record.point.weight),
+            false => law.size(record.point.weight),
+        };
+        let (born, size) = (Coarse::below(record.time), Coarse::above(size));
+        Entry { node, centre: self.centre(node), born, horizon: record.horizon, size }
+    }
+
+    /// The time at which a node merges again, between commits. Infinite for the root.
+    #[inline]
+    pub fn end(&self, node: Node) -> f64 {
+        match self[node].parent {
+            Node::NONE => f64::INFINITY,
+            parent => self[parent].time,
+        }
+    }
+
+    /// Adds an open merge, for which there is room, and closes its children. It has no id yet.
+    #[inline]
+    pub fn add_merge(&mut self, children: [Node; 2], point: Point, time: f64, prefix: Node) -> Node {
+        let [heavy, light] = children.map(|child| &self[child]);
+        let (count, leaf) = (heavy.count + light.count, Record::leaf(heavy.lead, point, State::Open));
+        let node = Node(self.pool.add(Record { time, children, prefix, count, ..leaf }));
+        self.adopt(node);
+        node
+    }
+
+    /// Makes a merge the parent of its children.
+    #[inline]
+    pub fn adopt(&mut self, merge: Node) {
+        for child in self[merge].children {
+            (self[child].parent, self[child].state) = (merge, State::Closed);
+        }
+    }
+
+    pub fn free(&mut self, node: Node) {
+        self[node].state = State::Dead;
+        self.pool.free(node.0);
+    }
+}
+
+impl Index<Node> for Records {
+    type Output = Record;
+
+    #[inline(always)]
+    fn index(&self, node: Node) -> &Record {
+        &self.pool[node.0]
+    }
+}
+
+impl IndexMut<Node> for Records {
+    #[inline(always)]
+    fn index_mut(&mut self, node: Node) -> &mut Record {
+        &mut self.pool[node.0]
+    }
+}

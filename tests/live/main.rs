@@ -1,0 +1,6 @@
+//! Live maps, against a fresh build after every commit.
+
+mod cases;
+mod memory;
+mod model;
+mod sequences;
