@@ -24,7 +24,6 @@ pub(super) enum Kind {
     /// It lies in the caller's storage.
     Opened(Map<'static>),
     /// A live map's. This and the next hold pointers and not references, since their maps change between calls.
-    #[allow(dead_code)]
     Lent(*const Map<'static>),
     /// It lies in the caller's storage, and `of` is no view.
     View { of: *const gsq_map, options: QueryOptions },

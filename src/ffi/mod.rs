@@ -27,6 +27,9 @@ mod map_screen;
 mod map_summary;
 mod map_tiles;
 
+mod live;
+mod live_changes;
+
 mod dominance;
 
 mod handle;

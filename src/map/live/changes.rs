@@ -3,7 +3,7 @@
 use core::ops::RangeInclusive;
 
 use super::edits::append;
-use super::log::Snapshot;
+use super::log::{Former, Log, Snapshot};
 use super::map::LiveMap;
 use crate::error::Result;
 use crate::map::projection::zoom_beside;
@@ -71,17 +71,12 @@ impl LiveMap {
     /// assert_eq!(changes, [(Went, 1), (Retimed, 1), (Went, 2), (Came, 1), (Came, 2)]);
     /// # Ok::<(), gsq::Error>(())
     /// ```
-    pub fn changes(&self) -> impl Iterator<Item = Change> + Clone + '_ {
-        let log = &self.committer.log;
-        let former = log.former.iter().rev().map(|former| {
-            if !former.stays {
-                return self.whole_life(ChangeKind::Went, &former.was);
-            }
-            let ends =
-                [former.was.end, self.nodes().records.end(former.node)].map(|end| self.shown_from(end));
-            self.change_of(ChangeKind::Retimed, &former.was, ends[0].min(ends[1]), ends[0].max(ends[1]))
-        });
-        former.chain(log.came.iter().map(|&node| self.whole_life(ChangeKind::Came, &self.snapshot(node))))
+    pub fn changes(&self) -> impl ExactSizeIterator<Item = Change> + Clone + '_ {
+        let Log { former, came } = &self.committer.log;
+        (0..former.len() + came.len()).map(|index| match index.checked_sub(former.len()) {
+            None => self.former_change(&former[former.len() - 1 - index]),
+            Some(index) => self.whole_life(ChangeKind::Came, &self.snapshot(came[index])),
+        })
     }
 
     /// The markers at `zoom` that the last commit changed, paired by leading row and in the order of those rows. A pair
@@ -144,6 +139,14 @@ impl LiveMap {
     /// The time from which a merge at `time` shows, given the map's `max_zoom`.
     fn shown_from(&self, time: f64) -> f64 {
         time.max(self.map().min_time)
+    }
+
+    fn former_change(&self, Former { was, node, stays }: &Former) -> Change {
+        if !stays {
+            return self.whole_life(ChangeKind::Went, was);
+        }
+        let [then, now] = [was.end, self.nodes().records.end(*node)].map(|end| self.shown_from(end));
+        self.change_of(ChangeKind::Retimed, was, then.min(now), then.max(now))
     }
 
     fn whole_life(&self, kind: ChangeKind, node: &Snapshot) -> Change {

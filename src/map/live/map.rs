@@ -40,7 +40,7 @@ use crate::rule::ids::Row;
 /// # Ok::<(), gsq::Error>(())
 /// ```
 pub struct LiveMap {
-    map: Map<'static>,
+    pub(crate) map: Map<'static>,
     edits: Edits,
     /// With the edits that wait.
     row_count: usize,

@@ -45,7 +45,7 @@ impl<T: Copy> ByRow<T> {
             (Ok(mut entry), Some(value)) => entry.get_mut().1 = value,
             (Ok(entry), None) => drop(entry.remove()),
             (Err(_), Some(value)) => {
-                drop(self.0.insert_unique(hash(row), (row, value), |entry| hash(entry.0)))
+                self.0.insert_unique(hash(row), (row, value), |entry| hash(entry.0));
             }
             (Err(_), None) => {}
         }

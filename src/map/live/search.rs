@@ -8,6 +8,7 @@ use super::pool::NONE;
 use crate::map::hierarchy::Marker;
 use crate::map::options::Settings;
 use crate::map::window::Window;
+use crate::platform::{greater, lesser};
 use crate::rule::ids::Node;
 use crate::rule::law::SizeLaw;
 
@@ -148,11 +149,13 @@ impl Search {
     /// The window, grown by `reach`, in the steps of a cell. Entries are rounded in the same way, which keeps order.
     fn in_steps(&self, quad: &Quad, [x, y]: [f64; 2], reach: f64) -> Window<i16> {
         let scale = quad.steps_per_unit();
-        // Infinity less infinity is NaN, which `max` and `min` turn into the side that lets all pass.
-        let low =
-            |edge: f64, corner: f64| ((edge - reach - corner) * scale).max(-1.0).min(STEPS - 1.0) as i16;
-        let high =
-            |edge: f64, corner: f64| ((edge + reach - corner) * scale).min(STEPS - 1.0).max(-1.0) as i16;
+        // Infinity less infinity is NaN, which the inner comparison turns into the side that lets all pass.
+        let low = |edge: f64, corner: f64| {
+            lesser(greater((edge - reach - corner) * scale, -1.0), STEPS - 1.0) as i16
+        };
+        let high = |edge: f64, corner: f64| {
+            greater(lesser((edge + reach - corner) * scale, STEPS - 1.0), -1.0) as i16
+        };
         let Window { min_x, min_y, max_x, max_y, west_of, east_of } = self.stretched;
         Window {
             min_x: low(min_x, x),
