@@ -144,6 +144,12 @@
 #define GSQ_ALL_IDS 4294967295
 
 /**
+ * The least id of a merge on a live map. A row's id is its number. A merge keeps its id until a commit destroys it,
+ * and a later commit may give the id to another. Ids stay close above this one, so they can index an array.
+ */
+#define GSQ_LIVE_FIRST_MERGE 1073741824
+
+/**
  * The most coordinates that a point may have in `gsq_dominance_build`.
  */
 #define GSQ_MAX_DIMENSIONS 8
@@ -168,6 +174,15 @@ typedef struct gsq_dominance gsq_dominance;
  * Glyphs that grow as a clock runs forward. They may be inserted and removed between any two events.
  */
 typedef struct gsq_engine gsq_engine;
+
+/**
+ * A map whose rows can be added, moved, reweighed, hidden and removed.
+ *
+ * Edits are checked as they are made, and show together at the next commit. After it, the clusters at every zoom are
+ * those of a fresh build of the same rows, bit for bit, but for the ids of merges. The caller numbers the rows, below
+ * `GSQ_MAX_GLYPHS`, and may leave gaps. No thread may read its map during a call that changes it.
+ */
+typedef struct gsq_live gsq_live;
 
 /**
  * The clusters of a set of rows at every zoom. No call that reads it allocates, unless its comment says so.
@@ -945,6 +960,71 @@ typedef int (*gsq_tile_visitor)(void *context, const struct gsq_tile_cluster *cl
 typedef int (*gsq_tiles_visitor)(void *context, const struct gsq_tile *tile);
 
 /**
+ * What a commit did to a cluster: one of the `GSQ_CHANGE_` values.
+ */
+typedef uint32_t gsq_change_kind;
+
+/**
+ * A cluster that a commit changed.
+ */
+typedef struct gsq_change {
+    /**
+     * As it was, if it went.
+     */
+    struct gsq_cluster cluster;
+    /**
+     * Its marker has come or gone at the zooms from this one to `max_zoom`, both included, or at none if this is
+     * the greater. On a planar map they are the least and the greatest time.
+     */
+    double min_zoom;
+    /**
+     * May be infinite, as may `min_zoom`.
+     */
+    double max_zoom;
+    /**
+     * The heavier child, or `GSQ_NO_CLUSTER` for a row.
+     */
+    gsq_cluster_id a;
+    /**
+     * The lighter child.
+     */
+    gsq_cluster_id b;
+    /**
+     * What happened to it.
+     */
+    gsq_change_kind kind;
+    /**
+     * Zero.
+     */
+    uint32_t reserved;
+} gsq_change;
+
+/**
+ * As `gsq_cluster_visitor`, for a change.
+ */
+typedef int (*gsq_change_visitor)(void *context, const struct gsq_change *change);
+
+/**
+ * The marker of one leading row before and after a commit. A side that does not exist has the id `GSQ_NO_CLUSTER` and
+ * the count 0, and is otherwise a copy of the other side.
+ */
+typedef struct gsq_transition {
+    /**
+     * The marker to take away.
+     */
+    struct gsq_cluster before;
+    /**
+     * The marker to draw.
+     */
+    struct gsq_cluster after;
+} gsq_transition;
+
+/**
+ * As `gsq_cluster_visitor`, for a transition.
+ */
+typedef int (*gsq_transition_visitor)(void *context, const struct gsq_transition *transition);
+
+/**
  * How to build dominance links. Zero in any field but the first means its default.
  */
 typedef struct gsq_dominance_options {
@@ -1232,6 +1312,21 @@ typedef struct gsq_link {
  * `categories`, a JSON object of their counts as text. At most one property is of this kind.
  */
 #define GSQ_PROPERTY_CATEGORY 3
+
+/**
+ * It is gone. A merge's id is now unknown.
+ */
+#define GSQ_CHANGE_WENT 1
+
+/**
+ * It is new. A row that was moved or reweighed both went and came.
+ */
+#define GSQ_CHANGE_CAME 2
+
+/**
+ * It is the same cluster, but merges into another at a different zoom than before.
+ */
+#define GSQ_CHANGE_RETIMED 3
 
 #ifdef __cplusplus
 extern "C" {
@@ -1823,6 +1918,177 @@ gsq_status gsq_map_visit_tiles(const struct gsq_map *map,
                                uint32_t buffer,
                                gsq_tiles_visitor visit,
                                void *context);
+
+/**
+ * Makes a live map that shows `points` as rows 0, 1, 2 and so on. After an error `*live` is NULL.
+ *
+ * `options` may be NULL for the defaults, and `points` for no rows. Only this call reports progress. `bad_row` may be
+ * NULL, or gets the first row at fault.
+ */
+GSQ_API
+gsq_status gsq_live_create(const struct gsq_map_options *options,
+                           const struct gsq_points *points,
+                           struct gsq_live **live,
+                           size_t *bad_row);
+
+/**
+ * Gives all of a live map's memory back. `live` may be NULL.
+ */
+GSQ_API void gsq_live_destroy(struct gsq_live *live);
+
+/**
+ * Returns the map of the last commit, for every call that draws, answers a click or summarises listed ids. Those that
+ * need the merges in order return `GSQ_ERROR_NOT_FROZEN`. A gap or a hidden row gets `GSQ_ERROR_LEFT_OUT`.
+ *
+ * The pointer is the same after every commit, and lasts until the live map is destroyed. It is NULL if `live` is.
+ */
+GSQ_API
+const struct gsq_map *gsq_live_map(const struct gsq_live *live);
+
+/**
+ * Adds, moves or reweighs a row. A new row is shown, and a hidden one stays hidden.
+ */
+GSQ_API gsq_status gsq_live_set(struct gsq_live *live, uint32_t row, double x, double y, double weight);
+
+/**
+ * Removes a row, shown or hidden. One that does not exist gets `GSQ_ERROR_UNKNOWN_ID`, here and in the next two calls.
+ */
+GSQ_API
+gsq_status gsq_live_remove(struct gsq_live *live,
+                           uint32_t row);
+
+/**
+ * Leaves a row out of the clusters, and keeps its position and weight.
+ */
+GSQ_API gsq_status gsq_live_hide(struct gsq_live *live, uint32_t row);
+
+/**
+ * Shows a row again.
+ */
+GSQ_API gsq_status gsq_live_show(struct gsq_live *live, uint32_t row);
+
+/**
+ * `gsq_live_set` for many rows: all of them, or none. Of two points for one row, the later wins.
+ *
+ * `rows` has a number for each point, or is NULL for 0, 1, 2 and so on. `bad_row` may be NULL, or gets the index of
+ * the first point at fault.
+ */
+GSQ_API
+gsq_status gsq_live_set_many(struct gsq_live *live,
+                             const uint32_t *rows,
+                             const struct gsq_points *points,
+                             size_t *bad_row);
+
+/**
+ * `gsq_live_remove` for many rows: all of them, or none. `bad_row` may be NULL, or gets the index in `rows` of the
+ * first at fault.
+ */
+GSQ_API
+gsq_status gsq_live_remove_many(struct gsq_live *live,
+                                const uint32_t *rows,
+                                size_t count,
+                                size_t *bad_row);
+
+/**
+ * `gsq_live_hide` for many rows: all of them, or none. `bad_row` may be NULL, or gets the index in `rows` of the
+ * first at fault.
+ */
+GSQ_API
+gsq_status gsq_live_hide_many(struct gsq_live *live,
+                              const uint32_t *rows,
+                              size_t count,
+                              size_t *bad_row);
+
+/**
+ * `gsq_live_show` for many rows: all of them, or none. `bad_row` may be NULL, or gets the index in `rows` of the
+ * first at fault.
+ */
+GSQ_API
+gsq_status gsq_live_show_many(struct gsq_live *live,
+                              const uint32_t *rows,
+                              size_t count,
+                              size_t *bad_row);
+
+/**
+ * Shows the rows whose byte in `keep` is not 0, and hides the rest. The bytes of gaps are ignored.
+ *
+ * `keep_count` is what `gsq_live_row_count` tells. If `keep` is NULL and `keep_count` is 0, all rows are shown.
+ */
+GSQ_API
+gsq_status gsq_live_filter(struct gsq_live *live,
+                           const uint8_t *keep,
+                           size_t keep_count);
+
+/**
+ * Tells one more than the greatest row that was ever set, committed or not.
+ */
+GSQ_API gsq_status gsq_live_row_count(const struct gsq_live *live, size_t *row_count);
+
+/**
+ * Shows all edits since the last commit. It repairs the merges that they change, or clusters all rows again where
+ * that is quicker. If memory runs out, the map still shows the last commit, and the edits wait for the next.
+ */
+GSQ_API
+gsq_status gsq_live_commit(struct gsq_live *live);
+
+/**
+ * Makes an ordinary map of the last commit: that of a fresh build, with gaps and hidden rows left out as by a mask.
+ * Either may be destroyed first. After an error `*map` is NULL.
+ *
+ * The call allocates from the allocator of `live` although that is `const`, and the new map goes on using it.
+ */
+GSQ_API
+gsq_status gsq_live_freeze(const struct gsq_live *live,
+                           struct gsq_map **map);
+
+/**
+ * Lists the clusters that the last commit changed: first those that went or were retimed, and then those that came,
+ * each time with children before their parents. There are none after a commit that failed.
+ *
+ * `flags` is 0 or `GSQ_WORLD_ONLY`.
+ */
+GSQ_API
+gsq_status gsq_live_changes(const struct gsq_live *live,
+                            uint32_t flags,
+                            struct gsq_change *changes,
+                            size_t capacity,
+                            size_t *count);
+
+/**
+ * `gsq_live_changes` through a callback.
+ */
+GSQ_API
+gsq_status gsq_live_visit_changes(const struct gsq_live *live,
+                                  uint32_t flags,
+                                  gsq_change_visitor visit,
+                                  void *context);
+
+/**
+ * Lists the markers at `zoom` that the last commit changed, paired by leading row and in the order of those rows. A
+ * pair is listed if the square of either side meets `bounds`, so a marker can be animated into and out of the view.
+ *
+ * `bounds` may be NULL for everything. `flags` is 0 or `GSQ_WORLD_ONLY`. The call takes working memory from the
+ * allocator of `live` although that is `const`.
+ */
+GSQ_API
+gsq_status gsq_live_transitions(const struct gsq_live *live,
+                                const struct gsq_bounds *bounds,
+                                double zoom,
+                                uint32_t flags,
+                                struct gsq_transition *transitions,
+                                size_t capacity,
+                                size_t *count);
+
+/**
+ * `gsq_live_transitions` through a callback.
+ */
+GSQ_API
+gsq_status gsq_live_visit_transitions(const struct gsq_live *live,
+                                      const struct gsq_bounds *bounds,
+                                      double zoom,
+                                      uint32_t flags,
+                                      gsq_transition_visitor visit,
+                                      void *context);
 
 /**
  * Links two sets of points. `red` and `blue` are arrays of one column for each of 1 to `GSQ_MAX_DIMENSIONS`

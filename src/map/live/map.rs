@@ -80,8 +80,13 @@ impl LiveMap {
         let (space, heap) = (options.for_engine().checked_space()?, options.heap);
         let rows = input.rows()?;
         rows.check(&options.settings)?;
-        let mut table = Table::new(heap, rows.kept_count(), rows.count)?;
-        rows.read(&options.settings, space, &mut |row, point| append(&mut table.shown, (row, point)))?;
+        let mut table = Table::new(heap, rows.count_kept(0..rows.entries()), rows.count)?;
+        // A mask that gives other answers the second time must not overfill the table.
+        let mut outcome = Ok(());
+        rows.read(&options.settings, space, &mut |row, point| {
+            outcome = outcome.and_then(|()| append(&mut table.shown, (row, point)));
+        })?;
+        outcome?;
         let nodes =
             Box::try_new_in(build(&options, &table, report)?, heap).map_err(|_| ErrorKind::OutOfMemory)?;
         let (edits, committer) = (Edits::new_in(heap), Committer::new_in(heap));
