@@ -1,4 +1,4 @@
-# What `make bench ONLY=python,libraries` runs: the same jobs from C, with each library, and from the binding.
+# What `make bench ONLY=python` runs: the same jobs from C and from the binding.
 
 BENCH_PYTHON := build/bench/python
 
@@ -11,7 +11,3 @@ bench-python: $(BENCH_PYTHON)/jobs
 $(BENCH_PYTHON)/jobs: bench/python/jobs.c $(HEADERS) $(BUILD)/libgsq.a
 	@mkdir -p $(@D)
 	$(COMPILE_C) $< $(BUILD)/libgsq.a $(LIBS) -o $@
-
-$(BENCH_PYTHON)/jobs-shared: bench/python/jobs.c $(HEADERS) $(BUILD)/libgsq.a
-	@mkdir -p $(@D)
-	$(COMPILE_C) $< -L$(BUILD) -Wl,-rpath,$(abspath $(BUILD)) -lgsq $(LIBS) -o $@

@@ -34,11 +34,6 @@ impl Input {
         NAMES.into_iter().filter(wanted).map(|name| Self::load(name, settings)).collect()
     }
 
-    /// This input's own among values for places, uniform, around and postcodes.
-    pub fn pick(&self, values: [f64; 4]) -> f64 {
-        values[NAMES.iter().position(|&name| name == self.name).expect("one of the four inputs")]
-    }
-
     pub fn per_point(&self, total: f64) -> f64 {
         total / self.points.len() as f64
     }

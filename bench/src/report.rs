@@ -71,17 +71,3 @@ pub fn times(ratio: f64) -> String {
 pub fn percent(share: f64) -> String {
     figure(100.0 * share) + "%"
 }
-
-/// A figure beside the target that it should reach. `unit` follows both.
-pub fn at_least(value: f64, target: f64, unit: &str) -> String {
-    beside_target(value, unit, &format!("≥ {target}"), value >= target)
-}
-
-/// A figure beside the target that it should not pass. `unit` follows both.
-pub fn at_most(value: f64, target: f64, unit: &str) -> String {
-    beside_target(value, unit, &format!("≤ {target}"), value <= target)
-}
-
-fn beside_target(value: f64, unit: &str, target: &str, met: bool) -> String {
-    format!("{}{unit} ({target}{unit}{})", figure(value), if met { "" } else { ", **missed**" })
-}

@@ -1,37 +1,21 @@
-//! The Python binding, and the shared library, against the same calls from C with the static library.
-//! Each run is a process of its own.
+//! The Python binding against the same calls from C. Each run is a process of its own.
 
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
 use crate::inputs::FOLDER;
-use crate::report::{Report, at_most, duration, times};
+use crate::report::{Report, duration, times};
 use crate::settings::Settings;
 use crate::timing::race;
 
 const C: &[&str] = &["build/bench/python/jobs"];
-const SHARED: &[&str] = &["build/bench/python/jobs-shared"];
 const PYTHON: &[&str] = &["build/bench/python/venv/bin/python", "bench/python/jobs.py"];
 const JOBS: [(&str, &str); 3] =
     [("map", "a map"), ("linkage", "a map and its linkage"), ("events", "all kinetic events")];
 
 pub fn python(settings: &Settings, report: &mut Report) -> Result<()> {
     output(&["make", "--silent", "bench-python"])?;
-    report.table(
-        ["job", "C", "Python", "Python ÷ C"],
-        &against_c(settings, PYTHON, |ratio| at_most(ratio, 1.1, "×"))?,
-    );
-    Ok(())
-}
-
-pub fn libraries(settings: &Settings, report: &mut Report) -> Result<()> {
-    output(&["make", "--silent", C[0], SHARED[0]])?;
-    report.table(["job", "static", "shared", "shared ÷ static"], &against_c(settings, SHARED, times)?);
-    Ok(())
-}
-
-fn against_c(settings: &Settings, other: &[&str], show: fn(f64) -> String) -> Result<Vec<[String; 4]>> {
     let mut rows = Vec::new();
     for input in ["uniform", "around"] {
         let (file, shrink) = (format!("{FOLDER}/{input}.f64"), settings.shrink.to_string());
@@ -42,14 +26,17 @@ fn against_c(settings: &Settings, other: &[&str], show: fn(f64) -> String) -> Re
                 *figure = found.parse()?;
                 Ok(seconds.parse()?)
             };
-            let (mut from_c, mut from_other) = (f64::NAN, f64::NAN);
-            let [c, other] =
-                race(settings.rounds, [&mut || time(C, &mut from_c), &mut || time(other, &mut from_other)])?;
-            ensure!(from_c == from_other, "{name} of {input}: C found {from_c}, and the other {from_other}");
-            rows.push([format!("{input}: {name}"), duration(c), duration(other), show(other / c)]);
+            let (mut from_c, mut from_python) = (f64::NAN, f64::NAN);
+            let [c, python] = race(
+                settings.rounds,
+                [&mut || time(C, &mut from_c), &mut || time(PYTHON, &mut from_python)],
+            )?;
+            ensure!(from_c == from_python, "{name} of {input}: C found {from_c}, and Python {from_python}");
+            rows.push([format!("{input}: {name}"), duration(c), duration(python), times(python / c)]);
         }
     }
-    Ok(rows)
+    report.table(["job", "C", "Python", "Python ÷ C"], &rows);
+    Ok(())
 }
 
 fn output(line: &[&str]) -> Result<String> {

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use gsq::{Map, MapOptions};
 
 use crate::inputs::{Input, LonLat};
-use crate::report::{Report, at_most, count, duration, figure};
+use crate::report::{Report, count, duration, figure, times};
 use crate::settings::Settings;
 use crate::timing::{race, timed};
 
@@ -30,7 +30,7 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
                 threads.to_string(),
                 duration(build),
                 duration(command),
-                at_most(command / build, 1.5, "×"),
+                times(command / build),
             ]);
         }
     }

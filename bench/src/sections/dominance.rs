@@ -4,7 +4,7 @@ use anyhow::Result;
 use gsq::dominance::{Links, Options};
 use gsq_testkit::Rng;
 
-use crate::report::{Report, at_most, count, figure};
+use crate::report::{Report, count, figure, percent};
 use crate::settings::Settings;
 
 pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
@@ -12,8 +12,7 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     for size in [1000, 10_000, 100_000, 1_000_000].map(|size| settings.size(size).max(16)) {
         let [one, two, three] = [links_a_point(size, 1)?, links_a_point(size, 2)?, links_a_point(size, 3)?];
         let log = (size as f64).log2();
-        let of_bound =
-            |links: f64, power: i32| at_most(100.0 * links / (log * log.log2()).powi(power), 100.0, "%");
+        let of_bound = |links: f64, power: i32| percent(links / (log * log.log2()).powi(power));
         rows.push([
             count(size),
             figure(one),

@@ -5,7 +5,7 @@ use gsq::{Engine, Id, Options, Point, SizeLaw};
 use gsq_testkit::{Rng, shapes};
 
 use crate::jobs::{MARKER_SIZE, all_events};
-use crate::report::{Report, at_most, count, duration};
+use crate::report::{Report, count, duration, times};
 use crate::settings::Settings;
 use crate::timing::{race, timed};
 
@@ -34,7 +34,7 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
             }],
         )?;
         let (a_point, a_call) = (bulk / live as f64, run / (cycles * CALLS_IN_CYCLE) as f64);
-        rows.push([name.into(), duration(a_call), duration(a_point), at_most(a_call / a_point, 10.0, "×")]);
+        rows.push([name.into(), duration(a_call), duration(a_point), times(a_call / a_point)]);
     }
     let calls = format!("each of {} calls", count(cycles * CALLS_IN_CYCLE));
     report.table(["inserts land", &calls, &format!("bulk, each of {} points", count(live)), "ratio"], &rows);

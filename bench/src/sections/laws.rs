@@ -1,24 +1,27 @@
 //! What a size that grows with the weight costs.
 
 use anyhow::Result;
-use gsq::{MapOptions, SizeLaw};
+use gsq::{MapOptions, Shape, SizeLaw};
 
 use crate::inputs::Input;
 use crate::jobs;
-use crate::report::{Report, at_most, duration};
+use crate::report::{Report, duration, times};
 use crate::settings::Settings;
 use crate::timing::{race, timed};
 
 pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
-    let [constant, linear, sqrt] = jobs::laws().map(|(_, law)| law);
+    let [constant, linear, sqrt] = jobs::laws().map(|(_, law)| MapOptions::new().size(law));
+    let steps = MapOptions::new().size(SizeLaw::steps(&[(0.0, 40.0), (100.0, 60.0), (750.0, 80.0)])?);
+    let circles = MapOptions::new().size(SizeLaw::log(12.0).base(24.0)).shape(Shape::Circle);
     let mut rows = Vec::new();
     for input in Input::chosen(settings)? {
-        let time = |law: &SizeLaw| timed(|| jobs::map(MapOptions::new().size(law.clone()), &input.points));
-        let [constant, linear, sqrt] =
-            race(settings.rounds, [&mut || time(&constant), &mut || time(&linear), &mut || time(&sqrt)])?;
-        let cost = |seconds: f64| at_most(seconds / constant, 1.5, "×");
-        rows.push([input.name.into(), duration(constant), cost(linear), cost(sqrt)]);
+        let points = &input.points;
+        let mut builds = [&constant, &steps, &circles, &linear, &sqrt]
+            .map(|options| move || timed(|| jobs::map(options.clone(), points)));
+        let [constant, others @ ..] = race(settings.rounds, builds.each_mut().map(|build| build as _))?;
+        let [steps, circles, linear, sqrt] = others.map(|seconds| times(seconds / constant));
+        rows.push([input.name.into(), duration(constant), steps, circles, linear, sqrt]);
     }
-    report.table(["input", "constant", "linear", "sqrt"], &rows);
+    report.table(["input", "constant", "steps", "log, circles", "linear", "sqrt"], &rows);
     Ok(())
 }

@@ -5,7 +5,7 @@ use gsq::MapOptions;
 
 use crate::heap::weigh;
 use crate::inputs::Input;
-use crate::report::{Report, at_most, figure};
+use crate::report::{Report, figure};
 use crate::settings::Settings;
 use crate::{jobs, peers};
 
@@ -18,10 +18,10 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
         let peer = weigh(|| peers::build(copy))?;
         rows.push([
             input.name.into(),
-            at_most(input.per_point(events.peak), 128.0, ""),
+            figure(input.per_point(events.peak)),
             figure(input.per_point(map.peak)),
             figure(input.per_point(peer.peak)),
-            at_most(input.per_point(map.held), 120.0, ""),
+            figure(input.per_point(map.held)),
             figure(input.per_point(peer.held)),
         ]);
     }

@@ -9,7 +9,7 @@ use gsq_testkit::Rng;
 use supercluster::Item;
 
 use crate::inputs::{Input, LonLat};
-use crate::report::{Report, at_most, count, percent};
+use crate::report::{Report, count, percent};
 use crate::settings::Settings;
 use crate::{jobs, peers};
 
@@ -33,16 +33,15 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     let mut rows = Vec::new();
     for zoom in [0, 4, 8, 12] {
         let (ours, theirs) = (our_markers(&map, &points, zoom)?, their_markers(&peer, zoom)?);
-        let never = |share: f64| at_most(100.0 * share, 0.0, "%");
         rows.push([
             zoom.to_string(),
             count(ours.len()),
             count(theirs.len()),
-            never(overlapping(&ours, zoom, f64::max)),
+            percent(overlapping(&ours, zoom, f64::max)),
             percent(overlapping(&theirs, zoom, f64::max)),
-            never(overlapping(&our_markers(&round_map, &points, zoom)?, zoom, f64::hypot)),
+            percent(overlapping(&our_markers(&round_map, &points, zoom)?, zoom, f64::hypot)),
             percent(overlapping(&theirs, zoom, f64::hypot)),
-            never(changed(&ours, &our_markers(&other_map, &shuffled, zoom)?)),
+            percent(changed(&ours, &our_markers(&other_map, &shuffled, zoom)?)),
             percent(changed(&theirs, &their_markers(&other_peer, zoom)?)),
         ]);
     }

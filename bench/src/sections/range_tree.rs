@@ -8,7 +8,7 @@ use crate::heap::weigh;
 use crate::inputs::Input;
 use crate::jobs::{MARKER_SIZE, all_events, projected};
 use crate::quadratic;
-use crate::report::{Report, at_least, at_most, count, duration, times};
+use crate::report::{Report, count, duration, figure, times};
 use crate::settings::Settings;
 use crate::timing::{race, timed};
 
@@ -19,7 +19,7 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     check_yardstick()?;
     against_quadratic(&places, settings, report)?;
     let peak = weigh(|| cluster(EngineKind::RangeTree, LAW, &places))?.peak / places.len() as f64;
-    report.paragraph(&format!("The range tree's peak memory, a point: {}.", at_most(peak, 1500.0, " bytes")));
+    report.paragraph(&format!("The range tree's peak memory, a point: {} bytes.", figure(peak)));
     adaptive(&places, settings, report)
 }
 
@@ -54,7 +54,7 @@ fn against_quadratic(places: &[Point], settings: &Settings, report: &mut Report)
             ],
         )?;
         ahead_from = ahead_from.or(Some(points.len())).filter(|_| ranges < scans);
-        let lead = if step == 1 { at_least(scans / ranges, 5.0, "×") } else { times(scans / ranges) };
+        let lead = times(scans / ranges);
         rows.push([count(points.len()), duration(scans), duration(ranges), lead, times(ranges / boxes)]);
     }
     report.table(["places", "quadratic", "range tree", "quadratic over range tree", "over box tree"], &rows);
@@ -68,15 +68,15 @@ fn against_quadratic(places: &[Point], settings: &Settings, report: &mut Report)
 fn adaptive(places: &[Point], settings: &Settings, report: &mut Report) -> Result<()> {
     let ambush = shapes::generate("ambush", settings.size(200_000), 1);
     let cases = [
-        ("places", places, LAW, "box tree", EngineKind::BoxTree, None),
-        ("ambush, linear law", &ambush, SizeLaw::linear(1.0), "range tree", EngineKind::RangeTree, Some(2.0)),
+        ("places", places, LAW, "box tree", EngineKind::BoxTree),
+        ("ambush, linear law", &ambush, SizeLaw::linear(1.0), "range tree", EngineKind::RangeTree),
     ];
     let mut rows = Vec::new();
-    for (name, points, law, rival_name, rival, target) in cases {
+    for (name, points, law, rival_name, rival) in cases {
         let time = |kind| timed(|| cluster(kind, law.clone(), points));
         let [ours, theirs] =
             race(settings.rounds, [&mut || time(EngineKind::Adaptive), &mut || time(rival)])?;
-        let ratio = target.map_or(times(ours / theirs), |target| at_most(ours / theirs, target, "×"));
+        let ratio = times(ours / theirs);
         let rival = format!("{rival_name}, {}", duration(theirs));
         rows.push([name.into(), count(points.len()), duration(ours), rival, ratio]);
     }

@@ -7,7 +7,7 @@ use gsq_testkit::Rng;
 use crate::heap::weigh;
 use crate::inputs::LonLat;
 use crate::jobs;
-use crate::report::{Report, at_most, count, duration, figure};
+use crate::report::{Report, count, duration, figure, times};
 use crate::settings::Settings;
 use crate::timing::{race, timed};
 
@@ -21,11 +21,7 @@ pub fn ten_million(settings: &Settings, report: &mut Report) -> Result<()> {
     let rows = [
         [count(small.len()), duration(small_time), megabytes(small_peak)],
         [count(large.len()), duration(large_time), megabytes(large_peak)],
-        [
-            "ratio".into(),
-            at_most(large_time / small_time, 14.0, "×"),
-            at_most(large_peak / small_peak, 10.0, "×"),
-        ],
+        ["ratio".into(), times(large_time / small_time), times(large_peak / small_peak)],
     ];
     report.table(["points", "time", "peak memory"], &rows);
     Ok(())

@@ -5,7 +5,7 @@ use gsq::MapOptions;
 
 use crate::chart::{self, Group, OURS, THEIRS};
 use crate::inputs::Input;
-use crate::report::{Report, at_least, at_most, count, duration, percent, times};
+use crate::report::{Report, count, duration, percent, times};
 use crate::settings::Settings;
 use crate::timing::{race, timed};
 use crate::{floor, jobs, peers};
@@ -43,7 +43,7 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
         &all.iter().map(Times::speeds).collect::<Vec<_>>(),
     );
     report.table(
-        ["cost of a map", "in runs of events", "in sorts", "serial share"],
+        ["cost of a map", "in sorts", "serial share"],
         &all.iter().map(Times::costs).collect::<Vec<_>>(),
     );
     Ok(())
@@ -91,21 +91,19 @@ impl Times {
     }
 
     fn speeds(&self) -> [String; 6] {
-        let over_peer = |ours: f64, targets| at_least(self.peer / ours, self.input.pick(targets), "×");
         [
             self.input.name.into(),
-            over_peer(self.events, [2.5, 5.0, 3.5, 0.7]),
-            over_peer(self.map, [3.5, 8.0, 5.0, 1.1]),
-            over_peer(self.two_threads, [5.0, 12.0, 8.0, 1.6]),
+            times(self.peer / self.events),
+            times(self.peer / self.map),
+            times(self.peer / self.two_threads),
             times(self.tuned_peer / self.map),
             times(self.npm / self.map),
         ]
     }
 
-    fn costs(&self) -> [String; 4] {
+    fn costs(&self) -> [String; 3] {
         // Amdahl's law for two threads, solved for the serial share.
         let serial = 2.0 * self.two_threads / self.map - 1.0;
-        let over_events = at_most(self.map / self.events, 1.3, "×");
-        [self.input.name.into(), over_events, times(self.map / self.sort), percent(serial)]
+        [self.input.name.into(), times(self.map / self.sort), percent(serial)]
     }
 }

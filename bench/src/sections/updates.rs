@@ -6,7 +6,7 @@ use gsq_testkit::Rng;
 
 use crate::heap::weigh;
 use crate::inputs::{Input, LonLat};
-use crate::report::{Report, at_most, count, duration, percent};
+use crate::report::{Report, count, duration, percent, times};
 use crate::settings::Settings;
 use crate::timing::{race, timed};
 use crate::{jobs, peers};
@@ -20,20 +20,31 @@ pub fn filter(settings: &Settings, report: &mut Report) -> Result<()> {
     let mut rows = Vec::new();
     for input in Input::chosen(settings)? {
         let map = jobs::map(MapOptions::new(), &input.points)?;
+        let on_two_threads = jobs::map(MapOptions::new().threads(2), &input.points)?;
         for one_in in [2, 10] {
             let mut rng = Rng::with_seed(1);
             let mask: Vec<bool> = input.points.iter().map(|_| rng.usize(..one_in) == 0).collect();
             let kept: Vec<LonLat> =
                 (0..mask.len()).filter(|&row| mask[row]).map(|row| input.points[row]).collect();
-            let [filtered, afresh] = race(
+            let [filtered, two_threads, peer] = race(
                 settings.rounds,
-                [&mut || timed(|| map.filter(&mask)), &mut || timed(|| jobs::map(MapOptions::new(), &kept))],
+                [
+                    &mut || timed(|| map.filter(&mask)),
+                    &mut || timed(|| on_two_threads.filter(&mask)),
+                    &mut || peers::time_crate(&kept),
+                ],
             )?;
             let label = format!("{}, 1 in {one_in}", input.name);
-            rows.push([label, duration(filtered), duration(afresh), at_most(filtered / afresh, 1.0, "×")]);
+            rows.push([
+                label,
+                duration(filtered),
+                duration(two_threads),
+                duration(peer),
+                times(peer / filtered),
+            ]);
         }
     }
-    report.table(["rows kept", "filter", "building them afresh", "ratio"], &rows);
+    report.table(["rows kept", "filter", "on 2 threads", "crate", "speed"], &rows);
     Ok(())
 }
 

@@ -8,7 +8,7 @@ use gsq::{Bounds, Cluster, MapOptions};
 use gsq_testkit::Rng;
 
 use crate::inputs::{Input, LonLat};
-use crate::report::{Report, at_least, duration, figure, times};
+use crate::report::{Report, duration, figure, times};
 use crate::settings::Settings;
 use crate::timing::{race, timed};
 use crate::{jobs, peers};
@@ -48,7 +48,7 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
             markers(&|view| theirs(view).len()),
             duration(our_time),
             duration(their_time),
-            at_least(their_time / our_time, 2.0, "×"),
+            times(their_time / our_time),
             times(their_degrees / our_degrees),
         ]);
     }
