@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 mod codes;
+mod masks;
 #[cfg(target_feature = "simd128")]
 mod wasm;
 #[cfg(target_arch = "x86_64")]
@@ -41,6 +42,24 @@ pub(crate) trait Lanes: Copy {
     fn within<const N: usize>(blocks: [&Codes; 2], centre: [u16; 2], radii: [u8; N]) -> [u32; N] {
         codes::within(blocks, centre, radii)
     }
+
+    /// A bit for each flag that is set. A flag is all ones or all zeros.
+    #[inline(always)]
+    fn word_mask(flags: &[u32; WIDTH]) -> Mask {
+        masks::top_bits(&core::hint::black_box(flags).map(|flag| flag as u8)) as Mask
+    }
+
+    /// As [`word_mask`](Self::word_mask).
+    #[inline(always)]
+    fn byte_mask(flags: &[u8; 64]) -> u64 {
+        masks::top_bits(flags)
+    }
+
+    /// Lists the little-endian words that a mask picks, and counts them. It may spoil the rest of `picked`.
+    #[inline(always)]
+    fn compress(words: &[[u8; 4]; 64], mask: u64, picked: &mut [u32; 64]) -> usize {
+        masks::compress(words, mask, picked)
+    }
 }
 
 /// Work that can be done with any kind of lanes. `run` is always inlined, so that it is compiled with the
@@ -68,12 +87,6 @@ impl Unit {
     pub fn new(wanted: Option<VectorPath>) -> Self {
         let choices = wanted.into_iter().chain([VectorPath::Avx512, VectorPath::Avx2]);
         Self(choices.into_iter().find(|&path| available(path)).unwrap_or(VectorPath::Portable))
-    }
-
-    /// Whether the path takes in AVX2 and POPCNT.
-    #[cfg(target_arch = "x86_64")]
-    pub fn has_avx2(self) -> bool {
-        self.0 != VectorPath::Portable
     }
 
     #[inline]

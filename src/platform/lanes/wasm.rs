@@ -65,6 +65,19 @@ impl Lanes for Simd128 {
     }
 
     #[inline(always)]
+    fn word_mask(flags: &[u32; WIDTH]) -> Mask {
+        let [a, b, c, d, e, f, g, h] = *flags;
+        i16x8_bitmask(i16x8_narrow_i32x4(u32x4(a, b, c, d), u32x4(e, f, g, h))).into()
+    }
+
+    #[inline(always)]
+    fn byte_mask(flags: &[u8; 64]) -> u64 {
+        // SAFETY: each load is of one whole chunk, and needs no alignment.
+        let bits = |chunk: &[u8; 16]| u64::from(u8x16_bitmask(unsafe { v128_load(chunk.as_ptr().cast()) }));
+        flags.as_chunks().0.iter().rfold(0, |mask, chunk| mask << 16 | bits(chunk))
+    }
+
+    #[inline(always)]
     fn at_most(self, other: Self) -> Mask {
         let [a, b, c, d] = self.zip(other, |a, b| f64x2_le(a, b)).0;
         // Narrowing keeps all ones as all ones, and twice over it leaves 16 bits for each lane.

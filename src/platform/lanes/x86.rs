@@ -17,12 +17,12 @@ pub(super) fn available(path: VectorPath) -> bool {
     }
 }
 
-#[target_feature(enable = "avx2,bmi1,bmi2")]
+#[target_feature(enable = "avx2,popcnt,bmi1,bmi2")]
 pub(super) fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<Avx2>()
 }
 
-#[target_feature(enable = "avx512f,avx512dq,avx512vl,bmi1,bmi2")]
+#[target_feature(enable = "avx512f,avx512dq,avx512vl,popcnt,bmi1,bmi2")]
 pub(super) fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<Avx512>()
 }
@@ -38,7 +38,7 @@ macro_rules! intrinsics {
     ($(fn $name:ident($($argument:tt)*) -> $result:ty $body:block)*) => {$(
         #[inline(always)]
         fn $name($($argument)*) -> $result {
-            // SAFETY: the instructions exist (see the top of the file), and a load stays inside its array.
+            // SAFETY: the instructions exist (see the top of the file), and a load or store stays inside its array.
             unsafe { $body }
         }
     )*};
@@ -109,8 +109,35 @@ impl Lanes for Avx2 {
             let two = _mm_max_pd(_mm256_castpd256_pd128(four), _mm256_extractf128_pd::<1>(four));
             _mm_cvtsd_f64(_mm_max_sd(two, _mm_unpackhi_pd(two, two)))
         }
+        fn word_mask(flags: &[u32; WIDTH]) -> Mask { _mm256_movemask_ps(_mm256_loadu_ps(flags.as_ptr().cast())) as Mask }
+        fn byte_mask(flags: &[u8; 64]) -> u64 {
+            let low = _mm256_movemask_epi8(_mm256_loadu_si256(flags.as_ptr().cast())) as u32;
+            let high = _mm256_movemask_epi8(_mm256_loadu_si256(flags[32..].as_ptr().cast())) as u32;
+            u64::from(high) << 32 | u64::from(low)
+        }
+        fn compress(words: &[[u8; 4]; 64], mask: u64, picked: &mut [u32; 64]) -> usize {
+            let mut count = 0;
+            for (eight, mask) in words.as_chunks::<8>().0.iter().zip(mask.to_le_bytes()) {
+                let picks = _mm256_set1_epi32(PICKS[usize::from(mask)] as i32);
+                let picks = _mm256_srlv_epi32(picks, _mm256_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28));
+                let packed = _mm256_permutevar8x32_epi32(_mm256_loadu_si256(eight.as_ptr().cast()), picks);
+                _mm256_storeu_si256(picked[count..count + 8].as_mut_ptr().cast(), packed);
+                count += mask.count_ones() as usize;
+            }
+            count
+        }
     }
 }
+
+/// For each byte, the numbers of its set bits, four bits to each.
+static PICKS: [u32; 256] = {
+    let (mut picks, mut byte) = ([0; 256], 1usize);
+    while byte < picks.len() {
+        picks[byte] = picks[byte & (byte - 1)] << 4 | byte.trailing_zeros();
+        byte += 1;
+    }
+    picks
+};
 
 #[derive(Clone, Copy)]
 struct Avx512(__m512d);
@@ -119,6 +146,21 @@ impl Lanes for Avx512 {
     #[inline(always)]
     fn within<const N: usize>(blocks: [&Codes; 2], centre: [u16; 2], radii: [u8; N]) -> [u32; N] {
         Avx2::within(blocks, centre, radii)
+    }
+
+    #[inline(always)]
+    fn word_mask(flags: &[u32; WIDTH]) -> Mask {
+        Avx2::word_mask(flags)
+    }
+
+    #[inline(always)]
+    fn byte_mask(flags: &[u8; 64]) -> u64 {
+        Avx2::byte_mask(flags)
+    }
+
+    #[inline(always)]
+    fn compress(words: &[[u8; 4]; 64], mask: u64, picked: &mut [u32; 64]) -> usize {
+        Avx2::compress(words, mask, picked)
     }
 
     intrinsics! {

@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use super::prefilter::{Sieve, Sifted};
+use super::prefilter::{Filtered, Prefilter};
 use super::rounding::Moments;
 use crate::map::frozen::levels::{MAX_LAYERS, levels};
 use crate::map::frozen::records::{GROUP, PAGE};
@@ -22,7 +22,7 @@ const NODES: usize = if cfg!(target_os = "none") { PAGE } else { 256 };
 #[derive(Clone)]
 pub struct Search {
     window: Window,
-    sieve: Sieve,
+    prefilter: Prefilter,
     cut: Node,
     /// Times a size, how far a marker reaches across and down.
     reach: [f64; 2],
@@ -36,7 +36,7 @@ pub struct Search {
     layer: usize,
     pages: [u32; PAGES],
     unread_pages: Range<usize>,
-    nodes: [Node; NODES],
+    nodes: [u32; NODES],
     unread_nodes: Range<usize>,
 }
 
@@ -55,7 +55,7 @@ impl Search {
         let level = levels(tables.kept).find(|level| alive > level.to || level.to == 1);
         let moment = level.map_or(0, |level| Moments::new(&level).of(cut));
         let mut search = Self {
-            sieve: Sieve::new(unit, &window, reach, only_size.unwrap_or(0.0), cut, moment),
+            prefilter: Prefilter::new(unit, &window, reach, only_size.unwrap_or(0.0), cut, moment),
             window,
             cut,
             reach,
@@ -67,7 +67,7 @@ impl Search {
             layer: 0,
             pages: [0; PAGES],
             unread_pages: 0..0,
-            nodes: [Node(0); NODES],
+            nodes: [0; NODES],
             unread_nodes: 0..0,
         };
         if let Some(level) = level {
@@ -89,8 +89,8 @@ impl Search {
             self.refill(tables, law);
         }
         let at = self.unread_nodes.next()?;
-        let node = self.nodes[at % NODES];
-        tables.fetch(self.nodes[(at + AHEAD) % NODES]);
+        let node = Node(self.nodes[at % NODES]);
+        tables.fetch(Node(self.nodes[(at + AHEAD) % NODES]));
         let record = tables.marker(node);
         Some((node, record, self.only_size.unwrap_or_else(|| sized(law, record.point.weight))))
     }
@@ -109,11 +109,11 @@ impl Search {
                 return;
             }
             for index in doubtful..NODES {
-                let node = self.nodes[index];
+                let node = Node(self.nodes[index]);
                 let (Point { x, y, weight }, parent) = (tables.point(node), tables.parent(node));
                 let size = sized(law, weight);
                 let alive = node < self.cut && parent.is_none_or(|parent| parent >= self.cut);
-                self.nodes[sure % NODES] = node;
+                self.nodes[sure % NODES] = node.0;
                 sure += usize::from(
                     alive & !self.window.misses([x, y], [x, y], self.reach.map(|reach| reach * size)),
                 );
@@ -126,7 +126,7 @@ impl Search {
     /// the back. Returns where the former end and the latter start.
     #[inline]
     fn gather(&mut self, tables: &Tables) -> (usize, usize) {
-        let (tables, last, mut sure, mut doubtful) = (*tables, Node(self.cut.0.wrapping_sub(1)), 0, NODES);
+        let (tables, last, mut sure, mut doubtful) = (*tables, self.cut.0.wrapping_sub(1), 0, NODES);
         let pages = tables.pages;
         while sure + PAGE <= doubtful {
             if self.unread_pages.is_empty() {
@@ -138,20 +138,20 @@ impl Search {
                 continue;
             };
             let Some(listed) = self.nodes[sure..].first_chunk_mut() else { break };
-            let Sifted { sure: more, mut doubts } =
-                self.sieve.page(page, group, index as usize % GROUP, listed);
+            let Filtered { sure: more, mut doubts } =
+                self.prefilter.page(page, group, index as usize % GROUP, listed);
             sure += more;
             while doubts != 0 {
                 let node = page.nodes[doubts.trailing_zeros() as usize].get();
                 tables.fetch(node);
                 fetch(tables.parents, node.index());
                 (doubtful, doubts) = (doubtful - 1, doubts & (doubts - 1));
-                self.nodes[doubtful % NODES] = node;
+                self.nodes[doubtful % NODES] = node.0;
             }
         }
         // Only a damaged page names a node beyond the cut.
         self.nodes[..sure].iter_mut().for_each(|node| *node = last.min(*node));
-        self.nodes[..sure.min(AHEAD)].iter().for_each(|&node| tables.fetch(node));
+        self.nodes[..sure.min(AHEAD)].iter().for_each(|&node| tables.fetch(Node(node)));
         (sure, doubtful)
     }
 
@@ -188,7 +188,7 @@ impl Search {
     #[inline]
     fn enter(&mut self, tables: &Tables, index: u32) {
         let group = tables.groups.get((self.first_groups[self.layer] + index) as usize);
-        let mut lanes = group.map_or(0, |group| self.sieve.boxes(group));
+        let mut lanes = group.map_or(0, |group| self.prefilter.boxes(group));
         (self.groups[self.layer], self.lanes[self.layer]) = (index, lanes);
         // The lowest groups are too many to stay in the cache.
         while self.layer == 1 && lanes != 0 {
