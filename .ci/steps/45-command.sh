@@ -34,8 +34,8 @@ yx.csv -f CSV -lco GEOMETRY=AS_YX -lco SEPARATOR=SEMICOLON -lco WRITE_BOM=YES -l
 FORMS
 
 ogr2ogr metres.geojson places.gpkg -t_srs EPSG:3857
-if gsq merges metres.geojson >/dev/null 2>refusal; then fail "metres were taken for degrees"; fi
-grep -q projected refusal
+clusters metres.geojson --format csv | cut -d , -f 1,4,5 | cmp - <(cut -d , -f 1,4,5 expected.csv) ||
+    fail "a file in metres gives other clusters"
 
 # ogrinfo reads what we write, without a warning, and counts every place in it.
 clusters "$places" -o clusters.geojson
@@ -47,3 +47,6 @@ for line in 'Geometry: Point' "Feature Count: $(($(wc -l <expected.csv) - 1))" '
 done
 ogrinfo -q clusters.geojson -dialect sqlite -sql 'select sum(coalesce(point_count, 1)) as places from clusters' >total
 grep -q "places (Integer.*) = $rows$" total || fail "ogrinfo counts other than $rows places"
+
+cd "$OLDPWD" || exit
+cargo test --quiet --locked -p gsq-cli --test command -- --ignored

@@ -7,12 +7,9 @@ use std::path::Path;
 use gsq::{EngineKind, Input, Map, MapOptions, Shape, SizeLaw};
 
 use crate::args::{Engine, MapFlags, Outline, Shared, first_given};
-use crate::input::{self, Properties, Request, Rows, Source};
+use crate::input::{self, Kind, Properties, Request, Rows, Source};
 use crate::progress;
 use crate::report::{Failure, Result, note};
-
-/// How a saved map begins, up to the bytes that a transfer as text would change.
-const MAGIC: &[u8] = b"\x89GSQ";
 
 /// What a command needs of the rows besides their positions and weights.
 #[derive(Default)]
@@ -41,7 +38,7 @@ pub fn load<'a>(
     let name = if is_standard { "standard input".into() } else { shared.file.display().to_string() };
     let load = || {
         let source = Source::open(&shared.file)?;
-        if source.head().starts_with(MAGIC) {
+        if matches!(source.kind(), Kind::Saved) {
             let map = open(source, shared, needs, saved)?;
             check(map.settings().planar)?;
             return Ok(Loaded { map, rows: Rows::default(), properties: None });
@@ -55,7 +52,7 @@ pub fn load<'a>(
     load().map_err(|failure| failure.in_file(&name))
 }
 
-fn open<'a>(source: Source, shared: &Shared, needs: &Needs, saved: &'a mut Vec<u8>) -> Result<Map<'a>> {
+fn open<'a>(mut source: Source, shared: &Shared, needs: &Needs, saved: &'a mut Vec<u8>) -> Result<Map<'a>> {
     if let Some(flag) = shared.map.first().or(shared.rows.first()) {
         return Err(Failure::Usage(format!(
             "{flag} does not apply to a saved map, whose clusters are fixed; give it to gsq build"
@@ -68,8 +65,8 @@ fn open<'a>(source: Source, shared: &Shared, needs: &Needs, saved: &'a mut Vec<u
             "{flag} does not apply to a saved map, which has no columns; use the file that it was built from"
         )));
     }
-    let _ = saved.try_reserve_exact(source.length().unwrap_or(0) as usize);
-    source.into_bytes().read_to_end(saved)?;
+    saved.reserve_exact(source.length().unwrap_or(0) as usize);
+    source.bytes.read_to_end(saved)?;
     let map = Map::open(saved)?;
     if shared.map.planar && !map.settings().planar {
         return Err(Failure::Usage("--planar does not apply: the saved map is geographic".into()));

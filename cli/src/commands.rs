@@ -32,8 +32,14 @@ pub fn clusters(arguments: &Clusters) -> Result<()> {
     let bbox = arguments.bbox.map(|[west, south, east, north]| Bounds::new(west, south, east, north));
     let mut clusters: Vec<Cluster> = map.clusters(bbox.unwrap_or(Bounds::ALL), zoom)?.collect();
     clusters.sort_unstable_by_key(|cluster| cluster.id);
-    let view =
-        View { map: &map, clusters: &clusters, zoom, bbox, summary: Summary::new(&rows, &sums, category) };
+    let view = View {
+        map: &map,
+        clusters: &clusters,
+        zoom,
+        bbox,
+        rows: &rows,
+        summary: Summary::new(&rows, &sums, category),
+    };
     match format {
         Format::Geojson => destination.write(|out| geojson::write(out, &view, properties)),
         Format::Csv => {
@@ -58,6 +64,7 @@ pub fn merges(Merges { format, shared }: &Merges) -> Result<()> {
 }
 
 pub fn build(shared: &Shared) -> Result<()> {
+    refuse_foreign_name(shared)?;
     let destination = Destination::new(shared.output.as_deref(), &shared.file)?;
     if destination.is_terminal() {
         return Err(Failure::Usage(
@@ -71,18 +78,63 @@ pub fn build(shared: &Shared) -> Result<()> {
 
 /// The format that the output's name promises. A name that promises another is refused.
 fn format_by_name(shared: &Shared) -> Result<Option<Format>> {
-    let extension = shared.output.as_ref().and_then(|path| path.extension()?.to_str());
-    match extension.unwrap_or("").to_ascii_lowercase().as_str() {
+    refuse_foreign_name(shared)?;
+    match extension(shared).as_str() {
         "csv" => Ok(Some(Format::Csv)),
         "svg" => Ok(Some(Format::Svg)),
         "geojson" | "json" => Ok(Some(Format::Geojson)),
-        other @ ("png" | "jpg" | "pdf" | "tsv" | "xlsx" | "shp" | "gpkg" | "kml" | "gsq") => {
-            Err(Failure::Usage(format!(
-                "this command does not write .{other} files; give -o another name, or choose a --format"
-            )))
-        }
+        "gsq" => Err(Failure::Usage("this command does not write .gsq files; gsq build does".into())),
         _ => Ok(None),
     }
+}
+
+/// Refuses an output whose name promises a format that only `gsq tiles` writes, or no command.
+fn refuse_foreign_name(shared: &Shared) -> Result<()> {
+    const FOREIGN: [&str; 32] = [
+        "arrow",
+        "bz2",
+        "db",
+        "dbf",
+        "feather",
+        "fgb",
+        "geoparquet",
+        "gif",
+        "gml",
+        "gpkg",
+        "gpx",
+        "gz",
+        "jpeg",
+        "jpg",
+        "kml",
+        "kmz",
+        "mvt",
+        "ods",
+        "parquet",
+        "pbf",
+        "pdf",
+        "png",
+        "shp",
+        "sqlite",
+        "tif",
+        "topojson",
+        "tsv",
+        "xls",
+        "xlsx",
+        "xz",
+        "zip",
+        "zst",
+    ];
+    let extension = extension(shared);
+    let cure = match extension.as_str() {
+        "pmtiles" | "mbtiles" => "gsq tiles does",
+        other if FOREIGN.contains(&other) => "give -o another name",
+        _ => return Ok(()),
+    };
+    Err(Failure::Usage(format!("this command does not write .{extension} files; {cure}")))
+}
+
+fn extension(shared: &Shared) -> String {
+    shared.output.as_ref().and_then(|path| path.extension()?.to_str()).unwrap_or("").to_ascii_lowercase()
 }
 
 fn check_view(arguments: &Clusters, planar: bool) -> Result<()> {

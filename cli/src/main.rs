@@ -2,9 +2,12 @@
 
 mod args;
 mod build;
+mod cleanup;
 mod commands;
+mod ids;
 mod input;
 mod output;
+mod parallel;
 mod progress;
 mod report;
 

@@ -63,21 +63,24 @@ fn say(kind: &str, message: impl Display) {
     let _ = crate::progress::suspend(|| writeln!(io::stderr(), "{kind}: {message}"));
 }
 
-/// Text from the input as a message shows it: quoted, short, and unable to steer the terminal.
+/// Text from the input as a message shows it.
 pub fn quoted(text: &str) -> String {
-    const MAX_CHARACTERS: usize = 60;
-    let mut shown = String::from('"');
+    format!("\"{}\"", printable(text, 60))
+}
+
+/// Text that is short, and unable to steer the terminal.
+pub fn printable(text: &str, max_characters: usize) -> String {
+    let mut shown = String::new();
     for (index, character) in text.chars().enumerate() {
-        if index == MAX_CHARACTERS {
-            shown.push_str("...");
-            break;
+        if index == max_characters {
+            return shown + "...";
         } else if character.is_control() {
             shown.extend(character.escape_default());
         } else {
             shown.push(character);
         }
     }
-    shown + "\""
+    shown
 }
 
 /// The first few of some names, for a message.

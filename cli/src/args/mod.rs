@@ -1,5 +1,6 @@
 //! The flags, and the text of `--help`.
 
+mod filter;
 mod values;
 
 use std::num::NonZeroUsize;
@@ -9,7 +10,7 @@ use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 use encoding_rs::Encoding;
 use gsq::SizeLaw;
 
-use crate::input::{Decimal, Filter};
+pub use self::filter::{Filter, Test, is_date};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -27,7 +28,7 @@ Examples:
   gsq clusters shops.csv --zoom 5 --where opened=2020..2024 --sum sales --format csv
   gsq clusters towns.csv --zoom 3 --weight population --min-weight 1 --size log:6 --shape circle
   gsq clusters pixels.tsv --planar --time 2.5
-  gzip -dc shops.csv.gz | gsq clusters - --zoom 5";
+  gsq clusters city.gpkg --layer buildings --centres --zoom 14";
 
 const MERGES_EXAMPLES: &str = "\
 Examples:
@@ -39,7 +40,7 @@ Examples:
   gsq build shops.csv --size steps:40,100=60,750=80 -o shops.gsq
   gsq clusters shops.gsq --zoom 5";
 
-/// Clusters the points of a CSV or GeoJSON file into markers that never overlap
+/// Clusters the points of a file into markers that never overlap
 #[derive(Parser)]
 #[command(name = "gsq", version, after_help = EXAMPLES)]
 pub struct Arguments {
@@ -98,7 +99,8 @@ pub struct Merges {
 
 #[derive(Args)]
 pub struct Shared {
-    /// CSV, TSV, GeoJSON or a saved map; - is standard input
+    /// CSV, TSV, GeoJSON, JSON records or a saved map, also in gzip or zip; with GDAL installed, a Shapefile,
+    /// GeoPackage, FlatGeobuf, GeoParquet, KML or GPX; - is standard input
     pub file: PathBuf,
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "FILE")]
@@ -172,9 +174,18 @@ pub struct RowFlags {
     /// The column of latitudes, or of y [default: lat, latitude or y]
     #[arg(long, visible_alias = "y", value_name = "COLUMN")]
     pub lat: Option<String>,
-    /// The column of WKT points, like POINT (8.5 47.4)
+    /// The column of geometries, in WKT like POINT (8.5 47.4) or in hexadecimal WKB
     #[arg(long, value_name = "COLUMN", conflicts_with_all = ["lon", "lat"])]
     pub wkt: Option<String>,
+    /// The column that has both, latitude first, like "47.4, 8.5"
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["lon", "lat", "wkt"])]
+    pub lat_lon: Option<String>,
+    /// Take each line or polygon as a point at its centroid
+    #[arg(long, alias = "centers")]
+    pub centres: bool,
+    /// The layer of a GeoPackage, KML or GPX file, or the file in a zip archive [default: the only one with points]
+    #[arg(long, value_name = "NAME", value_parser = values::layer)]
+    pub layer: Option<String>,
     /// The input has longitude and latitude the wrong way round
     #[arg(long)]
     pub swap_xy: bool,
@@ -184,11 +195,13 @@ pub struct RowFlags {
     /// The character between cells, or the word tab [default: found among , ; | and tab]
     #[arg(long, value_name = "CHARACTER", value_parser = values::delimiter)]
     pub delimiter: Option<u8>,
+    /// Whether double quotes enclose cells, or are plain text [default: double, unless they seem to hide rows]
+    #[arg(long, value_name = "KIND", ignore_case = true)]
+    pub quotes: Option<Quotes>,
     /// The mark before a number's fraction [default: as the first rows show]
     #[arg(long, value_name = "MARK", ignore_case = true)]
     pub decimal: Option<Decimal>,
-    /// The text's encoding, such as shift_jis or windows-1251 [default: found among UTF-8, UTF-16 and
-    /// Windows-1252]
+    /// The text's encoding, such as shift_jis or windows-1251 [default: detected]
     #[arg(long, value_name = "NAME", value_parser = values::encoding)]
     pub encoding: Option<&'static Encoding>,
 }
@@ -212,6 +225,21 @@ pub enum Engine {
     BoxTree,
     RangeTree,
     Adaptive,
+}
+
+/// The mark before a number's fraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Decimal {
+    #[value(alias = ".", alias = "dot")]
+    Point,
+    #[value(alias = ",")]
+    Comma,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Quotes {
+    Double,
+    None,
 }
 
 /// The first of the flags that were given.
@@ -245,17 +273,27 @@ impl RowFlags {
             ("--skip-invalid", self.skip_invalid),
             ("--swap-xy", self.swap_xy),
             ("--encoding", self.encoding.is_some()),
+            ("--centres", self.centres),
+            ("--layer", self.layer.is_some()),
         ])
+        .or(self.first_for_positions())
         .or(self.first_for_tables())
     }
 
-    pub fn first_for_tables(&self) -> Option<&'static str> {
+    pub fn first_for_positions(&self) -> Option<&'static str> {
         first_given([
             ("--lon", self.lon.is_some()),
             ("--lat", self.lat.is_some()),
             ("--wkt", self.wkt.is_some()),
+            ("--lat-lon", self.lat_lon.is_some()),
+        ])
+    }
+
+    pub fn first_for_tables(&self) -> Option<&'static str> {
+        first_given([
             ("--no-header", self.no_header),
             ("--delimiter", self.delimiter.is_some()),
+            ("--quotes", self.quotes.is_some()),
             ("--decimal", self.decimal.is_some()),
         ])
     }

@@ -61,6 +61,14 @@ pub fn delimiter(text: &str) -> Parsed<u8> {
     }
 }
 
+pub fn layer(text: &str) -> Parsed<String> {
+    if text.starts_with('-') {
+        Err("GDAL would take this name for an option".into())
+    } else {
+        Ok(text.into())
+    }
+}
+
 pub fn encoding(text: &str) -> Parsed<&'static Encoding> {
     Encoding::for_label_no_replacement(text.as_bytes()).ok_or_else(|| {
         "give a name that web browsers know, such as utf-8, utf-16le, latin2 or shift_jis".into()

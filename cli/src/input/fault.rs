@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use super::number::{Decimal, Unread};
 use crate::report::{Failure, quoted};
 
 pub type Judged<T> = Result<T, Fault>;
@@ -17,39 +16,35 @@ struct Details {
     /// The place on the line: a column, or a feature and its property.
     place: String,
     problem: String,
-    skippable: bool,
+    severity: Severity,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Severity {
+    /// The file says that the row has no place. It is left out, with a note.
+    Absent,
+    /// `--skip-invalid` may drop the row.
+    Invalid,
+    /// The fault casts doubt on other rows too.
+    Fatal,
 }
 
 impl Fault {
-    /// A row that `--skip-invalid` may drop.
     #[cold]
+    fn new(severity: Severity, problem: String) -> Self {
+        Self(Box::new(Details { line: 0, place: String::new(), problem, severity }))
+    }
+
+    pub fn absent() -> Self {
+        Self::new(Severity::Absent, "it has no geometry".into())
+    }
+
     pub fn invalid(problem: impl Into<String>) -> Self {
-        Self(Box::new(Details { line: 0, place: String::new(), problem: problem.into(), skippable: true }))
+        Self::new(Severity::Invalid, problem.into())
     }
 
-    /// A fault that casts doubt on other rows too.
-    #[cold]
     pub fn fatal(problem: impl Into<String>) -> Self {
-        let mut fault = Self::invalid(problem);
-        fault.0.skippable = false;
-        fault
-    }
-
-    #[cold]
-    pub fn unread(cell: &str, why: Unread) -> Self {
-        const SETTLE: &str = "say which it is with --decimal point or --decimal comma";
-        let shown = quoted(cell);
-        match why {
-            Unread::NotANumber if cell.is_empty() => Self::invalid("the value is empty or missing"),
-            Unread::NotANumber => Self::invalid(format!("{shown} is not a finite number")),
-            Unread::Ambiguous(point, comma) => Self::fatal(format!(
-                "{shown} is ambiguous: {point} with a decimal point, {comma} with a decimal comma; {SETTLE}"
-            )),
-            Unread::Contradicts(decimal) => {
-                let mark = if decimal == Decimal::Point { "point" } else { "comma" };
-                Self::fatal(format!("{shown} does not fit the decimal {mark} of other cells; {SETTLE}"))
-            }
-        }
+        Self::new(Severity::Fatal, problem.into())
     }
 
     /// Puts a wider place before those that are named already.
@@ -70,8 +65,8 @@ impl Fault {
         self
     }
 
-    pub fn is_skippable(&self) -> bool {
-        self.0.skippable
+    pub fn severity(&self) -> Severity {
+        self.0.severity
     }
 }
 
@@ -83,7 +78,8 @@ impl fmt::Display for Fault {
 
 impl From<Fault> for Failure {
     fn from(fault: Fault) -> Self {
-        let hint = if fault.is_skippable() { " (--skip-invalid drops such rows)" } else { "" };
+        let hint =
+            if fault.severity() == Severity::Invalid { " (--skip-invalid drops such rows)" } else { "" };
         Self::Input(format!("{fault}{hint}"))
     }
 }

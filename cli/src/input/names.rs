@@ -1,7 +1,15 @@
 //! Matches the name in a flag with a column or a property.
 
-use super::filter::composed;
+use std::borrow::Cow;
+
+use unicode_normalization::UnicodeNormalization;
+
 use crate::report::{Failure, Result, listed, quoted};
+
+/// Text with its accents composed, so that what looks the same is the same.
+pub fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() || unicode_normalization::is_nfc(text) { text.into() } else { text.nfc().collect() }
+}
 
 /// Whether two names differ only in case and padding.
 pub fn alike(a: &str, b: &str) -> bool {

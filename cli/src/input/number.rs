@@ -1,15 +1,8 @@
 //! Numbers as people write them: with a decimal point or comma, and with marks between the thousands.
 
-/// The mark before the fraction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Decimal {
-    // 1,234.5
-    #[value(alias = ".", alias = "dot")]
-    Point,
-    // 1.234,5
-    #[value(alias = ",")]
-    Comma,
-}
+use super::fault::{Fault, Judged};
+use crate::args::Decimal;
+use crate::report::quoted;
 
 /// How the cells of one column are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,20 +19,10 @@ pub enum Notation {
     Open { point_is_usual: bool },
 }
 
-/// Why a cell has no value.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Unread {
-    NotANumber,
-    /// The values with a decimal point and with a decimal comma.
-    Ambiguous(f64, f64),
-    /// The cell only makes sense with the other decimal mark than this one, which other cells have.
-    Contradicts(Decimal),
-}
-
 impl Notation {
     /// The finite number in a trimmed cell.
     #[inline]
-    pub fn read(self, cell: &str) -> Result<f64, Unread> {
+    pub fn read(self, cell: &str) -> Judged<f64> {
         use Decimal::Point;
         if matches!(self, Self::Plain | Self::Degrees | Self::Given(Point) | Self::Inferred(Point))
             && let Some(value) = plain(cell)
@@ -49,13 +32,22 @@ impl Notation {
         self.read_marked(cell)
     }
 
-    fn read_marked(self, cell: &str) -> Result<f64, Unread> {
+    fn read_marked(self, cell: &str) -> Judged<f64> {
+        let unsettled = |problem: String| {
+            Fault::fatal(format!(
+                "{} {problem}; say which it is with --decimal point or --decimal comma",
+                quoted(cell)
+            ))
+        };
         let value = match self {
             Self::Plain => None,
             Self::Degrees => degrees(cell),
             Self::Given(decimal) => marked(cell, decimal),
             Self::Inferred(decimal) => match marked(cell, decimal) {
-                None if evidence(cell).is_some() => return Err(Unread::Contradicts(decimal)),
+                None if evidence(cell).is_some() => {
+                    let mark = if decimal == Decimal::Point { "point" } else { "comma" };
+                    return Err(unsettled(format!("does not fit the decimal {mark} of other cells")));
+                }
                 value => value,
             },
             Self::Open { point_is_usual } => {
@@ -64,13 +56,18 @@ impl Notation {
                 }
                 match (marked(cell, Decimal::Point), marked(cell, Decimal::Comma)) {
                     (Some(point), Some(comma)) if point != comma => {
-                        return Err(Unread::Ambiguous(point, comma));
+                        return Err(unsettled(format!(
+                            "is ambiguous: {point} with a decimal point, {comma} with a decimal comma"
+                        )));
                     }
                     (point, comma) => point.or(comma),
                 }
             }
         };
-        value.ok_or(Unread::NotANumber)
+        value.ok_or_else(|| match cell {
+            "" => Fault::invalid("the value is empty or missing"),
+            _ => Fault::invalid(format!("{} is not a finite number", quoted(cell))),
+        })
     }
 
     /// The decimal mark that a cell in this notation must have, if only one fits.
@@ -113,6 +110,33 @@ fn degrees(cell: &str) -> Option<f64> {
     marked(cell, first).or_else(|| marked(cell, second))
 }
 
+/// Reads an angle with a hemisphere, minutes or seconds: `12.5°S`, `W 3 15.5`, `40° 30' 0" N` or `-3:15:00`.
+/// `hemispheres` has the letters of the positive one and the negative one.
+pub fn sexagesimal(cell: &str, hemispheres: [char; 2]) -> Option<f64> {
+    const MARKS: [char; 12] = ['°', 'º', '˚', ':', '\'', '′', '’', '´', '"', '″', '”', ' '];
+    let without = |letter: char| {
+        let cases = [letter, letter.to_ascii_lowercase()];
+        cell.strip_suffix(cases).or(cell.strip_prefix(cases))
+    };
+    let (sign, rest) = match hemispheres.map(without) {
+        [Some(rest), _] => (1.0, rest),
+        [_, Some(rest)] => (-1.0, rest),
+        _ if !cell.contains(&MARKS[..4]) => return None,
+        _ => cell.strip_prefix(['-', '−']).map_or((1.0, cell.trim_start_matches('+')), |rest| (-1.0, rest)),
+    };
+    let parts = rest.split(MARKS).filter(|part| !part.is_empty());
+    let parts = parts.map(|part| plain(&part.replace(',', ".")).filter(|_| !part.starts_with(['-', '+'])));
+    let fits = |larger: f64, smaller: f64| larger.fract() == 0.0 && smaller <= 60.0;
+    match parts.collect::<Option<Vec<f64>>>()?[..] {
+        [whole] => Some(sign * whole),
+        [whole, minutes] if fits(whole, minutes) => Some(sign * (whole + minutes / 60.0)),
+        [whole, minutes, seconds] if fits(whole, minutes) && fits(minutes, seconds) => {
+            Some(sign * (whole + minutes / 60.0 + seconds / 3600.0))
+        }
+        _ => None,
+    }
+}
+
 /// Reads a number with the given decimal mark, whose whole part may be in groups.
 fn marked(cell: &str, decimal: Decimal) -> Option<f64> {
     const MAX_LENGTH: usize = 128;
@@ -142,50 +166,4 @@ fn is_grouped<'a>(mut groups: impl DoubleEndedIterator<Item = &'a str> + Clone) 
     let (Some(first), Some(last)) = (groups.next(), groups.next_back()) else { return false };
     let fits = |width: usize| first.len() <= width && groups.clone().all(|group| group.len() == width);
     !first.is_empty() && !first.starts_with('0') && last.len() == 3 && (fits(3) || fits(2))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::Decimal::{Comma, Point};
-    use super::Notation::*;
-    use super::Unread::*;
-
-    #[test]
-    fn cells_have_the_value_that_their_notation_gives() {
-        let open = Open { point_is_usual: false };
-        for (notation, cell, value) in [
-            (Given(Point), "1,234,567.5", Ok(1_234_567.5)),
-            (Given(Point), "12,34,567", Ok(1_234_567.0)),
-            (Given(Point), "1'234", Ok(1234.0)),
-            (Given(Point), "−2.5e3", Ok(-2500.0)),
-            (Given(Point), "12,5", Err(NotANumber)),
-            (Given(Comma), "1.234", Ok(1234.0)),
-            (Given(Comma), "-1\u{a0}234,5", Ok(-1234.5)),
-            (Given(Comma), "1,5E+03", Ok(1500.0)),
-            (Inferred(Point), "12,5", Err(Contradicts(Point))),
-            (Inferred(Comma), "0.125", Err(Contradicts(Comma))),
-            (open, "1,234", Err(Ambiguous(1234.0, 1.234))),
-            (open, "1.234", Err(Ambiguous(1.234, 1234.0))),
-            (open, "0,234", Ok(0.234)),
-            (open, "1234,567", Ok(1234.567)),
-            (open, "1 234", Ok(1234.0)),
-            (Open { point_is_usual: true }, "1.234", Ok(1.234)),
-            (Degrees, "8,541", Ok(8.541)),
-            (Degrees, "8.541°", Ok(8.541)),
-            (Plain, "1,234", Err(NotANumber)),
-        ] {
-            assert_eq!(notation.read(cell), value, "{cell} as {notation:?}");
-        }
-    }
-
-    #[test]
-    fn other_text_is_no_number_in_any_notation() {
-        for cell in
-            ["", "-", ".", "NaN", "-inf", "1e999", "--1", "1 2", "1,2,3", "1.2.3", "12 kg", "0x10", "1,,000"]
-        {
-            for notation in [Plain, Degrees, Given(Comma), Inferred(Point), Open { point_is_usual: true }] {
-                assert_eq!(notation.read(cell), Err(NotANumber), "{cell} as {notation:?}");
-            }
-        }
-    }
 }

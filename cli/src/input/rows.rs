@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::fault::Fault;
-use super::filter::composed;
+use super::names::composed;
+use crate::ids::Ids;
 
 /// Rows that are filtered out or skipped keep their place, so that a row's number is its place in the file.
 #[derive(Default)]
@@ -19,10 +20,29 @@ pub struct Rows {
     pub categories: Categories,
     /// Where each row stands in the text, if it may have to be read again.
     pub spans: Vec<Range<u64>>,
-    pub skipped: usize,
-    pub first_skipped: Option<Fault>,
-    /// Rows whose longitude lies more than once round the world.
-    pub far_longitudes: usize,
+    /// NaN for a row without one. It ends at the last row that has one.
+    pub heights: Vec<f64>,
+    pub ids: Ids,
+    /// The `crs` member of planar GeoJSON.
+    pub crs: Option<String>,
+    /// Invalid rows, rows without a geometry, and rows inside which a stray quote may have hidden others.
+    pub skipped: Tally,
+    pub absent: Tally,
+    pub doubtful: Tally,
+}
+
+/// How many rows have a kind of fault, and the first one's.
+#[derive(Default)]
+pub struct Tally {
+    pub count: usize,
+    pub first: Option<Fault>,
+}
+
+impl Tally {
+    pub fn add(&mut self, count: usize, first: impl FnOnce() -> Option<Fault>) {
+        self.count += count;
+        self.first = self.first.take().or_else(first);
+    }
 }
 
 impl Rows {
@@ -32,6 +52,10 @@ impl Rows {
 
     /// Moves `later`'s rows to the end, and leaves it empty. Its lines were counted from `line`.
     pub fn append(&mut self, later: &mut Self, line: u64) {
+        if !later.heights.is_empty() {
+            self.heights.resize(self.len(), f64::NAN);
+            self.heights.append(&mut later.heights);
+        }
         self.x.append(&mut later.x);
         self.y.append(&mut later.y);
         self.weights.append(&mut later.weights);
@@ -39,10 +63,12 @@ impl Rows {
         self.addends.append(&mut later.addends);
         self.spans.append(&mut later.spans);
         self.categories.append(std::mem::take(&mut later.categories));
-        self.skipped += std::mem::take(&mut later.skipped);
-        self.far_longitudes += std::mem::take(&mut later.far_longitudes);
-        let fault = later.first_skipped.take().map(|fault| fault.below(line));
-        self.first_skipped = self.first_skipped.take().or(fault);
+        let tallies = [&mut later.skipped, &mut later.absent, &mut later.doubtful].map(std::mem::take);
+        for (tally, later) in
+            [&mut self.skipped, &mut self.absent, &mut self.doubtful].into_iter().zip(tallies)
+        {
+            tally.add(later.count, || later.first.map(|fault| fault.below(line)));
+        }
     }
 }
 

@@ -4,8 +4,9 @@ use std::io::{self, Write};
 
 use gsq::Map;
 
+use super::destination::Out;
 use super::numbers::{exact, whole};
-use super::{Out, View, position, writing};
+use super::view::{View, position, writing};
 use crate::report::{Failure, Result, counted};
 
 /// Each category is a column, and so a cell in every row.

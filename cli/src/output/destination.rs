@@ -4,10 +4,11 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
+use same_file::Handle;
 use tempfile::NamedTempFile;
 
-use crate::progress;
 use crate::report::{Failure, Result};
+use crate::{cleanup, progress};
 
 pub type Out<'a> = BufWriter<&'a mut dyn Write>;
 
@@ -34,7 +35,7 @@ impl Destination {
         }
         // A symbolic link stays, and the file behind it is replaced.
         let target = path.canonicalize().unwrap_or_else(|_| path.into());
-        if input.canonicalize().is_ok_and(|input| input == target) {
+        if is_input(&target, input) {
             return Err(Failure::Usage(format!("-o {} would overwrite the input", path.display())));
         }
         beside(&target).map_err(|error| unwritable(path, error))?;
@@ -77,10 +78,23 @@ fn replace(path: &Path, content: impl FnOnce(&mut Out) -> io::Result<()>) -> io:
     new.persist(path).map(drop).map_err(|failed| failed.error)
 }
 
-/// A temporary file in the same folder, with the permissions of any new file.
+/// A temporary file in the same folder.
 fn beside(path: &Path) -> io::Result<NamedTempFile> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    tempfile::Builder::new().prefix(".gsq-").make_in(folder, |path| File::create_new(path))
+    cleanup::temporary(
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")),
+        "",
+    )
+}
+
+/// Whether `path` is the input under any name, or the file behind standard input.
+fn is_input(path: &Path, input: &Path) -> bool {
+    let input = match input == Path::new("-") {
+        true => Handle::stdin(),
+        // To open a named pipe would take its writer's data.
+        false if !input.is_file() => return false,
+        false => Handle::from_path(input),
+    };
+    input.is_ok_and(|input| Handle::from_path(path).is_ok_and(|output| output == input))
 }
 
 fn unwritable(path: &Path, error: io::Error) -> Failure {

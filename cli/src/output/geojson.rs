@@ -5,14 +5,21 @@ use std::io::{self, Write};
 
 use gsq::Cluster;
 
+use super::clashes::Clashes;
+use super::destination::Out;
 use super::numbers::{abbreviated, exact, whole};
-use super::{Out, View, position, writing};
+use super::view::{View, position, writing};
 use crate::input::{Own, Properties, Value};
-use crate::report::{note, quoted};
 
 pub fn write(out: &mut Out, view: &View, mut properties: Option<Properties>) -> io::Result<()> {
-    out.write_all(br#"{"type":"FeatureCollection","features":["#)?;
-    let mut displaced = Vec::new();
+    out.write_all(br#"{"type":"FeatureCollection","#)?;
+    if let Some(crs) = &view.rows.crs {
+        out.write_all(br#""crs":"#)?;
+        compact(out, crs)?;
+        out.write_all(b",")?;
+    }
+    out.write_all(br#""features":["#)?;
+    let (mut clashes, ids) = (Clashes::default(), &view.rows.ids);
     for (index, cluster) in writing(view.clusters.iter()).enumerate() {
         let own = match &mut properties {
             Some(properties) if cluster.count == 1 => properties.of(cluster.row as usize)?,
@@ -20,23 +27,32 @@ pub fn write(out: &mut Out, view: &View, mut properties: Option<Properties>) -> 
         };
         out.write_all(if index == 0 { b"\n" } else { b",\n" })?;
         out.write_all(br#"{"type":"Feature","id":"#)?;
-        match own.id {
+        match own.id.filter(|id| ids.belongs_to(id, cluster.row)) {
             Some(id) => compact(out, id)?,
-            None => whole(out, cluster.id)?,
+            None => whole(out, ids.free(cluster.id))?,
         }
-        let [x, y] = position(view.map, cluster);
         out.write_all(br#","geometry":{"type":"Point","coordinates":["#)?;
-        exact(out, x)?;
-        out.write_all(b",")?;
-        exact(out, y)?;
+        coordinates(out, view, cluster)?;
         out.write_all(br#"]},"properties":{"#)?;
-        Members { out, own: &own.properties, displaced: &mut displaced, empty: true }.all(view, cluster)?;
+        Members { out, own: &own.properties, clashes: &mut clashes, empty: true }.all(view, cluster)?;
         out.write_all(b"}}")?;
+        clashes.look_at(&own);
     }
     out.write_all(b"\n]}\n")?;
     out.flush()?;
-    for name in displaced {
-        note(format!("single points keep their own {}; the computed one is \"gsq_{name}\"", quoted(&name)));
+    clashes.tell();
+    Ok(())
+}
+
+/// A single point has its own coordinates, which the projection may have wrapped or clamped.
+fn coordinates(out: &mut Out, view: &View, cluster: &Cluster) -> io::Result<()> {
+    let (rows, row) = (view.rows, cluster.row as usize);
+    let is_own = cluster.count == 1 && row < rows.len();
+    let [x, y] = if is_own { [rows.x[row], rows.y[row]] } else { position(view.map, cluster) };
+    exact(out, x)?;
+    for value in [y].iter().chain(rows.heights.get(row).filter(|height| is_own && height.is_finite())) {
+        out.write_all(b",")?;
+        exact(out, *value)?;
     }
     Ok(())
 }
@@ -45,8 +61,7 @@ pub fn write(out: &mut Out, view: &View, mut properties: Option<Properties>) -> 
 struct Members<'a, 'b> {
     out: &'a mut Out<'b>,
     own: &'a [(Cow<'a, str>, Value<'a>)],
-    /// The names of ours that some point had for a property of its own.
-    displaced: &'a mut Vec<String>,
+    clashes: &'a mut Clashes,
     empty: bool,
 }
 
@@ -102,12 +117,10 @@ impl Members<'_, '_> {
         let Some((_, own)) = self.own.iter().find(|own| own.0 == name) else {
             return self.member(name, &value);
         };
-        if own.number().is_some() && own.number() == value.number() {
+        if number(own).is_some() && number(own) == number(&value) {
             return Ok(());
         }
-        if !self.displaced.iter().any(|known| known == name) {
-            self.displaced.push(name.into());
-        }
+        self.clashes.displace(name);
         let name = format!("gsq_{name}");
         if self.own.iter().any(|own| own.0 == name) { Ok(()) } else { self.member(&name, &value) }
     }
@@ -124,6 +137,14 @@ impl Members<'_, '_> {
             Value::Number(_) => self.out.write_all(b"null"),
             Value::Json(json) => compact(self.out, json),
         }
+    }
+}
+
+fn number(value: &Value) -> Option<f64> {
+    match *value {
+        Value::Text(_) => None,
+        Value::Number(number) => Some(number),
+        Value::Json(json) => json.parse().ok(),
     }
 }
 

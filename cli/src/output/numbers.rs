@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::Out;
+use super::destination::Out;
 
 /// The shortest text that reads back to the same bits, without `.0` after a whole number.
 pub fn exact(out: &mut Out, value: f64) -> io::Result<()> {

@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use crate::{TOWNS, gsq};
+use crate::{TOWNS, WEIGHT_NOTE, gsq};
 
 const GEOJSON: &str = "clusters - --zoom 4 --category kind";
 const CSV: &str = "clusters - --zoom 20 --format csv";
@@ -47,7 +47,7 @@ fn a_file_as_people_save_it_gives_the_result_of_a_clean_one() {
         windows_1252(TOWNS),
     ];
     let clean = gsq(GEOJSON, TOWNS);
-    assert_eq!((clean.features().len(), clean.said.as_str()), (3, ""));
+    assert_eq!((clean.features().len(), clean.said.as_str()), (3, WEIGHT_NOTE));
     for file in texts.map(String::into_bytes).into_iter().chain(encoded) {
         assert_eq!(gsq(GEOJSON, &file).text(), clean.text(), "{}", String::from_utf8_lossy(&file));
     }
@@ -80,7 +80,6 @@ fn positions_are_found_by_name_by_content_or_by_flag() {
 fn every_guess_is_told() {
     assert_eq!(gsq(CSV, "stop_lat,stop_lon\n1,2").says(&["\"stop_lon\"", "--lon"]).column("lon"), [2.0]);
     assert_eq!(gsq(CSV, "x,y,lon,lat\n1,2,3,4").says(&["second pair"]).column("lon"), [3.0]);
-    assert_eq!(gsq(CSV, "lon,lat\n370,0").says(&["wrapped", "--planar"]).column("lon"), [10.0]);
     assert_eq!(gsq(CSV, "x\ty\tweight\n1\t2\t1.234").says(&["--decimal comma"]).column("weight"), [1.234]);
     gsq(CSV, windows_1252(TOWNS)).says(&["Windows-1252", "--encoding"]);
 }
@@ -106,6 +105,8 @@ fn a_bad_row_is_named_by_line_column_and_value_or_skipped() {
         ("x,1,-inf,1,a", &["column \"lat\"", "\"-inf\""]),
         ("Total,1", &["column \"lat\"", "empty", "the row is \"Total,1\""]),
         ("x,1e31,1,1,a", &["column \"lon\"", "1e31"]),
+        ("x,-9999,40,1,a", &["column \"lon\"", "-9999 is outside -360 to 360"]),
+        ("x,12°N,1,1,a", &["column \"lon\"", "12°N"]),
         ("x,100,120,1,a", &["column \"lat\"", "120 is outside -90 to 90"]),
         ("x,35.7,139.7,1,a", &["139.7", "swapped", "--swap-xy"]),
         ("x,530000,180000,1,a", &["180000", "projected", "--planar"]),
@@ -176,11 +177,23 @@ fn columns_of_numbers_become_numbers_and_codes_stay_text() {
 }
 
 #[test]
-fn other_encodings_and_mixed_ones_are_read() {
+fn other_encodings_are_named_or_detected() {
     let name = |words: &str, file: &[u8]| gsq(words, file).features()[0]["properties"]["name"].clone();
     let japanese = encoding_rs::SHIFT_JIS.encode("lon,lat,name\n1,2,東京").0;
     assert_eq!(name("clusters - -z 9 --encoding shift_jis", &japanese), "東京");
-    assert_eq!(name("clusters - -z 9", &["lon,lat,name\n1,2,Łódź ".as_bytes(), b"\x80"].concat()), "Łódź €");
+    for (encoding, text) in [
+        (encoding_rs::SHIFT_JIS, "東京都の小さなレストラン"),
+        (encoding_rs::WINDOWS_1251, "Нижний Новгород"),
+        (encoding_rs::WINDOWS_1252, "São João"),
+        (encoding_rs::WINDOWS_1252, "Ærø"),
+        (encoding_rs::WINDOWS_1252, "Þórshöfn"),
+    ] {
+        let late = format!("lon,lat,name\n{}1,2,{text}", ",,\n".repeat(100_000));
+        assert_eq!(name("clusters - -z 9", &encoding.encode(&late).0), text);
+    }
+    let mixed =
+        gsq("clusters - -z 9 --encoding utf-8", ["lon,lat,name\n1,2,Łódź ".as_bytes(), b"\x80"].concat());
+    assert_eq!(mixed.says(&["not UTF-8"]).features()[0]["properties"]["name"], "Łódź \u{fffd}");
 }
 
 #[test]
@@ -188,6 +201,52 @@ fn files_without_rows_and_of_other_kinds_are_told_apart() {
     assert_eq!(gsq(CSV, "lon,lat\n").table().len(), 0);
     gsq(CSV, " \n").fails(1, &["empty"]);
     gsq(CSV, b"PK\x03\x04....").fails(1, &["spreadsheet"]);
-    gsq(CSV, b"\x1f\x8b\x08").fails(1, &["gzip -dc"]);
+    gsq(CSV, b"\x1f\x8b\x08").fails(1, &["gzip"]);
     gsq(CSV, [0; 4096]).fails(1, &["not CSV"]);
+}
+
+#[test]
+fn quotes_that_hide_rows_are_never_passed_over_in_silence() {
+    let file =
+        "id\tname\tlat\tlon\n1\t\"Old mill\t10\t10\n2\tbank\t20\t20\n3\tpond 12\"\t30\t30\n4\thill\t40\t40\n";
+    gsq(&format!("{CSV} --skip-invalid"), file).fails(1, &["line 2", "quote", "--quotes none"]);
+    assert_eq!(gsq(&format!("{CSV} --quotes none"), file).column("lon"), [10.0, 20.0, 30.0, 40.0]);
+    assert_eq!(gsq(&format!("{CSV} --quotes double"), file).column("lon"), [30.0, 40.0]);
+    assert_eq!(
+        gsq(CSV, file.replace('\t', ",")).says(&["line 2", "--quotes none"]).column("lon"),
+        [30.0, 40.0]
+    );
+    gsq(CSV, "a\tb\tlon\tlat\tn\n\"x\t12\"\t1\t2\t3\n").fails(1, &["line 2", "--quotes none"]);
+    let meant = gsq(CSV, "name\tlon\tlat\n\"two\nlines\"\t1\t2\n\"a\tb\"\t3\t4\n");
+    assert_eq!((meant.column("lon"), meant.said.as_str()), (vec![1.0, 3.0], ""));
+}
+
+#[test]
+fn a_cell_has_the_value_that_its_notation_gives() {
+    let read = |flags: &str, cell: &str| {
+        gsq(&format!("clusters - --planar -t 1 -f csv --sum n {flags}"), format!("x;y;n\n0;0;{cell}"))
+    };
+    for (flags, cell, value) in [
+        ("--decimal point", "1,234,567.5", 1_234_567.5),
+        ("--decimal point", "12,34,567", 1_234_567.0),
+        ("--decimal point", "1'234", 1234.0),
+        ("--decimal point", "−2.5e3", -2500.0),
+        ("--decimal comma", "-1\u{a0}234,5", -1234.5),
+        ("--decimal comma", "1,5E+03", 1500.0),
+        ("", "0,234", 0.234),
+        ("", "1234,567", 1234.567),
+        ("", "1 234", 1234.0),
+    ] {
+        assert_eq!(read(flags, cell).column("sum_n"), [value]);
+    }
+    read("--decimal point", "12,5").fails(1, &["not a finite number"]);
+    read("", "1,234").fails(1, &["1234 with a decimal point, 1.234 with a decimal comma"]);
+    read("", "0,5\n0;0;0.125").fails(1, &["does not fit the decimal comma"]);
+    for cell in ["-", ".", "NaN", "-inf", "1e999", "--1", "1 2", "1,2,3", "1.2.3", "12 kg", "0x10", "1,,000"]
+    {
+        for flags in ["", "--decimal point", "--decimal comma"] {
+            read(flags, cell).fails(1, &["not a finite number"]);
+        }
+        gsq(CSV, format!("lon;lat\n{cell};0")).fails(1, &["not a finite number"]);
+    }
 }

@@ -1,25 +1,7 @@
 use std::fs;
 use std::io::Read;
 
-use crate::{PLACES, Run, TOWNS, command, gsq, run};
-
-struct Folder(tempfile::TempDir);
-
-impl Folder {
-    fn with_towns() -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        fs::write(folder.path().join("towns.csv"), TOWNS).unwrap();
-        Self(folder)
-    }
-
-    fn gsq(&self, words: &str) -> Run {
-        run(command(words).current_dir(&self.0), "")
-    }
-
-    fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.0.path().join(name)).unwrap()
-    }
-}
+use crate::{Folder, PLACES, TOWNS, command, gsq};
 
 #[test]
 fn a_saved_map_answers_as_its_source_does() {
@@ -112,4 +94,40 @@ fn a_closed_pipe_ends_the_run_quietly() {
         let output = child.wait_with_output().unwrap();
         assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
     }
+}
+
+#[test]
+fn gzip_is_read_from_a_file_or_a_pipe() {
+    let gzip = |bytes: &[u8]| {
+        let mut packed = Vec::new();
+        flate2::read::GzEncoder::new(bytes, flate2::Compression::fast()).read_to_end(&mut packed).unwrap();
+        packed
+    };
+    let (folder, (first, second)) = (Folder::with_towns(), TOWNS.as_bytes().split_at(40));
+    let packed = [gzip(first), gzip(second)].concat();
+    folder.write("towns.csv.gz", &packed);
+    let expected = gsq("clusters - -z 4", TOWNS);
+    assert_eq!(folder.gsq("clusters towns.csv.gz -z 4").text(), expected.text());
+    assert_eq!(gsq("clusters - -z 4", &packed).text(), expected.text());
+    assert_eq!(gsq("merges -", gzip(&gsq("build - -o -", TOWNS).bytes)).table().len(), 3);
+    let places = gzip(&fs::read(PLACES).unwrap());
+    gsq("merges -", &places[..places.len() / 2]).fails(1, &["gzip"]);
+}
+
+#[test]
+fn the_file_behind_standard_input_is_not_replaced() {
+    let folder = Folder::with_towns();
+    let input = fs::File::open(folder.0.path().join("towns.csv")).unwrap();
+    let run =
+        command("clusters - --zoom 3 -o towns.csv").current_dir(&folder.0).stdin(input).output().unwrap();
+    assert_eq!((run.status.code(), folder.read("towns.csv").as_str()), (Some(2), TOWNS));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn running_out_of_memory_is_an_ordinary_error() {
+    let script = "(echo x,y; yes 1,2) | (ulimit -v 200000; exec \"$0\" merges - --threads 1)";
+    let run =
+        std::process::Command::new("sh").args(["-c", script, env!("CARGO_BIN_EXE_gsq")]).output().unwrap();
+    assert_eq!((run.status.code(), &run.stderr[..]), (Some(1), &b"error: out of memory\n"[..]));
 }

@@ -75,7 +75,6 @@ fn a_bad_feature_is_named_or_skipped() {
         feature(&format!(r#"{{"type":"Point","coordinates":{coordinates}}}"#), r#"{"weight":1}"#)
     };
     for (bad, part) in [
-        (feature("null", "{}"), "no geometry"),
         (feature(r#"{"type":"LineString","coordinates":[[0,0],[1,1]]}"#, "{}"), "\"LineString\""),
         (at("[1]"), "not a position"),
         (at("[null,1]"), "\"null\""),
@@ -110,8 +109,8 @@ fn broken_json_is_refused_with_its_line() {
     }
     gsq(CSV, file.replace("\"é\"", "é")).fails(1, &["line 3", "not valid JSON", "\"é}}"]);
     gsq(CSV, file.replace("\n]", ",\n]")).fails(1, &["line 4", "trailing comma"]);
-    gsq(CSV, file.replace(",\n", "\n")).fails(1, &["line 3", "expected ',' or ']'"]);
-    gsq(&format!("{CSV} --skip-invalid"), r#"[{"lon":1,"lat":2}]"#).fails(1, &["not a GeoJSON feature"]);
+    gsq(CSV, file.replace(",\n", "\n")).fails(1, &["line 3", "expected `,` or `]`"]);
+    gsq(&format!("{CSV} --skip-invalid"), r#"[{"a":1,"b":2}]"#).fails(1, &["record 1", "\"a\", \"b\""]);
 }
 
 #[test]
@@ -135,4 +134,98 @@ fn features_across_the_ends_of_chunks_are_whole() {
     for (feature, row) in read.iter().zip(900..) {
         assert_eq!((&feature["id"], &feature["properties"]["text"]), (&json!(row), &json!(text(row))));
     }
+}
+
+const AT_12: &str = "clusters - --zoom 12";
+
+#[test]
+fn a_feature_without_a_geometry_is_left_out_with_a_note() {
+    for nothing in ["null", r#"{"type":"Point","coordinates":[]}"#] {
+        let run = gsq(CSV, collection(&[feature(nothing, "{}"), point(10, "{}")]));
+        assert_eq!(run.says(&["left out 1 of 2", "line 2, feature 1", "no geometry"]).column("id"), [1.0]);
+    }
+}
+
+#[test]
+fn a_geometry_collection_is_its_points() {
+    let geometry = json!({"type": "GeometryCollection", "geometries": [
+        {"type": "Point", "coordinates": [10, 50]},
+        {"type": "GeometryCollection", "geometries": [{"type": "MultiPoint", "coordinates": [[-3, 40]]}]},
+    ]});
+    for file in [geometry.to_string(), feature(&geometry.to_string(), "null")] {
+        assert_eq!(gsq(AT_12, file).coordinates(), json!([[10, 50], [-3, 40]]));
+    }
+}
+
+#[test]
+fn a_feature_with_a_member_named_features_is_not_an_empty_collection() {
+    let file = point(10, "{}");
+    assert_eq!(gsq(CSV, file.replacen(',', r#","features":[],"#, 1)).column("lon"), [10.0]);
+    gsq(CSV, file.replacen('{', r#"{"features":[],"#, 1)).fails(1, &["a Feature has a member"]);
+}
+
+#[test]
+fn plain_records_are_rows() {
+    let expected = gsq("clusters - --zoom 12 --sum n", "type,lat,lon,n\ncafe,50,10,1\npoint,40,-3,2");
+    let [a, b] =
+        [r#"{"type":"cafe","lat":50,"lon":10,"n":1}"#, r#"{"type":"point","LON":"-3","n":2,"lat":"40"}"#];
+    for file in [format!("[{a},{b}]"), format!("{a}\n{b}\n")] {
+        assert_eq!(gsq("clusters - --zoom 12 --sum n", file).features(), expected.features());
+    }
+    for (flags, file) in [
+        ("", r#"[{"place":{"lat":50,"lng":10}}]"#),
+        ("", r#"[{"geometry":{"lat":50,"lng":10}}]"#),
+        ("", r#"[{"geometry":"POINT (10 50)"}]"#),
+        ("--lon e --lat n", r#"{"e":10,"n":50}"#),
+        ("--lat-lon at", r#"[{"at":[50,10]}]"#),
+        ("--skip-invalid", r#"[{"name":"nowhere"},{"lat":null,"lon":null},{"lat":50,"lon":10}]"#),
+    ] {
+        assert_eq!(gsq(&format!("{AT_12} {flags}"), file).coordinates(), json!([[10, 50]]), "{file}");
+    }
+    gsq(CSV, "[{\"lat\":1,\"lon\":2},\n{\"lat\":1}]").fails(1, &["line 2, record 2, property \"lon\""]);
+}
+
+#[test]
+fn a_single_point_keeps_its_coordinates() {
+    assert_eq!(gsq(AT_12, point(180, "{}")).coordinates(), json!([[180, 5, 100]]));
+    let polar = gsq(AT_12, "lon,lat\n0,-90\n20,88\n200.5,0");
+    assert_eq!(polar.says(&["2 rows", "85.05"]).coordinates(), json!([[0, -90], [20, 88], [200.5, 0]]));
+    gsq(AT_12, "lon,lat,cluster\n10,50,3").says(&["\"cluster\"", "take them for clusters"]).text();
+}
+
+#[test]
+fn feature_ids_never_repeat() {
+    let with_id = |id: &str, coordinates: &str| {
+        feature(&format!(r#"{{"type":"MultiPoint","coordinates":[{coordinates}]}}"#), "{}").replacen(
+            '{',
+            &format!("{{\"id\":{id},"),
+            1,
+        )
+    };
+    let ids = |features: &[(&str, &str)]| -> Vec<_> {
+        let features: Vec<String> = features.iter().map(|(id, at)| with_id(id, at)).collect();
+        gsq("clusters - --zoom 3", collection(&features))
+            .features()
+            .iter()
+            .map(|feature| feature["id"].clone())
+            .collect()
+    };
+    let raised = |id: u64| id + (1 << 32);
+    assert_eq!(ids(&[("1", "[10,50]"), ("2", "[10.01,50]"), ("3", "[-70,-33]")]), [3, raised(3)]);
+    assert_eq!(
+        json!(ids(&[("null", "[0,0]"), ("\"0\"", "[40,0],[80,0]"), ("0", "[120,0]")])),
+        json!([raised(0), "0", 2, 3])
+    );
+}
+
+#[test]
+fn planar_output_keeps_the_reference_system() {
+    let crs = json!({"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::3857"}});
+    let file = collection(&[point(1_113_194, "{}")]).replacen('{', &format!("{{\"crs\":{crs:#},"), 1);
+    let written: serde_json::Value =
+        serde_json::from_str(gsq("clusters - --planar --time 1", file).text()).unwrap();
+    assert_eq!(
+        (&written["crs"], &written["features"][0]["geometry"]["coordinates"][0]),
+        (&crs, &json!(1_113_194))
+    );
 }

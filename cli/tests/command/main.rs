@@ -2,11 +2,14 @@
 
 mod csv_input;
 mod files;
+mod gdal;
 mod geojson_input;
 mod options;
 mod outputs;
+mod positions;
 
 use std::collections::HashMap;
+use std::fs;
 use std::io::Write;
 use std::process::{Command, Stdio};
 
@@ -22,6 +25,8 @@ Zürich,8.54169,47.37689,421878,city
 São Paulo,-46.6333,-23.5505,12325.5,city
 Bern,7.4474,46.948,1340,capital
 ";
+
+const WEIGHT_NOTE: &str = "note: the column \"weight\" weighs the rows; --no-weight lets every row weigh 1\n";
 
 struct Run {
     code: i32,
@@ -53,6 +58,28 @@ fn run(command: &mut Command, input: impl AsRef<[u8]>) -> Run {
 
 fn gsq(words: &str, input: impl AsRef<[u8]>) -> Run {
     run(&mut command(words), input)
+}
+
+struct Folder(tempfile::TempDir);
+
+impl Folder {
+    fn with_towns() -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("towns.csv"), TOWNS).unwrap();
+        Self(folder)
+    }
+
+    fn gsq(&self, words: &str) -> Run {
+        run(command(words).current_dir(&self.0), "")
+    }
+
+    fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::write(self.0.path().join(name), content).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
 }
 
 impl Run {
@@ -89,6 +116,11 @@ impl Run {
         let mut lines = self.text().lines().map(|line| line.split(','));
         let header = lines.next().unwrap();
         lines.map(|cells| header.clone().zip(cells.map(|cell| cell.parse().unwrap())).collect()).collect()
+    }
+
+    #[track_caller]
+    fn coordinates(&self) -> Value {
+        self.features().iter().map(|feature| feature["geometry"]["coordinates"].clone()).collect()
     }
 
     #[track_caller]

@@ -1,4 +1,4 @@
-use crate::{TOWNS, gsq};
+use crate::{TOWNS, WEIGHT_NOTE, gsq};
 
 const CSV: &str = "clusters - --zoom 20 --format csv";
 
@@ -47,8 +47,8 @@ fn the_other_engines_say_that_they_do_not_wrap() {
             gsq(&format!("merges - --engine {engine}"), TOWNS).says(&["antimeridian"]).text(),
             expected.text()
         );
-        assert_eq!(gsq(&format!("merges - --engine {engine} --no-wrap"), TOWNS).said, "");
-        assert_eq!(gsq(&format!("merges - --engine {engine} --planar"), TOWNS).said, "");
+        assert_eq!(gsq(&format!("merges - --engine {engine} --no-wrap"), TOWNS).said, WEIGHT_NOTE);
+        assert_eq!(gsq(&format!("merges - --engine {engine} --planar"), TOWNS).said, WEIGHT_NOTE);
         gsq(&format!("merges - --engine {engine} --shape circle"), TOWNS).fails(2, &["box-tree"]);
     }
 }
@@ -104,6 +104,12 @@ fn wrong_usage_exits_with_2_and_names_the_flag() {
         ("merges - --encoding klingon", "shift_jis"),
         ("merges - -o out.svg", "CSV"),
         ("clusters - -z 1 -o out.png", ".png"),
+        ("clusters - -z 1 -o out.pmtiles", "gsq tiles"),
+        ("merges - -o out.MBTiles", "gsq tiles"),
+        ("build - -o out.pmtiles", "gsq tiles"),
+        ("clusters - -z 1 -o out.parquet", ".parquet"),
+        ("merges - --layer a", "no layers"),
+        ("merges - --layer=-sql", "option"),
         ("build -", "--output"),
     ] {
         gsq(words, TOWNS).fails(2, &[part]);

@@ -2,26 +2,30 @@
 
 use std::cmp::Reverse;
 
-use super::position::{self, Found, Position, Search};
 use super::split::{Splitter, unclosed_quote};
 use crate::args::RowFlags;
-use crate::input::number::{self, Decimal, Notation};
+use crate::input::names;
+use crate::input::number::{self, Notation};
 use crate::input::plan::Column;
-use crate::input::text::line_ends;
-use crate::input::{Request, names};
-use crate::report::{Failure, Result, listed, note, quoted};
+use crate::input::position::{self, Position, Search};
+use crate::input::request::Request;
+use crate::report::{Result, note, quoted};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 /// How many lines may stand above the header.
 const MAX_TITLE_LINES: usize = 100;
+/// How many rows show how numbers are written, and how many whether the line above them is the header.
 const SAMPLE_ROWS: usize = 1000;
+const ROWS_BELOW: usize = 20;
+/// What programs write for a missing value.
+const MISSING: [&str; 8] = ["", "NA", "N/A", "NaN", "NULL", "None", "\\N", "-"];
 
 pub struct Layout {
     pub delimiter: u8,
     pub names: Vec<String>,
     pub position: Position,
-    /// The bytes and the lines before the first row.
-    pub start: (usize, u64),
+    /// The bytes before the first row.
+    pub start: usize,
     /// Each column's notation, and whether all of its sampled cells are numbers.
     pub notations: Vec<(Notation, bool)>,
     /// The decimal mark was assumed, though cells like `1.234` could have meant thousands.
@@ -34,26 +38,17 @@ struct Candidate {
     names: Vec<String>,
     /// Where the rows below it start.
     end: usize,
+    /// For each cell of the next row, the first value in its column.
     below: Vec<String>,
 }
 
 impl Layout {
     /// `text` is the start of the file, up to a line end.
     pub fn detect(text: &str, request: &Request) -> Result<Self> {
-        let (header, found) = find_header(text, request)?;
-        if let Some(doubt) = found.doubt {
-            let [x, y] = found.position.columns().map(|column| quoted(&header.names[column]));
-            note(format!("took the position from {x} and {y}, but {doubt}; --lon and --lat choose"));
-        }
-        let mut layout = Self {
-            delimiter: header.delimiter,
-            names: header.names,
-            position: found.position,
-            start: (header.end, line_ends(&text.as_bytes()[..header.end])),
-            notations: Vec::new(),
-            assumed_point: Vec::new(),
-        };
-        let sample = rows_of(&text[header.end..], &mut Splitter::new(header.delimiter), SAMPLE_ROWS);
+        let (Candidate { delimiter, names, end, .. }, position) = find_header(text, request)?;
+        let sample = rows_of(&text[end..], &mut Splitter::new(delimiter, request.flags), SAMPLE_ROWS);
+        let mut layout =
+            Self { delimiter, names, position, start: end, notations: Vec::new(), assumed_point: Vec::new() };
         layout.infer_notations(&sample, request);
         Ok(layout)
     }
@@ -66,11 +61,11 @@ impl Layout {
             filled.for_each(|(column, cell)| column.push(cell));
         }
         let open = Notation::Open { point_is_usual: self.delimiter != b';' };
-        let is_degrees = |column: usize| !request.planar && self.position.columns().contains(&column);
+        let is_degrees = |column: usize| !request.planar && self.position.columns.contains(&column);
         let first_guess = |column: usize| if is_degrees(column) { Notation::Degrees } else { open };
         let shown =
             |column: usize| columns[column].iter().find_map(|cell| first_guess(column).shown_by(cell));
-        let of_position = self.position.columns().into_iter().find_map(shown);
+        let of_position = self.position.columns.into_iter().find_map(shown);
         for (column, cells) in columns.iter().enumerate() {
             let notation = match request.flags.decimal {
                 _ if is_degrees(column) => Notation::Degrees,
@@ -103,7 +98,7 @@ impl Layout {
 }
 
 /// The header is the first line that has position columns under some delimiter.
-fn find_header(text: &str, request: &Request) -> Result<(Candidate, Found)> {
+fn find_header(text: &str, request: &Request) -> Result<(Candidate, Position)> {
     let mut candidates = candidates(text, request.flags);
     for search in [Search::Usual, Search::Loose] {
         for (index, Candidate { names, below, .. }) in candidates.iter().enumerate() {
@@ -116,14 +111,22 @@ fn find_header(text: &str, request: &Request) -> Result<(Candidate, Found)> {
     let filled = |cells: &[String]| cells.iter().filter(|cell| !cell.is_empty()).count();
     let likeliest =
         candidates.iter().min_by_key(|cut| Reverse(filled(&cut.names).min(cut.below.len().max(2))));
-    Err(likeliest
-        .map_or_else(|| unclosed_quote().below(1).into(), |header| no_position(&header.names, request)))
+    let Candidate { names, below, .. } = likeliest.ok_or_else(|| unclosed_quote().below(1))?;
+    let cure = if request.flags.no_header {
+        Some("give their numbers, as in --lon 1 --lat 2")
+    } else if names.iter().filter_map(|name| number::plain(&name.replace(',', "."))).count() >= 2 {
+        Some("if the file has no header, number the columns: --no-header --lon 1 --lat 2")
+    } else {
+        (names.len() == 1).then_some("if the line has several columns, give the character between them with --delimiter; if a cell has both, use --lat-lon")
+    };
+    Err(position::missing(names, below, request.flags, cure))
 }
 
 /// The first lines under each delimiter, the likelier cuts of a line first.
 fn candidates(text: &str, flags: &RowFlags) -> Vec<Candidate> {
     let delimiters = flags.delimiter.as_ref().map_or(&DELIMITERS[..], std::slice::from_ref);
-    let mut splitters: Vec<Splitter> = delimiters.iter().map(|&delimiter| Splitter::new(delimiter)).collect();
+    let mut splitters: Vec<Splitter> =
+        delimiters.iter().map(|&delimiter| Splitter::new(delimiter, flags)).collect();
     let line_starts = memchr::memchr2_iter(b'\n', b'\r', text.as_bytes()).map(|end| end + 1);
     let line_starts =
         std::iter::once(0).chain(line_starts).filter(|&start| !text[start..].starts_with(['\n', '\r']));
@@ -153,9 +156,14 @@ fn cut(
     let (names, end) = if no_header {
         ((1..=record.len()).map(|number| number.to_string()).collect(), start)
     } else {
-        (record.cells().map(String::from).collect(), start + record.length)
+        (record.cells().map(String::from).collect(), start + record.text.len())
     };
-    let below = rows_of(&text[end..], splitter, 1).pop().unwrap_or_default();
+    let rows = rows_of(&text[end..], splitter, ROWS_BELOW);
+    let is_value = |cell: &&String| !MISSING.iter().any(|missing| missing.eq_ignore_ascii_case(cell));
+    let first_value = |column: usize| {
+        rows.iter().filter_map(|row| row.get(column)).find(is_value).cloned().unwrap_or_default()
+    };
+    let below = (0..rows.first().map_or(0, Vec::len)).map(first_value).collect();
     Some(Candidate { delimiter, names, end, below })
 }
 
@@ -168,31 +176,7 @@ fn rows_of(mut text: &str, splitter: &mut Splitter, count: usize) -> Vec<Vec<Str
         if !record.is_blank() {
             rows.push(record.cells().map(String::from).collect());
         }
-        text = &text[record.length..];
+        text = &text[record.text.len()..];
     }
     rows
-}
-
-fn no_position(header: &[String], request: &Request) -> Failure {
-    let flags = request.flags;
-    for (flag, name) in [("--lon", &flags.lon), ("--lat", &flags.lat), ("--wkt", &flags.wkt)] {
-        if let Some(name) = name.as_ref().filter(|name| !header.iter().any(|other| names::alike(other, name)))
-        {
-            return names::unknown(flag, name, "column", header);
-        }
-    }
-    let is_number = |name: &&String| Notation::Given(Decimal::Point).read(&name.replace(',', ".")).is_ok();
-    let cure = if flags.no_header {
-        "give their numbers, as in --lon 1 --lat 2"
-    } else if header.iter().filter(is_number).count() >= 2 {
-        "if the file has no header, number the columns: --no-header --lon 1 --lat 2"
-    } else if header.len() == 1 {
-        "if the line has several columns, give the character between them with --delimiter"
-    } else {
-        "name them with --lon and --lat, or with --wkt"
-    };
-    Failure::Input(format!(
-        "found no columns for longitude and latitude, or x and y, among {}; {cure}",
-        listed(header)
-    ))
 }

@@ -1,95 +1,87 @@
-//! Cuts text into records and their cells.
+//! Cuts text into records and their cells, with `csv_core`.
 
-use std::ops::Range;
+use csv_core::{ReadFieldResult, ReadRecordResult, Reader, ReaderBuilder};
 
-use csv_core::{ReadFieldResult, ReaderBuilder};
-
+use crate::args::{Quotes, RowFlags};
 use crate::input::fault::{Fault, Judged};
-use crate::input::text::line_ends;
 
 /// The longest record in bytes, with the line breaks inside its quotes.
 pub const MAX_RECORD: usize = 1 << 20;
 
-/// Quoted cells go through `csv_core`. The others are found by a vector search and left where they lie,
-/// which is several times as fast as its state machine.
 pub struct Splitter {
-    delimiter: u8,
-    unquoter: csv_core::Reader,
-    /// Room for the last record's quoted cells, of which `unquoted_length` bytes are in use.
-    unquoted: Vec<u8>,
-    unquoted_length: usize,
-    cells: Vec<Place>,
-}
-
-enum Place {
-    Text(Range<usize>),
-    Unquoted(Range<usize>),
+    reader: Reader,
+    has_quotes: bool,
+    /// Room for the cells of the longest record.
+    cells: Vec<u8>,
+    /// Where each cell ends. The slow way makes more room.
+    ends: Vec<usize>,
 }
 
 pub struct Record<'a> {
-    text: &'a str,
-    splitter: &'a Splitter,
-    /// Its bytes, with the line end.
-    pub length: usize,
-    pub lines: u64,
+    /// As the file has it, with its line end.
+    pub text: &'a str,
+    cells: &'a str,
+    ends: &'a [usize],
 }
 
 impl Splitter {
-    pub fn new(delimiter: u8) -> Self {
-        let unquoter = ReaderBuilder::new().delimiter(delimiter).build();
-        Self { delimiter, unquoter, unquoted: Vec::new(), unquoted_length: 0, cells: Vec::new() }
+    pub fn new(delimiter: u8, flags: &RowFlags) -> Self {
+        let has_quotes = flags.quotes != Some(Quotes::None);
+        let reader = ReaderBuilder::new().delimiter(delimiter).quoting(has_quotes).build();
+        Self { reader, has_quotes, cells: vec![0; MAX_RECORD + 2], ends: vec![0; 256] }
     }
 
     /// The first record of `text`, or `None` if `text` stops before its line end.
     #[inline]
     pub fn first<'a>(&'a mut self, text: &'a str) -> Judged<Option<Record<'a>>> {
         let bytes = &text.as_bytes()[..text.len().min(MAX_RECORD + 1)];
-        self.cells.clear();
-        self.unquoted_length = 0;
-        let (mut start, mut lines) = (0, 1);
-        loop {
-            while bytes.get(start) == Some(&b' ') {
-                start += 1;
-            }
-            let end = if bytes.get(start) == Some(&b'"') {
-                self.quoted_cell(bytes, start, &mut lines)?
-            } else {
-                let end = memchr::memchr3(self.delimiter, b'\n', b'\r', &bytes[start..]).map(|at| start + at);
-                self.cells.extend(end.map(|end| Place::Text(start..end)));
-                end
-            };
-            let Some(end) = end else {
-                return if text.len() > MAX_RECORD { Err(too_long()) } else { Ok(None) };
-            };
-            start = end + 1;
-            if bytes[end] != self.delimiter {
-                let length = start + usize::from(text.as_bytes()[end..].starts_with(b"\r\n"));
-                return Ok(Some(Record { text, splitter: self, length, lines }));
-            }
-        }
+        self.reader.reset();
+        let found = match bytes.first() {
+            None => None,
+            Some(b'\n' | b'\r') => Some((1, 0)),
+            Some(_) => match self.reader.read_record(bytes, &mut self.cells, &mut self.ends) {
+                (ReadRecordResult::Record, read, written, count)
+                    if !self.has_quotes
+                        || memchr::memchr3(b'"', b'\n', b'\r', &self.cells[..written]).is_none() =>
+                {
+                    Some((read, count))
+                }
+                _ => self.cell_by_cell(bytes)?,
+            },
+        };
+        let Some((read, count)) = found else {
+            return if text.len() > MAX_RECORD { Err(too_long()) } else { Ok(None) };
+        };
+        let text = &text[..read + usize::from(text.as_bytes()[read - 1..].starts_with(b"\r\n"))];
+        let ends = &self.ends[..count];
+        // Taking quotes and delimiters out of UTF-8 leaves UTF-8.
+        let cells = str::from_utf8(&self.cells[..ends.last().copied().unwrap_or(0)]).unwrap_or("");
+        Ok(Some(Record { text, cells, ends }))
     }
 
-    /// Takes the cell whose quote opens at `start`, and finds the delimiter or line end after it.
-    fn quoted_cell(&mut self, bytes: &[u8], start: usize, lines: &mut u64) -> Judged<Option<usize>> {
-        if self.unquoted.is_empty() {
-            self.unquoted = vec![0; MAX_RECORD + 1];
+    /// The slow way, for a record in which a quote or a line break is left. It allows spaces before an opening
+    /// quote, and refuses a quote that would swallow every row up to the next one. Gives the bytes and the cells.
+    fn cell_by_cell(&mut self, bytes: &[u8]) -> Judged<Option<(usize, usize)>> {
+        self.reader.reset();
+        let (mut start, mut length, mut count) = (0, 0, 0);
+        while start < bytes.len() {
+            let padding = bytes[start..].iter().take_while(|&&byte| byte == b' ').count();
+            start += if bytes.get(start + padding) == Some(&b'"') { padding } else { 0 };
+            let (result, read, written) = self.reader.read_field(&bytes[start..], &mut self.cells[length..]);
+            let ReadFieldResult::Field { record_end } = result else { break };
+            let cell = &bytes[start..start + read - 1];
+            if memchr::memchr2(b'\n', b'\r', cell).is_some() && !is_well_quoted(&cell[1..]) {
+                return Err(unclosed_quote());
+            }
+            (start, length) = (start + read, length + written);
+            self.ends.resize(self.ends.len().max(count + 1), 0);
+            self.ends[count] = length;
+            count += 1;
+            if record_end {
+                return Ok(Some((start, count)));
+            }
         }
-        self.unquoter.reset();
-        let room = &mut self.unquoted[self.unquoted_length..];
-        let (ReadFieldResult::Field { .. }, read, written) = self.unquoter.read_field(&bytes[start..], room)
-        else {
-            return Ok(None);
-        };
-        let end = start + read - 1;
-        let breaks = line_ends(&bytes[start..end]);
-        // A stray quote would otherwise swallow every row up to the next one.
-        if breaks > 0 && !is_well_quoted(&bytes[start + 1..end]) {
-            return Err(unclosed_quote());
-        }
-        *lines += breaks;
-        self.cells.push(Place::Unquoted(self.unquoted_length..self.unquoted_length + written));
-        self.unquoted_length += written;
-        Ok(Some(end))
+        Ok(None)
     }
 }
 
@@ -100,29 +92,25 @@ fn is_well_quoted(rest: &[u8]) -> bool {
 }
 
 pub fn too_long() -> Fault {
-    Fault::fatal("the line is longer than the limit of 1 MiB, or a quote on it is never closed")
+    Fault::fatal(
+        "the line is longer than the limit of 1 MiB, or a quote on it is never closed (see --quotes)",
+    )
 }
 
 pub fn unclosed_quote() -> Fault {
-    Fault::fatal("a quote opens a cell and is never closed; inside a cell, write a quote as two")
+    Fault::fatal("a quote opens a cell and is never closed; --quotes none reads quotes as plain text")
 }
 
 impl<'a> Record<'a> {
     pub fn len(&self) -> usize {
-        self.splitter.cells.len()
+        self.ends.len()
     }
 
     /// The cell without its quotes and padding. Empty beyond the last.
     #[inline]
     pub fn cell(&self, index: usize) -> &'a str {
-        let cell = match self.splitter.cells.get(index) {
-            Some(Place::Text(range)) => &self.text[range.clone()],
-            // Taking quotes out of UTF-8 leaves UTF-8.
-            Some(Place::Unquoted(range)) => {
-                str::from_utf8(&self.splitter.unquoted[range.clone()]).unwrap_or("")
-            }
-            None => "",
-        };
+        let Some(&end) = self.ends.get(index) else { return "" };
+        let cell = &self.cells[index.checked_sub(1).map_or(0, |before| self.ends[before])..end];
         match cell.as_bytes() {
             [b'!'..=b'~', .., b'!'..=b'~'] => cell,
             // DOS ends a file with 0x1a, and exports of fixed width pad with zeros.

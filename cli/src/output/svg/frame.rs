@@ -3,7 +3,7 @@
 use gsq::map::{project, unproject, zoom_to_time};
 use gsq::{Bounds, Cluster};
 
-use crate::output::View;
+use crate::output::view::View;
 use crate::report::{Failure, Result, note};
 
 /// A map whose longer side would have more pixels is scaled down to this.

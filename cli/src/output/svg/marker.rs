@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use gsq::Shape;
 
-use crate::output::Out;
+use crate::output::destination::Out;
 
 /// The centre's side as a share of the marker's.
 const CENTRE: f64 = 0.66;

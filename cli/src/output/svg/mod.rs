@@ -10,8 +10,9 @@ use indicatif::HumanCount;
 
 use self::frame::Frame;
 use self::marker::Marker;
+use super::destination::Out;
 use super::numbers::abbreviated;
-use super::{Out, View, writing};
+use super::view::{View, writing};
 use crate::report::{Result, counted};
 
 /// Okabe and Ito's palette for colour-blind readers.
