@@ -155,3 +155,25 @@ fn progress_rises_and_can_cancel() {
     builder.rebuild(&mut map, Input::new(&lon, &lat)).unwrap();
     assert!(save(&map) == whole);
 }
+
+#[test]
+fn a_large_build_reports_every_2_percent_and_that_changes_no_byte() {
+    let (lon, lat) = columns(5, 200_000);
+    let stacks: Vec<_> = (0..lon.len()).map(|row| (row % 5) as f64).collect();
+    // Beside a far outlier, all other rows share one cell of the curve.
+    let outlier = [&[1e20], &lon[1..]].concat();
+    let mask: Vec<_> = (0..lon.len()).map(|row| row % 7 != 3).collect();
+    for (x, y, threads) in [(&lon, &lat, 2), (&stacks, &stacks, 1), (&outlier, &lat, 2)] {
+        let options = MapOptions::new().planar(true);
+        let mut shares = Vec::new();
+        let mut note = |share| {
+            shares.push(share);
+            ControlFlow::Continue(())
+        };
+        let input = Input::new(x, y).keep(&mask).progress(&mut note);
+        let reported = save(&Map::build(options.clone().threads(threads), input).unwrap());
+        assert!(reported == save(&Map::build(options, Input::new(x, y).keep(&mask)).unwrap()));
+        let wrong = shares.windows(2).find(|pair| !(0.0..=0.02).contains(&(pair[1] - pair[0])));
+        assert_eq!((shares.first(), wrong, shares.last()), (Some(&0.0), None, Some(&1.0)));
+    }
+}

@@ -1,5 +1,6 @@
 //! Maps, through the public Rust API.
 
+mod aspect;
 mod build;
 mod cases;
 mod deep;

@@ -9,6 +9,8 @@ use crate::scene::{Scene, all, ids, kind, random_zoom, save, steps};
 
 /// Written by version 1 of the format from [`sample`]. Never replace it: add another beside it.
 const VERSION_1: &[u8] = include_bytes!("version-1.gsq");
+/// The same, with an aspect of 0.25.
+const VERSION_2: &[u8] = include_bytes!("version-2.gsq");
 
 /// Enough rows for two levels and two blocks, with a mask and every kind of setting.
 fn sample() -> Map<'static> {
@@ -65,6 +67,21 @@ fn a_map_of_version_1_opens() {
     let root = map.cluster(map.root().unwrap()).unwrap();
     assert_eq!((root.id, root.count, root.weight, root.size), (163, 75, 3375.0, 82.0));
     assert_same_answers(&map, &sample(), &mut Rng::with_seed(1));
+}
+
+#[test]
+fn version_2_is_written_only_for_an_aspect() {
+    let with = |aspect| Map::build(sample().options().aspect(aspect), Input::from_map(&sample())).unwrap();
+    assert_eq!([1.0, 0.25].map(|aspect| save(&with(aspect))[8]), [1, 2]);
+    let map = Map::open(VERSION_2).unwrap();
+    assert_eq!((map.settings().aspect, Map::open(VERSION_1).unwrap().settings().aspect), (0.25, 1.0));
+    assert_same_answers(&map, &with(0.25), &mut Rng::with_seed(1));
+    for aspect in [0.0, -1.0, 1e3, f64::NAN] {
+        let mut damaged = VERSION_2.to_vec();
+        damaged[360..368].copy_from_slice(&aspect.to_le_bytes());
+        repair(&mut damaged);
+        assert_eq!(kind(Map::open(&damaged)), Some(ErrorKind::Damaged));
+    }
 }
 
 #[test]
