@@ -7,7 +7,8 @@ CXX_STANDARD := c++17
 CXX_WARNINGS := $(WARNINGS) -Wconversion -Wsign-conversion -Wundef -Wcast-qual -Wnon-virtual-dtor
 COMPILE_CXX = $(CXX) -std=$(CXX_STANDARD) -ffp-contract=off $(CXX_WARNINGS) $(SANITIZE) -Iinclude $(CPPFLAGS) \
 	$(CXXFLAGS) $(LDFLAGS) $< $(BUILD)/libgsq.a $(LIBS) -o $@
-CXX_NEEDS := $(HEADERS) include/gsq.hpp $(BUILD)/libgsq.a
+CXX_HEADERS := $(wildcard include/*.hpp include/gsq/*.hpp)
+CXX_NEEDS := $(HEADERS) $(CXX_HEADERS) $(BUILD)/libgsq.a
 
 WITH_EXCEPTIONS := $(patsubst %.cpp,$(BUILD)/%,$(wildcard ffi-tests/cpp/*.cpp c-examples/cpp/*.cpp))
 WITHOUT_EXCEPTIONS := $(addprefix $(BUILD)/no-exceptions/,ffi-tests/cpp/owners c-examples/cpp/minimal)
@@ -20,7 +21,6 @@ test-cpp: $(WITH_EXCEPTIONS) $(WITHOUT_EXCEPTIONS)
 $(BUILD)/ffi-tests/cpp/owners: CXX_STANDARD := c++20
 $(BUILD)/c-examples/cpp/minimal: CXX_WARNINGS += -Wold-style-cast -Wzero-as-null-pointer-constant -Wextra-semi
 $(BUILD)/ffi-tests/cpp/maplibre: CPPFLAGS += -Iffi-tests/cpp/stand-in
-$(BUILD)/ffi-tests/cpp/maplibre: c-examples/cpp/maplibre.hpp
 
 $(WITH_EXCEPTIONS): $(BUILD)/%: %.cpp $(CXX_NEEDS)
 	@mkdir -p $(@D)

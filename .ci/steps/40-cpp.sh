@@ -1,4 +1,4 @@
-# The C++ header and the MapLibre example.
+# The C++ header and the MapLibre adapter.
 . .ci/lib.sh
 need_apt g++ libmapbox-variant-dev
 

@@ -1,5 +1,5 @@
-// The MapLibre example, driven as MapLibre Native drives supercluster.hpp.
-#include "../../c-examples/cpp/maplibre.hpp"
+// The MapLibre adapter, driven as MapLibre Native drives supercluster.hpp.
+#include <gsq/maplibre.hpp>
 
 #include <set>
 

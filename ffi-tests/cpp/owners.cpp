@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <csignal>
 #include <numeric>
+#include <string>
 #include <type_traits>
 #include <vector>
 
@@ -15,6 +16,7 @@
 
 static_assert(!std::is_copy_constructible_v<gsq::Engine> && std::is_nothrow_move_assignable_v<gsq::Engine>);
 static_assert(!std::is_copy_constructible_v<gsq::Map> && std::is_nothrow_move_assignable_v<gsq::Map>);
+static_assert(!std::is_constructible_v<gsq::MapView, gsq::Map> && std::is_move_constructible_v<gsq::MapView>);
 static_assert(sizeof(gsq::Engine) == sizeof(void *) && sizeof(gsq::Options) == sizeof(gsq_options));
 #if __cplusplus >= 202002L
 static_assert(std::ranges::input_range<gsq::Events> && std::ranges::contiguous_range<gsq::List<gsq_cluster>>);
@@ -98,7 +100,8 @@ static void errors_are_never_taken_for_answers() {
 
     refuse_new = true;
     for (gsq::Status refusal :
-         {gsq::Status(map.save()), gsq::Status(map.rows(2)), gsq::Status(gsq::Map::open(x, 8))})
+         {gsq::Status(map.save()), gsq::Status(map.rows(2)), gsq::Status(gsq::Map::open(x, 8)),
+          gsq::Status(gsq::Map::adopt(std::vector<char>())), gsq::Status(map.view(gsq::QueryOptions()))})
         CHECK(refusal.code() == GSQ_ERROR_OUT_OF_MEMORY);
     refuse_new = false;
 }
@@ -119,6 +122,9 @@ static void owners_give_their_memory_back() {
         const auto saved = *map.save();
         for (int turn = 0; turn < 2; turn++) map = *gsq::Map::open(saved.data(), saved.size());
         CHECK(heap.blocks == both / 2 && map.cluster(4)->count == 3);
+        map = *gsq::Map::adopt(std::vector<unsigned char>(saved.begin(), saved.end()));
+        map = *gsq::Map::adopt(*map.save());
+        CHECK(map.cluster(4)->count == 3 && gsq::Map::adopt(std::string("text")).code() < 0);
         map = *gsq::Map::build(gsq::points(std::vector<Spot>(), &Spot::x, &Spot::y), map_options);
         CHECK(map.clusters(gsq::everywhere, 0)->empty() && map.merges()->empty() &&
               map.summarize({nullptr, 0})->empty());
@@ -164,7 +170,36 @@ static void a_tap_leads_to_the_family(const gsq::Map &map, const std::vector<pla
     CHECK(map.filter(keep.data(), keep.size())->cluster(0).code() == GSQ_ERROR_LEFT_OUT);
 }
 
+static void views_answer_under_their_options(const gsq::MapView &map, std::size_t rows) {
+    gsq::QueryOptions options;
+    options.scale = 2;
+    gsq::MapView doubled = *map.view(options);
+    const gsq::MapView moved = std::move(doubled);
+    CHECK(moved.clusters(gsq::everywhere, 4)->size() == map.clusters(gsq::everywhere, 3)->size());
+    CHECK(doubled.info().code() == GSQ_ERROR_NULL_POINTER && *moved.aspect() == 1);
+
+    gsq_map_storage storage;
+    options.min_count = UINT32_MAX;
+    refuse_new = true;
+    const gsq::MapView apart = *map.view(options, storage);
+    refuse_new = false;
+    CHECK(apart.clusters(gsq::everywhere, 0)->size() == rows);
+    options.scale = -1;
+    CHECK(!map.view(options));
+
+    const auto tiles = *map.tiles(6);
+    CHECK(tiles.size() > 20 && tiles.size() < 1000);
+    for (const gsq_tile &tile : tiles) CHECK(!map.tile(tile)->empty());
+}
+
+static void coordinates_convert_both_ways() {
+    const gsq::Position at = *gsq::project(90, 0), back = *gsq::unproject(0.25, 0.5);
+    CHECK(at.x == 0.75 && at.y == 0.5 && back.x == -90 && back.y == 0 && !gsq::project(0, 91));
+    CHECK(*gsq::zoom_to_time(1) == 1.0 / 1024 && *gsq::time_to_zoom(1.0 / 1024, 256) == 2);
+}
+
 int main() {
+    coordinates_convert_both_ways();
     events_are_a_range();
     errors_are_never_taken_for_answers();
     owners_give_their_memory_back();
@@ -174,4 +209,5 @@ int main() {
     const gsq::Map map = *gsq::Map::build(gsq::points(places, &place::lon, &place::lat, &place::population));
     lists_hold_every_result(map, places.size());
     a_tap_leads_to_the_family(map, places);
+    views_answer_under_their_options(map, places.size());
 }

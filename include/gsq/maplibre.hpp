@@ -1,6 +1,10 @@
 // What MapLibre Native's GeoJSON source calls on supercluster.hpp, answered by gsq, with the same names,
-// types and defaults. Copy this file beside geojson_source_impl.cpp. docs/cpp.md tells what differs.
-#pragma once
+// types and defaults. docs/cpp.md tells what differs. It needs Mapbox's geometry.hpp, and exceptions.
+//
+// It has not been run inside MapLibre Native: its tests use a stand-in for Mapbox's feature types.
+
+#ifndef GSQ_MAPLIBRE_HPP
+#define GSQ_MAPLIBRE_HPP
 
 #include <algorithm>
 #include <cmath>
@@ -9,8 +13,9 @@
 #include <string>
 #include <vector>
 
-#include <gsq.hpp>
 #include <mapbox/feature.hpp>
+
+#include "../gsq.hpp"
 
 namespace gsq_maplibre {
 
@@ -41,29 +46,25 @@ class Supercluster {
     using TileFeatures = mapbox::feature::feature_collection<std::int16_t>;
 
     explicit Supercluster(const Features &features, Options options = {})
-        : features_(features), options_(std::move(options)), map_(build()) {
+        : features_(features), options_(std::move(options)), map_(build()), shown_(withMinPoints()) {
         if (options_.reduce) reduceAll();
     }
 
     /// The clusters and points in a tile or within `radius` of it, in the tile's units.
     TileFeatures getTile(std::uint8_t z, std::uint32_t x, std::uint32_t y) const {
         TileFeatures found;
-        const double extent = options_.extent, radius = options_.radius, world = std::ldexp(extent, z);
-        // A cluster of k points is at most k - 1 radii from each.
-        const double reach = radius * std::clamp(static_cast<double>(options_.minPoints) - 1, 1.0, 65535.0);
-        const gsq_tile tile = {z, x, y, options_.extent, static_cast<std::uint32_t>(reach)};
-        for (const gsq_tile_cluster &drawn : *map_.tile(tile, GSQ_WORLD_ONLY)) {
-            eachShown(drawn.cluster, [&](const gsq_cluster &shown) {
-                const double east = drawn.x + std::remainder(shown.x - drawn.cluster.x, 1.0) * world;
-                const double south = drawn.y + (shown.y - drawn.cluster.y) * world;
-                if (std::min(east, south) < -radius || std::max(east, south) > extent + radius) return;
-                const mapbox::geometry::point<std::int16_t> at(static_cast<std::int16_t>(std::lround(east)),
-                                                               static_cast<std::int16_t>(std::lround(south)));
-                if (shown.count > 1)
-                    found.emplace_back(at, properties(shown), std::uint64_t{shown.id});
-                else
-                    found.emplace_back(at, features_[shown.row].properties, features_[shown.row].id);
-            });
+        const double extent = options_.extent, radius = options_.radius;
+        const gsq_tile tile = {z, x, y, options_.extent, options_.radius};
+        for (const auto &drawn : *shown_.tile(tile, GSQ_WORLD_ONLY)) {
+            // gsq gives every marker that reaches the buffer, and MapLibre expects only centres within it.
+            if (std::min(drawn.x, drawn.y) < -radius || std::max(drawn.x, drawn.y) > extent + radius) continue;
+            const mapbox::geometry::point<std::int16_t> at(static_cast<std::int16_t>(std::lround(drawn.x)),
+                                                           static_cast<std::int16_t>(std::lround(drawn.y)));
+            const gsq_cluster &cluster = drawn.cluster;
+            if (cluster.count > 1)
+                found.emplace_back(at, properties(cluster), std::uint64_t{cluster.id});
+            else
+                found.emplace_back(at, features_[cluster.row].properties, features_[cluster.row].id);
         }
         return found;
     }
@@ -71,14 +72,12 @@ class Supercluster {
     /// What a cluster has split into at its expansion zoom, in degrees.
     Features getChildren(std::uint32_t clusterId) const {
         Features found;
-        for (const gsq_cluster &child : *map_.expand(merged(clusterId))) {
-            eachShown(child, [&](const gsq_cluster &shown) {
-                const mapbox::geometry::point<double> at(shown.lon, shown.lat);
-                if (shown.count > 1)
-                    found.emplace_back(at, properties(shown), std::uint64_t{shown.id});
-                else
-                    found.push_back(features_[shown.row]);
-            });
+        for (const gsq_cluster &child : *shown_.expand(merged(clusterId))) {
+            const mapbox::geometry::point<double> at(child.lon, child.lat);
+            if (child.count > 1)
+                found.emplace_back(at, properties(child), std::uint64_t{child.id});
+            else
+                found.push_back(features_[child.row]);
         }
         return found;
     }
@@ -113,6 +112,12 @@ class Supercluster {
         return *gsq::Map::build(gsq::points(positions, &Point::x, &Point::y), settings);
     }
 
+    gsq::MapView withMinPoints() const {
+        gsq::QueryOptions settings;
+        settings.min_count = static_cast<std::uint32_t>(std::min<std::size_t>(options_.minPoints, UINT32_MAX));
+        return *map_.view(settings);
+    }
+
     /// Children come before their parents, so one pass does it.
     void reduceAll() {
         const auto mapped = [&](gsq_cluster_id id) {
@@ -132,11 +137,6 @@ class Supercluster {
     gsq_cluster_id merged(std::uint32_t id) const {
         if (id < features_.size()) gsq::Status(GSQ_ERROR_UNKNOWN_ID).check();
         return id;
-    }
-
-    template <class Visit> void eachShown(const gsq_cluster &cluster, Visit visit) const {
-        if (cluster.count == 1 || cluster.count >= options_.minPoints) return visit(cluster);
-        for (std::uint32_t row : *map_.rows(cluster.id)) visit(*map_.cluster(row));
     }
 
     property_map properties(const gsq_cluster &cluster) const {
@@ -159,8 +159,11 @@ class Supercluster {
     Features features_;
     Options options_;
     gsq::Map map_;
+    gsq::MapView shown_;
     /// The properties of each merge, in order.
     std::vector<property_map> reduced_;
 };
 
 } // namespace gsq_maplibre
+
+#endif

@@ -1,0 +1,192 @@
+// Part of gsq.hpp: the queries, which every kind of map answers.
+
+#ifndef GSQ_VIEW_HPP
+#define GSQ_VIEW_HPP
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <new>
+#include <optional>
+#include <utility>
+
+#include "points.hpp"
+#include "result.hpp"
+
+namespace gsq {
+
+/// `gsq_query_options` with every default.
+struct QueryOptions : gsq_query_options {
+    constexpr QueryOptions() noexcept : gsq_query_options{} {
+        struct_size = sizeof(gsq_query_options);
+    }
+};
+
+class Map;
+
+/// A `const gsq_map` that something else owns. A Map is one too, so a function that only asks should take a
+/// `const MapView &`. One that is default-made or moved from answers with `GSQ_ERROR_NULL_POINTER`.
+class MapView {
+    using Calls = detail::Calls;
+    using Id = gsq_cluster_id;
+    using Clusters = List<gsq_cluster>;
+
+  public:
+    MapView() noexcept = default;
+    explicit MapView(const gsq_map *map) noexcept : map_(map) {
+    }
+    MapView(MapView &&other) noexcept {
+        *this = std::move(other);
+    }
+    MapView &operator=(MapView &&other) noexcept {
+        map_ = std::exchange(other.map_, nullptr);
+        storage_ = std::move(other.storage_);
+        return *this;
+    }
+    /// The view would be left without an owner.
+    MapView(Map &&) = delete;
+    MapView &operator=(Map &&) = delete;
+
+    const gsq_map *get() const noexcept {
+        return map_;
+    }
+
+    Result<gsq_map_info> info() const noexcept {
+        return Calls::one<gsq_map_info>(gsq_map_describe, get());
+    }
+    /// The markers' height over their width.
+    Result<double> aspect() const noexcept {
+        return Calls::one<double>(gsq_map_aspect, get());
+    }
+    Result<List<unsigned char>> save() const noexcept {
+        return Calls::all(List<unsigned char>(), gsq_map_save, get());
+    }
+
+    /// This map, answering under `options`. The view must not outlast it.
+    Result<MapView> view(const gsq_query_options &options) const &noexcept {
+        std::unique_ptr<Storage> storage(new (std::nothrow) Storage);
+        if (!storage) return {GSQ_ERROR_OUT_OF_MEMORY, {}};
+        const gsq_map *made = nullptr;
+        gsq_status status = gsq_map_view(get(), &options, &storage->handle, &made);
+        return {status, MapView(made, std::move(storage))};
+    }
+    /// The same without allocation. The view must not outlast `storage` either.
+    Result<MapView> view(const gsq_query_options &options, gsq_map_storage &storage) const &noexcept {
+        const gsq_map *made = nullptr;
+        gsq_status status = gsq_map_view(get(), &options, &storage, &made);
+        return {status, MapView(made)};
+    }
+
+    Result<Clusters> clusters(const gsq_bounds &box, double zoom, std::uint32_t flags = 0,
+                              Clusters reuse = {}) const noexcept {
+        return Calls::all(std::move(reuse), gsq_map_clusters, get(), &box, zoom, flags);
+    }
+    Result<List<gsq_tile_cluster>> tile(const gsq_tile &which, std::uint32_t flags = 0,
+                                        List<gsq_tile_cluster> reuse = {}) const noexcept {
+        return Calls::all(std::move(reuse), gsq_map_tile, get(), &which, flags);
+    }
+    /// The tiles of a zoom that are not empty.
+    Result<List<gsq_tile>> tiles(std::uint32_t z, std::uint32_t extent = 0,
+                                 std::uint32_t buffer = 0) const noexcept {
+        return Calls::all(List<gsq_tile>(), gsq_map_tiles, get(), z, extent, buffer);
+    }
+    Result<std::optional<gsq_cluster>> pick(double lon, double lat, double zoom,
+                                            double tolerance = 0) const noexcept {
+        return Calls::maybe<gsq_cluster>(gsq_map_pick, get(), lon, lat, zoom, tolerance);
+    }
+
+    Result<gsq_cluster> cluster(Id id) const noexcept {
+        return Calls::one<gsq_cluster>(gsq_map_cluster, get(), id);
+    }
+    Result<gsq_cluster> cluster_of(Id id, double zoom) const noexcept {
+        return Calls::one<gsq_cluster>(gsq_map_cluster_of, get(), id, zoom);
+    }
+    Result<gsq_lifetime> lifetime(Id id) const noexcept {
+        return Calls::one<gsq_lifetime>(gsq_map_lifetime, get(), id);
+    }
+    Result<gsq_bounds> bounds(Id id) const noexcept {
+        return Calls::one<gsq_bounds>(gsq_map_bounds, get(), id);
+    }
+    Result<std::optional<std::int32_t>> expansion_zoom(Id id) const noexcept {
+        return Calls::maybe<std::int32_t>(gsq_map_expansion_zoom, get(), id);
+    }
+    Result<std::optional<Id>> parent(Id id) const noexcept {
+        return Calls::maybe<Id>(gsq_map_parent, get(), id);
+    }
+    /// The heavier, then the lighter.
+    Result<std::optional<std::pair<Id, Id>>> children(Id id) const noexcept {
+        std::pair<Id, Id> both;
+        gsq_status status = gsq_map_children(get(), id, &both.first, &both.second);
+        return {status, status == GSQ_OK ? std::optional(both) : std::nullopt};
+    }
+    Result<Clusters> descendants(Id id, double zoom, std::uint32_t flags = 0) const noexcept {
+        return Calls::all(Clusters(), gsq_map_descendants, get(), id, zoom, flags);
+    }
+    Result<Clusters> expand(Id id, std::uint32_t flags = 0) const noexcept {
+        return Calls::all(Clusters(), gsq_map_expand, get(), id, flags);
+    }
+    Result<List<std::uint32_t>> rows(Id id, std::size_t offset = 0,
+                                     std::size_t limit = SIZE_MAX) const noexcept {
+        std::size_t start = 0, total = 0;
+        if (Status status = gsq_map_run(get(), id, &start, &total); !status) return {status, {}};
+        return Calls::page<std::uint32_t>(detail::page_length(total, offset, limit), gsq_map_rows, get(), id,
+                                          offset);
+    }
+
+    Result<List<Id>> clusters_of_rows(double zoom) const noexcept {
+        return Calls::all(List<Id>(), gsq_map_clusters_of_rows, get(), zoom);
+    }
+    Result<List<gsq_merge>> merges(std::size_t offset = 0, std::size_t limit = SIZE_MAX,
+                                   std::uint32_t flags = 0) const noexcept {
+        gsq_map_info about{};
+        if (Status status = gsq_map_describe(get(), &about); !status) return {status, {}};
+        limit = detail::page_length(about.id_count - about.row_count, offset, limit);
+        return Calls::page<gsq_merge>(limit, gsq_map_merges, get(), offset, flags);
+    }
+    /// The sum, minimum and maximum of a column, for every id.
+    Result<List<gsq_summary>> summarize(const gsq_column &values) const noexcept {
+        std::size_t row = GSQ_NO_ROW;
+        return by_id<gsq_summary>(1, row, [&](gsq_summary *out, std::size_t capacity, std::size_t *count) {
+            return gsq_map_summarize(get(), &values, nullptr, GSQ_ALL_IDS, out, capacity, count, &row);
+        });
+    }
+    /// The rows of category `c` in the cluster `id` are counted at `id * kinds + c`.
+    Result<List<std::uint32_t>> count_categories(const std::uint32_t *categories,
+                                                 std::size_t kinds) const noexcept {
+        std::size_t row = GSQ_NO_ROW;
+        return by_id<std::uint32_t>(
+            kinds, row, [&](std::uint32_t *out, std::size_t capacity, std::size_t *count) {
+                return gsq_map_count_categories(get(), categories, kinds, nullptr, GSQ_ALL_IDS, out, capacity,
+                                                count, &row);
+            });
+    }
+
+  protected:
+    /// Where the handle of a view or of an opened map lies.
+    struct Storage {
+        virtual ~Storage() = default;
+        gsq_map_storage handle;
+    };
+    MapView(const gsq_map *map, std::unique_ptr<Storage> storage) noexcept
+        : map_(map), storage_(std::move(storage)) {
+    }
+
+  private:
+    /// A list of `each` items an id, from a function that may set `row`.
+    template <class T, class Function>
+    Result<List<T>> by_id(std::size_t each, const std::size_t &row, Function function) const noexcept {
+        gsq_map_info about{};
+        if (Status status = gsq_map_describe(get(), &about); !status) return {status, {}};
+        if (each > 0 && about.id_count > SIZE_MAX / each) return {GSQ_ERROR_TOO_MANY, {}};
+        Result<List<T>> list = Calls::page<T>(about.id_count * each, function);
+        if (!list) return {{list.code(), row}, {}};
+        return list;
+    }
+
+    const gsq_map *map_ = nullptr;
+    std::unique_ptr<Storage> storage_;
+};
+
+} // namespace gsq
+
+#endif
