@@ -11,6 +11,7 @@
 #define GSQ_HPP
 
 #include "gsq/engine.hpp"
+#include "gsq/live.hpp"
 #include "gsq/map.hpp"
 
 #endif

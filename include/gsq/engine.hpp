@@ -122,9 +122,8 @@ class Engine {
     /// Adds all the points or none, and gives the first one's id.
     Result<gsq_id> insert(const gsq_points &rows) noexcept {
         gsq_id first = 0;
-        std::size_t row = GSQ_NO_ROW;
-        gsq_status status = gsq_insert_many(get(), &rows, &first, &row);
-        return {{status, row}, first};
+        const Status status = Calls::with_row(gsq_insert_many, get(), &rows, &first);
+        return {status, first};
     }
 
     Result<std::optional<gsq_event>> next_event(double until = forever) noexcept {
@@ -134,11 +133,11 @@ class Engine {
         return Calls::maybe<gsq_touch>(gsq_peek, get(), until);
     }
     /// An error in the loop is raised as by `Status::check`. The loop's body may insert and remove.
-    [[nodiscard]] Events events(double until = forever) &noexcept {
+    [[nodiscard]] Events events(double until = forever) & noexcept {
         return {get(), until, nullptr};
     }
     /// An error ends the loop, and is left in `status`.
-    [[nodiscard]] Events events(double until, Status &status) &noexcept {
+    [[nodiscard]] Events events(double until, Status &status) & noexcept {
         return {get(), until, &status};
     }
 

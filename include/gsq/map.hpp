@@ -46,9 +46,8 @@ class Map : public MapView {
     static Result<Map> build(const gsq_points &rows, const gsq_map_options &options = MapOptions(),
                              const std::uint8_t *keep = nullptr) noexcept {
         gsq_map *map = nullptr;
-        std::size_t row = GSQ_NO_ROW;
-        gsq_status status = gsq_map_build(&options, &rows, keep, &map, &row);
-        return {{status, row}, Map(map)};
+        const Status status = detail::Calls::with_row(gsq_map_build, &options, &rows, keep, &map);
+        return {status, Map(map)};
     }
     /// The bytes are not copied, and must outlive the map.
     static Result<Map> open(const void *bytes, std::size_t size, std::uint32_t flags = 0) noexcept {
@@ -66,9 +65,7 @@ class Map : public MapView {
     }
 
     Status rebuild(const gsq_points &rows, const std::uint8_t *keep = nullptr) noexcept {
-        std::size_t row = GSQ_NO_ROW;
-        gsq_status status = gsq_map_rebuild(get(), &rows, keep, &row);
-        return {status, row};
+        return detail::Calls::with_row(gsq_map_rebuild, get(), &rows, keep);
     }
     Result<Map> filter(const std::uint8_t *keep, std::size_t count) const noexcept {
         gsq_map *map = nullptr;

@@ -57,7 +57,8 @@ class Supercluster {
         const gsq_tile tile = {z, x, y, options_.extent, options_.radius};
         for (const auto &drawn : *shown_.tile(tile, GSQ_WORLD_ONLY)) {
             // gsq gives every marker that reaches the buffer, and MapLibre expects only centres within it.
-            if (std::min(drawn.x, drawn.y) < -radius || std::max(drawn.x, drawn.y) > extent + radius) continue;
+            if (std::min(drawn.x, drawn.y) < -radius || std::max(drawn.x, drawn.y) > extent + radius)
+                continue;
             const mapbox::geometry::point<std::int16_t> at(static_cast<std::int16_t>(std::lround(drawn.x)),
                                                            static_cast<std::int16_t>(std::lround(drawn.y)));
             const gsq_cluster &cluster = drawn.cluster;
@@ -114,7 +115,8 @@ class Supercluster {
 
     gsq::MapView withMinPoints() const {
         gsq::QueryOptions settings;
-        settings.min_count = static_cast<std::uint32_t>(std::min<std::size_t>(options_.minPoints, UINT32_MAX));
+        settings.min_count =
+            static_cast<std::uint32_t>(std::min<std::size_t>(options_.minPoints, UINT32_MAX));
         return *map_.view(settings);
     }
 

@@ -174,11 +174,18 @@ struct Calls {
         return {status, status == GSQ_OK ? std::optional(value) : std::nullopt};
     }
 
+    template <class Function, class... Arguments>
+    static Status with_row(Function function, Arguments... arguments) noexcept {
+        std::size_t row = GSQ_NO_ROW;
+        gsq_status status = function(arguments..., &row);
+        return {status, row};
+    }
+
     /// Asks again if the first buffer was short, which it seldom is for a screenful.
-    template <class T, class Function, class... Arguments>
+    template <std::size_t first_length = 256, class T, class Function, class... Arguments>
     static Result<List<T>> all(List<T> list, Function function, Arguments... arguments) noexcept {
         gsq_status status = GSQ_ERROR_SHORT_BUFFER;
-        for (std::size_t wanted = 256; status == GSQ_ERROR_SHORT_BUFFER; wanted = list.size_) {
+        for (std::size_t wanted = first_length; status == GSQ_ERROR_SHORT_BUFFER; wanted = list.size_) {
             status = list.hold(wanted) ? function(arguments..., list.data(), list.capacity_, &list.size_)
                                        : GSQ_ERROR_OUT_OF_MEMORY;
         }

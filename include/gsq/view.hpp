@@ -10,6 +10,7 @@
 #include <optional>
 #include <utility>
 
+#include "mvt.hpp"
 #include "points.hpp"
 #include "result.hpp"
 
@@ -63,7 +64,7 @@ class MapView {
     }
 
     /// This map, answering under `options`. The view must not outlast it.
-    Result<MapView> view(const gsq_query_options &options) const &noexcept {
+    Result<MapView> view(const gsq_query_options &options) const & noexcept {
         std::unique_ptr<Storage> storage(new (std::nothrow) Storage);
         if (!storage) return {GSQ_ERROR_OUT_OF_MEMORY, {}};
         const gsq_map *made = nullptr;
@@ -71,7 +72,7 @@ class MapView {
         return {status, MapView(made, std::move(storage))};
     }
     /// The same without allocation. The view must not outlast `storage` either.
-    Result<MapView> view(const gsq_query_options &options, gsq_map_storage &storage) const &noexcept {
+    Result<MapView> view(const gsq_query_options &options, gsq_map_storage &storage) const & noexcept {
         const gsq_map *made = nullptr;
         gsq_status status = gsq_map_view(get(), &options, &storage, &made);
         return {status, MapView(made)};
@@ -84,6 +85,22 @@ class MapView {
     Result<List<gsq_tile_cluster>> tile(const gsq_tile &which, std::uint32_t flags = 0,
                                         List<gsq_tile_cluster> reuse = {}) const noexcept {
         return Calls::all(std::move(reuse), gsq_map_tile, get(), &which, flags);
+    }
+    /// One tile in the Mapbox Vector Tile format.
+    Result<List<unsigned char>> mvt(const gsq_tile &which, const gsq_mvt_options &options = MvtOptions(),
+                                    List<unsigned char> reuse = {}) const noexcept {
+        std::size_t row = GSQ_NO_ROW;
+        const auto write = [&](unsigned char *bytes, std::size_t capacity, std::size_t *size) {
+            return gsq_map_mvt(get(), &which, &options, bytes, capacity, size, &row);
+        };
+        // A short buffer would mean writing the tile twice.
+        Result<List<unsigned char>> bytes = Calls::all<1 << 16>(std::move(reuse), write);
+        if (!bytes) return {{bytes.code(), row}, {}};
+        return bytes;
+    }
+    Result<List<gsq_screen_cluster>> on_screen(const gsq_camera &camera, std::uint32_t flags = 0,
+                                               List<gsq_screen_cluster> reuse = {}) const noexcept {
+        return Calls::all(std::move(reuse), gsq_map_on_screen, get(), &camera, flags);
     }
     /// The tiles of a zoom that are not empty.
     Result<List<gsq_tile>> tiles(std::uint32_t z, std::uint32_t extent = 0,
@@ -107,6 +124,9 @@ class MapView {
     Result<gsq_bounds> bounds(Id id) const noexcept {
         return Calls::one<gsq_bounds>(gsq_map_bounds, get(), id);
     }
+    Result<List<gsq_vertex>> outline(Id id, List<gsq_vertex> reuse = {}) const noexcept {
+        return Calls::all(std::move(reuse), gsq_map_outline, get(), id);
+    }
     Result<std::optional<std::int32_t>> expansion_zoom(Id id) const noexcept {
         return Calls::maybe<std::int32_t>(gsq_map_expansion_zoom, get(), id);
     }
@@ -127,10 +147,11 @@ class MapView {
     }
     Result<List<std::uint32_t>> rows(Id id, std::size_t offset = 0,
                                      std::size_t limit = SIZE_MAX) const noexcept {
-        std::size_t start = 0, total = 0;
-        if (Status status = gsq_map_run(get(), id, &start, &total); !status) return {status, {}};
-        return Calls::page<std::uint32_t>(detail::page_length(total, offset, limit), gsq_map_rows, get(), id,
-                                          offset);
+        return page_of_rows<std::uint32_t>(gsq_map_rows, id, offset, limit);
+    }
+    Result<List<gsq_screen_cluster>> spread(Id id, std::size_t offset = 0,
+                                            std::size_t limit = SIZE_MAX) const noexcept {
+        return page_of_rows<gsq_screen_cluster>(gsq_map_spread, id, offset, limit);
     }
 
     Result<List<Id>> clusters_of_rows(double zoom) const noexcept {
@@ -140,25 +161,21 @@ class MapView {
                                    std::uint32_t flags = 0) const noexcept {
         gsq_map_info about{};
         if (Status status = gsq_map_describe(get(), &about); !status) return {status, {}};
+        if (about.flags & GSQ_MAP_LIVE) return {GSQ_ERROR_NOT_FROZEN, {}};
         limit = detail::page_length(about.id_count - about.row_count, offset, limit);
         return Calls::page<gsq_merge>(limit, gsq_map_merges, get(), offset, flags);
     }
-    /// The sum, minimum and maximum of a column, for every id.
-    Result<List<gsq_summary>> summarize(const gsq_column &values) const noexcept {
-        std::size_t row = GSQ_NO_ROW;
-        return by_id<gsq_summary>(1, row, [&](gsq_summary *out, std::size_t capacity, std::size_t *count) {
-            return gsq_map_summarize(get(), &values, nullptr, GSQ_ALL_IDS, out, capacity, count, &row);
-        });
+    /// The sum, minimum and maximum of a column, for each of `ids`. By default that is every id, in order.
+    Result<List<gsq_summary>> summarize(const gsq_column &values, const Id *ids = nullptr,
+                                        std::size_t id_count = GSQ_ALL_IDS) const noexcept {
+        return by_id<gsq_summary>(id_count, 1, gsq_map_summarize, get(), &values, ids, id_count);
     }
-    /// The rows of category `c` in the cluster `id` are counted at `id * kinds + c`.
-    Result<List<std::uint32_t>> count_categories(const std::uint32_t *categories,
-                                                 std::size_t kinds) const noexcept {
-        std::size_t row = GSQ_NO_ROW;
-        return by_id<std::uint32_t>(
-            kinds, row, [&](std::uint32_t *out, std::size_t capacity, std::size_t *count) {
-                return gsq_map_count_categories(get(), categories, kinds, nullptr, GSQ_ALL_IDS, out, capacity,
-                                                count, &row);
-            });
+    /// The rows of category `c` in the cluster at place `i` of the ids are counted at `i * kinds + c`.
+    Result<List<std::uint32_t>> count_categories(const std::uint32_t *categories, std::size_t kinds,
+                                                 const Id *ids = nullptr,
+                                                 std::size_t id_count = GSQ_ALL_IDS) const noexcept {
+        return by_id<std::uint32_t>(id_count, kinds, gsq_map_count_categories, get(), categories, kinds, ids,
+                                    id_count);
     }
 
   protected:
@@ -172,13 +189,30 @@ class MapView {
     }
 
   private:
-    /// A list of `each` items an id, from a function that may set `row`.
     template <class T, class Function>
-    Result<List<T>> by_id(std::size_t each, const std::size_t &row, Function function) const noexcept {
-        gsq_map_info about{};
-        if (Status status = gsq_map_describe(get(), &about); !status) return {status, {}};
-        if (each > 0 && about.id_count > SIZE_MAX / each) return {GSQ_ERROR_TOO_MANY, {}};
-        Result<List<T>> list = Calls::page<T>(about.id_count * each, function);
+    Result<List<T>> page_of_rows(Function function, Id id, std::size_t offset,
+                                 std::size_t limit) const noexcept {
+        const Result<gsq_cluster> whole = cluster(id);
+        if (!whole) return {whole, {}};
+        return Calls::page<T>(detail::page_length(whole->count, offset, limit), function, get(), id, offset);
+    }
+
+    /// A list of `each` items an id, from a function whose last argument is for the row at fault.
+    template <class T, class Function, class... Arguments>
+    Result<List<T>> by_id(std::size_t id_count, std::size_t each, Function function,
+                          Arguments... arguments) const noexcept {
+        if (id_count == GSQ_ALL_IDS) {
+            const Result<gsq_map_info> about = info();
+            if (!about) return {about, {}};
+            if (about->flags & GSQ_MAP_LIVE) return {GSQ_ERROR_NOT_FROZEN, {}};
+            id_count = about->id_count;
+        }
+        if (each > 0 && id_count > SIZE_MAX / each) return {GSQ_ERROR_TOO_MANY, {}};
+        std::size_t row = GSQ_NO_ROW;
+        const auto fill = [&](T *items, std::size_t capacity, std::size_t *count) {
+            return function(arguments..., items, capacity, count, &row);
+        };
+        Result<List<T>> list = Calls::page<T>(id_count * each, fill);
         if (!list) return {{list.code(), row}, {}};
         return list;
     }
