@@ -52,6 +52,8 @@ pub const ALL: &[Section] = &[
     usual("dominance", dominance::run),
     on_request("command", command::run),
     on_request("javascript", |settings, report| external(settings, report, "make", &["-s", "js-bench"])),
+    on_request("aarch64", |settings, report| external(settings, report, "make", &["-s", "bench-aarch64"])),
+    on_request("mapnik", |settings, report| external(settings, report, "make", &["-s", "bench-mapnik"])),
     on_request("range-tree", range_tree::run),
     on_request("range-bounds", range_bounds::run),
 ];
