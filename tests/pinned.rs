@@ -47,7 +47,7 @@ fn hashes(places: &[Point], path: VectorPath, threads: usize) -> String {
 #[test]
 fn every_path_and_thread_count_gives_the_pinned_hashes() {
     let (places, pinned) = (places(), std::fs::read_to_string(PIN).unwrap());
-    let paths = [VectorPath::Portable, VectorPath::Avx2, VectorPath::Avx512];
+    let paths = [VectorPath::Portable, VectorPath::Avx2, VectorPath::Avx512, VectorPath::Neon];
     for path in paths.into_iter().filter(|&path| vector_path_available(path)) {
         for threads in [1, 2, 5] {
             assert_eq!(hashes(&places, path, threads), pinned, "{path:?} on {threads} threads");

@@ -10,7 +10,7 @@ use gsq::{Engine, Event, Options, Point};
 
 /// The same options once for each vector path that this processor has.
 fn on_every_path(options: &Options) -> Vec<Options> {
-    let paths = [VectorPath::Portable, VectorPath::Avx2, VectorPath::Avx512].into_iter();
+    let paths = [VectorPath::Portable, VectorPath::Avx2, VectorPath::Avx512, VectorPath::Neon].into_iter();
     paths
         .filter(|&path| vector_path_available(path))
         .map(|path| with_vector_path(options.clone(), path))

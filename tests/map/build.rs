@@ -58,8 +58,9 @@ fn threads_and_vector_paths_change_no_byte_and_no_error() {
     let (mut lon, lat) = columns(1, 70_000);
     let build = |options, lon: &[f64]| Map::build(options, Input::new(lon, &lat));
     let expected = save(&build(MapOptions::new(), &lon).unwrap());
-    let paths =
-        [VectorPath::Portable, VectorPath::Avx2].into_iter().filter(|&path| vector_path_available(path));
+    let paths = [VectorPath::Portable, VectorPath::Avx2, VectorPath::Neon]
+        .into_iter()
+        .filter(|&path| vector_path_available(path));
     let on_paths = paths.map(|path| map_with_vector_path(MapOptions::new(), path));
     for options in on_paths.chain([2, 5].map(|threads| MapOptions::new().threads(threads))) {
         assert!(save(&build(options, &lon).unwrap()) == expected);

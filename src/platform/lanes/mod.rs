@@ -3,6 +3,8 @@
 
 mod codes;
 mod masks;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+mod neon;
 #[cfg(target_feature = "simd128")]
 mod wasm;
 #[cfg(target_arch = "x86_64")]
@@ -76,6 +78,7 @@ pub enum VectorPath {
     Portable,
     Avx2,
     Avx512,
+    Neon,
 }
 
 /// A vector path that this processor is known to have.
@@ -85,7 +88,7 @@ pub(crate) struct Unit(VectorPath);
 impl Unit {
     /// The wanted path if the processor has it, and otherwise the best that it has.
     pub fn new(wanted: Option<VectorPath>) -> Self {
-        let choices = wanted.into_iter().chain([VectorPath::Avx512, VectorPath::Avx2]);
+        let choices = wanted.into_iter().chain([VectorPath::Avx512, VectorPath::Avx2, VectorPath::Neon]);
         Self(choices.into_iter().find(|&path| available(path)).unwrap_or(VectorPath::Portable))
     }
 
@@ -98,6 +101,8 @@ impl Unit {
             // SAFETY: `new` found these instructions on the processor.
             #[cfg(target_arch = "x86_64")]
             VectorPath::Avx2 => unsafe { x86::with_avx2(kernel) },
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+            VectorPath::Neon => neon::with_neon(kernel),
             _ => with_portable(kernel),
         }
     }
@@ -108,7 +113,12 @@ pub fn available(path: VectorPath) -> bool {
     #[cfg(target_arch = "x86_64")]
     return x86::available(path);
     #[cfg(not(target_arch = "x86_64"))]
-    return path == VectorPath::Portable;
+    return match path {
+        VectorPath::Neon => {
+            cfg!(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))
+        }
+        _ => path == VectorPath::Portable,
+    };
 }
 
 /// Asks for the cache line of `item`, which will be needed soon.
@@ -122,6 +132,8 @@ pub(crate) fn prefetch<T>(item: &T) {
 pub(crate) fn prefetch_at<T>(item: *const T) {
     #[cfg(target_arch = "x86_64")]
     x86::prefetch(item);
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+    neon::prefetch(item);
     let _ = item;
 }
 

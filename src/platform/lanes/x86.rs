@@ -14,6 +14,7 @@ pub(super) fn available(path: VectorPath) -> bool {
         VectorPath::Portable => true,
         VectorPath::Avx2 => has_avx2::get(),
         VectorPath::Avx512 => has_avx512::get(),
+        VectorPath::Neon => false,
     }
 }
 
