@@ -1,4 +1,4 @@
-# make            the libraries and the command, in build/   (THREADS=1: libraries that can use threads)
+# make            the libraries and the command, in build/   (THREADS=1: with threads; RANGE_TREE=0: without the range tree)
 # make demo       clusters real places and draws them
 # make test       the Rust tests, then the C tests and examples, plain and under sanitizers
 # make install    under DESTDIR and PREFIX

@@ -102,10 +102,29 @@ declared_functions() {
     cc -E -P include/gsq.h | grep -o 'gsq_[a-z0-9_]*(' | tr -d '(' | sort
 }
 
-# only_declared NM_COMMAND...: fails unless the library's global symbols are exactly the header's functions.
+# same_as_declared NAME: fails unless the symbols on standard input are exactly the header's functions.
+same_as_declared() {
+    diff <(declared_functions) <(sort) || fail "$1 differs from the header's functions"
+}
+
+# only_declared NM_COMMAND...: the same for a library's global symbols.
 only_declared() {
-    diff <(declared_functions) <("$@" --extern-only --defined-only --format=just-symbols | grep -v ':$\|^$' | sort) ||
-        fail "$* differs from the header's functions"
+    "$@" --extern-only --defined-only --format=just-symbols | grep -v ':$\|^$' | same_as_declared "$*"
+}
+
+# side_by_side 'COMMAND'...: runs them at once, and fails if any does. Each one's output is shown whole.
+side_by_side() {
+    local command jobs=() job failed=0
+    for command in "$@"; do
+        (
+            output=$(bash -eu -o pipefail -c "$command" 2>&1) && status=0 || status=$?
+            printf '%s\n' "--- $command" "$output"
+            exit $status
+        ) &
+        jobs+=($!)
+    done
+    for job in "${jobs[@]}"; do wait "$job" || failed=1; done
+    return $failed
 }
 
 fail() {

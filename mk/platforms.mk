@@ -1,6 +1,7 @@
 # make platform-NAME   the libraries for a toolchain in packaging/toolchains, installed in build/platforms/NAME
 # make test-aarch64    the C tests and the pinned hashes under QEMU
 # make test-windows    the same under Wine
+# make dist            archives of all that can be built here, the command, a wheel and the npm package, in build/dist
 # These need CMake, and the packages that docs/platforms.md lists.
 
 PLATFORMS := $(BUILD)/platforms
@@ -18,7 +19,7 @@ PLATFORM_NAMES := $(sort $(patsubst RUST_TARGET_%,%,$(filter RUST_TARGET_%,$(.VA
 # Followed by the targets as one word, and a command.
 WITH_TARGET := bash -c '. .ci/lib.sh && with_target "$$@"' with_target
 
-.PHONY: $(addprefix platform-,$(PLATFORM_NAMES)) test-aarch64 test-windows
+.PHONY: $(addprefix platform-,$(PLATFORM_NAMES)) test-aarch64 test-windows bench-aarch64 dist
 
 $(addprefix platform-,$(PLATFORM_NAMES)): platform-%:
 	@$(WITH_TARGET) '$(RUST_TARGET_$*)' packaging/build-platform.sh $* $(PLATFORMS)
@@ -34,13 +35,26 @@ endef
 
 TEST_NAMES := $(notdir $(C_TESTS))
 
+QEMU := qemu-aarch64 -L /usr/aarch64-linux-gnu
 ARM := $(PLATFORMS)/linux-aarch64/lib
 $(eval $(call cross_tests,aarch64/static,linux-aarch64,aarch64-linux-gnu-gcc,$(ARM)/libgsq.a))
 $(eval $(call cross_tests,aarch64/shared,linux-aarch64,aarch64-linux-gnu-gcc,$(ARM)/libgsq.so))
 
-test-aarch64: RUNNER := qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH=$(ARM)
+test-aarch64: RUNNER := $(QEMU) -E LD_LIBRARY_PATH=$(ARM)
 test-aarch64: $(addprefix $(BUILD)/aarch64/,$(addprefix static/,$(TEST_NAMES)) shared/pinned)
 	$(RUN_EACH)
+
+# For `make bench ONLY=aarch64`, which takes all that is printed for its result.
+bench-aarch64: export INSTRUCTIONS := $(BUILD)/aarch64/instructions.txt
+bench-aarch64: export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER := aarch64-linux-gnu-gcc
+bench-aarch64: $(BUILD)/aarch64/counter.so
+	@$(WITH_TARGET) aarch64-unknown-linux-gnu $(CARGO) build --locked --package gsq-testkit --example instructions \
+		--profile c --target aarch64-unknown-linux-gnu --target-dir '$(CARGO_TARGET_DIR)' >&2
+	@$(QEMU) -plugin $< '$(CARGO_TARGET_DIR)/aarch64-unknown-linux-gnu/c/examples/instructions'
+
+$(BUILD)/aarch64/counter.so: bench/aarch64/counter.c
+	@mkdir -p $(@D)
+	@$(COMPILE_C) -shared -fPIC $< -o $@
 
 # MinGW's compiler links all four libraries. Its stack probe has another name than Microsoft's.
 MINGW := $(PLATFORMS)/windows-x86_64-mingw
@@ -65,3 +79,18 @@ test-windows: $(WINDOWS_TESTS:%=$(BUILD)/windows/%.exe)
 	cp $(MINGW)/bin/gsq.dll $(BUILD)/windows/mingw-dll
 	cp $(MSVC)/bin/gsq.dll $(BUILD)/windows/msvc-dll
 	$(RUN_EACH)
+
+# The platforms whose compilers are installed. DIST_PLATFORMS='NAME...' chooses others.
+if_installed = $(if $(shell command -v $(1)),$(2))
+DIST_PLATFORMS ?= linux-x86_64 $(call if_installed,aarch64-linux-gnu-gcc,linux-aarch64) \
+	$(call if_installed,arm-none-eabi-gcc,cortex-m0 cortex-m4f) \
+	$(call if_installed,x86_64-w64-mingw32-gcc-posix,windows-x86_64-mingw $(call if_installed,lld-link,windows-x86_64-msvc)) \
+	$(call if_installed,ld.lld,$(call if_installed,clang,android-aarch64 ios-aarch64 macos-universal))
+
+# Cargo and npm are shared by its steps, so they are taken in turn. The platforms alone may be built side by side.
+dist:
+	@$(MAKE) --no-print-directory $(addprefix platform-,$(DIST_PLATFORMS))
+	@$(MAKE) --no-print-directory cli
+	@$(MAKE) --no-print-directory js
+	@CARGO_TARGET_DIR='$(abspath $(CARGO_TARGET_DIR))' packaging/dist.sh $(BUILD) $(DIST_PLATFORMS)
+	@for name in $(filter-out $(DIST_PLATFORMS),$(PLATFORM_NAMES)); do echo "left out: $$name"; done

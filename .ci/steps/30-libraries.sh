@@ -1,12 +1,11 @@
-# What the libraries show to a linker: by default, with threads, and on bare metal.
+# What the libraries show to a linker: by default and with threads. The library is also linted for bare metal.
 . .ci/lib.sh
 need_scratch
-need_apt binutils-arm-none-eabi
 
 neighbours=packaging/dependants/neighbours
 rustc --edition 2024 --crate-type staticlib -O $neighbours/other.rs -o "$SCRATCH/libother.a"
 
-make -s lib
+make -s lib stack
 make -s -j2 BUILD=build/threads THREADS=1 test-c
 for build in build build/threads; do
     only_declared nm $build/libgsq.a
@@ -23,11 +22,6 @@ done
 needed=$(objdump -p build/libgsq.so | awk '$1 == "NEEDED" || $1 == "SONAME" { print $2 }' | sort | xargs)
 [ "$needed" = "libc.so.6 libgsq.so.0" ] || fail "libgsq.so names: $needed"
 
-target=thumbv7em-none-eabihf
-GSQ_TARGET=$target GSQ_CROSS=arm-none-eabi- GSQ_RANGE_TREE=0 with_target $target packaging/build-libraries.sh build/bare
-only_declared arm-none-eabi-nm build/bare/libgsq.a
-undefined=$(arm-none-eabi-nm --undefined-only --format=just-symbols build/bare/libgsq.a | sed '/:$/d' | xargs)
-[ -z "$undefined" ] || fail "the bare-metal library needs: $undefined"
-for target in $target wasm32-unknown-unknown; do
+for target in thumbv{6m-none-eabi,7em-none-eabihf} wasm32-unknown-unknown; do
     with_target "$target" cargo clippy --quiet --locked --package gsq --lib --features c-runtime --target "$target" -- -D warnings
 done

@@ -1,6 +1,6 @@
 # Each way of depending on gsq, from a folder outside the checkout.
 . .ci/lib.sh
-need_apt cmake g++ ninja-build pkg-config
+need_apt cmake g++ lld ninja-build pkg-config
 need_scratch
 need_git_url
 checkout=$PWD
@@ -40,9 +40,18 @@ uses_shared found/from_c || fail "gsq::gsq ignores BUILD_SHARED_LIBS"
 
 echo "--- FetchContent"
 with_cmake 'fetched here' -G Ninja -DGSQ_URL="$GIT_URL"
+[ -z "$(find 'fetched here' -name 'libgsq.so*')" ] || fail "the shared library was built, though nothing links it"
 with_cmake 'fetched here' -DBUILD_SHARED_LIBS=ON
 uses_shared 'fetched here/from_c' || fail "gsq::gsq ignores BUILD_SHARED_LIBS"
-with_cmake 'fetched here' -DBUILD_SHARED_LIBS=OFF -DGSQ_THREADS=ON -DGSQ_INSTALL=ON
+for linker in gold lld; do
+    rm 'fetched here'/_deps/gsq-build/lib/libgsq.*
+    for shared in OFF ON; do
+        with_cmake 'fetched here' -DBUILD_SHARED_LIBS=$shared -DCMAKE_LINKER="$(command -v ld.$linker)" \
+            -DCMAKE_{EXE,SHARED}_LINKER_FLAGS=-fuse-ld=$linker
+    done
+done
+with_cmake 'fetched here' -DBUILD_SHARED_LIBS=OFF -UCMAKE_{EXE,SHARED}_LINKER_FLAGS -DCMAKE_LINKER="$(command -v ld)" \
+    -DGSQ_THREADS=ON -DGSQ_INSTALL=ON
 [[ $(nm --undefined-only 'fetched here/from_c') == *pthread_create* ]] || fail "GSQ_THREADS gave no threads"
 
 echo "--- cmake --install"
