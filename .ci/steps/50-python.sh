@@ -17,7 +17,7 @@ python -m build --quiet --outdir "$SCRATCH/dist" bindings/python
 need_git_url
 cd "$SCRATCH"
 
-# The wheel takes every test, beside pandas, GeoPandas and SciPy.
+# The wheel takes every test, beside pandas, GeoPandas, SciPy, matplotlib and a reader of vector tiles.
 pip install --quiet --root-user-action ignore --no-deps --target from-wheel dist/*-py3-none-*.whl
 PYTHONPATH=$SCRATCH/from-wheel python -m pytest --quiet -p no:cacheprovider "$root/bindings/python/tests"
 

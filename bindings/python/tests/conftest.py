@@ -1,10 +1,13 @@
 from pathlib import Path
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
 
 import growing_squares as gs
+
+matplotlib.use("agg")
 
 
 @pytest.fixture(scope="session")

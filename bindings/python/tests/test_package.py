@@ -18,9 +18,9 @@ def test_only_what_the_header_declares_is_called(root):
     assert used <= set(re.findall(r"\w+", header)) & set(dir(lib))
 
 
-def test_a_clusters_flags_can_be_read_as_one_boolean():
+def test_every_flag_of_a_cluster_has_a_boolean():
     flags = {name: getattr(lib, name) for name in dir(lib) if name.startswith("GSQ_CLUSTER_")}
-    assert flags == {"GSQ_CLUSTER_NEVER_SPLITS": 1}
+    assert flags == {"GSQ_CLUSTER_NEVER_SPLITS": 1, "GSQ_CLUSTER_BELOW_MIN_COUNT": 2}
 
 
 def test_the_manuals_examples_run(root, tmp_path, monkeypatch):

@@ -1,18 +1,23 @@
 """Clusters map markers as growing squares: no overlap at any zoom, the same result everywhere.
 
-A `Map` clusters fixed points once and answers at any zoom. An `Engine` runs the clock step by step.
+A `Map` clusters fixed points once and answers at any zoom. A `LiveMap` has points that can be edited.
+An `Engine` runs the clock step by step.
 """
 
 from ._engine import Engine
 from ._errors import Error, FormatError, InputError, OutOfMemoryError, UnknownIdError
+from ._live import FIRST_MERGE, ChangeKind, LiveMap
 from ._map import LEFT_OUT, Map
 from ._native import lib as _lib
 from ._options import SizeLaw
 from ._projection import project, time_to_zoom, unproject, zoom_to_time
+from ._properties import Properties
 from ._records import Cluster, Event, Glyph, Lifetime, Touch
 
 __all__ = [
+    "FIRST_MERGE",
     "LEFT_OUT",
+    "ChangeKind",
     "Cluster",
     "Engine",
     "Error",
@@ -21,8 +26,10 @@ __all__ = [
     "Glyph",
     "InputError",
     "Lifetime",
+    "LiveMap",
     "Map",
     "OutOfMemoryError",
+    "Properties",
     "SizeLaw",
     "Touch",
     "UnknownIdError",

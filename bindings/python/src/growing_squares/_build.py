@@ -12,14 +12,19 @@ from ._options import Options, whole
 Progress = Callable[[float], object]
 
 
+def new_map_pointer() -> CData:
+    """A place for the library to put a map, which then lasts as long as this pointer."""
+    return ffi.gc(ffi.new("gsq_map **"), lambda pointer: lib.gsq_map_destroy(pointer[0]))
+
+
 def build(
-    call: Callable[[CData, CData], int],
+    call: Callable[[CData], int],
     describe: Callable[[int], str],
     options: Options,
     threads: SupportsIndex,
     progress: Progress | None,
-) -> CData:
-    """A pointer to the map that ``call(map, bad_row)`` makes. The map lasts as long as that pointer."""
+) -> None:
+    """Makes ``call(bad_row)``, which builds under `options`."""
     raised: list[BaseException] = []
 
     def report(_context: CData, done: float) -> int:
@@ -36,12 +41,10 @@ def build(
     if progress is not None or threading.active_count() == 1:
         callback = ffi.callback("gsq_progress", report, error=1, onerror=keep)
         options.c.progress = callback
-    handle = ffi.gc(ffi.new("gsq_map **"), lambda handle: lib.gsq_map_destroy(handle[0]))
     try:
-        check_rows(lambda bad_row: call(handle, bad_row), describe, **options.quoted)
+        check_rows(call, describe, **options.quoted)
     except Error:
         if not raised:
             raise
     if raised:
         raise raised.pop()
-    return handle

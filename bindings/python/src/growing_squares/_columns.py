@@ -13,20 +13,20 @@ WGS84 = "EPSG:4326"
 _LARGEST_WORD = 2**32 - 1
 
 
-def _is_pandas(values: object) -> bool:
+def is_pandas(values: object) -> bool:
     return type(values).__module__.partition(".")[0] in ("pandas", "geopandas")
 
 
-def _one_a_row(name: str, array: NDArray[Any], rows: int | None) -> None:
+def one_a_row(name: str, array: NDArray[Any], rows: int | None) -> None:
     if array.ndim != 1:
         raise refusal(lib.GSQ_ERROR_LENGTH_MISMATCH, f"{name} must be one column, not of shape {array.shape}")
     if rows is not None and len(array) != rows:
         raise refusal(lib.GSQ_ERROR_LENGTH_MISMATCH, f"{name} has {len(array)} rows, not {rows}")
 
 
-def _label(values: Any, row: int) -> str:
+def row_label(values: Any, row: int) -> str:
     """A pandas row's name, which is what its owner will look for."""
-    if _is_pandas(values) and hasattr(values, "iloc"):
+    if is_pandas(values) and hasattr(values, "iloc"):
         return f"index {values.index[row : row + 1].tolist()[0]!r}: "
     return ""
 
@@ -36,7 +36,7 @@ def _floats(name: str, values: Any) -> NDArray[np.float64]:
     array = np.asarray(values)
     if array.dtype.kind in "cmMV":
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
-    if array.dtype == object and _is_pandas(values):
+    if array.dtype == object and is_pandas(values):
         array = np.where(values.isna(), np.nan, array)
     try:
         numbers = array.astype(np.float64, copy=False)
@@ -46,7 +46,7 @@ def _floats(name: str, values: Any) -> NDArray[np.float64]:
                 np.array([value], dtype=np.float64).item()
             except (TypeError, ValueError, OverflowError):
                 row = position * len(array) // array.size if array.ndim else 0
-                detail = f"{_label(values, row)}{name}={value!r:.80}"
+                detail = f"{row_label(values, row)}{name}={value!r:.80}"
                 raise refusal(lib.GSQ_ERROR_NOT_FINITE, "not a number", row=row, detail=detail) from None
         raise
     if isinstance(values, np.ma.MaskedArray):
@@ -60,7 +60,7 @@ class Column:
     def __init__(self, name: str, values: ArrayLike, rows: int | None = None) -> None:
         self._name, self._given = name, values
         array = _floats(name, values)
-        _one_a_row(name, array, rows)
+        one_a_row(name, array, rows)
         self.array = array if array.strides[0] > 0 else array.copy()
 
     @property
@@ -72,7 +72,7 @@ class Column:
         return f"{self._name}={self.array[row]}"
 
     def describe(self, row: int) -> str:
-        return _label(self._given, row) + self.quote(row)
+        return row_label(self._given, row) + self.quote(row)
 
 
 class Points:
@@ -95,7 +95,7 @@ class Points:
         self.c: CData = ffi.new("gsq_points *", {"count": self.count, **fields})
 
     def describe(self, row: int) -> str:
-        label = _label(self._given, row)
+        label = row_label(self._given, row)
         if self._shapes is not None:
             shape = np.asarray(getattr(self._shapes, "geometry", self._shapes))[row]
             if shape is None or shape.is_empty or shape.geom_type != "Point":
@@ -125,12 +125,12 @@ def _pairs(values: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]
 
 def mask(keep: Any, rows: int) -> CData:
     """A copy, since the library reads it more than once. A missing value leaves its row out, as in pandas."""
-    if _is_pandas(keep) and getattr(getattr(keep, "dtype", None), "kind", "") == "b":
+    if is_pandas(keep) and getattr(getattr(keep, "dtype", None), "kind", "") == "b":
         keep = keep.to_numpy(dtype=bool, na_value=False)
     array = np.array(np.ma.filled(keep, False))
     if array.size and array.dtype != np.bool_:
         raise TypeError(f"keep must hold booleans, not {array.dtype}")
-    _one_a_row("keep", array, rows)
+    one_a_row("keep", array, rows)
     return ffi.from_buffer("uint8_t[]", array)
 
 
@@ -139,7 +139,7 @@ def words(name: str, values: Any, rows: int | None = None) -> NDArray[np.uint32]
     array = np.asarray(values)
     if array.size and array.dtype.kind not in "biu":
         raise TypeError(f"{name} must hold whole numbers, not {array.dtype}")
-    _one_a_row(name, array, rows)
+    one_a_row(name, array, rows)
     wide = np.where(np.ma.getmaskarray(values), -1, array.astype(np.int64)).view(np.uint64)
     return np.minimum(wide, np.uint64(_LARGEST_WORD)).astype(np.uint32)
 
@@ -147,13 +147,13 @@ def words(name: str, values: Any, rows: int | None = None) -> NDArray[np.uint32]
 class Categories:
     """Codes from 0 up, or a pandas categorical."""
 
-    def __init__(self, values: Any, rows: int, count: int | None) -> None:
+    def __init__(self, values: Any, count: int | None) -> None:
         self._given = values
         categorical = getattr(values, "cat", values)
         coded = hasattr(categorical, "categories")
         if not coded and np.asarray(values).dtype.kind in "OUST":
             raise TypeError('categories must be codes or categorical: try pandas\' astype("category")')
-        self.codes = words("categories", categorical.codes if coded else values, rows)
+        self.codes = words("categories", categorical.codes if coded else values)
         if count is None and coded:
             count = len(categorical.categories)
         if count is None:
@@ -161,4 +161,4 @@ class Categories:
         self.count = count
 
     def describe(self, row: int) -> str:
-        return f"{_label(self._given, row)}category={np.asarray(self._given)[row]}, of {self.count}"
+        return f"{row_label(self._given, row)}category={np.asarray(self._given)[row]}, of {self.count}"

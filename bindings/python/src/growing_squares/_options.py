@@ -1,7 +1,7 @@
 """Size laws, and the conversion of options and whole numbers for the library."""
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal, SupportsIndex, get_args
 
@@ -32,11 +32,24 @@ class SizeLaw:
     """Up to 16 pairs of a weight, from which the pair holds, and a size."""
 
 
-def choice(name: str, value: str, choices: object) -> int:
-    """The header's constant for one of a `Literal`'s strings."""
+@dataclass(frozen=True, slots=True)
+class QueryOptions:
+    """The fields of a `gsq_query_options`."""
+
+    min_count: int = 1
+    scale: float = 1.0
+    skip_missing: bool = False
+
+
+def check_choice(name: str, value: str, choices: object) -> None:
     if value not in get_args(choices):
         known = ", ".join(map(repr, get_args(choices)))
         raise refusal(lib.GSQ_ERROR_UNKNOWN_ENUM, f"{name} must be one of {known}, not {value!r}")
+
+
+def choice(name: str, value: str, choices: object) -> int:
+    """The header's constant for one of a `Literal`'s strings."""
+    check_choice(name, value, choices)
     return int(getattr(lib, f"GSQ_{name}_{value}".upper().replace("-", "_")))
 
 
@@ -59,6 +72,13 @@ def an_id(value: SupportsIndex, bits: int) -> int:
     if not 0 <= number < 1 << bits:
         raise refusal(lib.GSQ_ERROR_UNKNOWN_ID, detail=f"id={number}")
     return number
+
+
+def four_sides(bounds: Iterable[float] | None) -> tuple[float, ...] | None:
+    sides = None if bounds is None else tuple(bounds)
+    if sides is not None and len(sides) != 4:
+        raise refusal(lib.GSQ_ERROR_LENGTH_MISMATCH, "bounds must be west, south, east and north")
+    return sides
 
 
 class Options:
@@ -93,3 +113,24 @@ class Options:
         law.scale, law.max = or_default("a size's scale", size.scale), or_default("a size's max", size.max)
         law.base, law.min, law.padding = size.base, size.min, size.padding
         law.steps, law.step_count = self._steps, len(self._steps)
+
+
+def map_options(
+    size: SizeLaw | float,
+    shape: Shape,
+    aspect: float,
+    planar: bool,
+    wrap: bool,
+    tile_size: float,
+    max_zoom: float | None,
+    engine: EngineKind,
+) -> Options:
+    options = Options("gsq_map_options", size, shape, engine)
+    options.set("tile_size", or_default("tile_size", tile_size))
+    if aspect != 1:
+        options.set("aspect", or_default("aspect", aspect))
+    options.c.flags = (lib.GSQ_MAP_PLANAR if planar else 0) | (0 if wrap else lib.GSQ_MAP_NO_WRAP)
+    if max_zoom is not None:
+        options.c.flags |= lib.GSQ_MAP_MAX_ZOOM
+        options.set("max_zoom", max_zoom)
+    return options

@@ -1,12 +1,13 @@
 """The header's structs as NumPy records, for lists, and as classes, for single results."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from ._errors import check
 from ._native import CData, ffi, lib
@@ -18,7 +19,7 @@ _NUMBERS = {"double": np.float64, "uint32_t": np.uint32, "uint64_t": np.uint64}
 _BOOLEANS = {"flags": "never_splits", "owned": "owned"}
 _FIRST_CAPACITY = 1024
 # Room that stays unused then costs nothing. NumPy would ask for huge pages, which are cleared whole.
-_allocate = ffi.new_allocator(should_clear_after_alloc=False)
+uncleared = ffi.new_allocator(should_clear_after_alloc=False)
 
 
 def _fields(struct: CData, start: int, renamed: dict[str, str]) -> Iterator[tuple[str, type, int]]:
@@ -33,23 +34,27 @@ def _fields(struct: CData, start: int, renamed: dict[str, str]) -> Iterator[tupl
             yield renamed.get(name, name), _NUMBERS[field.type.cname], offset
 
 
+def _record(fields: Iterable[tuple[str, DTypeLike, int]], size: int) -> np.dtype[np.void]:
+    names, formats, offsets = zip(*fields, strict=True)
+    return np.dtype({"names": names, "formats": formats, "offsets": offsets, "itemsize": size})
+
+
 class Layout:
     """A C type and the dtype that lies over it. Nested structs are flattened, as a data frame needs."""
 
     def __init__(self, name: str, **renamed: str) -> None:
         item = ffi.typeof(name)
+        self._name, self._renamed = name, renamed
         self._array = ffi.typeof(f"{name}[]")
         self.dtype: np.dtype[Any]
         if item.kind == "struct":
-            names, formats, offsets = zip(*_fields(item, 0, renamed), strict=True)
-            size = ffi.sizeof(item)
-            self.dtype = np.dtype({"names": names, "formats": formats, "offsets": offsets, "itemsize": size})
+            self.dtype = _record(_fields(item, 0, renamed), ffi.sizeof(item))
         else:
             self.dtype = np.dtype(_NUMBERS[item.cname])
 
     def empty(self, capacity: int) -> tuple[NDArray[Any], CData]:
         """An array, and the same memory for C."""
-        memory = _allocate(self._array, capacity)
+        memory = uncleared(self._array, capacity)
         return np.frombuffer(ffi.buffer(memory), self.dtype), memory
 
     def listed(
@@ -65,6 +70,41 @@ class Layout:
                 return trimmed(array, count[0])
             capacity = count[0]
 
+    @cached_property
+    def in_views(self) -> "Layout":
+        """The layout in a view. Other maps' records gain no field, as programs may unpack them."""
+        return _ViewLayout(self._name, **self._renamed)
+
+
+class _ViewLayout(Layout):
+    """Adds ``below_min_count``. A boolean needs a byte to itself, so that flag moves to a spare one."""
+
+    def __init__(self, name: str, **renamed: str) -> None:
+        super().__init__(name, **renamed)
+        fields = list(_fields(ffi.typeof(name), 0, renamed))
+        at = [name for name, _, _ in fields].index("never_splits")
+        spare_byte = fields[at][2] + (1 if sys.byteorder == "little" else -1)
+        fields.insert(at + 1, ("below_min_count", np.bool_, spare_byte))
+        self.dtype = _record(fields, self.dtype.itemsize)
+
+    def listed(
+        self, call: Callable[[CData, int, CData], int], capacity: int = _FIRST_CAPACITY, **arguments: object
+    ) -> NDArray[Any]:
+        records = super().listed(call, capacity, **arguments)
+        flags = records["never_splits"].view(np.uint8)
+        records["below_min_count"] = flags & lib.GSQ_CLUSTER_BELOW_MIN_COUNT
+        flags &= lib.GSQ_CLUSTER_NEVER_SPLITS
+        return records
+
+
+class _PairLayout(Layout):
+    """A struct of two structs of one type. They stay nested, as their fields have the same names."""
+
+    def __init__(self, name: str, side: Layout) -> None:
+        self._array = ffi.typeof(f"{name}[]")
+        fields = [(key, side.dtype, field.offset) for key, field in ffi.typeof(name).fields]
+        self.dtype = _record(fields, ffi.sizeof(name))
+
 
 def trimmed(array: NDArray[Any], length: int) -> NDArray[Any]:
     """The first entries, copied if they would keep far more memory alive than they fill."""
@@ -78,7 +118,13 @@ GLYPHS = Layout("gsq_glyph")
 EVENTS = Layout("gsq_event")
 CLUSTERS = Layout("gsq_cluster")
 TILE_CLUSTERS = Layout("gsq_tile_cluster", x="tile_x", y="tile_y")
+SCREEN_CLUSTERS = Layout("gsq_screen_cluster", x="screen_x", y="screen_y")
+SPREAD_ROWS = Layout("gsq_screen_cluster", x="offset_x", y="offset_y")
+TILES = Layout("gsq_tile")
+VERTICES = Layout("gsq_vertex")
 MERGES = Layout("gsq_merge")
+CHANGES = Layout("gsq_change")
+TRANSITIONS = _PairLayout("gsq_transition", CLUSTERS)
 SUMMARIES = Layout("gsq_summary")
 WORDS = Layout("uint32_t")
 
@@ -125,12 +171,20 @@ class Cluster:
     lat: float
     weight: float
     size: float
-    """The side or diameter in pixels, padding included."""
+    """The width in pixels, padding included."""
     id: int
     count: int
     row: int
     """The leading row. Unlike the id, it lasts from map to map."""
     never_splits: bool
+    # Not a field, since programs may unpack the fields by position.
+    below_min_count: ClassVar[bool] = False
+    """Whether it is a row of a cluster that has fewer rows than a view's `min_count`."""
+
+
+class _RowBelowMinCount(Cluster):
+    __slots__ = ()
+    below_min_count = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -142,7 +196,7 @@ class Lifetime:
     splits: float | None
     """Asking here returns its descendants instead. None if it never splits."""
     shown: bool
-    """False if it merges again at the instant at which it forms, or above `max_zoom`."""
+    """False if it merges again the instant that it forms or above `max_zoom`, or is below `min_count`."""
 
 
 def glyph_from(c: CData) -> Glyph:
@@ -151,4 +205,5 @@ def glyph_from(c: CData) -> Glyph:
 
 def cluster_from(c: CData) -> Cluster:
     never_splits = bool(c.flags & lib.GSQ_CLUSTER_NEVER_SPLITS)
-    return Cluster(c.x, c.y, c.lon, c.lat, c.weight, c.size, c.id, c.count, c.row, never_splits)
+    kind = _RowBelowMinCount if c.flags & lib.GSQ_CLUSTER_BELOW_MIN_COUNT else Cluster
+    return kind(c.x, c.y, c.lon, c.lat, c.weight, c.size, c.id, c.count, c.row, never_splits)

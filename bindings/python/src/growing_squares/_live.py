@@ -1,0 +1,198 @@
+"""Live maps: rows that can be edited, with the clusters of a fresh build after each commit."""
+
+from collections.abc import Callable, Iterable
+from enum import IntEnum
+from typing import Any, NoReturn, SupportsIndex
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._build import Progress, build, new_map_pointer
+from ._columns import Points, mask, words
+from ._errors import check, check_rows
+from ._lock import ReadWriteLock
+from ._map import Map
+from ._native import CData, ffi, lib
+from ._options import EngineKind, Shape, SizeLaw, an_id, four_sides, map_options, whole
+from ._records import CHANGES, TRANSITIONS, Records
+
+FIRST_MERGE: int = lib.GSQ_LIVE_FIRST_MERGE
+"""On a live map, the ids below this are rows, and those from here on are merges."""
+
+
+class ChangeKind(IntEnum):
+    """What a commit did to a cluster. A row that was moved or reweighed both went and came."""
+
+    WENT = lib.GSQ_CHANGE_WENT
+    CAME = lib.GSQ_CHANGE_CAME
+    RETIMED = lib.GSQ_CHANGE_RETIMED
+    """It stays, but merges into another at a different zoom."""
+
+
+class LiveMap:
+    """Rows that can be added, moved, reweighed, hidden and removed, and the `map` of their clusters.
+
+    It takes the arguments of a `Map` but for `keep`, and starts empty without positions. The caller numbers
+    the rows, and may leave gaps. Edits are checked at once, and show together at the next `commit`. An edit
+    of many rows changes all of them or none.
+
+    Threads may share it. Queries run side by side, and an edit or a commit waits for them.
+    """
+
+    def __init__(
+        self,
+        x: ArrayLike | None = None,
+        y: ArrayLike | None = None,
+        weight: ArrayLike | None = None,
+        *,
+        size: SizeLaw | float = 40.0,
+        shape: Shape = "square",
+        aspect: float = 1.0,
+        planar: bool = False,
+        wrap: bool = True,
+        tile_size: float = 512.0,
+        max_zoom: float | None = None,
+        engine: EngineKind = "box-tree",
+        threads: SupportsIndex = 1,
+        progress: Progress | None = None,
+    ) -> None:
+        if hasattr(self, "_handle"):
+            raise TypeError("a LiveMap cannot be built again")
+        options = map_options(size, shape, aspect, planar, wrap, tile_size, max_zoom, engine)
+        points = Points([] if x is None else x, y, weight, degrees=not planar)
+        # The map and its views hold this pointer too, and so may outlive this object.
+        owner = ffi.gc(ffi.new("gsq_live **"), lambda pointer: lib.gsq_live_destroy(pointer[0]))
+
+        def call(bad_row: CData) -> int:
+            return int(lib.gsq_live_create(options.c, points.c, owner, bad_row))
+
+        build(call, points.describe, options, threads, progress)
+        self._handle, self._lock = owner[0], ReadWriteLock()
+        self._map = Map.__new__(Map)._adopt(lib.gsq_live_map(self._handle), owner, self._lock)
+
+    def __repr__(self) -> str:
+        return f"<LiveMap showing {self._map.kept_count} of {self.row_count} rows>"
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a LiveMap cannot be copied or pickled, but what freeze() returns can")
+
+    @property
+    def map(self) -> Map:
+        """The clusters of the last commit. It is always the same object, and its views follow commits too."""
+        return self._map
+
+    @property
+    def row_count(self) -> int:
+        """One more than the greatest row that was ever set, committed or not."""
+        count = ffi.new("size_t *")
+        with self._lock.shared():
+            check(lib.gsq_live_row_count(self._handle, count))
+        return int(count[0])
+
+    def _change(self, function: Callable[..., int], *arguments: CData) -> int:
+        return self._lock.exclusively(lambda: function(self._handle, *arguments))
+
+    def set(self, row: SupportsIndex, x: float, y: float, weight: float = 1.0) -> None:
+        """Adds a row, or replaces its position and its weight. A hidden row stays hidden."""
+        number = whole("row", row, most=lib.GSQ_MAX_GLYPHS - 1)
+        check(self._change(lib.gsq_live_set, number, x, y, weight), row=number, x=x, y=y, weight=weight)
+
+    def remove(self, row: SupportsIndex) -> None:
+        """Removes a row, shown or hidden."""
+        check(self._change(lib.gsq_live_remove, an_id(row, 32)), row=row)
+
+    def hide(self, row: SupportsIndex) -> None:
+        """Leaves a row out of the clusters, and keeps its position and weight."""
+        check(self._change(lib.gsq_live_hide, an_id(row, 32)), row=row)
+
+    def show(self, row: SupportsIndex) -> None:
+        """Shows a hidden row again."""
+        check(self._change(lib.gsq_live_show, an_id(row, 32)), row=row)
+
+    def set_many(
+        self, rows: ArrayLike, x: ArrayLike, y: ArrayLike | None = None, weight: ArrayLike | None = None
+    ) -> None:
+        """`set` for each of `rows`, with columns as for a `Map`. Without `weight`, each then weighs 1."""
+        points = Points(x, y, weight, degrees=not self._map.planar)
+        numbers = _row_numbers(rows, points.count)
+        check_rows(
+            lambda bad_row: self._change(lib.gsq_live_set_many, numbers, points.c, bad_row),
+            lambda index: f"{points.describe(index)}, {_quote(rows, index)}",
+        )
+
+    def _change_many(self, function: Callable[..., int], rows: ArrayLike) -> None:
+        numbers = _row_numbers(rows)
+        check_rows(
+            lambda bad_row: self._change(function, numbers, len(numbers), bad_row),
+            lambda index: _quote(rows, index),
+        )
+
+    def remove_many(self, rows: ArrayLike) -> None:
+        """`remove` for each of `rows`."""
+        self._change_many(lib.gsq_live_remove_many, rows)
+
+    def hide_many(self, rows: ArrayLike) -> None:
+        """`hide` for each of `rows`."""
+        self._change_many(lib.gsq_live_hide_many, rows)
+
+    def show_many(self, rows: ArrayLike) -> None:
+        """`show` for each of `rows`."""
+        self._change_many(lib.gsq_live_show_many, rows)
+
+    def filter(self, keep: ArrayLike | None) -> None:
+        """Shows the rows that are true in `keep`, which has `row_count` entries, and hides the rest.
+
+        None shows them all.
+        """
+        if keep is None:
+            check(self._change(lib.gsq_live_filter, ffi.NULL, 0))
+        else:
+            kept = mask(keep, self.row_count)
+            check(self._change(lib.gsq_live_filter, kept, len(kept)))
+
+    def commit(self) -> None:
+        """Shows all edits since the last commit. If memory runs out, they wait for the next."""
+        check(self._change(lib.gsq_live_commit))
+
+    def changes(self) -> Records:
+        """The clusters that the last commit changed: those that went or were retimed, then those that came.
+
+        Children precede their parents. Records have the fields of `Cluster`, a `ChangeKind` as ``kind``, the
+        children ``a, b``, and the zooms ``min_zoom, max_zoom`` between which the picture changed.
+        """
+        with self._lock.shared():
+            return CHANGES.listed(lambda *out: lib.gsq_live_changes(self._handle, 0, *out))
+
+    def transitions(
+        self, zoom: float | None = None, bounds: Iterable[float] | None = None, *, time: float | None = None
+    ) -> tuple[Records, Records]:
+        """The markers at a zoom that the last commit changed, before and after it, paired by leading row.
+
+        Where a marker has no partner, the other side is a copy with the id `LEFT_OUT` and the count 0.
+        """
+        moment, sides = self._map._moment(zoom, time), four_sides(bounds)
+        box = ffi.NULL if sides is None else ffi.new("gsq_bounds *", sides)
+        with self._lock.shared():
+            pairs = TRANSITIONS.listed(
+                lambda *out: lib.gsq_live_transitions(self._handle, box, moment, 0, *out),
+                at=moment,
+                bounds=sides,
+            )
+        return pairs["before"], pairs["after"]
+
+    def freeze(self) -> Map:
+        """An ordinary map of the last commit, with gaps and hidden rows left out."""
+        frozen = new_map_pointer()
+        with self._lock.shared():
+            check(lib.gsq_live_freeze(self._handle, frozen))
+        return Map.__new__(Map)._adopt(frozen[0], owner=frozen)
+
+
+def _row_numbers(rows: Any, count: int | None = None) -> CData:
+    if np.asarray(rows).dtype == np.bool_:
+        raise TypeError("rows must be numbers, not a mask: try np.flatnonzero(mask)")
+    return ffi.from_buffer("uint32_t[]", words("rows", rows, count))
+
+
+def _quote(rows: ArrayLike, index: int) -> str:
+    return f"rows[{index}]={np.asarray(rows)[index]}"

@@ -1,0 +1,162 @@
+"""What all of a map's queries share: its handle, its description, and the lock of a live map."""
+
+import functools
+from collections.abc import Callable
+from typing import Concatenate, ParamSpec, SupportsIndex, TypeVar
+
+from ._errors import check, refusal
+from ._lock import ReadWriteLock
+from ._native import CData, ffi, lib
+from ._options import QueryOptions, Shape, an_id
+from ._records import Layout
+
+ID_BITS = 8 * ffi.sizeof("gsq_cluster_id")
+
+_Self = TypeVar("_Self", bound="MapBase")
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+
+def reading(
+    method: Callable[Concatenate[_Self, _Arguments], _Result],
+) -> Callable[Concatenate[_Self, _Arguments], _Result]:
+    """Keeps a live map from changing during a method. Every method that uses the handle needs it."""
+
+    @functools.wraps(method)
+    def locked(self: _Self, /, *arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
+        if self._lock is None:
+            return method(self, *arguments, **keywords)
+        with self._lock.shared():
+            return method(self, *arguments, **keywords)
+
+    return locked
+
+
+class MapBase:
+    """The handle of a map that was built, opened, borrowed from a live map, or made as a view."""
+
+    _lock: ReadWriteLock | None
+    _query: QueryOptions | None
+
+    def _adopt(
+        self: _Self,
+        handle: CData,
+        owner: object,
+        lock: ReadWriteLock | None = None,
+        query: QueryOptions | None = None,
+    ) -> _Self:
+        """`handle` holds for as long as `owner` lives. A live map has a `lock`, and a view a `query`."""
+        if hasattr(self, "_handle"):
+            raise TypeError("a Map cannot be built again")
+        self._base, self._owner, self._lock, self._query = handle, owner, lock, query
+        self._handle, self._view_storage = (handle, None) if query is None else view_of(handle, query)
+        self._info = self._describe()
+        return self
+
+    @reading
+    def _describe(self) -> CData:
+        info = ffi.new("gsq_map_info *")
+        check(lib.gsq_map_describe(self._handle, info))
+        return info
+
+    @property
+    def _counts(self) -> CData:
+        """The description, for those of its fields that a commit changes."""
+        return self._info if self._lock is None else self._describe()
+
+    @property
+    def row_count(self) -> int:
+        """How many rows the input had, with those left out."""
+        return int(self._counts.row_count)
+
+    @property
+    def kept_count(self) -> int:
+        """How many rows the map holds."""
+        return int(self._counts.kept_count)
+
+    @property
+    def id_count(self) -> int:
+        """One more than the greatest id."""
+        return int(self._counts.id_count)
+
+    @property
+    def root(self) -> int | None:
+        """The id of the cluster of all rows, unless there are none."""
+        counts = self._counts
+        return int(counts.root) if counts.kept_count else None
+
+    @property
+    def live(self) -> bool:
+        """Whether it shows a `LiveMap`, and so changes with each commit."""
+        return self._lock is not None
+
+    @property
+    def planar(self) -> bool:
+        """Whether positions are used as they are, and not as degrees."""
+        return bool(self._info.flags & lib.GSQ_MAP_PLANAR)
+
+    @property
+    def tile_size(self) -> float:
+        """The width of the world at zoom 0, in pixels."""
+        return float(self._info.tile_size)
+
+    @property
+    def max_zoom(self) -> float | None:
+        """Above this zoom every row stands alone."""
+        return float(self._info.max_zoom) if self._info.flags & lib.GSQ_MAP_MAX_ZOOM else None
+
+    @property
+    def padding(self) -> float:
+        """The part of every cluster's `size` that is a gap, and is not to be drawn."""
+        return float(self._info.padding)
+
+    @property
+    def shape(self) -> Shape:
+        """The markers' shape, which an `aspect` stretches into a rectangle or an ellipse."""
+        return "circle" if self._info.shape == lib.GSQ_SHAPE_CIRCLE else "square"
+
+    @property
+    @reading
+    def aspect(self) -> float:
+        """A marker's height over its width."""
+        aspect = ffi.new("double *")
+        check(lib.gsq_map_aspect(self._handle, aspect))
+        return float(aspect[0])
+
+    def _moment(self, zoom: float | None, time: float | None) -> float:
+        wanted, other = (time, zoom) if self.planar else (zoom, time)
+        if wanted is None or other is not None:
+            raise TypeError(
+                "a planar map is asked by time=, alone" if self.planar else "give a zoom, and no time"
+            )
+        return wanted
+
+    @reading
+    def _ask(self, function: Callable[..., int], id: SupportsIndex, *arguments: CData) -> bool:
+        """Makes a call about one cluster, and tells whether it had an answer."""
+        return check(function(self._handle, an_id(id, ID_BITS), *arguments), id=id) == int(lib.GSQ_OK)
+
+    def _layout(self, layout: Layout) -> Layout:
+        return layout if self._query is None else layout.in_views
+
+    def _refuse_if_live(self) -> None:
+        """For queries that would make room for every id before the library could refuse them."""
+        if self.live:
+            raise refusal(lib.GSQ_ERROR_NOT_FROZEN)
+
+    def _check_length(self, name: str, length: int) -> None:
+        """A live map's columns may be longer, so that they can grow before the commit that needs them."""
+        rows = self.row_count
+        if length < rows or (length > rows and not self.live):
+            raise refusal(lib.GSQ_ERROR_LENGTH_MISMATCH, f"{name} has {length} rows, not {rows}")
+
+
+def view_of(handle: CData, query: QueryOptions) -> tuple[CData, object]:
+    """The handle of a view, and the storage that it lies in."""
+    options = ffi.new("gsq_query_options *")
+    options.struct_size = ffi.sizeof("gsq_query_options")
+    options.min_count, options.scale = query.min_count, query.scale
+    options.flags = lib.GSQ_QUERY_SKIP_MISSING if query.skip_missing else 0
+    storage, view = ffi.new("gsq_map_storage *"), ffi.new("gsq_map **")
+    check(lib.gsq_map_view(handle, options, storage, view), scale=query.scale)
+    return view[0], storage

@@ -1,0 +1,156 @@
+"""A map's queries for what to draw: in a box, in a tile, or on a tilted screen."""
+
+from collections.abc import Iterable
+from typing import SupportsIndex
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._errors import check, check_rows, refusal
+from ._map_base import MapBase, reading
+from ._native import CData, ffi, lib
+from ._options import four_sides, whole
+from ._properties import Properties, Table
+from ._records import (
+    CLUSTERS,
+    SCREEN_CLUSTERS,
+    TILE_CLUSTERS,
+    TILES,
+    WORDS,
+    Cluster,
+    Records,
+    cluster_from,
+    uncleared,
+)
+
+# A tile that is longer has to be written twice.
+_TILE_BYTES = 1 << 18
+
+
+class DrawQueries(MapBase):
+    @reading
+    def clusters(
+        self, zoom: float | None = None, bounds: Iterable[float] | None = None, *, time: float | None = None
+    ) -> Records:
+        """The clusters at a zoom, in no particular order, as records with the fields of `Cluster`.
+
+        With `bounds` (west, south, east, north), only those whose drawn square meets that box.
+        """
+        moment, sides = self._moment(zoom, time), four_sides(bounds)
+        box = ffi.NULL if sides is None else ffi.new("gsq_bounds *", sides)
+        return self._layout(CLUSTERS).listed(
+            lambda *out: lib.gsq_map_clusters(self._handle, box, moment, 0, *out), at=moment, bounds=sides
+        )
+
+    @reading
+    def tile(
+        self,
+        z: SupportsIndex,
+        x: SupportsIndex,
+        y: SupportsIndex,
+        *,
+        extent: SupportsIndex = 4096,
+        buffer: SupportsIndex = 0,
+    ) -> Records:
+        """The `clusters` that an XYZ tile draws, with ``tile_x``, ``tile_y`` and ``owned`` as further fields.
+
+        `buffer` and the positions are in units of which the tile's side has `extent`.
+        """
+        tile = _tile(z, x, y, extent, buffer)
+        return self._layout(TILE_CLUSTERS).listed(
+            lambda *out: lib.gsq_map_tile(self._handle, tile, 0, *out), z=z, x=x, y=y
+        )
+
+    @reading
+    def tiles(self, z: SupportsIndex, *, extent: SupportsIndex = 4096, buffer: SupportsIndex = 0) -> Records:
+        """Records of ``z, x, y`` for the tiles of a zoom that are not empty, in order of their quadkeys."""
+        tile = _tile(z, 0, 0, extent, buffer)
+        tiles = TILES.listed(
+            lambda *out: lib.gsq_map_tiles(self._handle, tile.z, tile.extent, tile.buffer, *out), z=z
+        )
+        return tiles[["z", "x", "y"]]
+
+    @reading
+    def mvt(
+        self,
+        z: SupportsIndex,
+        x: SupportsIndex,
+        y: SupportsIndex,
+        properties: Properties | Table | None = None,
+        *,
+        extent: SupportsIndex = 4096,
+        buffer: SupportsIndex = 0,
+    ) -> bytes:
+        """A `tile` as a Mapbox Vector Tile with the layer ``clusters``, not compressed. An empty one is b"".
+
+        A data frame or dict as `properties` is converted on every call, so for many tiles make `Properties`.
+        """
+        if not isinstance(properties, Properties):
+            properties = Properties({} if properties is None else properties)
+        if properties.row_count is not None:
+            self._check_length("properties", properties.row_count)
+        tile, size = _tile(z, x, y, extent, buffer), ffi.new("size_t *", _TILE_BYTES)
+        written = ffi.NULL
+
+        def call(bad_row: CData) -> int:
+            nonlocal written
+            status = lib.GSQ_ERROR_SHORT_BUFFER
+            while status == lib.GSQ_ERROR_SHORT_BUFFER:
+                written = uncleared("char[]", size[0])
+                status = lib.gsq_map_mvt(self._handle, tile, properties._c, written, size[0], size, bad_row)
+            return int(status)
+
+        check_rows(call, properties._describe, z=z, x=x, y=y)
+        return bytes(ffi.buffer(written, size[0]))
+
+    @reading
+    def on_screen(self, matrix: ArrayLike, width: float, height: float, *, margin: float = 0.0) -> Records:
+        """The `clusters` that a tilted or rotated camera sees, with ``screen_x, screen_y`` as further fields.
+
+        ``matrix @ (x, y, 0, 1)`` takes a cluster's centre to clip space. Sixteen numbers in one list are read
+        column by column, as OpenGL and MapLibre have them. `margin` takes in more pixels on each side.
+        """
+        entries = np.asarray(matrix, dtype=np.float64)
+        if entries.shape not in ((4, 4), (16,)):
+            message = f"matrix must be of shape (4, 4) or (16,), not {entries.shape}"
+            raise refusal(lib.GSQ_ERROR_LENGTH_MISMATCH, message)
+        camera = ffi.new("gsq_camera *", (entries.ravel(order="F").tolist(), width, height, margin))
+        return self._layout(SCREEN_CLUSTERS).listed(
+            lambda *out: lib.gsq_map_on_screen(self._handle, camera, 0, *out),
+            matrix=list(camera.matrix),
+            width=width,
+            height=height,
+            margin=margin,
+        )
+
+    @reading
+    def pick(
+        self,
+        x: float,
+        y: float,
+        zoom: float | None = None,
+        *,
+        time: float | None = None,
+        tolerance: float = 0.0,
+    ) -> Cluster | None:
+        """The cluster whose outline holds a position, or else is the nearest within `tolerance` pixels."""
+        moment, cluster = self._moment(zoom, time), ffi.new("gsq_cluster *")
+        status = lib.gsq_map_pick(self._handle, x, y, moment, tolerance, cluster)
+        if check(status, x=x, y=y, at=moment, tolerance=tolerance) == lib.GSQ_NONE:
+            return None
+        return cluster_from(cluster)
+
+    @reading
+    def labels(self, zoom: float | None = None, *, time: float | None = None) -> NDArray[np.uint32]:
+        """The id of each row's cluster at a zoom, or `LEFT_OUT`."""
+        moment = self._moment(zoom, time)
+        return WORDS.listed(
+            lambda *out: lib.gsq_map_clusters_of_rows(self._handle, moment, *out), self.row_count, at=moment
+        )
+
+
+def _tile(
+    z: SupportsIndex, x: SupportsIndex, y: SupportsIndex, extent: SupportsIndex, buffer: SupportsIndex
+) -> CData:
+    numbers = whole("z", z), whole("x", x), whole("y", y), whole("extent", extent, 1), whole("buffer", buffer)
+    return ffi.new("gsq_tile *", numbers)
