@@ -58,6 +58,8 @@ def test_the_axes_are_in_web_mercator(world):
     assert centres(ax) == approx(frame.to_crs(3857).get_coordinates().to_numpy())
     assert [ax.xaxis.get_major_formatter()(x) for x in ax.get_xlim()] == ["-10°", "30°"]
     assert [ax.yaxis.get_major_formatter()(y) for y in ax.get_ylim()] == ["35°", "60°"]
+    ticks = {label.get_text(): label.get_position()[1] for label in ax.get_yticklabels()}
+    assert ticks["50°"] == approx(gpd.GeoSeries.from_xy([0], [50], crs=4326).to_crs(3857).y[0])
 
 
 def test_colours_and_counts():

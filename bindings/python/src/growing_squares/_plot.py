@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ._extras import require
 from ._options import Shape
-from ._projection import project, unproject
+from ._projection import project
 from ._records import Records
 
 Floats = NDArray[np.float64]
@@ -71,8 +71,9 @@ def draw(
         ax.add_collection(_counts(clusters["count"][drawn], centres, sizes[drawn], shapes), autolim=False)
     ax.set(xlim=limits[:, 0], ylim=limits[:, 1], aspect="equal")
     if not markers.planar:
-        ax.xaxis.set_major_formatter(lambda x, _: _degrees(unproject(x / _EQUATOR + 0.5, 0.5)[0], limits))
-        ax.yaxis.set_major_formatter(lambda y, _: _degrees(unproject(0.5, 0.5 - y / _EQUATOR)[1], limits))
+        from ._plot_ticks import label_in_degrees
+
+        label_in_degrees(ax, _EQUATOR)
     return ax
 
 
@@ -156,10 +157,3 @@ def _is_light(shapes: Any, count: int) -> NDArray[np.bool_]:
     darkness = fills[:, 3] * (1 - fills[:, :3] @ [0.3, 0.59, 0.11])
     # Like matplotlib, this repeats too few colours. Without any it gives zeros.
     return np.resize(darkness < 0.45, count) | (len(fills) == 0)
-
-
-def _degrees(angle: float, limits: Floats) -> str:
-    """With enough digits to tell the ticks apart."""
-    span = (limits[1] - limits[0]).min() / _EQUATOR * 360
-    digits = max(0, 1 - math.floor(math.log10(span)))
-    return f"{angle if abs(angle) <= 180 else (angle + 180) % 360 - 180:.{digits}f}°"
