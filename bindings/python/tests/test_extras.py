@@ -70,6 +70,7 @@ def test_colours_and_counts():
     [count] = text.get_paths()
     assert shapes.get_paths()[counts.index(2)].contains_points(count.vertices[count.codes != 79]).all()
     assert text.get_facecolor().tolist() == [[1, 1, 1, 1]]
+    assert four.plot(10, color_by="count", vmax=9).collections[0].get_clim() == (1, 9)
     hollow = four.plot(10, facecolor="none", edgecolor="red")
     assert hollow.collections[1].get_facecolor().tolist() == [[0, 0, 0, 1]]
     assert sorted(four.plot(10, color_by=[1, 2, None, 8]).collections[0].get_array()) == [0, 3, 8]

@@ -48,7 +48,7 @@ class Markers:
 def draw(
     markers: Markers, bounds: tuple[float, ...] | None, ax: Any, counts: bool, style: dict[str, Any]
 ) -> Any:
-    collections, clusters = require("matplotlib.collections", "plot"), markers.clusters
+    clusters, values = markers.clusters, markers.values
     pixel = markers.pixel * (1 if markers.planar else _EQUATOR)
     centres = _to_axes(np.column_stack([clusters["x"], clusters["y"]]), markers.planar)
     sizes = np.outer(clusters["size"] - markers.padding, [pixel, pixel * markers.aspect])
@@ -59,13 +59,7 @@ def draw(
 
     if ax is None:
         ax = _new_axes(limits[1] - limits[0], pixel)
-    outline = _CIRCLE if markers.shape == "circle" else _SQUARE
-    # A line round a marker adds to its size, so there is one only on request.
-    shapes = collections.PolyCollection(centres[:, None] + sizes[drawn, None] * outline, edgecolors="none")
-    if markers.values is not None:
-        shapes.set_array(markers.values[drawn].astype(np.float64))
-    # In `set`, "color" would stand for the line's colour too.
-    shapes.set(**{"facecolor" if name == "color" else name: value for name, value in style.items()})
+    shapes = _shapes(centres, sizes[drawn], markers.shape, None if values is None else values[drawn], style)
     ax.add_collection(shapes)
     if counts:
         ax.add_collection(_counts(clusters["count"][drawn], centres, sizes[drawn], shapes), autolim=False)
@@ -129,6 +123,21 @@ def _new_axes(extent: Floats, pixel: float) -> Any:
     figure = pyplot.figure(layout="none")
     figure.set_size_inches(outer / figure.dpi)
     return figure.add_axes((*(_BORDER / outer), *(inner / outer)))
+
+
+def _shapes(
+    centres: Floats, sizes: Floats, shape: Shape, values: NDArray[Any] | None, style: dict[str, Any]
+) -> Any:
+    corners = centres[:, None] + sizes[:, None] * (_CIRCLE if shape == "circle" else _SQUARE)
+    # A line round a marker adds to its size, so there is none by default, and "color" is only the fill.
+    shapes = require("matplotlib.collections", "plot").PolyCollection(corners, edgecolors="none")
+    style = {"facecolor" if name == "color" else name: value for name, value in style.items()}
+    least, most = style.pop("vmin", None), style.pop("vmax", None)
+    if values is not None:
+        shapes.set_array(values.astype(np.float64))
+    shapes.set(**style)
+    shapes.set_clim(least, most)
+    return shapes
 
 
 def _counts(counts: NDArray[np.uint32], centres: Floats, sizes: Floats, shapes: Any) -> Any:
