@@ -2,7 +2,7 @@
 import * as abi from './abi.js';
 
 /** @import { Instance } from './instance.js' */
-/** @import { BBox, EngineOptions, MapOptions, Mask, Points, SizeLaw } from './types.js' */
+/** @import { BBox, Camera, EngineOptions, MapOptions, Mask, Points, QueryOptions, SizeLaw, TileOptions } from './types.js' */
 
 const ENGINES = {
   'box-tree': abi.GSQ_ENGINE_BOX_TREE,
@@ -39,6 +39,15 @@ export function whole(name, value, least = 0, most = UINT32_MAX) {
   const given = number(name, value);
   if (Number.isInteger(given) && given >= least && given <= most) return given;
   throw new RangeError(`${name} must be a whole number from ${least} to ${most}, not ${given}`);
+}
+
+/**
+ * @param {string} name
+ * @param {unknown} value
+ */
+function boolean(name, value) {
+  if (typeof value !== 'boolean') throw new TypeError(`${name} must be true or false, not ${shown(value)}`);
+  return value;
 }
 
 /**
@@ -221,17 +230,66 @@ export function engineOptions(wasm, { wrapWidth, ...common }) {
  * @param {Instance} wasm
  * @param {MapOptions} given
  */
-export function mapOptions(wasm, { planar = false, wrap = true, tileSize, maxZoom = Infinity, ...common }) {
+export function mapOptions(wasm, { planar = false, wrap = true, tileSize, maxZoom = Infinity, aspect, ...common }) {
   const field = abi.gsq_map_options;
   const at = commonOptions(wasm, field, common);
-  for (const [name, value] of Object.entries({ planar, wrap })) {
-    if (typeof value !== 'boolean') throw new TypeError(`${name} must be true or false, not ${shown(value)}`);
-  }
   const limited = number('maxZoom', maxZoom) !== Infinity;
   const flags =
-    (planar ? abi.GSQ_MAP_PLANAR : 0) | (wrap ? 0 : abi.GSQ_MAP_NO_WRAP) | (limited ? abi.GSQ_MAP_MAX_ZOOM : 0);
+    (boolean('planar', planar) ? abi.GSQ_MAP_PLANAR : 0) | (boolean('wrap', wrap) ? 0 : abi.GSQ_MAP_NO_WRAP) | (limited ? abi.GSQ_MAP_MAX_ZOOM : 0);
   wasm.view.setUint32(at + field.flags, flags, true);
   wasm.view.setFloat64(at + field.tile_size, positive('tileSize', tileSize), true);
   wasm.view.setFloat64(at + field.max_zoom, limited ? maxZoom : 0, true);
+  wasm.view.setFloat64(at + field.aspect, positive('aspect', aspect), true);
+  return at;
+}
+
+/**
+ * @param {Instance} wasm
+ * @param {QueryOptions} given
+ */
+export function queryOptions(wasm, { minCount = 0, scale, skipMissing = false, ...unknown }) {
+  refuseRest('option', unknown);
+  const field = abi.gsq_query_options;
+  const at = wasm.zeroed(field.SIZE);
+  wasm.view.setUint32(at + field.struct_size, field.SIZE, true);
+  wasm.view.setUint32(at + field.min_count, whole('minCount', minCount), true);
+  wasm.view.setUint32(at + field.flags, boolean('skipMissing', skipMissing) ? abi.GSQ_QUERY_SKIP_MISSING : 0, true);
+  wasm.view.setFloat64(at + field.scale, positive('scale', scale), true);
+  return at;
+}
+
+/** @param {TileOptions} given */
+export function tileOptions({ extent = 4096, buffer = 0, ...unknown }) {
+  refuseRest('option', unknown);
+  return { extent: whole('extent', extent, 1), buffer: whole('buffer', buffer) };
+}
+
+/**
+ * @param {Instance} wasm
+ * @param {Record<'z' | 'x' | 'y' | 'extent' | 'buffer', number>} fields
+ */
+export function tile(wasm, fields) {
+  const at = wasm.temporary(abi.gsq_tile.SIZE);
+  for (const name of /** @type {const} */ (['z', 'x', 'y', 'extent', 'buffer'])) {
+    wasm.view.setUint32(at + abi.gsq_tile[name], whole(name, fields[name]), true);
+  }
+  return at;
+}
+
+/**
+ * @param {Instance} wasm
+ * @param {Camera} given
+ */
+export function camera(wasm, { matrix, width, height, margin = 0, ...unknown }) {
+  refuseRest('part of a camera', unknown);
+  if (lengthOf('matrix', matrix) !== 16) throw new RangeError(`matrix must have 16 entries, not ${matrix.length}`);
+  const field = abi.gsq_camera;
+  const at = wasm.temporary(field.SIZE);
+  for (let index = 0; index < 16; index++) {
+    wasm.view.setFloat64(at + field.matrix + 8 * index, number("a matrix's entry", matrix[index]), true);
+  }
+  wasm.view.setFloat64(at + field.width, number('width', width), true);
+  wasm.view.setFloat64(at + field.height, number('height', height), true);
+  wasm.view.setFloat64(at + field.margin, number('margin', margin), true);
   return at;
 }

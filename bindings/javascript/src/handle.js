@@ -22,6 +22,12 @@ export function instanceFor(bytes) {
   return shared;
 }
 
+/**
+ * Whether `instanceFor` may give this instance to others.
+ * @param {Instance} instance
+ */
+export const isShared = (instance) => instance === shared;
+
 /** @typedef {(c: import('./abi.js').Functions, pointer: number) => void} Destroy */
 
 /**
@@ -76,5 +82,28 @@ export class Handle {
   };
 }
 
+/** Stands for a pointer that another handle's gives, and keeps that handle alive. */
+export class Borrowed {
+  /**
+   * @param {Handle | Borrowed} owner
+   * @param {(wasm: Instance, pointer: number) => number} derive its result has to last only for one call
+   */
+  constructor(owner, derive) {
+    /** @type {Handle['use']} */
+    this.use = (work) => owner.use((wasm, pointer) => work(wasm, derive(wasm, pointer)));
+  }
+
+  free() {}
+}
+
+/**
+ * Made apart from its caller, so that it shares no scope with an instance.
+ * @param {[at: number, size: number][]} blocks
+ * @returns {Destroy}
+ */
+export function releaser(blocks) {
+  return (c) => blocks.forEach((block) => c.gsq_wasm_release(...block));
+}
+
 /** The handle of a map or an engine. */
-export const { get: handleOf, set: setHandle } = /** @type {ReturnType<typeof hiddenField<Handle>>} */ (hiddenField());
+export const { get: handleOf, set: setHandle } = /** @type {ReturnType<typeof hiddenField<Handle | Borrowed>>} */ (hiddenField());

@@ -7,7 +7,7 @@ import { compiledModule } from './load.js';
 const SIZE_MAX = 0xffffffff;
 /** Bytes for the small arguments and results of a call. Most queries fit, and so allocate nothing. */
 const SCRATCH_BYTES = 1 << 16;
-const LIST_BYTES = SCRATCH_BYTES - 1024;
+const LIST_BYTES = SCRATCH_BYTES - 4096;
 
 export class Instance {
   #memory;
@@ -69,6 +69,21 @@ export class Instance {
     }
   }
 
+  /**
+   * Runs `work`, and hands over the blocks that it got from `temporary`, for the caller to release.
+   * @template T
+   * @param {() => T} work
+   */
+  lasting(work) {
+    return this.scoped(() => {
+      const first = this.#blocks.length;
+      // With the scratch space full, every request gets a block of its own.
+      this.#scratchUsed = Infinity;
+      const result = work();
+      return { result, blocks: this.#blocks.splice(first) };
+    });
+  }
+
   /** @param {number} size */
   temporary(size) {
     if (this.#scratchUsed + size > SCRATCH_BYTES) {
@@ -118,23 +133,44 @@ export class Instance {
   }
 
   /**
-   * Calls a function that lists its results, again with more room if they did not fit.
+   * Calls a function that fills a buffer, again with more room if that was too short.
+   * @param {number} size of an item
+   * @param {(items: number, capacity: number, count: number) => number} call
+   * @param {number} [badRow] as for `check`
+   */
+  filled(size, call, badRow) {
+    const count = this.temporary(4);
+    let capacity = Math.floor(LIST_BYTES / size);
+    let items = this.temporary(capacity * size);
+    let status = call(items, capacity, count);
+    if (status === GSQ_ERROR_SHORT_BUFFER) {
+      capacity = this.u32(count);
+      items = this.temporary(capacity * size);
+      status = call(items, capacity, count);
+    }
+    this.check(status, badRow);
+    return { items, length: this.u32(count) };
+  }
+
+  /**
+   * Calls a function that lists its results.
    * @template T
    * @param {import('./results.js').Reader<T>} reader
    * @param {(items: number, capacity: number, count: number) => number} call
    * @returns {T[]}
    */
-  list({ size, read }, call) {
-    const count = this.temporary(4);
-    const capacity = Math.floor(LIST_BYTES / size);
-    let items = this.temporary(capacity * size);
-    let status = call(items, capacity, count);
-    const length = this.u32(count);
-    if (status === GSQ_ERROR_SHORT_BUFFER) {
-      items = this.temporary(length * size);
-      status = call(items, length, count);
-    }
-    this.check(status);
+  list(reader, call) {
+    const { items, length } = this.filled(reader.size, call);
+    return this.readAll(reader, items, length);
+  }
+
+  /**
+   * @template T
+   * @param {import('./results.js').Reader<T>} reader
+   * @param {number} items
+   * @param {number} length
+   */
+  readAll({ size, read }, items, length) {
     const [results, view] = [/** @type {T[]} */ ([]), this.view];
     for (let index = 0; index < length; index++) results.push(read(view, items + index * size));
     return results;

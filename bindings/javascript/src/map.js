@@ -1,20 +1,19 @@
 import * as abi from './abi.js';
 import * as given from './arguments.js';
-import { Handle, handleOf, instanceFor, setHandle } from './handle.js';
+import { Borrowed, Handle, handleOf, setHandle } from './handle.js';
+import * as storage from './map-storage.js';
 import * as result from './results.js';
+import { mvtOptions } from './tile-properties.js';
 
 /** @import { Instance } from './instance.js' */
-/** @import { BBox, Cluster, Lifetime, MapOptions, Mask, Merges, Points, Shape, Summaries, TileCluster } from './types.js' */
+/** @import { TileProperties } from './tile-properties.js' */
+/** @import { BBox, Camera, Cluster, Lifetime, MapOptions, Mask, Merges, Points, QueryOptions } from './types.js' */
+/** @import { ScreenCluster, Shape, Summaries, TileCluster, TileOptions, Vertex } from './types.js' */
 
-/** About what a build takes. It is only a hint. */
-const BYTES_A_ROW = 512;
 const MERGES_A_PAGE = 512;
 
 /** In `clustersOfRows`: a row that was left out. */
 export const NO_CLUSTER = abi.GSQ_NO_CLUSTER;
-
-/** @type {import('./handle.js').Destroy} */
-const destroyBuilt = (c, map) => c.gsq_map_destroy(map);
 
 /**
  * The clusters of a set of rows at every zoom. A zoom is any number, whole or not; on a planar map it is a time.
@@ -27,9 +26,9 @@ export class ClusterMap {
    * @param {unknown} handle
    */
   constructor(handle) {
-    if (!(handle instanceof Handle)) throw new TypeError('use ClusterMap.build or ClusterMap.open');
+    if (!(handle instanceof Handle || handle instanceof Borrowed)) throw new TypeError('use ClusterMap.build or ClusterMap.open');
     setHandle(this, handle);
-    const info = handle.use((wasm, map) => wasm.one(result.mapInfo, (out) => wasm.c.gsq_map_describe(map, out)));
+    const info = describe(handle);
     /** The input's rows, with those left out. @readonly */
     this.rowCount = info.rowCount;
     /** The rows that the map holds. @readonly */
@@ -37,7 +36,7 @@ export class ClusterMap {
     /** One more than the greatest id. @readonly */
     this.idCount = info.idCount;
     /** The id of the cluster of all rows; null if there are none. @readonly */
-    this.root = info.root === NO_CLUSTER ? null : info.root;
+    this.root = info.root;
     /** @readonly @type {Shape} */
     this.shape = info.shape === abi.GSQ_SHAPE_CIRCLE ? 'circle' : 'square';
     /** @readonly */
@@ -50,6 +49,12 @@ export class ClusterMap {
     this.maxZoom = info.maxZoom;
     /** The part of every cluster's `size` that is a gap, and is not to be drawn. @readonly */
     this.padding = info.padding;
+    /** A marker's height over its width. @readonly */
+    this.aspect = handle.use((wasm, map) => wasm.one(result.f64, (out) => wasm.c.gsq_map_aspect(map, out)));
+    if ((info.flags & abi.GSQ_MAP_LIVE) === 0) return;
+    for (const name of /** @type {const} */ (['rowCount', 'keptCount', 'idCount', 'root'])) {
+      Object.defineProperty(this, name, { get: () => describe(handle)[name] });
+    }
   }
 
   /**
@@ -58,18 +63,8 @@ export class ClusterMap {
    * @param {MapOptions} [options]
    * @returns {ClusterMap}
    */
-  static build({ keep, ...points }, options = {}) {
-    const count = given.lengthOf('x', points.x);
-    const wasm = instanceFor(count * BYTES_A_ROW);
-    return wasm.scoped(() => {
-      const [map, badRow] = [wasm.temporary(4), wasm.temporary(4)];
-      const mask = keep === undefined ? 0 : given.mask(wasm, keep, count);
-      wasm.check(
-        wasm.c.gsq_map_build(given.mapOptions(wasm, options), given.points(wasm, points), mask, map, badRow),
-        badRow,
-      );
-      return new ClusterMap(new Handle(wasm, wasm.u32(map), destroyBuilt));
-    });
+  static build(rows, options = {}) {
+    return new ClusterMap(storage.build(rows, options));
   }
 
   /**
@@ -83,18 +78,7 @@ export class ClusterMap {
     const bytes = ArrayBuffer.isView(saved)
       ? new Uint8Array(saved.buffer, saved.byteOffset, saved.byteLength)
       : new Uint8Array(saved);
-    const size = abi.gsq_map_storage.SIZE + bytes.length;
-    const wasm = instanceFor(size);
-    const storage = wasm.allocate(size);
-    const handle = wasm.scoped(() => {
-      const [map, copy] = [wasm.temporary(4), storage + abi.gsq_map_storage.SIZE];
-      new Uint8Array(wasm.buffer).set(bytes, copy);
-      const status = wasm.c.gsq_map_open(copy, bytes.length, 0, storage, map);
-      if (status < 0) wasm.c.gsq_wasm_release(storage, size);
-      wasm.check(status);
-      return new Handle(wasm, wasm.u32(map), releaser(storage, size));
-    });
-    return new ClusterMap(handle);
+    return new ClusterMap(storage.open(bytes, 0));
   }
 
   /**
@@ -102,14 +86,22 @@ export class ClusterMap {
    * @returns {Uint8Array<ArrayBuffer>}
    */
   save() {
-    return handleOf(this).use((wasm, map) => {
-      const count = wasm.temporary(4);
-      wasm.c.gsq_map_save(map, 0, 0, count);
-      const size = wasm.u32(count);
-      const bytes = wasm.temporary(size);
-      wasm.check(wasm.c.gsq_map_save(map, bytes, size, count));
-      return new Uint8Array(wasm.buffer, bytes, size).slice();
-    });
+    return handleOf(this).use((wasm, map) => storage.savedBytes(wasm, map).slice());
+  }
+
+  /**
+   * The same map with other options for all of its queries. It copies nothing, and follows a live map's commits.
+   * @param {QueryOptions} options they replace those of this map, if it is a view itself
+   * @returns {ClusterMap}
+   */
+  view(options) {
+    const own = { ...options };
+    return new ClusterMap(
+      new Borrowed(handleOf(this), (wasm, map) => {
+        const [written, place] = [given.queryOptions(wasm, own), wasm.temporary(abi.gsq_map_storage.SIZE)];
+        return wasm.one(result.u32, (out) => wasm.c.gsq_map_view(map, written, place, out));
+      }),
+    );
   }
 
   /**
@@ -131,18 +123,57 @@ export class ClusterMap {
    * @param {number} z
    * @param {number} x
    * @param {number} y
-   * @param {{ extent?: number, buffer?: number }} [options] the tile's side, 4096 by default, and a margin in those units
+   * @param {TileOptions} [options]
    * @returns {TileCluster[]}
    */
-  tile(z, x, y, { extent = 4096, buffer = 0, ...unknown } = {}) {
-    given.refuseRest('option', unknown);
-    const fields = { z, x, y, extent: given.whole('extent', extent, 1), buffer };
+  tile(z, x, y, options = {}) {
     return handleOf(this).use((wasm, map) => {
-      const tile = wasm.temporary(abi.gsq_tile.SIZE);
-      for (const name of /** @type {const} */ (['z', 'x', 'y', 'extent', 'buffer'])) {
-        wasm.view.setUint32(tile + abi.gsq_tile[name], given.whole(name, fields[name]), true);
-      }
+      const tile = given.tile(wasm, { z, x, y, ...given.tileOptions(options) });
       return wasm.list(result.tileCluster, (...out) => wasm.c.gsq_map_tile(map, tile, 0, ...out));
+    });
+  }
+
+  /**
+   * The tiles of a zoom that are not empty.
+   * @param {number} z
+   * @param {TileOptions} [options]
+   * @returns {[z: number, x: number, y: number][]}
+   */
+  tiles(z, options = {}) {
+    given.whole('z', z);
+    const { extent, buffer } = given.tileOptions(options);
+    return handleOf(this).use((wasm, map) =>
+      wasm.list(result.tile, (...out) => wasm.c.gsq_map_tiles(map, z, extent, buffer, ...out)),
+    );
+  }
+
+  /**
+   * A Mapbox Vector Tile with the one layer `clusters`. An empty tile has no bytes.
+   * @param {number} z
+   * @param {number} x
+   * @param {number} y
+   * @param {TileOptions & { properties?: TileProperties }} [options]
+   * @returns {Uint8Array<ArrayBuffer>}
+   */
+  mvt(z, x, y, { properties, ...options } = {}) {
+    const { rowCount } = this;
+    return handleOf(this).use((wasm, map) => {
+      const tile = given.tile(wasm, { z, x, y, ...given.tileOptions(options) });
+      const [columns, badRow] = [properties ? mvtOptions(wasm, properties, rowCount) : 0, wasm.temporary(4)];
+      const { items, length } = wasm.filled(1, (...out) => wasm.c.gsq_map_mvt(map, tile, columns, ...out, badRow), badRow);
+      return new Uint8Array(wasm.buffer, items, length).slice();
+    });
+  }
+
+  /**
+   * The markers of a tilted or rotated view, each chosen at the scale of its own place. None overlap on the screen.
+   * @param {Camera} camera
+   * @returns {ScreenCluster[]} with pixels from the top left corner
+   */
+  onScreen(camera) {
+    return handleOf(this).use((wasm, map) => {
+      const written = given.camera(wasm, camera);
+      return wasm.list(result.screenCluster, (...out) => wasm.c.gsq_map_on_screen(map, written, 0, ...out));
     });
   }
 
@@ -244,21 +275,44 @@ export class ClusterMap {
    * @returns {Uint32Array}
    */
   rows(id, limit = Infinity, offset = 0) {
-    const { count } = this.cluster(id);
-    const skipped = given.whole('offset', Math.min(given.number('offset', offset), count));
-    const length = given.whole('limit', Math.min(given.number('limit', limit), count - skipped));
+    const { skipped, length } = page(this.cluster(id).count, limit, offset);
     return wholes(this, length, (wasm, map, rows, written) =>
       wasm.check(wasm.c.gsq_map_rows(map, id, skipped, rows, length, written)),
     );
   }
 
   /**
-   * The box around a cluster's rows. Its west is above its east if it crosses the antimeridian.
+   * The narrowest box around a cluster's rows. Its west is above its east if it crosses the antimeridian.
    * @param {number} id
    * @returns {BBox}
    */
   bounds(id) {
     return about(this, id, (wasm, map) => wasm.one(result.bounds, (out) => wasm.c.gsq_map_bounds(map, id, out)));
+  }
+
+  /**
+   * The convex hull of a cluster's rows, counter-clockwise and not closed. Longitudes go on above 180.
+   * @param {number} id
+   * @returns {Vertex[]} one for rows on one spot, and two for rows on a line
+   */
+  outline(id) {
+    return about(this, id, (wasm, map) => wasm.list(result.vertex, (...out) => wasm.c.gsq_map_outline(map, id, ...out)));
+  }
+
+  /**
+   * Places a page of a cluster's rows around it, so that no two markers touch.
+   * @param {number} id
+   * @param {number} [limit] all by default
+   * @param {number} [offset]
+   * @returns {ScreenCluster[]} with pixels from the cluster's centre
+   */
+  spread(id, limit = Infinity, offset = 0) {
+    const { skipped, length } = page(this.cluster(id).count, limit, offset);
+    return handleOf(this).use((wasm, map) => {
+      const [items, written] = [wasm.temporary(length * result.screenCluster.size), wasm.temporary(4)];
+      wasm.check(wasm.c.gsq_map_spread(map, id, skipped, items, length, written));
+      return wasm.readAll(result.screenCluster, items, length);
+    });
   }
 
   /**
@@ -278,7 +332,7 @@ export class ClusterMap {
    * @returns {Merges}
    */
   merges() {
-    const total = this.idCount - this.rowCount;
+    const total = rankedIdCount(this) - this.rowCount;
     const [a, b, count] = [0, 1, 2].map(() => new Uint32Array(total));
     const [time, x, y, weight] = [0, 1, 2, 3].map(() => new Float64Array(total));
     const [merge, made] = [abi.gsq_merge, abi.gsq_cluster];
@@ -318,7 +372,7 @@ export class ClusterMap {
         given.doubles(wasm, 'values', values, this.rowCount),
       ];
       wasm.view.setUint32(column + abi.gsq_column.values, numbers, true);
-      const [chosen, total] = [chosenIds(wasm, ids), ids?.length ?? this.idCount];
+      const [chosen, total] = [chosenIds(wasm, ids), ids?.length ?? rankedIdCount(this)];
       const [summaries, written, badRow] = [wasm.temporary(total * SIZE), wasm.temporary(4), wasm.temporary(4)];
       wasm.check(wasm.c.gsq_map_summarize(map, column, ...chosen, summaries, total, written, badRow), badRow);
       const field = (/** @type {number} */ offset) =>
@@ -336,7 +390,7 @@ export class ClusterMap {
    */
   countCategories(categories, categoryCount, ids) {
     const total =
-      given.whole('categoryCount', categoryCount, 1) * (ids === undefined ? this.idCount : given.lengthOf('ids', ids));
+      given.whole('categoryCount', categoryCount, 1) * (ids === undefined ? rankedIdCount(this) : given.lengthOf('ids', ids));
     return wholes(this, total, (wasm, map, counts, written) => {
       const [column, badRow] = [given.wholes(wasm, 'categories', categories, this.rowCount), wasm.temporary(4)];
       const chosen = chosenIds(wasm, ids);
@@ -347,10 +401,31 @@ export class ClusterMap {
     });
   }
 
-  /** Lets go of the map's memory without waiting for the map to be collected. Later queries throw. */
+  /** Lets go of the map's memory without waiting for the map to be collected. Later queries throw. A view owns none. */
   free() {
     handleOf(this).free();
   }
+}
+
+/**
+ * For the other modules, as the constructor is private.
+ * @param {Handle | Borrowed} handle
+ * @returns {ClusterMap}
+ */
+export const mapOf = (handle) => Reflect.construct(ClusterMap, [handle]);
+
+/** @param {Handle | Borrowed} handle */
+function describe(handle) {
+  return handle.use((wasm, map) => wasm.one(result.mapInfo, (out) => wasm.c.gsq_map_describe(map, out)));
+}
+
+/**
+ * The length of a result for all ids. A live map has none, and refuses here, before room for 2^30 ids is sought.
+ * @param {ClusterMap} owner
+ */
+function rankedIdCount(owner) {
+  handleOf(owner).use((wasm, map) => wasm.check(wasm.c.gsq_map_merges(map, 0, 0, 0, 0, wasm.temporary(4))));
+  return owner.idCount;
 }
 
 /**
@@ -378,13 +453,14 @@ function wholes(owner, length, fill) {
 }
 
 /**
- * Made apart from its caller, so that it shares no scope with an instance.
- * @param {number} block
- * @param {number} size
- * @returns {import('./handle.js').Destroy}
+ * The part of a page that a cluster has rows for.
+ * @param {number} count
+ * @param {number} limit
+ * @param {number} offset
  */
-function releaser(block, size) {
-  return (c) => c.gsq_wasm_release(block, size);
+function page(count, limit, offset) {
+  const skipped = given.whole('offset', Math.min(given.number('offset', offset), count));
+  return { skipped, length: given.whole('limit', Math.min(given.number('limit', limit), count - skipped)) };
 }
 
 /**

@@ -1,7 +1,8 @@
 // Reads the structs of gsq.h into plain objects.
 import * as abi from './abi.js';
 
-/** @import { BBox, Cluster, Glyph, Lifetime, MergeEvent, TileCluster, Touch } from './types.js' */
+/** @import { BBox, Change, Cluster, Glyph, Lifetime, MergeEvent } from './types.js' */
+/** @import { ScreenCluster, TileCluster, Touch, Transition, Vertex } from './types.js' */
 
 /**
  * @template T
@@ -17,6 +18,9 @@ export const f64 = { size: 8, read: (view, at) => view.getFloat64(at, true) };
 /** Ids count up from 0, so they stay far below 2^53. @type {Reader<number>} */
 export const glyphId = { size: 8, read: (view, at) => u32.read(view, at) + u32.read(view, at + 4) * 2 ** 32 };
 
+/** @type {(view: DataView, at: number) => number | null} */
+const optionalId = (view, at) => (u32.read(view, at) === abi.GSQ_NO_CLUSTER ? null : u32.read(view, at));
+
 /** @type {Reader<Cluster>} */
 export const cluster = {
   size: abi.gsq_cluster.SIZE,
@@ -31,6 +35,7 @@ export const cluster = {
     count: u32.read(view, at + abi.gsq_cluster.count),
     row: u32.read(view, at + abi.gsq_cluster.row),
     neverSplits: (u32.read(view, at + abi.gsq_cluster.flags) & abi.GSQ_CLUSTER_NEVER_SPLITS) !== 0,
+    belowMinCount: (u32.read(view, at + abi.gsq_cluster.flags) & abi.GSQ_CLUSTER_BELOW_MIN_COUNT) !== 0,
   }),
 };
 
@@ -42,6 +47,72 @@ export const tileCluster = {
     x: f64.read(view, at + abi.gsq_tile_cluster.x),
     y: f64.read(view, at + abi.gsq_tile_cluster.y),
     owned: u32.read(view, at + abi.gsq_tile_cluster.owned) !== 0,
+  }),
+};
+
+/** @type {Reader<ScreenCluster>} */
+export const screenCluster = {
+  size: abi.gsq_screen_cluster.SIZE,
+  read: (view, at) => ({
+    cluster: cluster.read(view, at + abi.gsq_screen_cluster.cluster),
+    x: f64.read(view, at + abi.gsq_screen_cluster.x),
+    y: f64.read(view, at + abi.gsq_screen_cluster.y),
+  }),
+};
+
+/** @type {Reader<[z: number, x: number, y: number]>} */
+export const tile = {
+  size: abi.gsq_tile.SIZE,
+  read: (view, at) => [
+    u32.read(view, at + abi.gsq_tile.z),
+    u32.read(view, at + abi.gsq_tile.x),
+    u32.read(view, at + abi.gsq_tile.y),
+  ],
+};
+
+/** @type {Reader<Vertex>} */
+export const vertex = {
+  size: abi.gsq_vertex.SIZE,
+  read: (view, at) => ({
+    lon: f64.read(view, at + abi.gsq_vertex.lon),
+    lat: f64.read(view, at + abi.gsq_vertex.lat),
+    x: f64.read(view, at + abi.gsq_vertex.x),
+    y: f64.read(view, at + abi.gsq_vertex.y),
+    row: u32.read(view, at + abi.gsq_vertex.row),
+  }),
+};
+
+/** @type {Record<number, Change['kind']>} */
+const CHANGE_KINDS = {
+  [abi.GSQ_CHANGE_WENT]: 'went',
+  [abi.GSQ_CHANGE_CAME]: 'came',
+  [abi.GSQ_CHANGE_RETIMED]: 'retimed',
+};
+
+/** @type {Reader<Change>} */
+export const change = {
+  size: abi.gsq_change.SIZE,
+  read(view, at) {
+    const heavier = optionalId(view, at + abi.gsq_change.a);
+    return {
+      kind: CHANGE_KINDS[u32.read(view, at + abi.gsq_change.kind)],
+      cluster: cluster.read(view, at + abi.gsq_change.cluster),
+      children: heavier === null ? null : [heavier, u32.read(view, at + abi.gsq_change.b)],
+      minZoom: f64.read(view, at + abi.gsq_change.min_zoom),
+      maxZoom: f64.read(view, at + abi.gsq_change.max_zoom),
+    };
+  },
+};
+
+/** @type {(view: DataView, at: number) => Cluster | null} */
+const optionalCluster = (view, at) => (optionalId(view, at + abi.gsq_cluster.id) === null ? null : cluster.read(view, at));
+
+/** @type {Reader<Transition>} */
+export const transition = {
+  size: abi.gsq_transition.SIZE,
+  read: (view, at) => ({
+    before: optionalCluster(view, at + abi.gsq_transition.before),
+    after: optionalCluster(view, at + abi.gsq_transition.after),
   }),
 };
 
@@ -66,14 +137,14 @@ export const bounds = {
   ],
 };
 
-/** @type {Reader<Record<'rowCount' | 'keptCount' | 'idCount' | 'root' | 'shape' | 'flags' | 'tileSize' | 'maxZoom' | 'padding', number>>} */
+/** @type {Reader<Record<'rowCount' | 'keptCount' | 'idCount' | 'shape' | 'flags' | 'tileSize' | 'maxZoom' | 'padding', number> & { root: number | null }>} */
 export const mapInfo = {
   size: abi.gsq_map_info.SIZE,
   read: (view, at) => ({
     rowCount: u32.read(view, at + abi.gsq_map_info.row_count),
     keptCount: u32.read(view, at + abi.gsq_map_info.kept_count),
     idCount: u32.read(view, at + abi.gsq_map_info.id_count),
-    root: u32.read(view, at + abi.gsq_map_info.root),
+    root: optionalId(view, at + abi.gsq_map_info.root),
     shape: u32.read(view, at + abi.gsq_map_info.shape),
     flags: u32.read(view, at + abi.gsq_map_info.flags),
     tileSize: f64.read(view, at + abi.gsq_map_info.tile_size),

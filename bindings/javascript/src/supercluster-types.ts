@@ -11,7 +11,7 @@ export interface Options<P, C> {
   minZoom?: number;
   /** From the next whole zoom on every point stands alone. 16 by default, and 30 at most. */
   maxZoom?: number;
-  /** Refused above 2: points that stayed apart would overlap. */
+  /** A cluster of fewer points is given as its points, which may overlap. 2 by default. */
   minPoints?: number;
   /** The side of a marker in pixels, and so the least distance between two. 40 by default. */
   radius?: number;

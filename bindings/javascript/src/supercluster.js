@@ -11,7 +11,8 @@ import { reduceMerges } from './supercluster/reduce.js';
 
 /**
  * @typedef {object} Loaded
- * @property {ClusterMap} map
+ * @property {ClusterMap} built
+ * @property {ClusterMap} map `built` under `minPoints`
  * @property {import('./supercluster/features.js').Table<any>} table
  * @property {number} idShift added to the map's id of a merge, it gives an id that no feature has
  * @property {((id: number) => object) | undefined} reduced
@@ -32,7 +33,6 @@ export default class Supercluster {
   /** @param {Options<P, C>} [options] */
   constructor(options) {
     const all = completeOptions(options);
-    if (all.minPoints > 2) throw new RangeError('minPoints above 2 cannot be honoured');
     /** The options with their defaults filled in. @readonly */
     this.options = /** @type {Readonly<Options<P, C> & Required<Omit<Options<P, C>, 'size' | 'shape'>>>} */ (all);
   }
@@ -44,7 +44,7 @@ export default class Supercluster {
    */
   load(features) {
     const started = performance.now();
-    const { radius, size = radius || TINY_SIZE, shape, extent, maxZoom, reduce, log } = this.options;
+    const { radius, size = radius || TINY_SIZE, shape, extent, maxZoom, minPoints, reduce, log } = this.options;
     const table = tabulate(features);
     let map;
     try {
@@ -57,8 +57,9 @@ export default class Supercluster {
     }
     const reduced = reduce ? reduceMerges(map.merges(), table.properties, this.options.map, reduce) : undefined;
     const idShift = firstFreeId(table, map.idCount - map.rowCount) - map.rowCount;
-    loadedField.get(this)?.map.free();
-    loadedField.set(this, { map, table, idShift, reduced });
+    const minCount = Math.max(0, Math.min(Math.ceil(minPoints), map.rowCount + 1));
+    loadedField.get(this)?.built.free();
+    loadedField.set(this, { built: map, map: minCount > 2 ? map.view({ minCount }) : map, table, idShift, reduced });
     if (log) console.log(`${map.keptCount} points clustered in ${(performance.now() - started).toFixed(2)}ms`);
     return this;
   }

@@ -52,7 +52,50 @@ export interface MapOptions extends CommonOptions {
   tileSize?: number;
   /** Above this zoom every row stands alone, and markers may overlap. There is none by default. */
   maxZoom?: number;
+  /** A marker's height over its width, from 0.01 to 100. `size` is the width. */
+  aspect?: number;
 }
+
+export interface QueryOptions {
+  /** A cluster of fewer rows is given as its rows, which may overlap. */
+  minCount?: number;
+  /** Multiplies every size: from 0.001 to 1000. The zooms at which clusters split follow it. */
+  scale?: number;
+  /** `summarize` passes over NaN, where it would throw. */
+  skipMissing?: boolean;
+}
+
+export interface TileOptions {
+  /** The tile's side: 4096 by default. */
+  extent?: number;
+  /** A margin around the tile, in those units. */
+  buffer?: number;
+}
+
+/** Columns by name, with an entry for each row. Null, undefined and NaN are missing values. */
+export interface TileColumns {
+  /** Written for lone points. */
+  numbers?: Readonly<Record<string, ArrayLike<number | null | undefined>>>;
+  /** Written for lone points, and as `sum_NAME` for every marker. */
+  sums?: Readonly<Record<string, ArrayLike<number | null | undefined>>>;
+  /** Written for lone points. */
+  texts?: Readonly<Record<string, ArrayLike<string | null | undefined>>>;
+  /** At most one. Written for lone points, and as `top_category` and `categories`. */
+  category?: Readonly<Record<string, ArrayLike<string | null | undefined>>>;
+}
+
+export interface Camera {
+  /** From `x` and `y` as in `Cluster` to clip space: 4 by 4, column by column, as in WebGL. */
+  matrix: ArrayLike<number>;
+  /** The screen's, in the markers' pixels. */
+  width: number;
+  height: number;
+  /** More pixels around the screen. */
+  margin?: number;
+}
+
+/** One row of a live map, or several. */
+export type Rows = number | ArrayLike<number>;
 
 export interface EngineOptions extends CommonOptions {
   /** If given, `x` wraps around at this width. */
@@ -61,7 +104,7 @@ export interface EngineOptions extends CommonOptions {
 
 /** A marker: one row, or several merged. */
 export interface Cluster {
-  /** Rows have the ids below the map's `rowCount`, and merges follow in order. It is the same at every zoom. */
+  /** A row's is its number. Merges follow in order, but for those of a live map. It is the same at every zoom. */
   id: number;
   /** On a planar map it repeats `x`. */
   lon: number;
@@ -80,6 +123,38 @@ export interface Cluster {
   row: number;
   /** It is a single row, or rows on one spot with no `maxZoom` to part them. */
   neverSplits: boolean;
+  /** It is a row of a cluster that has fewer than the view's `minCount`, and may overlap others. */
+  belowMinCount?: boolean;
+}
+
+/** A marker and its centre in pixels, with `y` growing downward. */
+export interface ScreenCluster {
+  cluster: Cluster;
+  x: number;
+  y: number;
+}
+
+/** A corner of an outline, and the row that lies there. */
+export interface Vertex extends Pick<Cluster, 'lon' | 'lat' | 'x' | 'y'> {
+  row: number;
+}
+
+/** A cluster that a commit changed. A row that moved both went and came. */
+export interface Change {
+  /** One that is `retimed` stays, and merges at another zoom. */
+  kind: 'went' | 'came' | 'retimed';
+  cluster: Cluster;
+  /** Null for a row. */
+  children: [heavier: number, lighter: number] | null;
+  /** The picture changed at these zooms and between them; at none if `minZoom` is the greater. */
+  minZoom: number;
+  maxZoom: number;
+}
+
+/** The markers that one row led before and after a commit. */
+export interface Transition {
+  before: Cluster | null;
+  after: Cluster | null;
 }
 
 export interface TileCluster {

@@ -18,7 +18,7 @@ test('options are read as supercluster reads them', () => {
     extent: ['256', 4096],
     maxZoom: [null, '5', 0, 99, Infinity, false],
     minZoom: [null, '4', 99],
-    minPoints: [null, 0, 1, -5, '2', 1.5],
+    minPoints: [null, 0, 1, -5, '2', 1.5, 2.5, 3, '4', 5, Infinity],
     nodeSize: ['16', null],
     generateId: [1, null],
     reduce: [null, false, undefined],

@@ -143,7 +143,6 @@ test('options that cannot be honoured are refused', () => {
   for (const name of ['minPoints', 'radius', 'extent', 'maxZoom', 'minZoom']) {
     assert.throws(() => new Ours({ [name]: NaN }), new RegExp(name));
   }
-  assert.throws(() => new Ours({ minPoints: 3 }), /minPoints above 2 cannot be honoured/);
   assert.deepEqual(
     [new Ours({ maxZoom: Infinity }).options.maxZoom, new Ours({ radius: undefined }).options.radius],
     [30, 40],
