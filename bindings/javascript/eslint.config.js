@@ -7,7 +7,7 @@ export default [
   { rules: { eqeqeq: 'error', 'prefer-const': 'error' } },
   { files: ['src/**'], languageOptions: { globals: globals['shared-node-browser'] } },
   {
-    files: ['src/start-worker.js', 'page/**', 'test/browser.js', 'test/page.js'],
+    files: ['src/{start-worker,maplibre,leaflet}.js', 'src/layer/**', 'page/**', '{test,scripts}/browser/**'],
     languageOptions: { globals: globals.browser },
   },
   { files: ['scripts/**', 'test/**'], languageOptions: { globals: globals.node } },

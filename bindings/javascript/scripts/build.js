@@ -1,5 +1,5 @@
 // Writes the modules that src/ imports and git does not hold: the WebAssembly and the layers' worker, each as a text.
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { replaceImports } from './replace-imports.js';
@@ -18,7 +18,6 @@ function writeText(name, text) {
 }
 
 async function bundleWorker() {
-  if (!existsSync(source('layer/worker.js'))) return '';
   const { outputFiles } = await build({
     entryPoints: [source('layer/worker.js')],
     plugins: [replaceImports(/generated\/wasm\.js$/, 'export default GSQ_WASM;')],

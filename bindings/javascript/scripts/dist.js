@@ -1,5 +1,5 @@
 // Writes dist/: the package as CommonJS, with its types, and as scripts for a plain script tag. Run it in the package's folder.
-import { cpSync, existsSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { replaceImports } from './replace-imports.js';
 
@@ -19,7 +19,6 @@ const SCRIPTS = {
 };
 
 for (const [file, names] of Object.entries(SCRIPTS)) {
-  if (file !== 'gsq' && !existsSync(`src/${file.slice(4)}.js`)) continue;
   await build({
     ...SCRIPT,
     stdin: { contents: `${names} Object.assign((globalThis.gsq ??= {}), names);`, resolveDir: 'src' },
@@ -29,5 +28,4 @@ for (const [file, names] of Object.entries(SCRIPTS)) {
 }
 
 // For pages whose content security policy allows no worker from a blob.
-if (existsSync('src/layer/worker.js'))
-  await build({ ...SCRIPT, entryPoints: ['src/layer/worker.js'], outfile: 'dist/layer-worker.js' });
+await build({ ...SCRIPT, entryPoints: ['src/layer/worker.js'], outfile: 'dist/layer-worker.js' });

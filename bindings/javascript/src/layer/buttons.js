@@ -70,7 +70,7 @@ export class Buttons {
     return this.#placedCount < this.#order.length;
   }
 
-  get #hasFocus() {
+  get hasFocus() {
     return this.element.matches(':focus-within');
   }
 
@@ -84,8 +84,8 @@ export class Buttons {
     this.#placedCount = 0;
     const [inView, current] = [new Set(sprites), this.#current];
     if (!current || !inView.has(current)) {
-      const next = current && this.#hasFocus ? least(sprites, (other) => distance(current, other)) : sprites[0];
-      if (next && this.#hasFocus) this.focus(next);
+      const next = current && this.hasFocus ? least(sprites, (other) => distance(current, other)) : sprites[0];
+      if (next && this.hasFocus) this.focus(next);
       else this.#makeCurrent(next);
     }
     for (const [sprite, button] of this.#buttons) {
@@ -104,7 +104,7 @@ export class Buttons {
 
   /** Keeps the ring of the focus on its marker, in each frame. */
   followFocus() {
-    if (this.#current && !this.#current.leaving && this.#hasFocus) this.#place(this.#current);
+    if (this.#current && !this.#current.leaving && this.hasFocus) this.#place(this.#current);
   }
 
   /** @param {Sprite} sprite */

@@ -34,6 +34,13 @@ export const mercatorY = (/** @type {number} */ lat) => 0.5 - Math.asinh(Math.ta
 /** @param {number} y */
 export const latitudeOf = (y) => Math.atan(Math.sinh((0.5 - y) * 2 * Math.PI)) / RADIANS;
 
+/**
+ * Of `x` and its copies, the nearest to `near`.
+ * @param {number} x
+ * @param {number} [near]
+ */
+export const nearestCopy = (x, near = x) => x + Math.round(near - x);
+
 export class Camera {
   #matrix;
   #relief;
@@ -68,6 +75,26 @@ export class Camera {
   }
 
   /**
+   * Whether every place is drawn where the other draws it.
+   * @param {Camera | undefined} other
+   */
+  equals(other) {
+    if (!other || other.pose.width !== this.pose.width || other.pose.height !== this.pose.height) return false;
+    return !this.#relief === !other.#relief && this.#matrix.every((entry, at) => Object.is(entry, other.#matrix[at]));
+  }
+
+  /**
+   * Whether a box reaches into the screen.
+   * @param {number} left its centre
+   * @param {number} top
+   * @param {number} across half of its width
+   * @param {number} down half of its height
+   */
+  shows(left, top, across, down) {
+    return left >= -across && top >= -down && left <= this.pose.width + across && top <= this.pose.height + down;
+  }
+
+  /**
    * A polygon on the screen, without the part of it that lies behind the camera.
    * @param {Float64Array} corners x and y of each
    */
@@ -94,16 +121,21 @@ export class Camera {
   /**
    * The screen with a margin on every side.
    * @param {number} margin in pixels
+   * @param {boolean} round whether the markers are circles, which stay apart however the map is rotated
    * @returns {Viewport}
    */
-  viewport(margin) {
+  viewport(margin, round) {
     const { zoom, worldSize, wraps, bearing, pitch, roll } = this.pose;
     const [width, height] = [this.pose.width + 2 * margin, this.pose.height + 2 * margin];
     const matrix = this.#matrix.map((entry, at, all) => (at < 6 ? entry + margin * all[6 + (at % 3)] : entry));
     if (this.#relief?.box) return { zoom, width, height, wraps, box: this.#relief.box };
-    if (bearing || pitch || roll) return { zoom, width, height, wraps, matrix };
-    const [west, north] = [-matrix[2] / worldSize, -matrix[5] / worldSize];
-    return { zoom, width, height, wraps, box: [west, north, west + width / worldSize, north + height / worldSize] };
+    if (pitch || ((bearing || roll) && !round)) return { zoom, width, height, wraps, matrix };
+    // The matrix only turns and scales here, so its inverse is its transpose over the square of the scale.
+    const [a, b, left, c, d, top] = matrix.map((entry) => entry / worldSize);
+    const [u, v] = [width / 2 / worldSize, height / 2 / worldSize];
+    const [x, y] = [a * (u - left) + c * (v - top), b * (u - left) + d * (v - top)];
+    const [across, down] = [Math.abs(a) * u + Math.abs(c) * v, Math.abs(b) * u + Math.abs(d) * v];
+    return { zoom, width, height, wraps, box: [x - across, y - down, x + across, y + down] };
   }
 }
 

@@ -2,10 +2,22 @@
 import type { BBox, MapOptions } from '../types.js';
 import type { Columns } from './columns.js';
 
-/** Either a whole table, or what has changed in it. */
-export type Changes =
-  | { all: Columns; categoryCount: number }
-  | { rowCount: number; rows: Uint32Array; values: Columns; removed: Uint32Array; keep?: Uint8Array };
+export interface WholeTable {
+  all: Columns;
+  categoryCount: number;
+}
+
+export interface Edits {
+  rowCount: number;
+  /** Those that were added, changed or removed, and their new values. */
+  rows: Uint32Array;
+  values: Columns;
+  removed: Uint32Array;
+  /** Given if the filter has changed. */
+  keep?: Uint8Array;
+}
+
+export type Changes = WholeTable | Edits;
 
 /** Takes (x, y, 1) on the unit square of Web Mercator to (left, top, 1) in pixels, up to a factor. Row by row. */
 export type Matrix = readonly number[];
@@ -17,7 +29,7 @@ export interface Viewport {
   height: number;
   /** Whether the world repeats to the east and the west. */
   wraps: boolean;
-  /** Given if the map is tilted or rotated. */
+  /** Given if the map is tilted, or rotated under markers that are not round. */
   matrix?: Matrix;
   /** Otherwise this is: west, north, east and south on the unit square. */
   box?: BBox;
@@ -43,8 +55,8 @@ export interface Answer {
   records: Float64Array;
   /** For each marker that has merged since the last answer, its key and then that of the one which holds it now. */
   merged: Float64Array;
-  /** x and y of each corner, on the unit square. */
-  outline?: Float64Array;
+  /** A marker's key, and x and y of each corner of its outline. */
+  outline?: { key: number; corners: Float64Array };
   /** Given if there were changes. */
   update?: { count: number; milliseconds: number };
 }

@@ -27,6 +27,7 @@ const KINDS = {
   name: ['function'],
   groupName: ['string'],
   outline: ['string', 'boolean'],
+  workerUrl: ['string', 'object'],
 };
 
 /** The options that the hierarchy depends on. */
@@ -51,7 +52,7 @@ export function withChanges(options, changes) {
     Object.assign(changed, { [name]: value ?? undefined });
   }
   const { minCount = 1, scale } = changed;
-  if (!Number.isInteger(minCount) || minCount < 0) throw new RangeError('the option minCount must be a whole number');
+  if (!Number.isInteger(minCount) || minCount < 0 || minCount >= 2 ** 32) throw new RangeError('the option minCount must be a whole number');
   if (typeof scale === 'number') scaleAt(changed, 0);
   // The library is the judge of sizes. An empty map gets its verdict here, and not later from the worker.
   if (SIZE_OPTIONS.some((name) => name in changes)) ClusterMap.build({ x: [], y: [] }, mapOptions(changed)).free();
@@ -62,11 +63,15 @@ export function withChanges(options, changes) {
  * @param {ClusterOptions} options
  * @returns {MapOptions}
  */
-export function mapOptions({ size = DEFAULT_SIZE, aspect, shape = aspect === undefined ? 'circle' : 'square' }) {
+export function mapOptions(options) {
+  const { size = DEFAULT_SIZE, aspect } = options;
   // The copy is plain data, which a framework's reactive object is not, and so can be posted to the worker.
   const law = typeof size === 'number' ? size : { ...size, steps: size.steps?.map(([from, side]) => [from, side]) };
-  return /** @type {MapOptions} */ ({ size: law, shape, ...(aspect !== undefined && { aspect }) });
+  return /** @type {MapOptions} */ ({ size: law, shape: shapeOf(options), aspect });
 }
+
+/** @param {ClusterOptions} options */
+export const shapeOf = ({ shape, aspect }) => shape ?? (aspect === undefined ? 'circle' : 'square');
 
 /**
  * @param {ClusterOptions} options
@@ -74,6 +79,6 @@ export function mapOptions({ size = DEFAULT_SIZE, aspect, shape = aspect === und
  */
 export function scaleAt({ scale = 1 }, zoom) {
   const factor = typeof scale === 'function' ? scale(zoom) : scale;
-  if (!(factor > 0 && factor < Infinity)) throw new RangeError(`the option scale must be above 0, and is ${factor}`);
+  if (!(factor >= 0.001 && factor <= 1000)) throw new RangeError(`the option scale must be from 0.001 to 1000, not ${factor}`);
   return factor;
 }

@@ -25,3 +25,6 @@ export const FIELD = Object.freeze({
 });
 
 export const FIELD_COUNT = Object.keys(FIELD).length;
+
+/** How many of a stack's points are spread at a time. */
+export const SPREAD_PAGE = 60;

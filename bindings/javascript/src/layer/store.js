@@ -10,7 +10,7 @@ export class Store {
   options;
   /** @type {Table} */
   table;
-  /** Events that wait for the layer to be on a map, by when its listeners are there. @type {['invalid' | 'error', object][]} */
+  /** Events that wait for the layer to be on a map, by when its listeners are there. @type {['invalid' | 'error', Record<string, unknown>][]} */
   notices = [];
   /** Set by the layer while it is on a map. @type {(() => void) | undefined} */
   onChange;
@@ -78,7 +78,7 @@ export class Store {
 
   /** @param {InvalidFeatures['features']} leftOut */
   #changed(leftOut) {
-    if (leftOut.length > 0) this.notices.push(['invalid', report(leftOut)]);
+    if (leftOut.length > 0) this.notices.push(['invalid', { ...report(leftOut) }]);
     this.onChange?.();
   }
 

@@ -89,6 +89,8 @@ export interface ClusterOptions extends MarkerStyle {
   groupName?: string;
   /** The colour of a cluster's outline under the pointer, or false for none. */
   outline?: string | false;
+  /** Where `gsq/layer-worker.js` is served, for a content security policy that allows no worker from a blob. */
+  workerUrl?: string | URL;
 }
 
 export type Cause = 'feature' | 'geometry' | 'type' | 'position' | 'range' | 'weight' | 'id' | 'threw';
@@ -121,21 +123,21 @@ export interface MarkerEvent {
   preventDefault(): void;
 }
 
-export interface ClusterMethods {
+export interface ClusterMethods<Layer> {
   /** Replaces all features. A string is a URL to fetch them from. */
-  setData(data: Features | string): this;
+  setData(data: Features | string): Layer;
   /** Adds features. One whose id is there already replaces that. */
-  add(features: Features): this;
+  add(features: Features): Layer;
   /** Replaces features by id. One without an id is the same object as before, changed. */
-  update(features: Features): this;
+  update(features: Features): Layer;
   /** Removes features. With no argument at all, it takes the layer off its map. */
-  remove(...features: [] | [features: FeatureId | readonly FeatureId[]]): this;
+  remove(...features: [] | [features: FeatureId | readonly FeatureId[]]): Layer;
   /** Shows only the features that pass, or all for null. */
-  setFilter(filter: Filter | null): this;
+  setFilter(filter: Filter | null): Layer;
   /** Changes the options that are named. `undefined` brings back an option's default. */
-  setOptions(options: ClusterOptions): this;
+  setOptions(options: ClusterOptions): Layer;
   /** Draws again, as when an image for `draw` has loaded. */
-  redraw(): this;
+  redraw(): Layer;
   /** Whether every change so far has been clustered. */
   loaded(): boolean;
   /** The markers in view, once for each copy of the world, where they come to rest. */
