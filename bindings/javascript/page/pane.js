@@ -1,11 +1,11 @@
-// A map of the countries, with markers on a canvas above it.
-import { Map as MapLibre, NavigationControl } from 'maplibre-gl';
-import { distance } from './view.js';
+// What the two panes have in common: a map of the countries, a heading with figures, and popups.
+import { Map as MapLibre, NavigationControl, Popup } from 'maplibre-gl';
+import * as panel from './panel.js';
+import { describe } from './places.js';
 
-/** @import { Shape } from 'gsq' */
-/** @import { Placed, View } from './view.js' */
+/** @import { Feature } from 'gsq/maplibre' */
 
-export const MAX_ZOOM = 20;
+const MAX_ZOOM = 20;
 
 /** @type {import('maplibre-gl').StyleSpecification} */
 const STYLE = {
@@ -18,98 +18,110 @@ const STYLE = {
   ],
 };
 
-/** From each count on: a marker's fill, and the colour of its text. @type {[number, string, string][]} */
-const COLOURS = [
-  [1000, '#123f6b', '#fff'],
-  [100, '#1f6aa5', '#fff'],
-  [10, '#7db4dc', '#0e2a44'],
-  [0, '#c3def1', '#0e2a44'],
-];
-const OVERLAP_COLOURS = ['#cf4520cc', '#fff'];
-const SMALLEST_LABELLED = 20;
-
-const compact = new Intl.NumberFormat('en', { notation: 'compact' });
+/** @typedef {{ feature: Feature, count: number, x: number, y: number, width: number }} Placed */
 
 export class Pane {
-  /** What was drawn last. @type {Placed[]} */
-  drawn = [];
-  /** @type {Shape} */
-  #shape = 'circle';
-  #canvas = document.createElement('canvas');
+  popup = new Popup({ closeOnClick: false, maxWidth: '300px', focusAfterOpen: false });
+  shown = false;
+  #tip = new Popup({ closeOnClick: false, closeButton: false, focusAfterOpen: false, className: 'tip' });
+  #element;
 
-  /**
-   * @param {HTMLElement} container
-   * @param {boolean} hash whether the address follows the view
-   */
-  constructor(container, hash) {
-    this.heading = /** @type {HTMLElement} */ (container.querySelector('h2'));
+  /** @param {'gsq' | 'supercluster'} name */
+  constructor(name) {
+    this.name = name;
+    this.#element = panel.element(name);
     this.map = new MapLibre({
-      container,
-      hash,
+      container: this.#element,
+      hash: name === 'gsq',
       style: STYLE,
       center: [15, 30],
       zoom: 2,
       maxZoom: MAX_ZOOM,
-      maxPitch: 0,
-      dragRotate: false,
+      maxPitch: 70,
       attributionControl: false,
     });
-    this.map.touchZoomRotate.disableRotation();
-    this.map.keyboard.disableRotation();
-    this.map.on('rotate', () => this.map.getBearing() !== 0 && this.map.setBearing(0));
-    this.map.addControl(new NavigationControl({ showCompass: false }));
-    this.map.on('mousemove', ({ point }) => {
-      this.map.getCanvas().style.cursor = this.markerAt(point) ? 'pointer' : '';
-    });
-    this.#canvas.className = 'markers';
-    this.map.getCanvasContainer().append(this.#canvas);
+    this.map.addControl(new NavigationControl({ visualizePitch: true }), 'bottom-right');
+    this.map.on('movestart', () => this.#tip.remove());
+  }
+
+  /** Whether it is waiting for a clustering. */
+  get isBusy() {
+    return 'busy' in this.#element.dataset;
+  }
+
+  get view() {
+    const { map } = this;
+    return { center: map.getCenter(), zoom: map.getZoom(), bearing: map.getBearing(), pitch: map.getPitch() };
+  }
+
+  /** @param {boolean} shown */
+  setShown(shown) {
+    this.shown = shown;
+    this.popup.remove();
+    this.map.resize();
   }
 
   /**
-   * The topmost marker under a point.
-   * @param {{ x: number, y: number }} point
+   * Until `showFigures`, the markers are dimmed, or hidden if they are of other data, and there are no figures.
+   * @param {'stale' | 'replaced'} markers
    */
-  markerAt({ x, y }) {
-    return this.drawn.findLast(
-      ({ left, top, size, leaving }) => !leaving && distance(this.#shape, left - x, top - y) <= size / 2,
-    );
+  showBusy(markers) {
+    const { dataset } = this.#element;
+    dataset.busy = dataset.busy === 'replaced' ? dataset.busy : markers;
+    this.#write('', 'Clustering…');
+    panel.showFigures(this.name);
+    this.popup.remove();
+    this.#tip.remove();
+  }
+
+  /** @param {{ milliseconds: number, count: number, markers: number, overlaps: number }} figures */
+  showFigures(figures) {
+    const { count, markers, overlaps } = figures;
+    delete this.#element.dataset.busy;
+    this.#element.classList.toggle('overlaps', overlaps > 0);
+    const heading = `${panel.figure(overlaps)} of ${panel.counted(markers, 'marker')} overlap`;
+    this.#write(heading, count === 0 ? 'No place matches the filters.' : '');
+    panel.showFigures(this.name, this.shown ? figures : undefined);
+  }
+
+  /** @param {Error} error */
+  showFailure(error) {
+    this.#write('', 'Clustering failed.');
+    panel.fail(error);
+  }
+
+  /** @param {Placed | undefined} marker */
+  showName(marker) {
+    if (!marker || this.popup.isOpen()) return void this.#tip.remove();
+    const others = marker.count > 1 ? ` and ${panel.figure(marker.count - 1)} more` : '';
+    this.#open(this.#tip.setText(describe(marker.feature).name + others), marker);
   }
 
   /**
-   * @param {Placed[]} markers
-   * @param {Shape} shape
-   * @param {View} view
+   * @param {Placed} marker
+   * @param {Feature[]} features some of the marker's
    */
-  draw(markers, shape, { width, height }) {
-    [this.drawn, this.#shape] = [markers, shape];
-    this.#canvas.width = Math.round(width * devicePixelRatio);
-    this.#canvas.height = Math.round(height * devicePixelRatio);
-    const pen = /** @type {CanvasRenderingContext2D} */ (this.#canvas.getContext('2d'));
-    pen.scale(devicePixelRatio, devicePixelRatio);
-    pen.font = '600 12px system-ui, sans-serif';
-    pen.textAlign = 'center';
-    pen.textBaseline = 'middle';
-    for (const marker of markers) drawMarker(pen, marker, shape);
+  showPlaces(marker, features) {
+    this.#tip.remove();
+    this.#open(this.popup.setDOMContent(panel.listOf(features.map(describe), marker.count)), marker);
   }
-}
 
-/**
- * @param {CanvasRenderingContext2D} pen
- * @param {Placed} marker
- * @param {Shape} shape
- */
-function drawMarker(pen, { left, top, size, count, overlaps }, shape) {
-  const [, ...usual] = COLOURS.find(([least]) => count >= least) ?? COLOURS[0];
-  const [fill, ink] = overlaps ? OVERLAP_COLOURS : usual;
-  // The outline lies inside the marker's size.
-  const side = Math.max(size - 1, 0);
-  pen.beginPath();
-  pen.roundRect(left - side / 2, top - side / 2, side, side, shape === 'circle' ? side / 2 : side / 8);
-  pen.fillStyle = fill;
-  pen.fill();
-  pen.strokeStyle = overlaps ? '#7d2008' : '#123f6b66';
-  pen.stroke();
-  if (size < SMALLEST_LABELLED) return;
-  pen.fillStyle = ink;
-  pen.fillText(count === 1 ? '•' : compact.format(count), left, top + 1);
+  /**
+   * @param {Popup} popup
+   * @param {Placed} marker
+   */
+  #open(popup, { x, y, width }) {
+    popup.setLngLat(this.map.unproject([x, y])).setOffset(width / 2).addTo(this.map);
+  }
+
+  /**
+   * @param {string} heading
+   * @param {string} note
+   */
+  #write(heading, note) {
+    for (const [selector, text] of [['h2 span', heading], ['.note', note]]) {
+      const element = /** @type {HTMLElement} */ (this.#element.querySelector(selector));
+      if (element.textContent !== text) element.textContent = text;
+    }
+  }
 }

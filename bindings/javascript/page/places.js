@@ -1,102 +1,69 @@
-// The rows that the page shows: the bundled places, or the points of a GeoJSON file.
+// The features that the page shows: the bundled places, or the points of a GeoJSON file.
 import { csvParse } from 'd3-dsv';
+import { featuresIn, positionsOf, report } from '../src/layer/features.js';
 
-/**
- * @typedef {object} Place
- * @property {number} lon
- * @property {number} lat
- * @property {string} name
- * @property {string} country empty if it is not known
- * @property {number} population 0 if it is not known
- */
+/** @import { Feature, InvalidFeatures } from 'gsq/maplibre' */
 
 const MAX_FILE_MB = 100;
-const OTHER_GEOMETRIES = ['LineString', 'MultiLineString', 'Polygon', 'MultiPolygon', 'GeometryCollection'];
 
-/** @returns {Promise<Place[]>} */
+/** @returns {Promise<Feature[]>} */
 export async function bundledPlaces() {
   const response = await fetch('places.csv');
-  if (!response.ok) throw new Error(`places.csv: HTTP status ${response.status}`);
+  if (!response.ok) throw new Error(`places.csv did not load: HTTP status ${response.status}`);
   return csvParse(await response.text(), ({ name, country, population, lon, lat }) => ({
-    name,
-    country,
-    population: Number(population),
-    lon: Number(lon),
-    lat: Number(lat),
+    type: 'Feature',
+    properties: { name, country, population: Number(population) },
+    geometry: { type: 'Point', coordinates: [Number(lon), Number(lat)] },
   }));
 }
 
 /**
+ * It takes the features that the layer would, so that both panes get the same.
  * @param {File} file
- * @returns {Promise<{ places: Place[], skipped: number }>} and how many features were not points
+ * @returns {Promise<{ places: Feature[], leftOut: string }>}
  */
 export async function placesInFile(file) {
-  if (file.size > MAX_FILE_MB * 1e6) throw new Error(`it is larger than ${MAX_FILE_MB} MB`);
-  /** @type {Place[]} */
-  const places = [];
-  let skipped = 0;
-  featuresIn(await file.text()).forEach((feature, index) => {
-    const label = `feature ${index + 1}`;
-    const positions = positionsOf(feature, label);
-    if (!positions) skipped++;
-    for (const position of positions ?? []) places.push(placeAt(position, feature.properties ?? {}, label));
+  if (file.size > MAX_FILE_MB * 1e6) throw new Error(`it is larger than ${MAX_FILE_MB} MB.`);
+  /** @type {InvalidFeatures['features']} */
+  const refused = [];
+  const places = featuresIn(parsed(await file.text())).filter((feature, index) => {
+    const cause = positionsOf(feature);
+    if (typeof cause === 'string') refused.push({ feature, index, cause });
+    return typeof cause !== 'string';
   });
-  if (places.length === 0) throw new Error('it has no points');
-  return { places, skipped };
+  const leftOut = refused.length > 0 ? report(refused).message : '';
+  if (places.length === 0) throw new Error(`it has no points. ${leftOut}`.trim());
+  return { places, leftOut };
 }
 
-/**
- * @param {string} text
- * @returns {any[]}
- */
-function featuresIn(text) {
-  let json;
+/** @param {string} text */
+function parsed(text) {
   try {
-    json = JSON.parse(text);
+    return JSON.parse(text);
   } catch (cause) {
-    throw new Error(`it is not JSON (${/** @type {Error} */ (cause).message})`, { cause });
+    throw new Error(`it is not JSON (${/** @type {Error} */ (cause).message}).`, { cause });
   }
-  if (json?.type === 'FeatureCollection' && Array.isArray(json.features)) return json.features;
-  if (json?.type === 'Feature') return [json];
-  if (['Point', 'MultiPoint', ...OTHER_GEOMETRIES].includes(json?.type)) return [{ geometry: json }];
-  throw new Error('it is JSON, but not a GeoJSON collection, feature or geometry');
 }
 
-/**
- * @param {any} feature
- * @param {string} label
- * @returns {unknown[] | null} null for a sound feature that is not a point
- */
-function positionsOf(feature, label) {
-  const geometry = feature?.geometry;
-  if (geometry === null || OTHER_GEOMETRIES.includes(geometry?.type)) return null;
-  if (geometry?.type === 'Point') return [geometry.coordinates];
-  if (geometry?.type === 'MultiPoint' && Array.isArray(geometry.coordinates)) return geometry.coordinates;
-  throw new Error(`${label} has no GeoJSON geometry`);
-}
+/** @param {Feature} feature one that can be shown */
+export const positionsIn = (feature) =>
+  /** @type {unknown[][]} */ (positionsOf(feature)).map(([lon, lat]) => [Number(lon), Number(lat)]);
+
+/** @param {unknown} value */
+const text = (value) => (typeof value === 'string' || typeof value === 'number' ? String(value) : '');
 
 /**
- * @param {unknown} position
- * @param {Record<string, unknown>} properties
- * @param {string} label
- * @returns {Place}
+ * What the filters look at. A country that is not known is empty, and such a population is 0.
+ * @param {Feature} feature
  */
-function placeAt(position, properties, label) {
-  const [lon, lat] = Array.isArray(position) ? position : [];
-  if (!Number.isFinite(lon) || !Number.isFinite(lat))
-    throw new Error(`${label} has a position that is not two numbers`);
-  if (Math.abs(lon) > 360 || Math.abs(lat) > 90) {
-    throw new Error(`${label} lies at ${lon}, ${lat}, which is not a longitude and then a latitude in degrees`);
-  }
-  const text = (/** @type {unknown} */ value) => (['string', 'number'].includes(typeof value) ? String(value) : '');
-  const population = Number(text(properties.population));
-  return {
-    lon,
-    lat,
-    name: text(properties.name ?? properties.title) || label,
-    country: text(properties.country),
-    population: Number.isFinite(population) ? Math.max(population, 0) : 0,
-  };
+export function factsOf({ properties }) {
+  const population = Number(properties?.population);
+  return { country: text(properties?.country), population: population > 0 && population < Infinity ? population : 0 };
+}
+
+/** @param {Feature} feature */
+export function describe(feature) {
+  return { ...factsOf(feature), name: text(feature.properties?.name ?? feature.properties?.title) || 'Unnamed place' };
 }
 
 const regions = new Intl.DisplayNames('en', { type: 'region' });

@@ -1,6 +1,6 @@
 // The types of `gsq/leaflet`.
 import { Layer } from 'leaflet';
-import type { LatLng, LayerOptions, LeafletEvent, Marker as LeafletMarker } from 'leaflet';
+import type { LatLng, LayerOptions, LeafletEvent, LeafletEventHandlerFnMap, Marker as LeafletMarker } from 'leaflet';
 import type { ClusterMethods, ClusterOptions, Feature, Features, LayerEvents, Marker, MarkerEvent } from './layer/types.js';
 
 export { drawMarker } from './layer/marker-style.js';
@@ -20,7 +20,7 @@ type Payloads = LayerEvents & { deselect: Located & { marker: Marker } } & Recor
 
 export type ClusterLayerEvents = { [Type in keyof Payloads]: Payloads[Type] & Omit<LeafletEvent, 'layer'> };
 
-type Listen<This> = <Type extends keyof Payloads>(type: Type, listener: (event: ClusterLayerEvents[Type]) => void, context?: unknown) => This;
+type Listener<Type extends keyof Payloads> = (event: ClusterLayerEvents[Type]) => void;
 
 export interface ClusterLayer extends Omit<ClusterMethods<ClusterLayer>, 'remove'> {}
 
@@ -29,7 +29,16 @@ export declare class ClusterLayer extends Layer {
   /** A string is a URL to fetch GeoJSON from. */
   constructor(data?: Features | string, options?: ClusterLayerOptions);
   remove: ClusterMethods<this>['remove'];
-  on: Listen<this> & Layer['on'];
-  once: Listen<this> & Layer['once'];
-  off: Listen<this> & Layer['off'];
+
+  on<Type extends keyof Payloads>(type: Type, listener: Listener<Type>, context?: unknown): this;
+  on(type: string, listener: (event: any) => void, context?: unknown): this;
+  on(listeners: LeafletEventHandlerFnMap): this;
+
+  once<Type extends keyof Payloads>(type: Type, listener: Listener<Type>, context?: unknown): this;
+  once(type: string, listener: (event: any) => void, context?: unknown): this;
+  once(listeners: LeafletEventHandlerFnMap): this;
+
+  off<Type extends keyof Payloads>(type: Type, listener?: Listener<Type>, context?: unknown): this;
+  off(type: string, listener?: (event: any) => void, context?: unknown): this;
+  off(listeners?: LeafletEventHandlerFnMap): this;
 }

@@ -9,7 +9,7 @@ export { drawMarker } from './layer/marker-style.js';
 /** @import { Overlay } from './layer/overlay.js' */
 /** @import { ClusterOptions, Features, Marker } from './layer/types.js' */
 
-/** Leaflet 1 is CommonJS, which some loaders hand over as a default export alone. @type {typeof leaflet} */
+/** Leaflet 1 is CommonJS, which some loaders hand over as a default export alone. @type {Omit<typeof leaflet, 'default'>} */
 const L = Reflect.get(leaflet, 'default') ?? leaflet;
 
 const TILE_SIZE = 256;
@@ -176,7 +176,7 @@ function hostOf(map, view, layer) {
     },
     emit(name, event) {
       const type = EVENT_NAMES[name] ?? name;
-      if (!layer.listens(type, true)) return logUnheard(type, event);
+      if (!layer.listens(/** @type {'click'} */ (type), true)) return logUnheard(type, event);
       layer.fire(type, event.marker ? { ...event, ...standIn(map, layer, event.marker) } : event, true);
     },
   };

@@ -120,7 +120,8 @@ export class Overlay {
 
   /** @returns {PlacedMarker[]} */
   markers() {
-    const [camera, point, markers] = [this.#currentCamera(), { left: 0, top: 0 }, []];
+    const [camera, point] = [this.#currentCamera(), { left: 0, top: 0 }];
+    const markers = [];
     for (const { target } of this.#sprites.current.values()) {
       camera.project(target.x, target.y, point);
       const marker = { ...target.marker, x: point.left + target.dx, y: point.top + target.dy };
