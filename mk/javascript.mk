@@ -1,13 +1,14 @@
 # make js         the JavaScript package, as build/gsq-VERSION.tgz
 # make page       serves the page to play with, on this computer   (PORT=8000)
-# make js-test    the package's tests;  make page-test: the page's, in headless Chromium;  make js-lint
+# make js-test    the package's tests;  make js-lint
+# make layers-test page-test   in headless Chromium and Firefox   (BROWSERS=chromium)
 # GSQ_PROFILE=c-checked builds the WebAssembly quickly, to run slowly. WASM=FILE takes one that is already built.
 
 JS := bindings/javascript
 JS_MODULES := $(JS)/node_modules/.package-lock.json
 JS_RUN := cd $(JS) && node_modules/.bin
 
-.PHONY: js js-bench js-dist js-wasm js-types js-test js-lint page page-test
+.PHONY: js js-bench js-dist js-wasm js-types js-test js-lint layers-test page page-test
 
 $(JS_MODULES): $(JS)/package-lock.json
 	cd $(JS) && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error
@@ -45,9 +46,10 @@ js-test: js-wasm $(JS_MODULES)
 page: js-wasm $(JS_MODULES)
 	node $(JS)/scripts/play.js $(BUILD)/page $(PORT)
 
-# It leaves its screenshots in build/screenshots.
-page-test: js-wasm $(JS_MODULES)
-	cd $(JS) && SCREENSHOTS='$(abspath $(BUILD))/screenshots' node --test-reporter=spec test/page.js
+# They leave their screenshots in build/screenshots. Even headless, Firefox has WebGL only on a display.
+JS_DISPLAY = $(if $(DISPLAY),,$(shell command -v xvfb-run >/dev/null && echo xvfb-run --auto-servernum))
+layers-test page-test: %-test: js-dist
+	cd $(JS) && SCREENSHOTS='$(abspath $(BUILD))/screenshots' $(JS_DISPLAY) node --test-reporter=spec test/browser/$*.test.js
 
 # For `make bench ONLY=javascript`, which takes all that is printed for its result.
 js-bench:

@@ -17,7 +17,9 @@ export class Fleet {
    * @param {(vehicles: Feature[]) => void} moved
    */
   constructor(places, moved) {
-    const inEurope = places.filter((place) => positionsIn(place).some(([lon, lat]) => lon > -11 && lon < 30 && lat > 36));
+    const inEurope = places.filter((place) =>
+      positionsIn(place).some(([lon, lat]) => lon > -11 && lon < 30 && lat > 36),
+    );
     const homes = Array.from({ length: VEHICLES }, (_, id) => inEurope[Math.floor((id * inEurope.length) / VEHICLES)]);
     this.#homes = homes.map((home) => positionsIn(home)[0]);
     /** @readonly @type {Feature[]} */

@@ -111,7 +111,10 @@ export class Pane {
    * @param {Placed} marker
    */
   #open(popup, { x, y, width }) {
-    popup.setLngLat(this.map.unproject([x, y])).setOffset(width / 2).addTo(this.map);
+    popup
+      .setLngLat(this.map.unproject([x, y]))
+      .setOffset(width / 2)
+      .addTo(this.map);
   }
 
   /**
@@ -119,7 +122,10 @@ export class Pane {
    * @param {string} note
    */
   #write(heading, note) {
-    for (const [selector, text] of [['h2 span', heading], ['.note', note]]) {
+    for (const [selector, text] of [
+      ['h2 span', heading],
+      ['.note', note],
+    ]) {
       const element = /** @type {HTMLElement} */ (this.#element.querySelector(selector));
       if (element.textContent !== text) element.textContent = text;
     }

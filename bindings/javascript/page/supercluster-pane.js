@@ -45,7 +45,8 @@ export class SuperclusterPane extends Pane {
       map.getCanvas().style.cursor = this.#markerAt(point) ? 'pointer' : '';
       this.showName(this.#markerAt(point));
     });
-    this.#worker.onerror = (event) => this.showFailure(new Error(event.message ?? "supercluster's worker did not load"));
+    this.#worker.onerror = (event) =>
+      this.showFailure(new Error(event.message ?? "supercluster's worker did not load"));
     this.#worker.onmessage = ({ data }) => {
       this.#asked.waiting = false;
       if (this.#asked.version === this.#version) this.#answer = data;
@@ -123,7 +124,9 @@ export class SuperclusterPane extends Pane {
     const current = this.#asked.version === this.#version && !(this.#asked.waiting && this.isBusy);
     this.#ask();
     const { width, height } = this.map.getCanvas();
-    const context = /** @type {CanvasRenderingContext2D} */ (Object.assign(this.#canvas, { width, height }).getContext('2d'));
+    const context = /** @type {CanvasRenderingContext2D} */ (
+      Object.assign(this.#canvas, { width, height }).getContext('2d')
+    );
     const ratio = this.map.getPixelRatio();
     this.drawn = (this.#answer?.found ?? []).flatMap((found) => this.#place(found, width / ratio, height / ratio));
     const red = overlapping(this.drawn);
@@ -163,6 +166,10 @@ export class SuperclusterPane extends Pane {
     this.popup.remove();
     const [marker, features] = [this.#markerAt(point), this.#features ?? []];
     if (marker?.splits) this.map.easeTo({ center: this.map.unproject([marker.x, marker.y]), zoom: marker.splits });
-    else if (marker) this.showPlaces(marker, marker.points.map((number) => features[number]));
+    else if (marker)
+      this.showPlaces(
+        marker,
+        marker.points.map((number) => features[number]),
+      );
   }
 }

@@ -14,9 +14,7 @@ const source = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 export async function buildPage(folder) {
   mkdirSync(folder, { recursive: true });
   await build({
-    entryPoints: ['main.js', 'supercluster-worker.js', 'style.css'].map((file) =>
-      source(`page/${file}`),
-    ),
+    entryPoints: ['main.js', 'supercluster-worker.js', 'style.css'].map((file) => source(`page/${file}`)),
     outdir: folder,
     bundle: true,
     format: 'esm',

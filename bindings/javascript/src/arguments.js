@@ -235,7 +235,9 @@ export function mapOptions(wasm, { planar = false, wrap = true, tileSize, maxZoo
   const at = commonOptions(wasm, field, common);
   const limited = number('maxZoom', maxZoom) !== Infinity;
   const flags =
-    (boolean('planar', planar) ? abi.GSQ_MAP_PLANAR : 0) | (boolean('wrap', wrap) ? 0 : abi.GSQ_MAP_NO_WRAP) | (limited ? abi.GSQ_MAP_MAX_ZOOM : 0);
+    (boolean('planar', planar) ? abi.GSQ_MAP_PLANAR : 0) |
+    (boolean('wrap', wrap) ? 0 : abi.GSQ_MAP_NO_WRAP) |
+    (limited ? abi.GSQ_MAP_MAX_ZOOM : 0);
   wasm.view.setUint32(at + field.flags, flags, true);
   wasm.view.setFloat64(at + field.tile_size, positive('tileSize', tileSize), true);
   wasm.view.setFloat64(at + field.max_zoom, limited ? maxZoom : 0, true);

@@ -106,4 +106,6 @@ export function releaser(blocks) {
 }
 
 /** The handle of a map or an engine. */
-export const { get: handleOf, set: setHandle } = /** @type {ReturnType<typeof hiddenField<Handle | Borrowed>>} */ (hiddenField());
+export const { get: handleOf, set: setHandle } = /** @type {ReturnType<typeof hiddenField<Handle | Borrowed>>} */ (
+  hiddenField()
+);

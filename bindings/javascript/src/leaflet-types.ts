@@ -1,7 +1,15 @@
 // The types of `gsq/leaflet`.
 import { Layer } from 'leaflet';
 import type { LatLng, LayerOptions, LeafletEvent, LeafletEventHandlerFnMap, Marker as LeafletMarker } from 'leaflet';
-import type { ClusterMethods, ClusterOptions, Feature, Features, LayerEvents, Marker, MarkerEvent } from './layer/types.js';
+import type {
+  ClusterMethods,
+  ClusterOptions,
+  Feature,
+  Features,
+  LayerEvents,
+  Marker,
+  MarkerEvent,
+} from './layer/types.js';
 
 export { drawMarker } from './layer/marker-style.js';
 export type * from './layer/types.js';
@@ -16,7 +24,10 @@ interface Located {
 }
 
 type Pointer = 'click' | 'mouseover' | 'mouseout';
-type Payloads = LayerEvents & { deselect: Located & { marker: Marker } } & Record<Pointer | `cluster${Pointer}`, MarkerEvent & Located>;
+type Payloads = LayerEvents & { deselect: Located & { marker: Marker } } & Record<
+    Pointer | `cluster${Pointer}`,
+    MarkerEvent & Located
+  >;
 
 export type ClusterLayerEvents = { [Type in keyof Payloads]: Payloads[Type] & Omit<LeafletEvent, 'layer'> };
 

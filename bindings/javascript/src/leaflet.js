@@ -73,7 +73,11 @@ class View {
   /** @param {leaflet.ZoomAnimEvent} event */
   startZoom({ center, zoom }) {
     const corner = this.#map.project(center, zoom).subtract(this.#map.getSize().divideBy(2)).round();
-    this.#zooming = { from: this.#place(), to: [TILE_SIZE * 2 ** zoom, corner.x, corner.y], started: performance.now() };
+    this.#zooming = {
+      from: this.#place(),
+      to: [TILE_SIZE * 2 ** zoom, corner.x, corner.y],
+      started: performance.now(),
+    };
   }
 
   endZoom() {

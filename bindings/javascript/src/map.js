@@ -26,7 +26,8 @@ export class ClusterMap {
    * @param {unknown} handle
    */
   constructor(handle) {
-    if (!(handle instanceof Handle || handle instanceof Borrowed)) throw new TypeError('use ClusterMap.build or ClusterMap.open');
+    if (!(handle instanceof Handle || handle instanceof Borrowed))
+      throw new TypeError('use ClusterMap.build or ClusterMap.open');
     setHandle(this, handle);
     const info = describe(handle);
     /** The input's rows, with those left out. @readonly */
@@ -49,12 +50,15 @@ export class ClusterMap {
     this.maxZoom = info.maxZoom;
     /** The part of every cluster's `size` that is a gap, and is not to be drawn. @readonly */
     this.padding = info.padding;
-    /** A marker's height over its width. @readonly */
-    this.aspect = handle.use((wasm, map) => wasm.one(result.f64, (out) => wasm.c.gsq_map_aspect(map, out)));
     if ((info.flags & abi.GSQ_MAP_LIVE) === 0) return;
     for (const name of /** @type {const} */ (['rowCount', 'keptCount', 'idCount', 'root'])) {
       Object.defineProperty(this, name, { get: () => describe(handle)[name] });
     }
+  }
+
+  /** A marker's height over its width. @returns {number} */
+  get aspect() {
+    return handleOf(this).use((wasm, map) => wasm.one(result.f64, (out) => wasm.c.gsq_map_aspect(map, out)));
   }
 
   /**
@@ -160,7 +164,11 @@ export class ClusterMap {
     return handleOf(this).use((wasm, map) => {
       const tile = given.tile(wasm, { z, x, y, ...given.tileOptions(options) });
       const [columns, badRow] = [properties ? mvtOptions(wasm, properties, rowCount) : 0, wasm.temporary(4)];
-      const { items, length } = wasm.filled(1, (...out) => wasm.c.gsq_map_mvt(map, tile, columns, ...out, badRow), badRow);
+      const { items, length } = wasm.filled(
+        1,
+        (...out) => wasm.c.gsq_map_mvt(map, tile, columns, ...out, badRow),
+        badRow,
+      );
       return new Uint8Array(wasm.buffer, items, length).slice();
     });
   }
@@ -296,7 +304,9 @@ export class ClusterMap {
    * @returns {Vertex[]} one for rows on one spot, and two for rows on a line
    */
   outline(id) {
-    return about(this, id, (wasm, map) => wasm.list(result.vertex, (...out) => wasm.c.gsq_map_outline(map, id, ...out)));
+    return about(this, id, (wasm, map) =>
+      wasm.list(result.vertex, (...out) => wasm.c.gsq_map_outline(map, id, ...out)),
+    );
   }
 
   /**
@@ -390,7 +400,8 @@ export class ClusterMap {
    */
   countCategories(categories, categoryCount, ids) {
     const total =
-      given.whole('categoryCount', categoryCount, 1) * (ids === undefined ? rankedIdCount(this) : given.lengthOf('ids', ids));
+      given.whole('categoryCount', categoryCount, 1) *
+      (ids === undefined ? rankedIdCount(this) : given.lengthOf('ids', ids));
     return wholes(this, total, (wasm, map, counts, written) => {
       const [column, badRow] = [given.wholes(wasm, 'categories', categories, this.rowCount), wasm.temporary(4)];
       const chosen = chosenIds(wasm, ids);

@@ -1,6 +1,14 @@
 // The types of `gsq/maplibre`.
 import type { Map } from 'maplibre-gl';
-import type { ClusterMethods, ClusterOptions, Feature, Features, LayerEvents, Marker, MarkerEvent } from './layer/types.js';
+import type {
+  ClusterMethods,
+  ClusterOptions,
+  Feature,
+  Features,
+  LayerEvents,
+  Marker,
+  MarkerEvent,
+} from './layer/types.js';
 
 export { drawMarker } from './layer/marker-style.js';
 export type * from './layer/types.js';
@@ -16,7 +24,10 @@ interface Located {
 }
 
 type Pointer = 'click' | 'mouseenter' | 'mouseleave';
-type Payloads = LayerEvents & { deselect: Located & { marker: Marker } } & Record<Pointer | `cluster${Pointer}`, MarkerEvent & Located>;
+type Payloads = LayerEvents & { deselect: Located & { marker: Marker } } & Record<
+    Pointer | `cluster${Pointer}`,
+    MarkerEvent & Located
+  >;
 
 export type ClusterLayerEvents = { [Type in keyof Payloads]: Payloads[Type] & { type: Type; target: ClusterLayer } };
 
@@ -29,7 +40,10 @@ export declare class ClusterLayer {
   /** The map need not have loaded, and the layer stays through `setStyle`. */
   addTo(map: Map): this;
 
-  on<Type extends keyof Payloads>(type: Type, listener: (event: ClusterLayerEvents[Type]) => void): { unsubscribe(): void };
+  on<Type extends keyof Payloads>(
+    type: Type,
+    listener: (event: ClusterLayerEvents[Type]) => void,
+  ): { unsubscribe(): void };
   once<Type extends keyof Payloads>(type: Type, listener: (event: ClusterLayerEvents[Type]) => void): this;
   once<Type extends keyof Payloads>(type: Type): Promise<ClusterLayerEvents[Type]>;
   off<Type extends keyof Payloads>(type: Type, listener: (event: ClusterLayerEvents[Type]) => void): this;

@@ -77,7 +77,8 @@ function connect(map, overlay, layer) {
     pointing = onMarker;
   };
   /** MapLibre's own markers lie above the layer, and their events reach the map too. */
-  const isOnMap = (/** @type {Event} */ { target }) => target === canvas || overlay.element.contains(/** @type {Node} */ (target));
+  const isOnMap = (/** @type {Event} */ { target }) =>
+    target === canvas || overlay.element.contains(/** @type {Node} */ (target));
   /** @type {Record<string, (event: MapMouseEvent) => void>} */
   const listeners = {
     render() {
@@ -85,7 +86,8 @@ function connect(map, overlay, layer) {
       if (map.terrain) overlay.redraw();
       overlay.draw();
     },
-    mousemove: (event) => point(overlay.pointerMoved(isOnMap(event.originalEvent) ? event.point : undefined, event.originalEvent)),
+    mousemove: (event) =>
+      point(overlay.pointerMoved(isOnMap(event.originalEvent) ? event.point : undefined, event.originalEvent)),
     click: (event) => isOnMap(event.originalEvent) && overlay.clicked(event.point, event.originalEvent),
     remove: () => layer.onRemove(),
   };
@@ -115,11 +117,15 @@ function hostOf(map, layer) {
       const near = map.getRenderWorldCopies() ? nearestCopy(x, (map.getCenter().lng + 180) / 360) : x;
       map.easeTo({ center: [near * 360 - 180, latitudeOf(y)], zoom });
     },
-    fit: (box, padding, maxZoom) => map.fitBounds([...box], { padding, maxZoom, linear: true, bearing: map.getBearing() }),
+    fit: (box, padding, maxZoom) =>
+      map.fitBounds([...box], { padding, maxZoom, linear: true, bearing: map.getBearing() }),
     emit(type, event) {
       if (!layer.listens(type)) return logUnheard(type, event);
       const { marker } = event;
-      layer.fire(type, marker ? { ...event, feature: marker.feature, lngLat: { lng: marker.lon, lat: marker.lat } } : event);
+      layer.fire(
+        type,
+        marker ? { ...event, feature: marker.feature, lngLat: { lng: marker.lon, lat: marker.lat } } : event,
+      );
     },
   };
 }

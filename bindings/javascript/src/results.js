@@ -24,19 +24,22 @@ const optionalId = (view, at) => (u32.read(view, at) === abi.GSQ_NO_CLUSTER ? nu
 /** @type {Reader<Cluster>} */
 export const cluster = {
   size: abi.gsq_cluster.SIZE,
-  read: (view, at) => ({
-    id: u32.read(view, at + abi.gsq_cluster.id),
-    lon: f64.read(view, at + abi.gsq_cluster.lon),
-    lat: f64.read(view, at + abi.gsq_cluster.lat),
-    x: f64.read(view, at + abi.gsq_cluster.x),
-    y: f64.read(view, at + abi.gsq_cluster.y),
-    weight: f64.read(view, at + abi.gsq_cluster.weight),
-    size: f64.read(view, at + abi.gsq_cluster.size),
-    count: u32.read(view, at + abi.gsq_cluster.count),
-    row: u32.read(view, at + abi.gsq_cluster.row),
-    neverSplits: (u32.read(view, at + abi.gsq_cluster.flags) & abi.GSQ_CLUSTER_NEVER_SPLITS) !== 0,
-    belowMinCount: (u32.read(view, at + abi.gsq_cluster.flags) & abi.GSQ_CLUSTER_BELOW_MIN_COUNT) !== 0,
-  }),
+  read(view, at) {
+    const flags = u32.read(view, at + abi.gsq_cluster.flags);
+    const found = {
+      id: u32.read(view, at + abi.gsq_cluster.id),
+      lon: f64.read(view, at + abi.gsq_cluster.lon),
+      lat: f64.read(view, at + abi.gsq_cluster.lat),
+      x: f64.read(view, at + abi.gsq_cluster.x),
+      y: f64.read(view, at + abi.gsq_cluster.y),
+      weight: f64.read(view, at + abi.gsq_cluster.weight),
+      size: f64.read(view, at + abi.gsq_cluster.size),
+      count: u32.read(view, at + abi.gsq_cluster.count),
+      row: u32.read(view, at + abi.gsq_cluster.row),
+      neverSplits: (flags & abi.GSQ_CLUSTER_NEVER_SPLITS) !== 0,
+    };
+    return flags & abi.GSQ_CLUSTER_BELOW_MIN_COUNT ? { ...found, belowMinCount: true } : found;
+  },
 };
 
 /** @type {Reader<TileCluster>} */
@@ -105,7 +108,8 @@ export const change = {
 };
 
 /** @type {(view: DataView, at: number) => Cluster | null} */
-const optionalCluster = (view, at) => (optionalId(view, at + abi.gsq_cluster.id) === null ? null : cluster.read(view, at));
+const optionalCluster = (view, at) =>
+  optionalId(view, at + abi.gsq_cluster.id) === null ? null : cluster.read(view, at);
 
 /** @type {Reader<Transition>} */
 export const transition = {

@@ -123,8 +123,8 @@ export interface Cluster {
   row: number;
   /** It is a single row, or rows on one spot with no `maxZoom` to part them. */
   neverSplits: boolean;
-  /** It is a row of a cluster that has fewer than the view's `minCount`, and may overlap others. */
-  belowMinCount?: boolean;
+  /** Only on a row of a cluster that has fewer than the view's `minCount`. It may overlap others. */
+  belowMinCount?: true;
 }
 
 /** A marker and its centre in pixels, with `y` growing downward. */

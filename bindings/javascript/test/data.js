@@ -32,3 +32,6 @@ export const eastward = (...pixels) => ({ x: pixels.map((pixel) => pixel * PIXEL
 export function close(actual, expected, tolerance = 1e-5) {
   assert.ok(Math.abs(actual - expected) <= tolerance, `${actual} is not ${expected}`);
 }
+
+/** Numbers from 0 to 1, by Park and Miller's generator. */
+export const seeded = (seed) => () => (seed = (seed * 48271) % 2147483647) / 2147483647;

@@ -4,7 +4,7 @@ import { setTimeout } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { ClusterMap, Engine } from 'gsq';
-import { instanceFor } from '../src/handle.js';
+import { handleOf, instanceFor } from '../src/handle.js';
 import { columns, eastward } from './data.js';
 
 setFlagsFromString('--expose-gc');
@@ -53,4 +53,13 @@ test('what has been freed throws, and may be freed again', () => {
   for (const freed of [map, engine, map, engine]) freed.free();
   assert.throws(() => map.clusters(0), /freed/);
   assert.throws(() => engine.insert(0, 0), /freed/);
+});
+
+test('a large map holds little more than its saved bytes', () => {
+  const map = ClusterMap.build({
+    x: [...columns.x, ...columns.y, ...columns.x],
+    y: [...columns.y, ...columns.y, ...columns.y.toReversed()],
+  });
+  const held = handleOf(map).use((wasm) => wasm.buffer.byteLength);
+  assert.ok(held < map.save().length + (1 << 20), String(held));
 });

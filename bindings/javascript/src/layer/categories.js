@@ -36,7 +36,8 @@ export class Categories {
     const present = [];
     for (let number = 0; number < this.count; number++) {
       const count = counts[number];
-      if (count > 0) present.push({ name: this.#names[number] ?? null, color: this.#colors[number] ?? OTHER_COLOR, count });
+      if (count > 0)
+        present.push({ name: this.#names[number] ?? null, color: this.#colors[number] ?? OTHER_COLOR, count });
     }
     return present;
   }

@@ -91,7 +91,8 @@ export class Interaction {
     if (this.hovered && isGone(this.hovered)) this.hover(undefined);
     if (this.#selected && isGone(this.#selected)) this.#deselect();
     const stack = this.spread && current(this.spread.key);
-    if (!stack || !this.isStack(stack) || stack.target.marker.count <= (this.spread?.offset ?? 0)) this.spread = undefined;
+    if (!stack || !this.isStack(stack) || stack.target.marker.count <= (this.spread?.offset ?? 0))
+      this.spread = undefined;
   }
 
   /**

@@ -47,7 +47,8 @@ export function drawMarker(context, marker, { color, textColor, label } = {}) {
   if (ringed) drawRing(context, whole, side * RING);
 
   const text = String(label ? (label(whole) ?? '') : count > 1 ? countText(count) : '');
-  context.fillStyle = (typeof textColor === 'function' ? textColor(whole) : textColor) ?? (own ? '#fff' : String(usual[2]));
+  context.fillStyle =
+    (typeof textColor === 'function' ? textColor(whole) : textColor) ?? (own ? '#fff' : String(usual[2]));
   if (text) drawText(context, text, marker, width - (ringed ? 2 * side * RING : 0) - 4 * BORDER);
   else if (!label) drawDot(context, side / 7);
 }

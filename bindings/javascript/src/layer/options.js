@@ -52,7 +52,8 @@ export function withChanges(options, changes) {
     Object.assign(changed, { [name]: value ?? undefined });
   }
   const { minCount = 1, scale } = changed;
-  if (!Number.isInteger(minCount) || minCount < 0 || minCount >= 2 ** 32) throw new RangeError('the option minCount must be a whole number');
+  if (!Number.isInteger(minCount) || minCount < 0 || minCount >= 2 ** 32)
+    throw new RangeError('the option minCount must be a whole number');
   if (typeof scale === 'number') scaleAt(changed, 0);
   // The library is the judge of sizes. An empty map gets its verdict here, and not later from the worker.
   if (SIZE_OPTIONS.some((name) => name in changes)) ClusterMap.build({ x: [], y: [] }, mapOptions(changed)).free();
@@ -79,6 +80,7 @@ export const shapeOf = ({ shape, aspect }) => shape ?? (aspect === undefined ? '
  */
 export function scaleAt({ scale = 1 }, zoom) {
   const factor = typeof scale === 'function' ? scale(zoom) : scale;
-  if (!(factor >= 0.001 && factor <= 1000)) throw new RangeError(`the option scale must be from 0.001 to 1000, not ${factor}`);
+  if (!(factor >= 0.001 && factor <= 1000))
+    throw new RangeError(`the option scale must be from 0.001 to 1000, not ${factor}`);
   return factor;
 }

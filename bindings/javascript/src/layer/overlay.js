@@ -60,7 +60,13 @@ export class Overlay {
     });
     this.element.className = 'gsq-layer';
     // With `hidden`, a browser would scroll the element to show a button that has the focus.
-    Object.assign(this.element.style, { position: 'absolute', left: '0', top: '0', overflow: 'clip', pointerEvents: 'none' });
+    Object.assign(this.element.style, {
+      position: 'absolute',
+      left: '0',
+      top: '0',
+      overflow: 'clip',
+      pointerEvents: 'none',
+    });
     this.element.append(this.#painter.canvas, this.#buttons.element);
     store.onChange = () => this.redraw();
     this.redraw();

@@ -102,7 +102,13 @@ export class Painter {
     context.beginPath();
     for (const { left, top } of corners) context.lineTo(left, top);
     context.closePath();
-    Object.assign(context, { fillStyle: color, strokeStyle: color, lineWidth: 2, lineJoin: 'round', globalAlpha: 0.18 });
+    Object.assign(context, {
+      fillStyle: color,
+      strokeStyle: color,
+      lineWidth: 2,
+      lineJoin: 'round',
+      globalAlpha: 0.18,
+    });
     context.fill();
     context.globalAlpha = 0.9;
     context.stroke();

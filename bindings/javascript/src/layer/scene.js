@@ -114,6 +114,7 @@ export class Scene {
     const [table, markers] = [this.#loaded, [...this.#shown.values()]];
     const totals = table.totalCount > 0 ? table.totals(markers.map(({ cluster }) => cluster.id)) : undefined;
     const [unscaled, originOf] = [table.map.view({ minCount }), this.#holderAmong(before)];
+    const { aspect } = map;
     const stride = FIELD_COUNT + table.totalCount;
     const records = new Float64Array(markers.length * stride);
     markers.forEach(({ cluster, x, key, stack = NaN, dx = 0, dy = 0 }, index) => {
@@ -128,7 +129,7 @@ export class Scene {
       records[at + FIELD.count] = cluster.count;
       records[at + FIELD.weight] = cluster.weight;
       records[at + FIELD.width] = width;
-      records[at + FIELD.height] = width * map.aspect;
+      records[at + FIELD.height] = width * aspect;
       records[at + FIELD.splits] = cluster.neverSplits ? Infinity : (unscaled.lifetime(cluster.id).splits ?? Infinity);
       records[at + FIELD.from] = !Number.isNaN(stack) ? stack : before.has(key) ? NaN : originOf(cluster.id, x);
       records[at + FIELD.stack] = stack;

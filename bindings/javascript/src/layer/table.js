@@ -180,7 +180,8 @@ export class Table {
       columns.weight[row] = weight;
       columns.keep[row] = keep;
       columns.category[row] = category;
-      if (sums) for (const [index, value] of sums.entries()) columns.sums[index][row] = Number.isFinite(value) ? value : 0;
+      if (sums)
+        for (const [index, value] of sums.entries()) columns.sums[index][row] = Number.isFinite(value) ? value : 0;
       if (!this.#sendAll) this.#editedRows.add(row);
     }
     if (rows && rows.length > positions.length) for (const row of rows.splice(positions.length)) this.#removeRow(row);

@@ -35,7 +35,9 @@ export function readTargets(records, table, shape) {
         width: records[at + FIELD.width],
         height: records[at + FIELD.height],
         shape,
-        sums: sumNames.length ? Object.fromEntries(sumNames.map((name, index) => [name, records[sums + index]])) : NO_SUMS,
+        sums: sumNames.length
+          ? Object.fromEntries(sumNames.map((name, index) => [name, records[sums + index]]))
+          : NO_SUMS,
         categories: categories?.describe(records.subarray(sums + sumNames.length, at + stride)) ?? NO_CATEGORIES,
       },
       x: records[at + FIELD.x],

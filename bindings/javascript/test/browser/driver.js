@@ -1,0 +1,52 @@
+// What the browser tests have in common. BROWSERS names those to run in: by default Chromium and Firefox.
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { after } from 'node:test';
+import { servePage } from '../../scripts/page.js';
+
+export const BROWSERS = (process.env.BROWSERS || 'chromium,firefox').split(',');
+
+/** Serves a new folder, which `fill` writes, until the tests end. */
+export async function serve(fill) {
+  const folder = mkdtempSync(join(tmpdir(), 'gsq-'));
+  await fill(folder);
+  const server = await servePage(folder, 0);
+  after(async () => {
+    await server.close();
+    rmSync(folder, { recursive: true });
+  });
+  return { folder, url: server.url };
+}
+
+/** `problems` gathers script errors, and any request that leaves the server. */
+export async function open(browser, url, viewport) {
+  const [page, problems] = [await browser.newPage(), []];
+  page.setDefaultTimeout(120_000);
+  page.on('pageerror', (error) => problems.push(error.message));
+  page.on('console', (message) => message.type() === 'error' && problems.push(message.text()));
+  page.on('request', (request) => {
+    if (/^http/.test(request.url()) && !request.url().startsWith(new URL(url).origin)) problems.push(request.url());
+  });
+  await page.setViewport(viewport);
+  await page.goto(url);
+  return { page, problems };
+}
+
+export async function screenshot(page, name) {
+  const folder = process.env.SCREENSHOTS;
+  if (!folder) return;
+  mkdirSync(folder, { recursive: true });
+  await page.screenshot({ path: join(folder, `${name}.png`) });
+}
+
+/** How many markers overlap another. */
+export function overlaps(markers) {
+  const overlap = (a, b) => {
+    const [u, v] = [(2 * Math.abs(a.x - b.x)) / (a.width + b.width), (2 * Math.abs(a.y - b.y)) / (a.height + b.height)];
+    return a !== b && (a.shape === 'circle' ? Math.hypot(u, v) : Math.max(u, v)) < 1;
+  };
+  return markers.filter((a) => markers.some((b) => overlap(a, b))).length;
+}
+
+export const total = (markers) => markers.reduce((sum, { count }) => sum + count, 0);
