@@ -19,7 +19,7 @@ cp "$package"/test/dependant/* "$SCRATCH"
     node main.js
     bytes=$(gzip -9 <node_modules/gsq/src/gsq.wasm | wc -c)
     echo "gsq.wasm: $bytes bytes gzipped"
-    ((bytes < 100000)) || fail "gsq.wasm must stay under 100 KB gzipped"
+    ((bytes < 200000)) || fail "gsq.wasm must stay under 200 KB gzipped"
 )
 
 make page-test

@@ -20,7 +20,11 @@ function find(name) {
  * @param {{ reducedMotion?: boolean }} [options]
  */
 export function launch(name, { reducedMotion = false } = {}) {
-  const common = { executablePath: find(name), timeout: 120_000, protocolTimeout: 600_000 };
+  const common = {
+    executablePath: find(name),
+    timeout: 120_000,
+    protocolTimeout: Number(process.env.BROWSER_TIMEOUT ?? 300) * 1000,
+  };
   if (name === 'chromium') {
     return puppeteer.launch({
       ...common,

@@ -25,7 +25,8 @@ const EVENT_NAMES = {
   clustermouseleave: 'clustermouseout',
 };
 
-export class ClusterLayer extends withClusterMethods(L.Layer) {
+/** It is a group with no layers in it, as only a group's popup opens on the layer that an event names. */
+export class ClusterLayer extends withClusterMethods(L.FeatureGroup) {
   /**
    * @param {Features | string} [data]
    * @param {ClusterOptions & leaflet.LayerOptions} [options]
@@ -46,6 +47,11 @@ export class ClusterLayer extends withClusterMethods(L.Layer) {
     const view = new View(map);
     attach(this, hostOf(map, view, this), (overlay) => connect(map, view, overlay, this));
     return this;
+  }
+
+  /** @returns {never} */
+  addLayer() {
+    throw new TypeError("gsq's layer takes GeoJSON, not Leaflet's markers: use add(marker.toGeoJSON())");
   }
 
   onRemove() {

@@ -1,212 +1,240 @@
-// Uses the page as a person would, in one browser, so the tests run in order.
-/* global panes */
+// Uses the page as a person would, so the tests of a browser run in order.
+/* global gsq, supercluster */
 import assert from 'node:assert/strict';
+import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { after, afterEach, test } from 'node:test';
-import { ClusterMap } from 'gsq';
-import { SIZE } from '../page/view.js';
-import { openPage, rest } from './browser.js';
-import { close as near, columns, places, point } from './data.js';
+import { after, afterEach, before, describe, test } from 'node:test';
+import { launch } from '../../scripts/browser.js';
+import { buildPage } from '../../scripts/page.js';
+import { close, places, point } from '../data.js';
+import { BROWSERS, open, overlaps, screenshot, serve, total } from './driver.js';
 
-const { page, problems, close } = await openPage({ viewport: { width: 1100, height: 720 } }, '#3/48/12');
-after(close);
-afterEach(() => assert.deepEqual(problems.splice(0), []));
-
-const text = (selector) => page.textContent(selector);
-const zoom = () => page.evaluate(() => panes[0].map.getZoom());
-const drawn = (pane = 0) => page.evaluate((index) => panes[index].drawn, pane);
-const total = (markers) => markers.reduce((sum, { count }) => sum + count, 0);
-
-async function shoot(name) {
-  await rest(page);
-  if (process.env.SCREENSHOTS) await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
-}
-
-async function choose(label) {
-  await page.locator('#controls').getByText(label, { exact: true }).click();
-  await rest(page);
-}
-
-async function jumpTo(center, zoom) {
-  await page.evaluate((view) => void panes[0].map.jumpTo(view), { center, zoom });
-  await rest(page);
-}
-
-async function click({ left, top }, pane = '#first') {
-  await page.click(pane, { position: { x: left, y: top } });
-}
-
-/** Clicks, and waits for the zoom that follows to end. */
-async function clickToZoom(marker, pane) {
-  const before = await zoom();
-  await click(marker, pane);
-  await page.waitForFunction((start) => panes[0].map.getZoom() > start, before);
-  await rest(page);
-}
-
-function overlapping(markers, length = Math.hypot) {
-  const overlap = (a, b) =>
-    a !== b && length(Math.abs(a.left - b.left), Math.abs(a.top - b.top)) < (a.size + b.size) / 2;
-  return markers.filter((a) => markers.some((b) => overlap(a, b))).length;
-}
-
-const central = (markers) => markers.filter(({ left, top }) => left > 60 && left < 320 && top > 100 && top < 650);
-
-async function drop(name, content) {
-  const dataTransfer = await page.evaluateHandle(
-    ([name, content]) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([content], name));
-      return transfer;
-    },
-    [name, typeof content === 'string' ? content : JSON.stringify(content)],
+const { folder, url } = await serve(async (folder) => {
+  await buildPage(folder);
+  const policy = `<head><meta http-equiv="Content-Security-Policy" content="script-src 'self' blob:">`;
+  writeFileSync(
+    join(folder, 'strict.html'),
+    readFileSync(join(folder, 'index.html'), 'utf8').replace('<head>', policy),
   );
-  await page.dispatchEvent('main', 'drop', { dataTransfer });
-  await page.locator('#message', { hasText: name }).waitFor();
-  await rest(page);
-  return text('#message');
+});
+const collection = (features) => ({ type: 'FeatureCollection', features });
+
+/** Runs in the page: the markers of both panes, once nothing moves, loads or is being clustered. */
+async function rest() {
+  const busy = () => [gsq, supercluster].some((pane) => pane.shown && (pane.isBusy || pane.map.isMoving()));
+  do {
+    await new Promise(requestAnimationFrame);
+    await gsq.layer.redraw().once('idle');
+  } while (busy() || !supercluster.settled || /Loading/.test(document.getElementById('kept').textContent));
+  return { ours: gsq.layer.getMarkers(), theirs: supercluster.drawn };
 }
 
-test('it shows the places over the countries', async () => {
-  await shoot('start');
-  assert.equal(await text('#kept'), '33,961 places');
-  assert.ok((await drawn()).length > 50);
-  assert.ok(await page.evaluate(() => panes[0].map.queryRenderedFeatures({ layers: ['land'] }).length > 20));
-});
+for (const name of BROWSERS) {
+  describe(name, () => {
+    let browser, page, problems;
+    const run = (...call) => page.evaluate(...call);
+    const text = (selector) => page.$eval(selector, (element) => element.textContent.trim());
+    const choose = async (value) => {
+      await page.click(`label:has([value=${value}])`);
+      return run(rest);
+    };
+    const slide = async (id, key) => {
+      await page.focus(id);
+      await page.keyboard.press(key);
+      return run(rest);
+    };
+    const onPane = async (pane, { x, y }) => {
+      const corner = await page.$eval(pane, (element) => element.getBoundingClientRect().toJSON());
+      return [corner.x + x, corner.y + y];
+    };
+    const drop = async (file, content) => {
+      await run(
+        (file, content) => {
+          const dataTransfer = { files: [new File([content], file)] };
+          dispatchEvent(Object.assign(new Event('drop'), { dataTransfer }));
+        },
+        file,
+        typeof content === 'string' ? content : JSON.stringify(content),
+      );
+      await page.waitForFunction((file) => document.getElementById('message').textContent.startsWith(file), {}, file);
+      return text('#message');
+    };
 
-test('zooming splits and merges markers, which never overlap at rest', async () => {
-  await page.mouse.move(700, 350);
-  for (const turn of [-300, -170, 420]) {
-    const [start, ids] = [await zoom(), (await drawn()).map(({ id }) => id)];
-    await page.mouse.wheel(0, turn);
-    await page.waitForFunction((start) => panes[0].map.getZoom() !== start, start);
-    await rest(page);
-    const markers = await drawn();
-    assert.ok(markers.some(({ id }) => !ids.includes(id)));
-    assert.deepEqual([overlapping(markers), await text('#gsq-overlaps')], [0, '0']);
-  }
-});
+    before(async () => {
+      browser = await launch(name);
+      ({ page, problems } = await open(browser, `${url}#3/48/12`, { width: 1100, height: 720 }));
+      await page.waitForFunction(() => globalThis.supercluster);
+    });
+    after(() => browser?.close());
+    afterEach(() => assert.deepEqual(problems.splice(0), []));
 
-test('markers glide out of the cluster that splits, and back into it', async () => {
-  await jumpTo([12, 48], 3);
-  for (const next of [3.6, 3]) {
-    const frames = await page.evaluate(async (zoom) => {
-      const seen = [];
-      panes[0].map.jumpTo({ zoom });
-      do {
-        await new Promise(requestAnimationFrame);
-        seen.push(panes[0].drawn.reduce((sum, { size }) => sum + size, 0));
-      } while (document.body.dataset.state !== 'rest');
-      return seen;
-    }, next);
-    assert.ok(new Set(frames).size > 5, String(frames));
-  }
-});
+    test('it shows the places, and names one under the pointer', async () => {
+      const { ours } = await run(rest);
+      assert.deepEqual([await text('#kept'), await text('#gsq-overlaps')], ['33,961 places', '0']);
+      const marker = ours.find(({ x, y, count }) => count > 50 && count < 1000 && Math.hypot(x - 400, y - 350) < 150);
+      await page.mouse.move(...(await onPane('#gsq', marker)));
+      await run(rest);
+      assert.equal(await text('.tip'), `${marker.feature.properties.name} and ${marker.count - 1} more`);
+      await page.waitForFunction(() => gsq.map.queryRenderedFeatures({ layers: ['land'] }).length > 20);
+      await screenshot(page, `${name}-page`);
+    });
 
-test('a click zooms to where the cluster has split', async () => {
-  const [marker] = central(await drawn()).sort((a, b) => b.count - a.count);
-  const map = ClusterMap.build(columns, { shape: 'circle', size: { ...SIZE, padding: 2 } });
-  await clickToZoom(marker);
-  near(await zoom(), map.lifetime(marker.id).splits + 0.5);
-  const ids = (await drawn()).map(({ id }) => id);
-  assert.ok(map.descendants(marker.id, await zoom()).every(({ id }) => id !== marker.id && ids.includes(id)));
-});
+    test('every control has a name', async () => {
+      const unnamed = await page.$$eval(
+        'input, select',
+        (all) => all.filter(({ labels }) => !labels[0]?.textContent.trim()).length,
+      );
+      assert.equal(unnamed, 0);
+    });
 
-test("the switch shows supercluster, with each one's overlaps", async () => {
-  await jumpTo([12, 48], 3);
-  for (const [shape, length] of [
-    ['squares', Math.max],
-    ['circles', Math.hypot],
-  ]) {
-    await choose(shape);
-    await choose('supercluster');
-    const overlaps = overlapping(await drawn(), length);
-    assert.ok(overlaps > 0);
-    assert.match(await text('#first h2'), new RegExp(`^supercluster${overlaps} of`));
-    assert.deepEqual([await text('#supercluster-overlaps'), await text('#gsq-overlaps')], [String(overlaps), '0']);
-    await choose('both');
-    await shoot(`both-${shape}`);
-    assert.equal(overlapping(await drawn(0), length), 0);
-    assert.equal(await text('#supercluster-overlaps'), String(overlapping(await drawn(1), length)));
-  }
-  await clickToZoom(
-    central(await drawn(1)).find(({ count }) => count > 50),
-    '#second',
-  );
-  assert.deepEqual(await page.evaluate(() => panes.map(({ map }) => map.getZoom())), [4, 4]);
-  await choose('gsq');
-});
+    test("both panes count their overlaps, and supercluster's zooms in at a click", async () => {
+      await choose('both');
+      for (const shape of ['square', 'circle']) {
+        const { ours, theirs } = await choose(shape);
+        assert.deepEqual([overlaps(ours), overlaps(theirs) > 0], [0, true]);
+        assert.deepEqual(
+          [await text('#gsq-overlaps'), await text('#supercluster-overlaps')],
+          ['0', `${overlaps(theirs)}`],
+        );
+      }
+      await screenshot(page, `${name}-both`);
+      const marker = (await run(rest)).theirs.find(
+        ({ x, y, count }) => count > 50 && Math.hypot(x - 200, y - 350) < 150,
+      );
+      await page.mouse.click(...(await onPane('#supercluster', marker)));
+      await run(rest);
+      assert.deepEqual(await run(() => [gsq.map.getZoom(), supercluster.map.getZoom()]), [4, 4]);
+    });
 
-test('the filters recluster in a worker, and show how long that took', async () => {
-  await page.selectOption('#country', { label: 'Japan' });
-  await rest(page);
-  const japanese = places.filter(({ country }) => country === 'JP');
-  assert.equal(total(await drawn()), japanese.length);
-  await page.focus('#population');
-  for (let step = 0; step < 3; step++) await page.keyboard.press('PageUp');
-  await shoot('filtered');
-  const least = Number((await text('#least')).replace(/\D/g, ''));
-  const left = japanese.filter(({ population }) => population >= least).length;
-  assert.ok(left > 10 && left < japanese.length / 2);
-  assert.deepEqual([total(await drawn()), await text('#kept')], [left, `${left} of 33,961 places`]);
-  assert.match(await text('#gsq-time'), /^[\d,.]+ ms$/);
-  assert.ok(page.workers().some((worker) => worker.url().endsWith('gsq-worker.js')));
-  await page.keyboard.press('End');
-  await rest(page);
-  assert.deepEqual(await drawn(), []);
-});
+    test('while new points are clustered, no old marker or figure shows', async () => {
+      const seen = await run(() => {
+        document.querySelector('[value=moving]').click();
+        const all = (selector, read) => [...document.querySelectorAll(selector)].map(read);
+        return [
+          all('tbody td', (cell) => cell.textContent).join(''),
+          ...all('.note', (note) => note.textContent),
+          ...all('.markers, .gsq-layer', (markers) => getComputedStyle(markers).visibility),
+        ];
+      });
+      assert.deepEqual(seen, ['––––––', 'Clustering…', 'Clustering…', 'hidden', 'hidden']);
+    });
 
-test('a dropped file is shown, and a cluster that never splits lists its rows as text', async () => {
-  const names = ['<img src=x onerror=alert(1)>', 'Bakery & café', 'Library'];
-  const features = [
-    ...names.map((name) => point([179.9, -16.8], { name })),
-    {
-      type: 'Feature',
-      properties: null,
-      geometry: {
-        type: 'MultiPoint',
-        coordinates: [
-          [-179.8, -16.5],
-          [178.4, -18.1],
-        ],
-      },
-    },
-    {
-      type: 'Feature',
-      properties: null,
-      geometry: {
-        type: 'LineString',
-        coordinates: [
-          [0, 0],
-          [1, 1],
-        ],
-      },
-    },
-  ];
-  assert.equal(
-    await drop('fiji.geojson', { type: 'FeatureCollection', features }),
-    'fiji.geojson: 5 points. Left out: 1 feature of another kind.',
-  );
-  const markers = await drawn();
-  assert.deepEqual(markers.map(({ count }) => count).sort(), [1, 1, 3]);
-  await click(markers.find(({ count }) => count === 3));
-  await page.waitForSelector('.rows');
-  assert.deepEqual((await page.locator('.rows li').allTextContents()).sort(), names);
-  await shoot('dropped');
-});
+    test('thousands of points move, and their markers never overlap', async () => {
+      await page.click('label:has([value=gsq])');
+      await page.waitForFunction(() => !gsq.isBusy && !gsq.map.isMoving());
+      const frames = await run(async () => {
+        const frames = [];
+        while (frames.length < 6) frames.push((await gsq.layer.once('update')) && gsq.layer.getMarkers());
+        return frames.slice(3);
+      });
+      assert.equal(await text('#kept'), '3,000 moving points');
+      assert.deepEqual(frames.map(overlaps), [0, 0, 0]);
+      assert.equal(new Set(frames.map((markers) => markers.map(({ lon }) => lon).join())).size, 3);
+      await screenshot(page, `${name}-moving`);
+      await choose('places');
+    });
 
-test('a bad file gets a message, and the map stays', async () => {
-  for (const [name, content, reason] of [
-    ['empty.json', '', /not JSON/],
-    ['table.csv', 'lon,lat\n1,2', /not JSON/],
-    ['other.json', { a: 1 }, /not a GeoJSON/],
-    ['none.json', { type: 'FeatureCollection', features: [] }, /no points/],
-    ['null.json', { type: 'FeatureCollection', features: [point([0, 0]), null] }, /feature 2 has no GeoJSON geometry/],
-    ['text.json', point(['a', 0]), /feature 1 has a position that is not two numbers/],
-    ['<b>metres.json', point([530_000, 180_000]), /feature 1 lies at 530000, 180000/],
-  ]) {
-    assert.match(await drop(name, content), reason);
-    assert.equal(total(await drawn()), 5);
-  }
-  await shoot('refused');
-});
+    test('the sliders size and tilt', async () => {
+      await run(() => void gsq.map.jumpTo({ center: [12, 48], zoom: 4 }));
+      const { ours } = await slide('#size', 'End');
+      assert.deepEqual([Math.min(...ours.map(({ width }) => width)) > 50, overlaps(ours)], [true, 0]);
+      await slide('#size', 'Home');
+      assert.equal(overlaps((await slide('#tilt', 'End')).ours), 0);
+      assert.deepEqual(await run(() => [gsq.map.getPitch(), document.getElementById('tilt').ariaValueText]), [
+        70,
+        '70°',
+      ]);
+      await screenshot(page, `${name}-page-tilted`);
+      await slide('#tilt', 'Home');
+    });
+
+    test('a country is framed, an empty result is said on the map, and the view comes back', async () => {
+      await page.select('#country', 'JP');
+      await page.waitForFunction(() => gsq.map.getCenter().lng > 100);
+      assert.equal(total((await run(rest)).ours), places.filter(({ country }) => country === 'JP').length);
+      assert.deepEqual((await slide('#population', 'End')).ours, []);
+      assert.deepEqual(
+        [await text('#gsq .note'), await text('#kept')],
+        ['No place matches the filters.', '0 of 33,961 places'],
+      );
+      await slide('#population', 'Home');
+      await page.select('#country', '');
+      await run(rest);
+      close(await run(() => gsq.map.getZoom() + gsq.map.getCenter().lng), 16);
+    });
+
+    test("a file's bad features cost only themselves, and both panes wrap its longitudes", async () => {
+      await choose('both');
+      const features = [
+        point([200, -16], { name: '<img src=x> & café' }),
+        point([]),
+        point([201, -16]),
+        point([-158, -15]),
+      ];
+      assert.match(
+        await drop('<b>.geojson', collection(features)),
+        /^<b>.geojson: 3 places. Left out 1 feature: .*index 1/,
+      );
+      await page.waitForFunction(() => gsq.map.getCenter().lat < 0);
+      const { ours, theirs } = await run(rest);
+      assert.deepEqual([ours.length, theirs.length], [3, 3]);
+    });
+
+    test('a popup opens by keyboard, and closes at Escape or with its marker', async () => {
+      const popups = () => page.$$eval('.rows', (lists) => lists.map((list) => list.textContent));
+      await page.focus('.gsq-marker[aria-label^="<img"]');
+      for (const closing of [() => page.keyboard.press('Escape'), () => run(() => void gsq.map.jumpTo({ zoom: 1 }))]) {
+        await page.keyboard.press('Enter');
+        assert.deepEqual(await popups(), ['<img src=x> & café']);
+        await closing();
+        await run(rest);
+        assert.deepEqual(await popups(), []);
+      }
+    });
+
+    test('a bad file gets a message that can be dismissed, and the places come back', async () => {
+      for (const [file, content, reason] of [
+        ['empty.json', '', /not JSON/],
+        ['other.json', { a: 1 }, /not a GeoJSON/],
+        ['none.json', collection([]), /no points/],
+        ['metres.json', point([530_000, 180_000]), /no points.*not a longitude and then a latitude/],
+      ]) {
+        assert.match(await drop(file, content), reason);
+        assert.equal(await text('#kept'), '3 places');
+      }
+      await page.click('#dismiss');
+      assert.equal(await text('#message'), '');
+      await choose('places');
+      assert.equal(await text('#kept'), '33,961 places');
+    });
+
+    test('on a phone the buttons are clear of the headings, and the panel says that it goes on', async () => {
+      await page.setViewport({ width: 390, height: 760 });
+      await run(() => document.querySelector('aside').scrollTo(0, 0));
+      await run(rest);
+      await screenshot(page, `${name}-phone`);
+      const box = (selector) => page.$eval(selector, (element) => element.getBoundingClientRect().toJSON());
+      assert.ok((await box('#gsq h2')).bottom < (await box('#gsq .maplibregl-ctrl-group')).top);
+      close((await box('.more')).bottom, 760, 1);
+    });
+
+    test('data or WebAssembly that does not load is named', async () => {
+      const [data, away] = ['places.csv', 'away.csv'].map((file) => join(folder, file));
+      renameSync(data, away);
+      try {
+        await page.goto(`${url}?again`);
+        await page.waitForSelector('#notice.error');
+      } finally {
+        renameSync(away, data);
+      }
+      assert.deepEqual(
+        [await text('#message'), await text('#kept')],
+        ['places.csv did not load: HTTP status 404', 'Nothing is loaded.'],
+      );
+      await page.goto(`${url}strict.html`);
+      await page.waitForSelector('#notice.error');
+      assert.match(await text('#message'), /gsq cannot load.*wasm-unsafe-eval/);
+      problems.length = 0;
+    });
+  });
+}
