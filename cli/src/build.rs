@@ -128,6 +128,7 @@ fn options(flags: &MapFlags) -> Result<MapOptions> {
     let law = flags.max_size.into_iter().fold(law, SizeLaw::max);
     let options = MapOptions::new().engine(engine(flags)).size(law).shape(shape).planar(flags.planar);
     let options = options.wrap(is_box_tree && !flags.no_wrap);
+    let options = flags.aspect.into_iter().fold(options, MapOptions::aspect);
     let options = flags.tile_size.into_iter().fold(options, MapOptions::tile_size);
     // The library is the judge of what remains, and a map of no rows asks it at no cost.
     match Map::build(options.clone(), Input::new(&[], &[])).map_err(|error| error.kind()) {

@@ -1,32 +1,31 @@
-//! The three commands.
+//! The commands.
 
 use std::io::Write;
 
 use gsq::{Bounds, Cluster};
 
-use crate::args::{Clusters, Format, Merges, Shared};
+use crate::args::{Clusters, Format, Merges, Shared, Tiles};
 use crate::build::{Loaded, Needs, load};
-use crate::output::{Destination, Summary, View, csv, geojson, svg};
+use crate::output::tiles::{Container, Tileset, default_max_zoom};
+use crate::output::{Destination, Summary, View, csv, geojson, replace, svg};
 use crate::report::{Failure, Result};
 
 pub fn clusters(arguments: &Clusters) -> Result<()> {
-    let shared = &arguments.shared;
+    let (shared, markers) = (&arguments.shared, &arguments.markers);
     let format = match arguments.format {
         Some(format) => format,
         None => format_by_name(shared)?.unwrap_or(Format::Geojson),
     };
-    if format == Format::Svg && !arguments.sums.is_empty() {
+    if format == Format::Svg && !markers.sums.is_empty() {
         return Err(Failure::Usage("--sum applies to GeoJSON and CSV; a picture shows counts".into()));
     }
-    let mut sums = arguments.sums.clone();
-    let mut seen = std::collections::HashSet::new();
-    sums.retain(|name| seen.insert(name.clone()));
-    let category = arguments.category.as_deref();
+    let (sums, category) = (markers.distinct_sums(), markers.category.as_deref());
     let needs = Needs { sums: &sums, category, properties: format == Format::Geojson };
     let destination = Destination::new(shared.output.as_deref(), &shared.file)?;
     let mut saved = Vec::new();
     let Loaded { map, rows, properties } =
         load(shared, &needs, &mut saved, |planar| check_view(arguments, planar))?;
+    let map = map.view(markers.query_options())?;
 
     let zoom = arguments.zoom.or(arguments.time).unwrap_or_default();
     let bbox = arguments.bbox.map(|[west, south, east, north]| Bounds::new(west, south, east, north));
@@ -37,6 +36,7 @@ pub fn clusters(arguments: &Clusters) -> Result<()> {
         clusters: &clusters,
         zoom,
         bbox,
+        has_min_count: markers.min_count.is_some(),
         rows: &rows,
         summary: Summary::new(&rows, &sums, category),
     };
@@ -74,6 +74,40 @@ pub fn build(shared: &Shared) -> Result<()> {
     let mut saved = Vec::new();
     let map = load(shared, &Needs::default(), &mut saved, |_| Ok(()))?.map;
     destination.write(|out| map.save_with(|piece| out.write_all(piece)))
+}
+
+pub fn tiles(&Tiles { min_zoom, max_zoom, ref markers, ref shared }: &Tiles) -> Result<()> {
+    let usage = |message: &str| Failure::Usage(message.into());
+    let container = match extension(shared).as_str() {
+        "pmtiles" => Container::Pmtiles,
+        "mbtiles" => Container::Mbtiles,
+        _ => return Err(usage("give -o a name that ends in .pmtiles or .mbtiles")),
+    };
+    if max_zoom.is_some_and(|max_zoom| max_zoom < min_zoom) {
+        return Err(usage("--min-zoom is greater than --max-zoom"));
+    }
+    let Destination::File(path) = Destination::new(shared.output.as_deref(), &shared.file)? else {
+        return Err(usage("an archive cannot be written to a pipe or a device; give -o a regular file"));
+    };
+    let (sums, category) = (markers.distinct_sums(), markers.category.as_deref());
+    let check = |planar: bool| {
+        if planar {
+            Err(usage("tiles need longitude and latitude, and do not take --planar"))
+        } else {
+            Ok(())
+        }
+    };
+    let mut saved = Vec::new();
+    let Loaded { map, rows, properties } =
+        load(shared, &Needs { sums: &sums, category, properties: true }, &mut saved, check)?;
+    let map = map.view(markers.query_options())?;
+
+    let max_zoom =
+        max_zoom.map_or_else(|| default_max_zoom(&map, min_zoom, markers.min_count.unwrap_or(0)), Ok)?;
+    let summary = Summary::new(&rows, &sums, category);
+    let tileset = Tileset::new(&map, &rows, summary, properties, min_zoom..=max_zoom, shared.threads())?;
+    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    replace(&path, |file| tileset.write(file, container, &name))
 }
 
 /// The format that the output's name promises. A name that promises another is refused.

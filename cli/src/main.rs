@@ -1,4 +1,4 @@
-//! The `gsq` command: from a file of points to clusters, merges or a saved map.
+//! The `gsq` command: from a file of points to clusters, merges, a saved map or vector tiles.
 
 mod args;
 mod build;
@@ -22,6 +22,7 @@ fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Clusters(arguments) => commands::clusters(&arguments),
         Command::Merges(arguments) => commands::merges(&arguments),
+        Command::Tiles(arguments) => commands::tiles(&arguments),
         Command::Build(arguments) => commands::build(&arguments),
     };
     progress::finish();

@@ -3,12 +3,14 @@
 mod filter;
 mod values;
 
+use std::collections::HashSet;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 use encoding_rs::Encoding;
 use gsq::SizeLaw;
+use gsq::map::QueryOptions;
 
 pub use self::filter::{Filter, Test, is_date};
 
@@ -18,6 +20,7 @@ Examples:
   gsq clusters shops.csv --zoom 5 --category brand -o shops.svg
   gsq merges shops.geojson --weight sales
   gsq build shops.csv -o shops.gsq
+  gsq tiles shops.csv -o shops.pmtiles
 
 Exit codes: 0 success, 1 bad input or a file that cannot be read or written, 2 wrong usage.";
 
@@ -40,6 +43,11 @@ Examples:
   gsq build shops.csv --size steps:40,100=60,750=80 -o shops.gsq
   gsq clusters shops.gsq --zoom 5";
 
+const TILES_EXAMPLES: &str = "\
+Examples:
+  gsq tiles shops.csv -o shops.pmtiles
+  gsq tiles shops.gpkg --category brand --sum sales --max-zoom 14 -o shops.mbtiles";
+
 /// Clusters the points of a file into markers that never overlap
 #[derive(Parser)]
 #[command(name = "gsq", version, after_help = EXAMPLES)]
@@ -61,6 +69,11 @@ pub enum Command {
         "The map to write, or - for standard output"
     )))]
     Build(Shared),
+    /// Write the clusters of all zooms as vector tiles, in PMTiles or MBTiles
+    #[command(after_help = TILES_EXAMPLES, mut_arg("output", |output| output.required(true).help(
+        "The archive to write; its name ends in .pmtiles or .mbtiles"
+    )))]
+    Tiles(Tiles),
 }
 
 #[derive(Args)]
@@ -78,14 +91,41 @@ pub struct Clusters {
     /// What to write [default: as the name after -o ends, or else geojson]
     #[arg(short, long, ignore_case = true)]
     pub format: Option<Format>,
+    #[command(flatten)]
+    pub markers: MarkerFlags,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+#[derive(Args)]
+pub struct Tiles {
+    /// The lowest zoom
+    #[arg(long, value_name = "Z", default_value_t = 0, allow_negative_numbers = true, value_parser = clap::value_parser!(u8).range(..=24))]
+    pub min_zoom: u8,
+    /// The highest zoom, up to 24 [default: the first at which all that can split has split, up to 18]
+    #[arg(long, value_name = "Z", allow_negative_numbers = true, value_parser = clap::value_parser!(u8).range(..=24))]
+    pub max_zoom: Option<u8>,
+    #[command(flatten)]
+    pub markers: MarkerFlags,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+/// What the markers of a finished map show.
+#[derive(Args)]
+pub struct MarkerFlags {
     /// Count each cluster's rows by this column; in SVG, colour the markers by it
     #[arg(long, value_name = "COLUMN")]
     pub category: Option<String>,
     /// Total this column for each cluster; may be repeated
     #[arg(long = "sum", value_name = "COLUMN")]
     pub sums: Vec<String>,
-    #[command(flatten)]
-    pub shared: Shared,
+    /// Give a cluster of fewer rows as its rows, which may then overlap
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    pub min_count: Option<u32>,
+    /// Multiply the size of all markers, also those of a saved map
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, allow_negative_numbers = true, value_parser = values::scale)]
+    pub scale: f64,
 }
 
 #[derive(Args)]
@@ -134,6 +174,9 @@ pub struct MapFlags {
     /// The markers' outline [default: square]
     #[arg(long, ignore_case = true)]
     pub shape: Option<Outline>,
+    /// A marker's height as a multiple of its width, which is its size [default: 1]
+    #[arg(long, value_name = "A", allow_negative_numbers = true, value_parser = values::aspect)]
+    pub aspect: Option<f64>,
     /// Take x and y as they are (metres, pixels), not as longitude and latitude
     #[arg(long)]
     pub planar: bool,
@@ -247,6 +290,18 @@ pub fn first_given<const N: usize>(flags: [(&'static str, bool); N]) -> Option<&
     flags.into_iter().find_map(|(flag, given)| given.then_some(flag))
 }
 
+impl MarkerFlags {
+    /// The columns of `--sum`, each once.
+    pub fn distinct_sums(&self) -> Vec<String> {
+        let mut seen = HashSet::new();
+        self.sums.iter().filter(|&name| seen.insert(name)).cloned().collect()
+    }
+
+    pub fn query_options(&self) -> QueryOptions {
+        QueryOptions::new().min_count(self.min_count.unwrap_or(0)).scale(self.scale)
+    }
+}
+
 impl MapFlags {
     /// A flag whose effect a saved map has built in. `--planar` is apart: it may state what the map is.
     pub fn first(&self) -> Option<&'static str> {
@@ -256,6 +311,7 @@ impl MapFlags {
             ("--max-size", self.max_size.is_some()),
             ("--padding", self.padding.is_some()),
             ("--shape", self.shape.is_some()),
+            ("--aspect", self.aspect.is_some()),
             ("--no-wrap", self.no_wrap),
             ("--tile-size", self.tile_size.is_some()),
             ("--engine", self.engine.is_some()),

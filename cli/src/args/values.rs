@@ -19,6 +19,20 @@ pub fn positive(text: &str) -> Parsed<f64> {
     number.ok_or_else(|| format!("{text} is not a positive number from 1e-30 to 1e30"))
 }
 
+pub fn aspect(text: &str) -> Parsed<f64> {
+    within(text, 0.01, 100.0)
+}
+
+pub fn scale(text: &str) -> Parsed<f64> {
+    within(text, 0.001, 1000.0)
+}
+
+fn within(text: &str, low: f64, high: f64) -> Parsed<f64> {
+    Some(finite(text)?)
+        .filter(|number| (low..=high).contains(number))
+        .ok_or_else(|| format!("{text} is outside {low} to {high}"))
+}
+
 pub fn bbox(text: &str) -> Parsed<[f64; 4]> {
     let numbers: Vec<f64> = text.split(',').map(finite).collect::<Parsed<_>>()?;
     match numbers[..] {

@@ -6,7 +6,7 @@ use gsq::Map;
 
 use super::destination::Out;
 use super::numbers::{exact, whole};
-use super::view::{View, position, writing};
+use super::view::{View, position, with_progress};
 use crate::report::{Failure, Result, counted};
 
 /// Each category is a column, and so a cell in every row.
@@ -26,11 +26,12 @@ pub fn clusters(out: &mut Out, view: &View) -> io::Result<()> {
     header(out, view)?;
     let summary = &view.summary;
     let never = if view.is_planar() { f64::NEG_INFINITY } else { f64::INFINITY };
-    for cluster in writing(view.clusters.iter()) {
+    for cluster in with_progress("writing", view.clusters.iter()) {
         let [x, y] = position(view.map, cluster);
         let splits = view.splits(cluster)?.unwrap_or(never);
         whole(out, cluster.id)?;
         numbers(out, [x, y, cluster.weight, cluster.count.into(), cluster.size, splits, cluster.row.into()])?;
+        numbers(out, view.has_min_count.then_some(u8::from(cluster.below_min_count).into()))?;
         let members = view.members(cluster)?;
         numbers(out, summary.totals(&members))?;
         let counts = summary.counts(&members);
@@ -50,6 +51,9 @@ pub fn clusters(out: &mut Out, view: &View) -> io::Result<()> {
 fn header(out: &mut Out, view: &View) -> io::Result<()> {
     let (position, when) = if view.is_planar() { ("x,y", "time") } else { ("lon,lat", "zoom") };
     write!(out, "id,{position},weight,count,size,split_{when},leading_row")?;
+    if view.has_min_count {
+        text(out, "below_min_count")?;
+    }
     for name in view.summary.sums {
         text(out, &format!("sum_{name}"))?;
     }
@@ -72,7 +76,7 @@ pub fn merges(out: &mut Out, map: &Map) -> io::Result<()> {
             "zoom,a,b,id,lon,lat,weight,count"
         }
     )?;
-    for merge in writing(map.merges()) {
+    for merge in with_progress("writing", map.merges()) {
         let (cluster, [x, y]) = (&merge.cluster, position(map, &merge.cluster));
         exact(out, map.merge_zoom(merge.time))?;
         for id in [merge.a, merge.b, cluster.id] {

@@ -25,7 +25,7 @@ impl Destination {
     pub fn new(output: Option<&Path>, input: &Path) -> Result<Self> {
         let Some(path) = output.filter(|&path| path != Path::new("-")) else { return Ok(Self::Standard) };
         if path.is_dir() {
-            return Err(unwritable(path, io::ErrorKind::IsADirectory.into()));
+            return Err(unwritable(path, io::Error::from(io::ErrorKind::IsADirectory).into()));
         }
         // `/dev/stdout` leads to a regular file when the shell redirects it.
         if path.exists()
@@ -38,7 +38,7 @@ impl Destination {
         if is_input(&target, input) {
             return Err(Failure::Usage(format!("-o {} would overwrite the input", path.display())));
         }
-        beside(&target).map_err(|error| unwritable(path, error))?;
+        beside(&target).map_err(|error| unwritable(path, error.into()))?;
         Ok(Self::File(target))
     }
 
@@ -56,9 +56,9 @@ impl Destination {
                 File::options().append(true).open(path).and_then(|mut file| buffered(&mut file, content)),
                 &**path,
             ),
-            Self::File(path) => (replace(path, content), &**path),
+            Self::File(path) => return replace(path, |file| Ok(buffered(file.as_file_mut(), content)?)),
         };
-        written.map_err(|error| unwritable(path, error))
+        written.map_err(|error| unwritable(path, error.into()))
     }
 }
 
@@ -68,14 +68,18 @@ fn buffered(to: &mut dyn Write, content: impl FnOnce(&mut Out) -> io::Result<()>
     out.flush()
 }
 
-fn replace(path: &Path, content: impl FnOnce(&mut Out) -> io::Result<()>) -> io::Result<()> {
-    let mut new = beside(path)?;
-    if let Ok(old) = fs::metadata(path) {
-        new.as_file().set_permissions(old.permissions())?;
-    }
-    buffered(new.as_file_mut(), content)?;
-    new.as_file().sync_data()?;
-    new.persist(path).map(drop).map_err(|failed| failed.error)
+/// Has `fill` write a new file, which then takes the place of any at `path`.
+pub fn replace(path: &Path, fill: impl FnOnce(&mut NamedTempFile) -> Result<()>) -> Result<()> {
+    let write = || {
+        let mut new = beside(path)?;
+        fill(&mut new)?;
+        if let Ok(old) = fs::metadata(path) {
+            new.as_file().set_permissions(old.permissions())?;
+        }
+        new.as_file().sync_data()?;
+        Ok(new.persist(path).map(drop).map_err(|failed| failed.error)?)
+    };
+    write().map_err(|failure| unwritable(path, failure))
 }
 
 /// A temporary file in the same folder.
@@ -97,8 +101,8 @@ fn is_input(path: &Path, input: &Path) -> bool {
     input.is_ok_and(|input| Handle::from_path(path).is_ok_and(|output| output == input))
 }
 
-fn unwritable(path: &Path, error: io::Error) -> Failure {
-    match error.into() {
+fn unwritable(path: &Path, failure: Failure) -> Failure {
+    match failure {
         Failure::Input(cause) => Failure::Input(format!("cannot write {}: {cause}", path.display())),
         other => other,
     }

@@ -4,11 +4,12 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use gsq::Cluster;
+use gsq::map::mvt::abbreviated;
 
 use super::clashes::Clashes;
 use super::destination::Out;
-use super::numbers::{abbreviated, exact, whole};
-use super::view::{View, position, writing};
+use super::numbers::{exact, whole};
+use super::view::{View, position, with_progress};
 use crate::input::{Own, Properties, Value};
 
 pub fn write(out: &mut Out, view: &View, mut properties: Option<Properties>) -> io::Result<()> {
@@ -20,7 +21,7 @@ pub fn write(out: &mut Out, view: &View, mut properties: Option<Properties>) -> 
     }
     out.write_all(br#""features":["#)?;
     let (mut clashes, ids) = (Clashes::default(), &view.rows.ids);
-    for (index, cluster) in writing(view.clusters.iter()).enumerate() {
+    for (index, cluster) in with_progress("writing", view.clusters.iter()).enumerate() {
         let own = match &mut properties {
             Some(properties) if cluster.count == 1 => properties.of(cluster.row as usize)?,
             _ => Own::default(),
@@ -73,6 +74,9 @@ impl Members<'_, '_> {
         if cluster.count > 1 {
             self.of_many(view, cluster)?;
         }
+        if cluster.below_min_count {
+            self.computed("below_min_count", Value::Json("true"))?;
+        }
         self.computed("weight", Value::Number(cluster.weight))?;
         self.computed("size", Value::Number(cluster.size))?;
         self.computed("leading_row", Value::Number(cluster.row.into()))?;
@@ -98,7 +102,7 @@ impl Members<'_, '_> {
         self.member("cluster_id", &Value::Number(cluster.id.into()))?;
         self.member("point_count", &count)?;
         // As in supercluster, this is a number until there is something to abbreviate.
-        let short = abbreviated(cluster.count as usize);
+        let short = abbreviated(cluster.count).to_string();
         self.member(
             "point_count_abbreviated",
             &if cluster.count < 1000 { count } else { Value::Text(&short) },

@@ -7,8 +7,9 @@ pub mod geojson;
 mod numbers;
 mod summary;
 pub mod svg;
+pub mod tiles;
 mod view;
 
-pub use self::destination::Destination;
+pub use self::destination::{Destination, replace};
 pub use self::summary::Summary;
 pub use self::view::View;

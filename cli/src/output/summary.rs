@@ -35,10 +35,18 @@ impl<'a> Summary<'a> {
 
     /// The total of each `--sum` column over a cluster's rows.
     pub fn totals(&self, members: &[u32]) -> impl Iterator<Item = f64> {
-        let width = self.sums.len();
-        (0..width).map(move |column| {
-            members.iter().fold(0.0, |total, &row| total + self.rows.addends[row as usize * width + column])
+        (0..self.sums.len()).map(move |column| {
+            members.iter().fold(0.0, |total, &row| total + self.addend(row as usize, column))
         })
+    }
+
+    pub fn addend(&self, row: usize, column: usize) -> f64 {
+        self.rows.addends[row * self.sums.len() + column]
+    }
+
+    /// The place of a row's category in `categories`.
+    pub fn rank(&self, row: usize) -> usize {
+        self.ranks[self.rows.categories.of_row[row] as usize]
     }
 
     /// The categories of a cluster's rows as `(place in categories, rows)`, in that order.
@@ -46,8 +54,7 @@ impl<'a> Summary<'a> {
         if self.category.is_none() {
             return Vec::new();
         }
-        let rank = |&row: &u32| self.ranks[self.rows.categories.of_row[row as usize] as usize];
-        let mut ranks: Vec<usize> = members.iter().map(rank).collect();
+        let mut ranks: Vec<usize> = members.iter().map(|&row| self.rank(row as usize)).collect();
         ranks.sort_unstable();
         ranks.chunk_by(usize::eq).map(|run| (run[0], run.len())).collect()
     }

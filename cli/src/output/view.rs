@@ -15,6 +15,8 @@ pub struct View<'a> {
     pub clusters: &'a [Cluster],
     /// On a planar map, the time.
     pub zoom: f64,
+    /// Whether a least count is in force.
+    pub has_min_count: bool,
     pub bbox: Option<Bounds>,
     /// Empty for a saved map.
     pub rows: &'a Rows,
@@ -48,9 +50,12 @@ pub fn position(map: &Map, cluster: &Cluster) -> [f64; 2] {
     if map.settings().planar { [cluster.x, cluster.y] } else { cluster.lon_lat().into() }
 }
 
-/// Shows progress while `items` are written.
-pub fn writing<T>(items: impl ExactSizeIterator<Item = T>) -> impl Iterator<Item = T> {
-    progress::stage("writing", Some(items.len() as u64));
+/// Shows progress through `items`.
+pub fn with_progress<T>(
+    stage: &'static str,
+    items: impl ExactSizeIterator<Item = T>,
+) -> impl Iterator<Item = T> {
+    progress::stage(stage, Some(items.len() as u64));
     items.zip(0..).map(|(item, done)| {
         if done % 4096 == 0 {
             progress::reach(done);

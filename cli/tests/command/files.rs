@@ -131,3 +131,32 @@ fn running_out_of_memory_is_an_ordinary_error() {
         std::process::Command::new("sh").args(["-c", script, env!("CARGO_BIN_EXE_gsq")]).output().unwrap();
     assert_eq!((run.status.code(), &run.stderr[..]), (Some(1), &b"error: out of memory\n"[..]));
 }
+
+#[cfg(unix)]
+#[test]
+fn a_signal_leaves_no_partial_file() {
+    use std::os::unix::process::ExitStatusExt;
+
+    for (signal, number, name) in [("INT", 2, "out.mbtiles"), ("TERM", 15, "out.pmtiles")] {
+        let folder = Folder::with_towns();
+        let files = || fs::read_dir(&folder.0).unwrap().flatten();
+        let mut child = command(&format!("tiles --max-zoom 24 -o {name}"))
+            .arg(PLACES)
+            .current_dir(&folder.0)
+            .spawn()
+            .unwrap();
+        while !files().any(|file| file.metadata().is_ok_and(|file| file.len() > 1000)) {
+            assert!(child.try_wait().unwrap().is_none(), "the run ended before it wrote");
+            std::thread::sleep(std::time::Duration::from_millis(5));
+        }
+        let kill = format!("kill -{signal} {}", child.id());
+        assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        // A job in the background of a script ignores interrupts, and so must the command.
+        let status = child.wait().unwrap();
+        let is_ignored = signal == "INT" && status.success();
+        assert_eq!(
+            (status.signal(), files().count()),
+            if is_ignored { (None, 2) } else { (Some(number), 1) }
+        );
+    }
+}

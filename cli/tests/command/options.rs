@@ -39,6 +39,44 @@ fn shape_wrapping_and_tile_size_reach_the_map() {
     assert_eq!(gsq("clusters - --zoom -4 --no-wrap -f csv", pacific).column("count"), [2.0]);
 }
 
+/// A table of points, in pixels east and north of (0, 0) at zoom 10.
+fn pixels(points: &[[f64; 2]]) -> String {
+    let row = |[x, y]: &[f64; 2]| format!("\n{},{}", x * 360.0 / 524_288.0, y * 360.0 / 524_288.0);
+    "lon,lat".to_string() + &points.iter().map(row).collect::<String>()
+}
+
+#[test]
+fn a_cluster_below_the_least_count_is_given_as_its_rows() {
+    let file = pixels(&[0.0, 10.0, 200.0, 210.0, 220.0].map(|x| [x, 0.0]));
+    let table = gsq("clusters - -z 10 --min-count 3 -f csv", &file);
+    assert_eq!([table.column("count"), table.column("below_min_count")], [[1.0, 1.0, 3.0], [1.0, 1.0, 0.0]]);
+    assert_eq!(
+        gsq("clusters - -z 10 --min-count 3", &file).features()[1]["properties"]["below_min_count"],
+        true
+    );
+}
+
+#[test]
+fn markers_of_a_saved_map_can_be_scaled() {
+    let saved = gsq("build - -o -", pixels(&[[0.0, 0.0], [30.0, 0.0]])).bytes;
+    assert_eq!(gsq("clusters - -z 10 --scale 0.5 -f csv", &saved).column("size"), [20.0, 20.0]);
+    assert!(
+        (gsq("clusters - -z 9 --scale 0.5 -f csv", &saved).column("split_zoom")[0] - 9.41504).abs() < 1e-5
+    );
+    assert!(gsq("clusters - -z 10 --scale 0.5 -f svg", &saved).text().contains(r#"width="19.00""#));
+}
+
+#[test]
+fn wide_markers_merge_sooner_side_by_side() {
+    for (other, zoom) in [([44.0, 0.0], 11.18442), ([0.0, 44.0], 9.44746)] {
+        let run = gsq("merges - --size constant:100 --aspect 0.3", pixels(&[[0.0, 0.0], other]));
+        assert!((run.column("zoom")[0] - zoom).abs() < 1e-5);
+    }
+    let saved = gsq("build - --aspect 0.3 -o -", TOWNS).bytes;
+    assert!(gsq("clusters - -z 1 -f svg", &saved).text().contains("scale(1 0.3)"));
+    gsq("merges - --aspect 1", &saved).fails(2, &["--aspect", "saved map"]);
+}
+
 #[test]
 fn the_other_engines_say_that_they_do_not_wrap() {
     let expected = gsq("merges - --no-wrap", TOWNS);
@@ -110,6 +148,15 @@ fn wrong_usage_exits_with_2_and_names_the_flag() {
         ("clusters - -z 1 -o out.parquet", ".parquet"),
         ("merges - --layer a", "no layers"),
         ("merges - --layer=-sql", "option"),
+        ("clusters - -z 1 --aspect 0", "0.01 to 100"),
+        ("clusters - -z 1 --scale -1", "0.001 to 1000"),
+        ("clusters - -z 1 --min-count -1", "--min-count"),
+        ("tiles -", "--output"),
+        ("tiles - -o out.geojson", ".pmtiles or .mbtiles"),
+        ("tiles - -o out.pmtiles --planar", "--planar"),
+        ("tiles - -o out.pmtiles --max-zoom 25", "--max-zoom"),
+        ("tiles - -o out.pmtiles --min-zoom 3 --max-zoom 2", "greater"),
+        ("tiles - -o out.pmtiles --size linear:1 --min-zoom 14", "--max-size"),
         ("build -", "--output"),
     ] {
         gsq(words, TOWNS).fails(2, &[part]);
@@ -119,7 +166,7 @@ fn wrong_usage_exits_with_2_and_names_the_flag() {
 
 #[test]
 fn every_example_in_the_help_is_valid_usage() {
-    for command in ["", "clusters", "merges", "build"] {
+    for command in ["", "clusters", "merges", "build", "tiles"] {
         let help = gsq(&format!("{command} --help"), "");
         let examples = help.text().split_once("Examples:").unwrap().1;
         let examples: Vec<&str> =

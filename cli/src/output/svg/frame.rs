@@ -147,7 +147,7 @@ fn around(view: &View, time: f64, seam: f64) -> [[f64; 2]; 2] {
         let mut centre = downward(cluster, view.is_planar());
         centre[0] += f64::from(centre[0] < seam);
         for axis in 0..2 {
-            let reach = (cluster.size / 2.0 + MARGIN) * time;
+            let reach = (cluster.size * [1.0, view.map.settings().aspect][axis] / 2.0 + MARGIN) * time;
             low[axis] = low[axis].min(centre[axis] - reach);
             high[axis] = high[axis].max(centre[axis] + reach);
         }

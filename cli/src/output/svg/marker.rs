@@ -14,7 +14,9 @@ const MIN_FONT: f64 = 4.0;
 
 pub struct Marker<'a> {
     pub shape: Shape,
+    /// The width, and the height as a multiple of it.
     pub side: f64,
+    pub aspect: f64,
     /// Colours, each with its count of rows.
     pub parts: &'a [(&'static str, usize)],
     pub label: &'a str,
@@ -23,6 +25,24 @@ pub struct Marker<'a> {
 impl Marker<'_> {
     /// Draws it round the origin.
     pub fn write(&self, out: &mut Out) -> io::Result<()> {
+        let centre = self.side * CENTRE;
+        let font = (centre * 0.5 * self.aspect.sqrt().min(1.7 * self.aspect))
+            .min(centre * 1.38 / self.label.len() as f64);
+        let centre = (font >= MIN_FONT).then_some(centre);
+        if self.aspect == 1.0 {
+            self.shapes(out, centre)?;
+        } else {
+            write!(out, r#"<g transform="scale(1 {})">"#, self.aspect)?;
+            self.shapes(out, centre)?;
+            out.write_all(b"</g>")?;
+        }
+        centre.map_or(Ok(()), |_| {
+            write!(out, r#"<text y="{:.1}" font-size="{font:.1}">{}</text>"#, font * 0.36, self.label)
+        })
+    }
+
+    /// Draws the band, and a centre of the given side, as if the marker were as high as it is wide.
+    fn shapes(&self, out: &mut Out, centre: Option<f64>) -> io::Result<()> {
         // A hairline of background keeps apart markers that nearly touch.
         let half = self.side / 2.0 - (self.side / 40.0).min(0.5);
         if let [(colour, _)] = self.parts {
@@ -35,13 +55,7 @@ impl Marker<'_> {
                 before += count;
             }
         }
-        let centre = self.side * CENTRE;
-        let font = (centre * 0.5).min(centre * 1.38 / self.label.len() as f64);
-        if font < MIN_FONT {
-            return Ok(());
-        }
-        self.outline(out, centre / 2.0, "#fff")?;
-        write!(out, r#"<text y="{:.1}" font-size="{font:.1}">{}</text>"#, font * 0.36, self.label)
+        centre.map_or(Ok(()), |centre| self.outline(out, centre / 2.0, "#fff"))
     }
 
     fn outline(&self, out: &mut Out, half: f64, colour: &str) -> io::Result<()> {

@@ -6,13 +6,13 @@ mod marker;
 use std::io::{self, Write};
 
 use gsq::Cluster;
+use gsq::map::mvt::abbreviated;
 use indicatif::HumanCount;
 
 use self::frame::Frame;
 use self::marker::Marker;
 use super::destination::Out;
-use super::numbers::abbreviated;
-use super::view::{View, writing};
+use super::view::{View, with_progress};
 use crate::report::{Result, counted};
 
 /// Okabe and Ito's palette for colour-blind readers.
@@ -119,12 +119,12 @@ impl<'a> Picture<'a> {
 
     fn markers(&self, out: &mut Out) -> io::Result<()> {
         let settings = self.view.map.settings();
-        let unpadded = settings.size.clone().padding(0.0);
-        for cluster in writing(self.view.clusters.iter()) {
+        for cluster in with_progress("writing", self.view.clusters.iter()) {
             let (parts, tooltip) = self.parts(cluster)?;
-            let side = unpadded.size(cluster.weight);
-            let label = abbreviated(cluster.count as usize);
-            let marker = Marker { shape: settings.shape, side, parts: &parts, label: &label };
+            let side = cluster.size - self.view.map.padding();
+            let label = abbreviated(cluster.count).to_string();
+            let marker =
+                Marker { shape: settings.shape, side, aspect: settings.aspect, parts: &parts, label: &label };
             for [x, y] in self.frame.places(cluster) {
                 write!(
                     out,
