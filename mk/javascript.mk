@@ -8,7 +8,7 @@ JS := bindings/javascript
 JS_MODULES := $(JS)/node_modules/.package-lock.json
 JS_RUN := cd $(JS) && node_modules/.bin
 
-.PHONY: js js-bench js-dist js-wasm js-types js-test js-lint layers-test page page-test
+.PHONY: js js-bench-layers js-bench-load js-dist js-wasm js-types js-test js-lint layers-test page page-test
 
 $(JS_MODULES): $(JS)/package-lock.json
 	cd $(JS) && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error
@@ -51,7 +51,7 @@ JS_DISPLAY = $(if $(DISPLAY),,$(shell command -v xvfb-run >/dev/null && echo xvf
 layers-test page-test: %-test: js-dist
 	cd $(JS) && SCREENSHOTS='$(abspath $(BUILD))/screenshots' $(JS_DISPLAY) node --test-reporter=spec test/browser/$*.test.js
 
-# For `make bench ONLY=javascript`, which takes all that is printed for its result.
-js-bench:
-	@$(MAKE) js-wasm $(JS_MODULES) >&2
-	@node $(JS)/scripts/bench.js
+# For `make bench ONLY=javascript,layers`, which takes all that is printed for its result.
+js-bench-load js-bench-layers: js-bench-%:
+	@$(MAKE) js-wasm >&2
+	@node $(JS)/scripts/bench/$*.js

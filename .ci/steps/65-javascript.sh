@@ -1,7 +1,7 @@
-# The JavaScript package: its lints and tests, its use from outside the checkout, and the page in Chromium.
+# The JavaScript package: its lints and tests, and each way of depending on it from outside the checkout.
 . .ci/lib.sh
 command -v npm >/dev/null || fail "this step needs Node.js 20.19 or later, with npm"
-need_apt chromium fonts-dejavu-core
+need_apt chromium
 need_scratch
 package=$PWD/bindings/javascript
 
@@ -10,16 +10,30 @@ RUSTFLAGS=-Ctarget-feature=+simd128 with_target wasm32-unknown-unknown \
     cargo clippy --quiet --locked --package gsq --lib --features c-runtime --target wasm32-unknown-unknown -- -D warnings
 make js js-lint js-test BUILD="$SCRATCH"
 
-cp "$package"/test/dependant/* "$SCRATCH"
-(
-    cd "$SCRATCH"
-    npm install --no-audit --no-fund --loglevel=error ./gsq-*.tgz
-    # The dependant is TypeScript, so this checks the packed types too.
-    "$package/node_modules/.bin/tsc"
-    node main.js
-    bytes=$(gzip -9 <node_modules/gsq/src/gsq.wasm | wc -c)
-    echo "gsq.wasm: $bytes bytes gzipped"
-    ((bytes < 200000)) || fail "gsq.wasm must stay under 200 KB gzipped"
-)
+bytes=$(gzip -9 <"$package/src/gsq.wasm" | wc -c)
+echo "gsq.wasm: $bytes bytes gzipped"
+((bytes < 200000)) || fail "gsq.wasm must stay under 200 KB gzipped"
 
-make page-test
+need_git_url
+install() { npm install --no-audit --no-fund --loglevel=error "$@"; }
+
+echo "--- the tarball"
+cp -r "$package/test/dependant" "$SCRATCH/packed"
+cd "$SCRATCH/packed"
+install "$SCRATCH"/gsq-*.tgz
+# The dependant is TypeScript, so this checks the packed types too.
+"$package/node_modules/.bin/tsc"
+node main.js
+node required.cjs
+node --no-experimental-require-module required.cjs
+DEPENDANT=$PWD node --test-reporter=spec "$package/test/browser/bundlers.test.js"
+
+echo "--- the git URL"
+mkdir "$SCRATCH/cloned"
+cd "$SCRATCH/cloned"
+echo '{ "type": "module" }' >package.json
+# `make js` has compiled the WebAssembly already, and the clone takes that.
+WASM=$package/src/gsq.wasm install "git+$GIT_URL"
+cp ../packed/{main.js,required.cjs} .
+node main.js
+node --no-experimental-require-module required.cjs

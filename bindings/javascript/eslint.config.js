@@ -7,7 +7,13 @@ export default [
   { rules: { eqeqeq: 'error', 'prefer-const': 'error' } },
   { files: ['src/**'], languageOptions: { globals: globals['shared-node-browser'] } },
   {
-    files: ['src/{start-worker,maplibre,leaflet}.js', 'src/layer/**', 'page/**', '{test,scripts}/browser/**'],
+    files: [
+      'src/{start-worker,maplibre,leaflet}.js',
+      'src/layer/**',
+      'page/**',
+      'test/{browser,dependant}/**',
+      'scripts/bench/*',
+    ],
     languageOptions: { globals: globals.browser },
   },
   { files: ['scripts/**', 'test/**'], languageOptions: { globals: globals.node } },

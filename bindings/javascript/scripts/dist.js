@@ -11,11 +11,11 @@ await build({ entryPoints: ['src/**/*.js'], outdir: 'dist/cjs', format: 'cjs', t
 cpSync('types', 'dist/cjs', { recursive: true });
 writeFileSync('dist/cjs/package.json', `${JSON.stringify({ type: 'commonjs', sideEffects: false })}\n`);
 
-// Each script adds its names to the global `gsq`.
+// Each script adds its names to the global `gsq`: a layer's under `gsq.maplibre` or `gsq.leaflet`.
 const SCRIPTS = {
   gsq: "import * as maps from './index.js'; import Supercluster from './supercluster.js'; const names = { ...maps, Supercluster };",
-  'gsq-maplibre': "import * as names from './maplibre.js';",
-  'gsq-leaflet': "import * as names from './leaflet.js';",
+  'gsq-maplibre': "import * as maplibre from './maplibre.js'; const names = { maplibre };",
+  'gsq-leaflet': "import * as leaflet from './leaflet.js'; const names = { leaflet };",
 };
 
 for (const [file, names] of Object.entries(SCRIPTS)) {

@@ -224,7 +224,11 @@ for (const name of BROWSERS) {
 
         test('after edits and filters the markers are those of a new layer', async () => {
           const [edited, fresh] = await run(async () => {
-            const options = { sums: ['population'], category: 'country', categoryColors: { DE: 'black', FR: 'blue' } };
+            const options = {
+              sums: ['population'],
+              category: 'country',
+              categoryColors: { IT: 'green', PL: 'red', FR: 'blue' },
+            };
             const some = places.filter(({ id }) => id % 4 === 0);
             const filter = ({ properties }) => properties.population > 30_000;
             const all = new Map(some.map((feature) => [feature.id, feature]));
