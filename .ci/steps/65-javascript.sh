@@ -15,7 +15,7 @@ echo "gsq.wasm: $bytes bytes gzipped"
 ((bytes < 200000)) || fail "gsq.wasm must stay under 200 KB gzipped"
 
 need_git_url
-install() { npm install --no-audit --no-fund --loglevel=error "$@"; }
+install() { npm install --prefer-offline --no-audit --no-fund --loglevel=error "$@"; }
 
 echo "--- the tarball"
 cp -r "$package/test/dependant" "$SCRATCH/packed"

@@ -13,14 +13,18 @@ const source = (path) => fileURLToPath(new URL(`../src/${path}`, import.meta.url
  * @param {string} text
  */
 function writeText(name, text) {
-  const lines = ['// Written by scripts/build.js.', '/** @type {string} */', `const text = ${JSON.stringify(text)};`];
-  writeFileSync(source(`generated/${name}.js`), `${lines.join('\n')}\nexport default text;\n`);
+  const lines = [
+    '// Written by scripts/build.js.',
+    '/** @type {string} */',
+    `export const text = ${JSON.stringify(text)};`,
+  ];
+  writeFileSync(source(`generated/${name}.js`), `${lines.join('\n')}\n`);
 }
 
 async function bundleWorker() {
   const { outputFiles } = await build({
     entryPoints: [source('layer/worker.js')],
-    plugins: [replaceImports(/generated\/wasm\.js$/, 'export default GSQ_WASM;')],
+    plugins: [replaceImports(/generated\/wasm\.js$/, 'export const text = GSQ_WASM;')],
     bundle: true,
     minify: true,
     target: 'es2022',

@@ -3,7 +3,7 @@
 // Its bytes are part of the JavaScript, and compiling is synchronous. So a bundler has no file to find and no top-level
 // await to support, and the package can be `require`d.
 import { GsqError } from './error.js';
-import base64 from './generated/wasm.js';
+import { text as base64 } from './generated/wasm.js';
 
 /** @type {WebAssembly.Module | undefined} */
 let compiled;

@@ -1,6 +1,6 @@
 // Starts the layers' worker from a text, so that no bundler has to find or build it.
-import base64 from './generated/wasm.js';
-import source from './generated/worker.js';
+import { text as base64 } from './generated/wasm.js';
+import { text as source } from './generated/worker.js';
 
 /** One URL serves every worker. It is never revoked, as Safari fetches it only after `new Worker` returns. */
 let url = '';

@@ -3,7 +3,7 @@ import { ClusterLayer as LeafletLayer } from 'gsq/leaflet';
 import { ClusterLayer as MapLibreLayer } from 'gsq/maplibre';
 import L from 'leaflet';
 import 'leaflet/dist/leaflet.css';
-import 'leaflet.markercluster';
+import { MarkerClusterGroup } from 'leaflet.markercluster';
 import 'leaflet.markercluster/dist/MarkerCluster.Default.css';
 import { Map as MapLibre } from 'maplibre-gl';
 import 'maplibre-gl/dist/maplibre-gl.css';
@@ -75,14 +75,14 @@ function clusteredSource(map) {
  * @returns {Contender}
  */
 function markerCluster(map) {
-  const group = L.markerClusterGroup();
+  const group = new MarkerClusterGroup();
   const latLng = (/** @type {Place} */ { geometry }) => L.latLng(geometry.coordinates[1], geometry.coordinates[0]);
   /** @type {L.Marker[]} */
   let markers;
   return {
     show(places) {
       markers = places.map((place) => Object.assign(L.marker(latLng(place)), { feature: place }));
-      return group.addLayers(markers).addTo(map) && frame();
+      return map.addLayer(/** @type {any} */ (group.addLayers(markers))) && frame();
     },
     filter: (passes) => group.clearLayers().addLayers(markers.filter(({ feature }) => passes(feature))) && frame(),
     move: (place) => markers[place.id].setLatLng(latLng(place)) && frame(),

@@ -18,7 +18,9 @@ after(() => browser.close());
 
 async function check(url) {
   const { page, problems } = await open(browser, url, { width: 400, height: 400 });
-  assert.deepEqual([await page.evaluate(() => globalThis.results), problems], [[2, 2, 2, 'custom'], []]);
+  // This outlasts the reload with which Vite's server takes in what only a worker imports.
+  const results = await page.waitForFunction(() => globalThis.results);
+  assert.deepEqual([await results.jsonValue(), problems], [[2, 2, 2, 'custom'], []]);
   await page.close();
 }
 
