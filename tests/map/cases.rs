@@ -1,7 +1,7 @@
 //! Troubles known from other clustering libraries, each on a small input with its right values.
 
 use gsq::map::{Summary, Tile, project, time_to_zoom, unproject, zoom_to_time};
-use gsq::{Bounds, ErrorKind, Input, Map, MapOptions, Shape};
+use gsq::{Bounds, ErrorKind, Input, Map, MapOptions, QueryOptions, Shape, SizeLaw};
 use gsq_testkit::Rng;
 
 use crate::scene::{all, ids, kind, steps};
@@ -202,6 +202,64 @@ fn a_position_reads_back_as_it_went_in() {
     assert_eq!(project(-270.0, 0.0), project(810.0, 0.0));
     assert_eq!((zoom_to_time(1.0, 512.0), time_to_zoom(0.0, 512.0)), (1.0 / 1024.0, f64::INFINITY));
     assert_eq!(time_to_zoom(1.0 / 256.0, 256.0), 0.0);
+}
+
+#[test]
+fn two_points_do_not_hide_in_a_cluster() {
+    let map = plain(&[0.0, 10.0, 200.0, 210.0, 220.0]);
+    let shown = all(&map.view(QueryOptions::new().min_count(3)).unwrap(), 10.0);
+    let found = shown.iter().map(|c| ((c.lon_lat().0 / PIXEL).round(), c.count, c.below_min_count));
+    assert_eq!(found.collect::<Vec<_>>(), [(0.0, 1, true), (10.0, 1, true), (210.0, 3, false)]);
+}
+
+#[test]
+fn markers_can_be_smaller_without_a_rebuild() {
+    let map = plain(&[0.0, 30.0]);
+    let half = map.view(QueryOptions::new().scale(0.5)).unwrap();
+    assert_eq!(all(&half, 10.0).iter().map(|cluster| cluster.size).collect::<Vec<_>>(), [20.0; 2]);
+    assert_merges(&half, &[(9.41504, 15.0, 2)]);
+    assert_eq!(half.expansion_zoom(2), Ok(Some(10)));
+}
+
+#[test]
+fn price_labels_are_wide_and_low() {
+    let options = MapOptions::new().size(SizeLaw::constant(100.0)).aspect(0.3);
+    assert_merges(&line(options.clone(), &[(0.0, 1.0), (44.0, 1.0)]), &[(11.18442, 22.0, 2)]);
+    let map = Map::build(options, Input::new(&[0.0; 2], &[0.0, -44.0 * PIXEL])).unwrap();
+    assert_merges(&map, &[(9.44746, 0.0, 2)]);
+    let hit = |east: f64, north: f64| map.pick(east * PIXEL, north * PIXEL, 10.0, 0.0).unwrap().is_some();
+    assert_eq!([hit(49.0, 14.0), hit(51.0, 0.0), hit(0.0, 16.0)], [true, false, false]);
+}
+
+#[test]
+fn a_cluster_has_an_outline() {
+    let mut outline = Vec::new();
+    for west in [0.0, 180.0 - 10.0 * PIXEL] {
+        let lon = [0.0, 20.0, 0.0, 5.0].map(|east| west + east * PIXEL);
+        let map = Map::build(MapOptions::new(), Input::new(&lon, &[0.0, 0.0, -20.0 * PIXEL, -5.0 * PIXEL]))
+            .unwrap();
+        map.outline(6, &mut outline).unwrap();
+        assert_eq!(outline.iter().map(|vertex| vertex.row).collect::<Vec<_>>(), [2, 1, 0]);
+        assert!((outline[1].lon_lat().0 - lon[1]).abs() < 1e-9);
+    }
+}
+
+#[test]
+fn fitting_to_the_data_takes_the_narrowest_box() {
+    let lon = [-157.9, -118.2, -74.0, -0.1, 13.4, 174.8];
+    let map = Map::build(MapOptions::new(), Input::new(&lon, &[0.0; 6])).unwrap();
+    assert_eq!(map.bounds(10), Ok(Bounds::new(174.8, 0.0, 13.4, 0.0)));
+}
+
+#[test]
+fn a_stack_can_be_spread_out() {
+    let map = plain(&[0.0; 25]);
+    let places: Vec<_> = map.spread(48, 0, 100).unwrap().map(|row| (row.x, row.y)).collect();
+    assert_eq!(places.len(), 25);
+    for (index, (x, y)) in places.iter().enumerate() {
+        assert!(x.hypot(*y) < 200.0);
+        assert!(places[..index].iter().all(|other| (x - other.0).abs().max((y - other.1).abs()) > 40.0));
+    }
 }
 
 #[test]

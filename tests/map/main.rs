@@ -3,8 +3,13 @@
 mod aspect;
 mod build;
 mod cases;
+mod damaged;
 mod deep;
+mod mvt;
 mod promises;
 mod saved;
 mod scan;
 mod scene;
+mod screen;
+mod shapes;
+mod views;

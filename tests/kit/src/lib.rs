@@ -1,6 +1,7 @@
 //! What gsq's tests, fuzzers and benchmarks share.
 
 pub mod brute;
+pub mod camera;
 pub mod churn;
 pub mod heap;
 pub mod shapes;
