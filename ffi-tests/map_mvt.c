@@ -10,10 +10,14 @@ static const char *const LABELS[] = {"inn", "spa"}, *const NAMES[] = {"Ås", NUL
 static unsigned char bytes[2000];
 static size_t size, bad_row;
 
-static bool holds(const char *text) {
-    for (size_t at = 0; at + strlen(text) <= size; at++)
-        if (!memcmp(bytes + at, text, strlen(text))) return true;
+static bool holds_bytes(const char *wanted, size_t length) {
+    for (size_t at = 0; at + length <= size; at++)
+        if (!memcmp(bytes + at, wanted, length)) return true;
     return false;
+}
+
+static bool holds(const char *text) {
+    return holds_bytes(text, strlen(text));
 }
 
 static gsq_status write_tile(const gsq_map *map, const gsq_property *properties, size_t count) {
@@ -35,6 +39,11 @@ static void columns_become_properties(const gsq_map *map, const gsq_map *rows) {
     CHECK(holds("\x22\x02\x28\x17") && holds("\x22\x02\x28\x64"));
     OK(write_tile(rows, PROPERTIES, LENGTH(PROPERTIES)));
     CHECK(holds("Ås") && holds("Berg") && holds("gsq_size") && holds("below_min_count") && !holds("point_count"));
+    gsq_property open = {.name = "open", .kind = GSQ_PROPERTY_BOOLEAN};
+    open.numbers.values = (double[]){NAN, NAN, 0, NAN};
+    OK(write_tile(rows, &open, 1));
+    /* The value false, whose last byte is 0. */
+    CHECK(holds("open") && holds_bytes("\x22\x02\x38", 4));
     OK(gsq_map_mvt(map, &(gsq_tile){10, 0, 0, 0, 0}, NULL, NULL, 0, &size, NULL));
     CHECK(size == 0);
 }
@@ -54,7 +63,7 @@ static void bad_columns(const gsq_map *map, const gsq_map *rows) {
     CHECK(bad_row == 1);
     bad.name = NULL;
     EXPECT(GSQ_ERROR_NULL_POINTER, write_tile(map, &bad, 1));
-    bad.kind = 4;
+    bad.kind = 5;
     EXPECT(GSQ_ERROR_UNKNOWN_ENUM, write_tile(map, &bad, 1));
     EXPECT(GSQ_ERROR_OUT_OF_RANGE, write_tile(map, (gsq_property[]){PROPERTIES[1], PROPERTIES[1]}, 2));
 }

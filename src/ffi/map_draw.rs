@@ -33,7 +33,7 @@ pub struct gsq_cluster {
     pub lat: f64,
     /// The sum of its rows' weights.
     pub weight: f64,
-    /// Its side or diameter in pixels, padding included.
+    /// Its width in pixels, padding included. Draw it `size - padding` wide, and the map's aspect times that high.
     pub size: f64,
     /// Its name in this map.
     pub id: gsq_cluster_id,

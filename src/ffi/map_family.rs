@@ -213,8 +213,9 @@ pub unsafe extern "C" fn gsq_map_run(
 
 /// Tells the narrowest box round a cluster's rows, which crosses the antimeridian where that makes it narrower.
 ///
-/// It takes logarithmic time, but reads the rows of a live map, and those that span over half the world. More than
-/// 65,536 rows that leave no gap of 0.36 degrees may get a box that is too wide by less than that.
+/// It takes logarithmic time, but reads the rows of a live map, and those that span over half the world.
+/// For a cluster of over 65,536 rows whose longitudes leave no gap as wide as 0.36 degrees, the box may be up to
+/// that much wider than the narrowest.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_map_bounds(
     map: *const gsq_map,

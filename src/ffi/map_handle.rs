@@ -126,6 +126,7 @@ impl gsq_query_options {
 ///
 /// The handle lies in `storage`, which must not be the one that an opened `map` lies in. It lasts as long as both
 /// do, also across rebuilds and commits, and needs no destroying. A view of a view has the new options alone.
+/// Saving or filtering a view works on the map itself, and the result does not keep the options.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_map_view(
     map: *const gsq_map,

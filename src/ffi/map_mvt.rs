@@ -18,15 +18,18 @@ use crate::map::mvt::{Feature, Value, Writer};
 
 /// What a column holds, and what is made of it.
 pub type gsq_property_kind = u32;
-/// `numbers`, on lone points.
+/// `numbers`, on lone points. One that is infinite is left out, like one that is missing.
 pub const GSQ_PROPERTY_NUMBER: gsq_property_kind = 0;
 /// `labels`, on lone points.
 pub const GSQ_PROPERTY_TEXT: gsq_property_kind = 1;
 /// As `GSQ_PROPERTY_NUMBER`, and every marker has the sum over its rows as `sum_NAME`.
 pub const GSQ_PROPERTY_SUM: gsq_property_kind = 2;
 /// As `GSQ_PROPERTY_TEXT`, and every marker has `top_category`, the commonest label among its rows, and
-/// `categories`, a JSON object of their counts as text. At most one property is of this kind.
+/// `categories`, a JSON object of their counts as text. A tie goes to the lower code. A second property of this
+/// kind gets `GSQ_ERROR_OUT_OF_RANGE`.
 pub const GSQ_PROPERTY_CATEGORY: gsq_property_kind = 3;
+/// `numbers`, on lone points, as false for 0 and true for any other that is not missing.
+pub const GSQ_PROPERTY_BOOLEAN: gsq_property_kind = 4;
 
 /// In `codes`: the row has no text.
 pub const GSQ_NO_LABEL: u32 = 4294967295;
@@ -34,7 +37,7 @@ pub const GSQ_NO_LABEL: u32 = 4294967295;
 /// A column that a tile's markers carry. Its arrays are read only for the rows in the tile.
 #[repr(C)]
 pub struct gsq_property {
-    /// In UTF-8.
+    /// In UTF-8. Of two properties with one name, a lone point has the last that is not missing.
     pub name: *const c_char,
     /// Says which of the following fields are read.
     pub kind: gsq_property_kind,
@@ -123,7 +126,9 @@ impl gsq_property {
         // SAFETY: passed on to the caller.
         unsafe {
             let values = match self.kind {
-                GSQ_PROPERTY_NUMBER | GSQ_PROPERTY_SUM => Values::Numbers(Column::new(self.numbers, rows)?),
+                GSQ_PROPERTY_NUMBER | GSQ_PROPERTY_SUM | GSQ_PROPERTY_BOOLEAN => {
+                    Values::Numbers(Column::new(self.numbers, rows)?)
+                }
                 GSQ_PROPERTY_TEXT | GSQ_PROPERTY_CATEGORY => Values::Texts(Labels {
                     codes: (!self.codes.is_null()).then(|| array(self.codes, rows)).transpose()?,
                     labels: array(self.labels, self.label_count as usize)?,
@@ -149,7 +154,12 @@ unsafe fn describe(
     for property in properties.iter().filter(|_| is_alone) {
         // SAFETY: passed on to the caller.
         match unsafe { property.checked(rows) }? {
-            (name, Values::Numbers(numbers)) => feature.set(name, Value::Number(numbers.get(row)))?,
+            (name, Values::Numbers(numbers)) => {
+                let number = numbers.get(row);
+                let is_boolean = property.kind == GSQ_PROPERTY_BOOLEAN && !number.is_nan();
+                feature
+                    .set(name, if is_boolean { Value::Bool(number != 0.0) } else { Value::Number(number) })?;
+            }
             (name, Values::Texts(texts)) => {
                 let Some(code) = bad_row.at(row, texts.code(row))? else { continue };
                 feature.set(name, Value::Text(bad_row.at(row, texts.label(code))?))?;
@@ -168,6 +178,7 @@ unsafe fn describe(
 
 /// Writes a tile in the Mapbox Vector Tile format, not compressed, into a buffer of `capacity` bytes, and sets
 /// `*size` to its length. An empty tile has none. It allocates, from the allocator in `options`, which may be NULL.
+/// A short buffer still gets the full length, at the full cost, so start with 64 KB and not with 0.
 ///
 /// The tile has one layer, `clusters`, with a point for each marker of `gsq_map_tile`. That point lies inside the
 /// extent of exactly one tile of a zoom, and its id is the cluster's. Every marker has `weight`, `size` and

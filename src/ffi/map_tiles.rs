@@ -44,7 +44,7 @@ pub type gsq_tile_visitor =
     Option<unsafe extern "C" fn(context: *mut c_void, cluster: *const gsq_tile_cluster) -> c_int>;
 
 /// As `gsq_cluster_visitor`, for a list of tiles.
-pub type gsq_tiles_visitor =
+pub type gsq_tile_list_visitor =
     Option<unsafe extern "C" fn(context: *mut c_void, tile: *const gsq_tile) -> c_int>;
 
 fn extent_or_default(extent: u32) -> u32 {
@@ -131,7 +131,7 @@ pub unsafe extern "C" fn gsq_map_visit_tiles(
     z: u32,
     extent: u32,
     buffer: u32,
-    visit: gsq_tiles_visitor,
+    visit: gsq_tile_list_visitor,
     context: *mut c_void,
 ) -> gsq_status {
     // SAFETY: the header's contract.

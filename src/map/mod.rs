@@ -71,7 +71,7 @@ pub struct Cluster {
     pub y: f64,
     /// The sum of its rows' weights.
     pub weight: f64,
-    /// Its side or diameter in pixels, padding included.
+    /// Its width in pixels, padding included. Draw it `size - padding` wide, and the map's aspect times that high.
     pub size: f64,
     /// How many rows it holds.
     pub count: u32,
@@ -123,7 +123,7 @@ impl<'a> Map<'a> {
     }
 
     /// The same map, answering under other options. It costs next to nothing, so one can be made for each frame.
-    /// A view of a view has the new options alone.
+    /// A view of a view has the new options alone, and saving or filtering a view does not keep them.
     ///
     /// ```
     /// use gsq::{Bounds, Input, Map, MapOptions, QueryOptions};

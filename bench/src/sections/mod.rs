@@ -14,6 +14,7 @@ mod range_tree;
 mod scale;
 mod shapes;
 mod speed;
+mod tilted;
 mod updates;
 mod viewports;
 
@@ -38,6 +39,7 @@ pub const ALL: &[Section] = &[
     usual("speed", speed::run),
     usual("memory", memory::run),
     usual("viewports", viewports::run),
+    usual("tilted", tilted::run),
     usual("quality", quality::run),
     usual("filter", updates::filter),
     usual("rebuild", updates::rebuild),
