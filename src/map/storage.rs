@@ -198,8 +198,16 @@ impl<'a> Tree<'a> {
         }
     }
 
-    /// The nodes alive at a moment whose markers meet a window.
+    /// Asks for a node that a walk will reach soon.
     #[inline]
+    pub fn fetch(&self, node: Node) {
+        if let Self::Frozen(frozen) = self {
+            frozen.tables.fetch_family(node);
+        }
+    }
+
+    /// The nodes alive at a moment whose markers meet a window.
+    #[inline(always)]
     pub fn search(
         &self,
         options: &MapOptions,
@@ -230,9 +238,13 @@ impl<'a> Tree<'a> {
         }
     }
 
-    /// Visits a node's rows with their positions.
+    /// Visits a node's rows with their positions, in any order.
     pub fn for_each_row(&self, node: Node, mut visit: impl FnMut(Row, Point)) {
         match self {
+            // The root's rows can be read as they lie in memory.
+            Self::Frozen(FrozenTree { tables, .. }) if tables.root() == Some(node) => {
+                (0..tables.kept).map(Node).for_each(|leaf| visit(tables.row(leaf), tables.point(leaf)));
+            }
             // Without a mask a row is its own leaf, and reading a run is several times as fast as walking.
             Self::Frozen(FrozenTree { tables, .. }) if tables.kept == tables.rows => {
                 tables.rows_at(tables.run(node)).for_each(|row| visit(row, tables.point(Node(row.0))));

@@ -208,6 +208,17 @@ impl Tables<'_> {
         fetch(self.records, node.index());
     }
 
+    /// Asks for all that a walk through the tree reads of a node.
+    #[inline]
+    pub fn fetch_family(&self, node: Node) {
+        self.fetch(node);
+        fetch(self.parents, node.index());
+        if node >= self.first_merge() {
+            fetch(self.times, self.merge(node));
+            fetch(self.children, self.merge(node));
+        }
+    }
+
     #[inline]
     pub fn point(&self, node: Node) -> Point {
         self.record(node).point()

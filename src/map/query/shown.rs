@@ -7,7 +7,7 @@ use crate::map::window::Window;
 use crate::rule::glyph::Point;
 
 /// A marker, and whether it is a row of a cluster below the least count.
-pub(super) type Shown = (Found, bool);
+type Shown = (Found, bool);
 
 #[derive(Clone)]
 pub(super) struct ShownIn<'a> {
@@ -60,7 +60,8 @@ impl ShownIn<'_> {
 
 impl Map<'_> {
     /// On a world that wraps, `window` must wrap too.
-    #[inline(never)]
+    // A search is over a kilobyte, and each call that returned it would copy it.
+    #[inline(always)]
     pub(super) fn shown_in(&self, window: Window, moment: Moment) -> ShownIn<'_> {
         let mut searched = moment;
         if self.query.has_min_count() {
@@ -72,14 +73,14 @@ impl Map<'_> {
 
     /// Whether a marker meets a window, by the same arithmetic as in a search.
     #[inline]
-    pub(super) fn meets(&self, window: &Window, Point { x, y, .. }: Point, size: f64, time: f64) -> bool {
+    fn meets(&self, window: &Window, Point { x, y, .. }: Point, size: f64, time: f64) -> bool {
         let reach = [time / 2.0, time / 2.0 * self.settings().aspect];
         !window.misses([x, y], [x, y], reach.map(|reach| reach * size))
     }
 
     /// A cluster's marker, enlarged so many times, covers the markers of all its `count` rows. Each merge joins
     /// markers that touch, so it moves a centre by less than a side, and a row is in fewer than `count` merges.
-    pub(super) fn widening(&self, count: u32) -> f64 {
+    fn widening(&self, count: u32) -> f64 {
         2.0 * f64::from(count) * self.settings().size.greatest_fall()
     }
 }

@@ -1,8 +1,6 @@
 //! What a tile draws, and which tiles draw anything.
 
-use core::ops::RangeInclusive;
-
-use super::shown::{Shown, ShownIn};
+use super::shown::ShownIn;
 use crate::error::{ErrorKind, Result};
 use crate::map::hierarchy::Moment;
 use crate::map::window::Window;
@@ -41,6 +39,7 @@ pub struct TileCluster {
 }
 
 impl Tile {
+    #[inline]
     fn across(&self) -> f64 {
         f64::from(1u32 << self.z)
     }
@@ -56,6 +55,7 @@ impl Tile {
         Window::flat(west, north, east, south)
     }
 
+    #[inline]
     fn place(&self, cluster: Cluster, world: i8) -> TileCluster {
         let offset = |at: f64, index: u32| (at * self.across() - f64::from(index)) * f64::from(self.extent);
         let index = |at: f64| ((at * self.across()) as u32).min((1 << self.z) - 1);
@@ -77,25 +77,28 @@ struct Area<'a> {
 }
 
 impl<'a> Area<'a> {
-    /// The copies of the world that may reach it, from west to east.
-    fn worlds(&self) -> RangeInclusive<i8> {
-        if self.map.settings().wraps { -1..=1 } else { 0..=0 }
-    }
-
     /// The markers that reach it in any copy of the world.
     fn search(&self) -> ShownIn<'a> {
         let window = if self.map.settings().wraps { self.window.wrapped() } else { self.window };
         self.map.shown_in(window, self.moment)
     }
 
-    fn meets_in(&self, world: i8, point: Point, size: f64) -> bool {
-        let (Window { min_x, max_x, .. }, shift) = (self.window, f64::from(world));
-        let window = Window { min_x: min_x - shift, max_x: max_x - shift, ..self.window };
-        self.map.meets(&window, point, size, self.moment.time)
+    /// A bit for each copy of the world in which a marker's centre lies at most its reach to the side of the area.
+    /// From the lowest, they are the copy to the west, the world itself and the copy to the east.
+    #[inline]
+    fn worlds(&self, x: f64, size: f64) -> u8 {
+        let (Window { min_x, max_x, .. }, reach) = (self.window, self.moment.time / 2.0 * size);
+        let meets = |shift: f64| u8::from((x >= min_x - shift - reach) & (x <= max_x - shift + reach));
+        if self.map.settings().wraps {
+            meets(-1.0) | meets(0.0) << 1 | meets(1.0) << 2
+        } else {
+            meets(0.0) << 1
+        }
     }
 
-    fn meets(&self, point: Point, size: f64) -> bool {
-        self.worlds().any(|world| self.meets_in(world, point, size))
+    fn meets(&self, Point { x, y, .. }: Point, size: f64) -> bool {
+        let reach = self.moment.time / 2.0 * self.map.settings().aspect * size;
+        y >= self.window.min_y - reach && y <= self.window.max_y + reach && self.worlds(x, size) != 0
     }
 }
 
@@ -105,23 +108,24 @@ pub struct TileClusters<'a> {
     tile: Tile,
     area: Area<'a>,
     shown: ShownIn<'a>,
-    /// The last marker found, and the copies of the world in which it is still to be tried.
-    pending: Option<(Shown, RangeInclusive<i8>)>,
+    /// The last cluster found, and the [`worlds`](Area::worlds) in which it is still to be drawn.
+    cluster: Cluster,
+    worlds: u8,
 }
 
 impl Iterator for TileClusters<'_> {
     type Item = TileCluster;
 
+    #[inline]
     fn next(&mut self) -> Option<TileCluster> {
-        loop {
-            if let Some(((found, below), worlds)) = &mut self.pending
-                && let Some(world) =
-                    worlds.find(|&world| self.area.meets_in(world, found.marker.point, found.size))
-            {
-                return Some(self.tile.place(self.area.map.complete(*found, *below), world));
-            }
-            self.pending = Some((self.shown.next()?, self.area.worlds()));
+        while self.worlds == 0 {
+            let (found, below_min_count) = self.shown.next()?;
+            self.cluster = self.area.map.complete(found, below_min_count);
+            self.worlds = self.area.worlds(found.marker.point.x, found.size);
         }
+        let world = self.worlds.trailing_zeros() as i8 - 1;
+        self.worlds &= self.worlds - 1;
+        Some(self.tile.place(self.cluster, world))
     }
 }
 
@@ -221,7 +225,7 @@ impl Map<'_> {
     /// If there is no such tile, its extent is 0, or the map is planar.
     pub fn tile(&self, tile: Tile) -> Result<TileClusters<'_>> {
         let area = Area { map: self, moment: self.moment_of(tile)?, window: tile.window(1) };
-        Ok(TileClusters { tile, area, shown: area.search(), pending: None })
+        Ok(TileClusters { tile, area, shown: area.search(), cluster: Cluster::default(), worlds: 0 })
     }
 
     /// The tiles of zoom `z` for which [`tile`](Self::tile) gives anything, in the order of their quadkeys. The time

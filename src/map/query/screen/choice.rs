@@ -13,6 +13,8 @@ const SIDES: f64 = 5.0;
 /// A cluster is not shown whole if its marker, laid on the ground, reaches this share of the way to the camera.
 /// Near the horizon the local time grows without limit, and such a cluster would take rows from the foreground.
 const DEEPEST: f64 = 0.25;
+/// So many of the search's nodes are fetched together.
+const BATCH: usize = 16;
 
 /// A marker on the screen.
 #[derive(Clone, Copy, Debug, Default)]
@@ -73,11 +75,26 @@ impl<'a> Chooser<'a> {
         let (law, Moment { merged, time }) = (&self.map.settings().size, self.coarsest);
         let widened = Moment { merged, time: time * (2.0 * SIDES + 1.0) * self.fall };
         let mut search = self.tree.search(&self.map.options, self.window, widened);
-        while let Some(top) = search.next(law) {
-            let mut walk = Walk::new(&self.tree, top.node);
-            while let Some(node) = walk.next(&self.tree, |node| self.enters(node)) {
-                self.place(node).into_iter().for_each(&mut visit);
+        loop {
+            // The time goes to cache misses, so nodes are asked for well before they are read.
+            let tops = core::iter::from_fn(|| search.next(law)).map(|top| top.node).take(BATCH);
+            let tops: heapless::Vec<Node, BATCH> = tops.inspect(|&top| self.tree.fetch(top)).collect();
+            tops.iter().for_each(|&top| self.choose_within(top, &mut visit));
+            if !tops.is_full() {
+                return;
             }
+        }
+    }
+
+    fn choose_within(&self, top: Node, visit: &mut impl FnMut(Placed)) {
+        let tree = &self.tree;
+        let mut walk = Walk::new(tree, top);
+        let enters = |node| {
+            tree.children(node).into_iter().flatten().for_each(|child| tree.fetch(child));
+            self.enters(node)
+        };
+        while let Some(node) = walk.next(tree, enters) {
+            self.place(node).into_iter().for_each(&mut *visit);
         }
     }
 
