@@ -21,7 +21,8 @@ static bool holds(const char *text) {
 }
 
 static gsq_status write_tile(const gsq_map *map, const gsq_property *properties, size_t count) {
-    gsq_mvt_options options = {.struct_size = sizeof options, .properties = properties, .property_count = count};
+    gsq_mvt_options options = {
+        .struct_size = sizeof options, .properties = properties, .property_count = count};
     return gsq_map_mvt(map, &TILE, &options, bytes, sizeof bytes, &size, &bad_row);
 }
 
@@ -38,7 +39,8 @@ static void columns_become_properties(const gsq_map *map, const gsq_map *rows) {
     /* The values 23 and 100, as unsigned integers. */
     CHECK(holds("\x22\x02\x28\x17") && holds("\x22\x02\x28\x64"));
     OK(write_tile(rows, PROPERTIES, LENGTH(PROPERTIES)));
-    CHECK(holds("Ås") && holds("Berg") && holds("gsq_size") && holds("below_min_count") && !holds("point_count"));
+    CHECK(holds("Ås") && holds("Berg") && holds("gsq_size") && holds("below_min_count") &&
+          !holds("point_count"));
     gsq_property open = {.name = "open", .kind = GSQ_PROPERTY_BOOLEAN};
     open.numbers.values = (double[]){NAN, NAN, 0, NAN};
     OK(write_tile(rows, &open, 1));

@@ -80,7 +80,8 @@ int main(void) {
 
     a_map_keeps_its_pool(plain, points);
     pthread_t threads[2];
-    for (size_t i = 0; i < 2; i++) CHECK(!pthread_create(&threads[i], NULL, filter_with_own_allocator, plain));
+    for (size_t i = 0; i < 2; i++)
+        CHECK(!pthread_create(&threads[i], NULL, filter_with_own_allocator, plain));
     for (size_t i = 0; i < 2; i++) CHECK(!pthread_join(threads[i], NULL));
     CHECK(heap.requests == requests);
     gsq_map_destroy(plain);

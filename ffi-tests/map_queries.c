@@ -20,7 +20,8 @@ static size_t count_at(const gsq_map *map, double zoom, uint32_t flags) {
 }
 
 static void a_least_count(void) {
-    const town line[] = {{0, 0, 1}, {10 * PIXEL, 0, 1}, {200 * PIXEL, 0, 1}, {210 * PIXEL, 0, 1}, {220 * PIXEL, 0, 1}};
+    const town line[] = {
+        {0, 0, 1}, {10 * PIXEL, 0, 1}, {200 * PIXEL, 0, 1}, {210 * PIXEL, 0, 1}, {220 * PIXEL, 0, 1}};
     gsq_map *map = build_map(NULL, points_of(line, 5), NULL), *filtered;
     gsq_map_storage storage;
     const gsq_map *view = view_of(map, (gsq_query_options){.min_count = 3}, &storage);
@@ -44,7 +45,8 @@ static void a_least_count(void) {
 static void a_scale_and_missing_values(void) {
     gsq_map *map = build_map(NULL, points_of((town[]){{0, 0, 1}, {30 * PIXEL, 0, 1}}, 2), NULL);
     gsq_map_storage storage;
-    const gsq_map *view = view_of(map, (gsq_query_options){.scale = 0.5, .flags = GSQ_QUERY_SKIP_MISSING}, &storage);
+    const gsq_map *view =
+        view_of(map, (gsq_query_options){.scale = 0.5, .flags = GSQ_QUERY_SKIP_MISSING}, &storage);
     gsq_cluster cluster;
     gsq_lifetime lifetime;
     OK(gsq_map_cluster_of(view, 1, 10, &cluster));
@@ -55,7 +57,8 @@ static void a_scale_and_missing_values(void) {
     gsq_column column = {(double[]){NAN, 4}, 0};
     gsq_summary summary;
     size_t count;
-    EXPECT(GSQ_ERROR_NOT_FINITE, gsq_map_summarize(map, &column, (uint32_t[]){2}, 1, &summary, 1, &count, NULL));
+    EXPECT(GSQ_ERROR_NOT_FINITE,
+           gsq_map_summarize(map, &column, (uint32_t[]){2}, 1, &summary, 1, &count, NULL));
     OK(gsq_map_summarize(view, &column, (uint32_t[]){2}, 1, &summary, 1, &count, NULL));
     CHECK(summary.sum == 4 && summary.min == 4);
 
@@ -142,7 +145,9 @@ static gsq_camera tilted_camera(void) {
     const double unit = 32768, x = 1, y = 0.4777, sine = 0.8660254, w = 900 + y * unit * sine;
     return (gsq_camera){{2.25 * unit, 0, 0, 0, 0, -1.5 * unit, -sine * unit, -sine * unit, 0, 3 * sine * unit,
                          -0.5 * unit, -0.5 * unit, -2.25 * unit * x, 1.5 * unit * y, w - 24, w},
-                        800, 600, 0};
+                        800,
+                        600,
+                        0};
 }
 
 static void a_tilted_view(const gsq_map *map) {

@@ -634,7 +634,7 @@ typedef struct gsq_cluster {
      */
     double weight;
     /**
-     * Its side or diameter in pixels, padding included.
+     * Its width in pixels, padding included. Draw it `size - padding` wide, and the map's aspect times that high.
      */
     double size;
     /**
@@ -782,7 +782,7 @@ typedef uint32_t gsq_property_kind;
  */
 typedef struct gsq_property {
     /**
-     * In UTF-8.
+     * In UTF-8. Of two properties with one name, a lone point has the last that is not missing.
      */
     const char *name;
     /**
@@ -957,7 +957,7 @@ typedef int (*gsq_tile_visitor)(void *context, const struct gsq_tile_cluster *cl
 /**
  * As `gsq_cluster_visitor`, for a list of tiles.
  */
-typedef int (*gsq_tiles_visitor)(void *context, const struct gsq_tile *tile);
+typedef int (*gsq_tile_list_visitor)(void *context, const struct gsq_tile *tile);
 
 /**
  * What a commit did to a cluster: one of the `GSQ_CHANGE_` values.
@@ -1293,7 +1293,7 @@ typedef struct gsq_link {
 #define GSQ_NO_CLUSTER 4294967295
 
 /**
- * `numbers`, on lone points.
+ * `numbers`, on lone points. One that is infinite is left out, like one that is missing.
  */
 #define GSQ_PROPERTY_NUMBER 0
 
@@ -1309,9 +1309,15 @@ typedef struct gsq_link {
 
 /**
  * As `GSQ_PROPERTY_TEXT`, and every marker has `top_category`, the commonest label among its rows, and
- * `categories`, a JSON object of their counts as text. At most one property is of this kind.
+ * `categories`, a JSON object of their counts as text. A tie goes to the lower code. A second property of this
+ * kind gets `GSQ_ERROR_OUT_OF_RANGE`.
  */
 #define GSQ_PROPERTY_CATEGORY 3
+
+/**
+ * `numbers`, on lone points, as false for 0 and true for any other that is not missing.
+ */
+#define GSQ_PROPERTY_BOOLEAN 4
 
 /**
  * It is gone. A merge's id is now unknown.
@@ -1685,8 +1691,9 @@ GSQ_API gsq_status gsq_map_run(const struct gsq_map *map, gsq_cluster_id id, siz
 /**
  * Tells the narrowest box round a cluster's rows, which crosses the antimeridian where that makes it narrower.
  *
- * It takes logarithmic time, but reads the rows of a live map, and those that span over half the world. More than
- * 65,536 rows that leave no gap of 0.36 degrees may get a box that is too wide by less than that.
+ * It takes logarithmic time, but reads the rows of a live map, and those that span over half the world.
+ * For a cluster of over 65,536 rows whose longitudes leave no gap as wide as 0.36 degrees, the box may be up to
+ * that much wider than the narrowest.
  */
 GSQ_API
 gsq_status gsq_map_bounds(const struct gsq_map *map,
@@ -1732,6 +1739,7 @@ gsq_status gsq_map_merges(const struct gsq_map *map,
  *
  * The handle lies in `storage`, which must not be the one that an opened `map` lies in. It lasts as long as both
  * do, also across rebuilds and commits, and needs no destroying. A view of a view has the new options alone.
+ * Saving or filtering a view works on the map itself, and the result does not keep the options.
  */
 GSQ_API
 gsq_status gsq_map_view(const struct gsq_map *map,
@@ -1742,6 +1750,7 @@ gsq_status gsq_map_view(const struct gsq_map *map,
 /**
  * Writes a tile in the Mapbox Vector Tile format, not compressed, into a buffer of `capacity` bytes, and sets
  * `*size` to its length. An empty tile has none. It allocates, from the allocator in `options`, which may be NULL.
+ * A short buffer still gets the full length, at the full cost, so start with 64 KB and not with 0.
  *
  * The tile has one layer, `clusters`, with a point for each marker of `gsq_map_tile`. That point lies inside the
  * extent of exactly one tile of a zoom, and its id is the cluster's. Every marker has `weight`, `size` and
@@ -1916,7 +1925,7 @@ gsq_status gsq_map_visit_tiles(const struct gsq_map *map,
                                uint32_t z,
                                uint32_t extent,
                                uint32_t buffer,
-                               gsq_tiles_visitor visit,
+                               gsq_tile_list_visitor visit,
                                void *context);
 
 /**

@@ -226,7 +226,7 @@ impl<'a> Map<'a> {
             size: found.size * self.query.scale,
             count,
             row: lead.0,
-            never_splits: found.on_one_spot & ((count == 1) | (self.min_time == 0.0)),
+            never_splits: found.on_one_spot & ((count == 1) | self.settings().max_zoom.is_none()),
             below_min_count,
         }
     }

@@ -96,6 +96,12 @@ impl FrozenTree<'_> {
         let id = self.tables.id_given(node, marker.lead);
         Found { node, id, marker, size, on_one_spot: node < self.after_stacks }
     }
+
+    #[inline(always)]
+    pub fn next_of(&self, search: &mut frozen::index::search::Search, law: &SizeLaw) -> Option<Found> {
+        let (node, marker, size) = search.next(&self.tables, law)?;
+        Some(self.found(node, self.with_row(marker), size))
+    }
 }
 
 fn found_live(nodes: &Nodes, node: Node, marker: Marker, size: f64) -> Found {
@@ -282,10 +288,7 @@ impl Search<'_> {
     #[inline(always)]
     pub fn next(&mut self, law: &SizeLaw) -> Option<Found> {
         match self {
-            Self::Frozen(tree, search) => {
-                let (node, marker, size) = search.next(&tree.tables, law)?;
-                Some(tree.found(node, tree.with_row(marker), size))
-            }
+            Self::Frozen(tree, search) => tree.next_of(search, law),
             Self::Live(nodes, search) => {
                 let (node, marker, size) = search.next(nodes, law)?;
                 Some(found_live(nodes, node, marker, size))

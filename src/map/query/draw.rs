@@ -42,11 +42,9 @@ pub struct Clusters<'a> {
 impl Iterator for Clusters<'_> {
     type Item = Cluster;
 
-    // Returning each cluster through memory would cost as much as finding it.
     #[inline(always)]
     fn next(&mut self) -> Option<Cluster> {
-        let (found, below_min_count) = self.shown.next()?;
-        Some(self.shown.map.complete(found, below_min_count))
+        self.shown.next_cluster()
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {

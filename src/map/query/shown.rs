@@ -1,9 +1,9 @@
 //! The markers that a window shows. Every query by place is built on this.
 
-use crate::map::Map;
 use crate::map::hierarchy::{Moment, Walk};
 use crate::map::storage::{Found, Search};
 use crate::map::window::Window;
+use crate::map::{Cluster, Map};
 use crate::rule::glyph::Point;
 
 /// A marker, and whether it is a row of a cluster below the least count.
@@ -11,27 +11,46 @@ type Shown = (Found, bool);
 
 #[derive(Clone)]
 pub(super) struct ShownIn<'a> {
-    pub map: &'a Map<'a>,
+    map: &'a Map<'a>,
     search: Search<'a>,
     window: Window,
     time: f64,
+    splits_small: bool,
     /// The rest of the rows of a cluster below the least count.
     rows: Walk,
 }
 
 impl ShownIn<'_> {
-    // Returning each marker through memory would cost as much as finding it.
     #[inline(always)]
     pub fn next(&mut self) -> Option<Shown> {
-        if self.map.query.has_min_count() {
+        if self.splits_small {
             return self.next_under_min_count();
         }
         Some((self.search.next(&self.map.settings().size)?, false))
     }
 
+    /// The next marker as a cluster. Passing it through memory would cost as much as finding it, and the
+    /// compiler does that if the usual case shares its result with a call. So each arm makes its own.
+    #[inline(always)]
+    pub fn next_cluster(&mut self) -> Option<Cluster> {
+        match &mut self.search {
+            Search::Frozen(tree, search) if !self.splits_small => {
+                Some(self.map.complete(tree.next_of(search, &self.map.settings().size)?, false))
+            }
+            _ => self
+                .next_out_of_line()
+                .map(|(found, below_min_count)| self.map.complete(found, below_min_count)),
+        }
+    }
+
+    #[inline(never)]
+    fn next_out_of_line(&mut self) -> Option<Shown> {
+        self.next()
+    }
+
     /// How many more there are at least.
     pub fn known(&self) -> usize {
-        if self.map.query.has_min_count() { 0 } else { self.search.known() }
+        if self.splits_small { 0 } else { self.search.known() }
     }
 
     #[inline(never)]
@@ -63,17 +82,17 @@ impl Map<'_> {
     // A search is over a kilobyte, and each call that returned it would copy it.
     #[inline(always)]
     pub(super) fn shown_in(&self, window: Window, moment: Moment) -> ShownIn<'_> {
-        let mut searched = moment;
-        if self.query.has_min_count() {
+        let (mut searched, splits_small) = (moment, self.query.has_min_count());
+        if splits_small {
             searched.time *= self.widening(self.query.min_count - 1);
         }
         let search = self.tree().search(&self.options, window, searched);
-        ShownIn { map: self, search, window, time: moment.time, rows: Walk::DONE }
+        ShownIn { map: self, search, window, time: moment.time, splits_small, rows: Walk::DONE }
     }
 
     /// Whether a marker meets a window, by the same arithmetic as in a search.
     #[inline]
-    fn meets(&self, window: &Window, Point { x, y, .. }: Point, size: f64, time: f64) -> bool {
+    pub(crate) fn meets(&self, window: &Window, Point { x, y, .. }: Point, size: f64, time: f64) -> bool {
         let reach = [time / 2.0, time / 2.0 * self.settings().aspect];
         !window.misses([x, y], [x, y], reach.map(|reach| reach * size))
     }
