@@ -139,7 +139,8 @@
 #define GSQ_OPEN_UNVERIFIED 1
 
 /**
- * As an `id_count`: every id of the map, in order. `ids` is then not read. Not for a live map.
+ * As an `id_count`: every id of the map, in order. `ids` is then not read.
+ * A live map gets `GSQ_ERROR_NOT_FROZEN`.
  */
 #define GSQ_ALL_IDS 4294967295
 
@@ -1507,6 +1508,7 @@ gsq_status gsq_map_rebuild(struct gsq_map *map,
 /**
  * Makes a new map of the rows that `map` holds and whose byte in `keep` is not 0, under the same numbers.
  * `keep_count` is the map's `row_count`. Either map may be destroyed first. After an error `*filtered` is NULL.
+ * A live map gets `GSQ_ERROR_NOT_FROZEN`.
  *
  * Only the allocator, the threads, the thread pool and the progress callback are taken from `options`, and the rest
  * from `map`. If `options` is NULL, those that `map` was built with are used, but for the callback. The call then
@@ -1771,7 +1773,7 @@ gsq_status gsq_map_mvt(const struct gsq_map *map,
 
 /**
  * Saves a map into a buffer of `capacity` bytes, and sets `*size` to its length. The bytes are the same on every
- * platform, and every later version of the library opens them.
+ * platform, and every later version of the library opens them. A live map gets `GSQ_ERROR_NOT_FROZEN`.
  */
 GSQ_API
 gsq_status gsq_map_save(const struct gsq_map *map,
@@ -1780,7 +1782,7 @@ gsq_status gsq_map_save(const struct gsq_map *map,
                         size_t *size);
 
 /**
- * `gsq_map_save` through a callback, without a copy.
+ * `gsq_map_save` through a callback, without a copy. A live map gets `GSQ_ERROR_NOT_FROZEN`.
  */
 GSQ_API gsq_status gsq_map_write(const struct gsq_map *map, gsq_writer write, void *context);
 

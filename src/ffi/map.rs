@@ -118,6 +118,7 @@ pub unsafe extern "C" fn gsq_map_rebuild(
 
 /// Makes a new map of the rows that `map` holds and whose byte in `keep` is not 0, under the same numbers.
 /// `keep_count` is the map's `row_count`. Either map may be destroyed first. After an error `*filtered` is NULL.
+/// A live map gets `GSQ_ERROR_NOT_FROZEN`.
 ///
 /// Only the allocator, the threads, the thread pool and the progress callback are taken from `options`, and the rest
 /// from `map`. If `options` is NULL, those that `map` was built with are used, but for the callback. The call then

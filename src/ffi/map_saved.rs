@@ -18,7 +18,7 @@ pub type gsq_writer =
     Option<unsafe extern "C" fn(context: *mut c_void, bytes: *const c_void, size: usize) -> c_int>;
 
 /// Saves a map into a buffer of `capacity` bytes, and sets `*size` to its length. The bytes are the same on every
-/// platform, and every later version of the library opens them.
+/// platform, and every later version of the library opens them. A live map gets `GSQ_ERROR_NOT_FROZEN`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_map_save(
     map: *const gsq_map,
@@ -37,7 +37,7 @@ pub unsafe extern "C" fn gsq_map_save(
     })
 }
 
-/// `gsq_map_save` through a callback, without a copy.
+/// `gsq_map_save` through a callback, without a copy. A live map gets `GSQ_ERROR_NOT_FROZEN`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_map_write(
     map: *const gsq_map,

@@ -22,7 +22,8 @@ pub struct gsq_summary {
 
 const _: () = assert!(size_of::<gsq_summary>() == size_of::<Summary>());
 
-/// As an `id_count`: every id of the map, in order. `ids` is then not read. Not for a live map.
+/// As an `id_count`: every id of the map, in order. `ids` is then not read.
+/// A live map gets `GSQ_ERROR_NOT_FROZEN`.
 pub const GSQ_ALL_IDS: usize = 4294967295;
 
 /// The ids asked for, or `None` for all.
