@@ -7,7 +7,6 @@ use super::queue::{CHUNK, Chunk, Member, SharedPool, Span};
 use super::strips::{EMPTY, Slot, Strips};
 use super::work::{self, Work};
 use crate::error::Result;
-use crate::platform::lanes::prefetch_at;
 use crate::platform::memory::{Buffer, Heap};
 use crate::rule::space::Space;
 
@@ -62,6 +61,20 @@ impl Candidates {
         }
     }
 
+    /// Adds a mask for each of some consecutive slots.
+    #[inline(always)]
+    pub fn add_block(&mut self, [start, first]: [Slot; 2], masks: &[u32], strips: &Strips, round: &Round) {
+        if self.len + masks.len() >= MASKS {
+            self.queue(strips, round);
+        }
+        let mut len = self.len;
+        for (slot, &bits) in (start.0..).zip(masks) {
+            self.masks[len % MASKS] = Mask { bits: bits.into(), slot: Slot(slot), first };
+            len += usize::from(bits != 0);
+        }
+        self.len = len;
+    }
+
     /// Queues every candidate that touches within the round. Each pass takes one bit from every mask.
     #[inline(never)]
     pub fn queue(&mut self, strips: &Strips, round: &Round) {
@@ -70,10 +83,9 @@ impl Candidates {
         while self.len > 0 {
             let count = core::mem::take(&mut self.len).min(MASKS);
             self.work += count as Work * work::CANDIDATE;
-            for mask in &self.masks[..count] {
-                let glyph = glyphs.as_ptr().wrapping_add(other(mask).index());
-                prefetch_at(glyph);
-                prefetch_at(glyph.wrapping_add(1).wrapping_byte_sub(1));
+            // A sweep has just read the glyphs. Merges are all over the plane.
+            if round.first_bucket > 0 {
+                self.masks[..count].iter().for_each(|mask| strips.prefetch_glyph(other(mask)));
             }
             let mut left = 0;
             for index in 0..count {

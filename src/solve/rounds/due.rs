@@ -5,12 +5,11 @@
 
 use core::cmp::Ordering;
 
-use super::queue::{Gone, Member, Pool, Span};
+use super::queue::{CHUNK, Gone, Member, Pool, Span};
 use super::sort::{Order, Sorter};
 use super::strips::{Slot, Strips};
 use super::workers::Worker;
 use crate::error::Result;
-use crate::platform::lanes::prefetch_at;
 use crate::platform::memory::{Buffer, Heap};
 use crate::platform::priority::PriorityQueue;
 use crate::rule::glyph::{Glyph, Id};
@@ -96,13 +95,13 @@ impl Due {
     pub fn take(&mut self, bucket: usize, pool: &mut Pool, workers: &[Worker], gone: &Gone) {
         self.list.clear();
         let mut add = |pairs: &[[Member; 2]]| {
-            let mut len = self.list.len();
-            self.list.resize(len + pairs.len(), Pair::default());
+            let (mut alive, mut len) = ([[Member::default(); 2]; CHUNK], 0);
             for &[a, b] in pairs {
-                self.list[len].slots = [a.slot(), b.slot()];
+                alive[len % CHUNK] = [a, b];
                 len += usize::from(!(gone.holds(a) | gone.holds(b)));
             }
-            self.list.truncate(len);
+            self.list
+                .extend(alive[..len].iter().map(|[a, b]| Pair { contact: 0.0, slots: [a.slot(), b.slot()] }));
         };
         while let Some(pairs) = pool.take(bucket) {
             add(pairs);
@@ -193,7 +192,7 @@ impl Due {
     fn pop_late(&mut self, strips: &Strips, listed: Option<&Late>) -> Option<Pair> {
         while listed.is_none_or(|listed| self.late.peek().is_some_and(|late| late < listed)) {
             let Late { pair, glyphs } = self.late.pop()?;
-            if pair.slots.map(|slot| strips.glyph(slot).id) == glyphs.map(|glyph| glyph.id) {
+            if (0..2).all(|side| strips.glyph(pair.slots[side]).id == glyphs[side].id) {
                 return Some(pair);
             }
         }
@@ -203,10 +202,6 @@ impl Due {
 
 #[inline(always)]
 fn prefetch_glyphs(strips: &Strips, pair: &Pair) {
-    for slot in pair.slots {
-        // A glyph may lie across two cache lines.
-        let glyph = strips.glyphs.as_ptr().wrapping_add(slot.index());
-        prefetch_at(glyph);
-        prefetch_at(glyph.wrapping_add(1).wrapping_byte_sub(1));
-    }
+    strips.prefetch_glyph(pair.slots[0]);
+    strips.prefetch_glyph(pair.slots[1]);
 }

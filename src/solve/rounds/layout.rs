@@ -22,7 +22,7 @@ const REACH_IN_CODES: f64 = 120.0;
 /// Glyphs that are much smaller than the largest lie closer together, so they need lower strips.
 pub(super) fn strip_height(time: f64, mean_size: f64, largest: f64) -> f64 {
     let share = mean_size / largest;
-    time * largest * greater(4.0 * 2.0 * share * share / (1.0 + share), 1.5)
+    time * largest * greater(14.0 * share * share / (1.0 + share), 1.5)
 }
 
 /// The old strips that become one, and the memory from the first of them to the end of the last.

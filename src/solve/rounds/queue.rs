@@ -34,7 +34,7 @@ impl Span {
 
     /// Few enough that the chunks being filled stay in the cache.
     pub fn buckets_for(live: usize) -> usize {
-        (live / 256).clamp(8, 384)
+        (live / 512).clamp(8, 384)
     }
 
     /// Never falls as the contact rises. Contacts before the start are in the first bucket.

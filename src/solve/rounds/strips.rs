@@ -14,7 +14,7 @@
 
 use core::ops::Range;
 
-use crate::platform::lanes::{BLOCK, Codes};
+use crate::platform::lanes::{BLOCK, Codes, prefetch_at};
 use crate::platform::memory::{Buffer, Heap};
 use crate::platform::{greater, lesser, rounded};
 use crate::rule::glyph::{Glyph, Id};
@@ -96,8 +96,15 @@ impl Limits {
         }
     }
 
+    /// True if member `at` can gain a glyph at `value` with no change, as it nearly always can. False at the ends.
+    #[inline(always)]
+    fn allow(sequence: &[Self], at: usize, value: f64) -> bool {
+        let around = sequence.get(at.wrapping_sub(1)..at + 2);
+        matches!(around, Some([last, _, next]) if (last.after <= value) & (value <= next.before))
+    }
+
     /// Keeps the limits true when member `at` gains a glyph at `value`. Returns how many had to change.
-    #[inline]
+    #[inline(never)]
     fn widen(sequence: &mut [Self], at: usize, value: f64) -> usize {
         let (earlier, rest) = sequence.split_at_mut(at);
         let later =
@@ -159,6 +166,14 @@ impl Strips {
         &self.glyphs[slot.index()]
     }
 
+    #[inline(always)]
+    pub fn prefetch_glyph(&self, slot: Slot) {
+        // A glyph may lie across two cache lines.
+        let glyph = self.glyphs.as_ptr().wrapping_add(slot.index());
+        prefetch_at(glyph);
+        prefetch_at(glyph.wrapping_add(1).wrapping_byte_sub(1));
+    }
+
     pub fn live(&self) -> impl Iterator<Item = &Glyph> {
         self.list.iter().flat_map(|strip| &self.glyphs[strip.slots()]).filter(|glyph| glyph.id != EMPTY)
     }
@@ -171,16 +186,23 @@ impl Strips {
     }
 
     /// Puts a merged glyph in one slot of its parts, and empties the other. Returns how many limits had to change.
-    #[inline]
+    #[inline(always)]
     pub fn replace(&mut self, [kept, freed]: [Slot; 2], merged: &Glyph) -> usize {
         self.glyphs[kept.index()] = *merged;
         self.glyphs[freed.index()].id = EMPTY;
         self.largest = greater(self.largest, merged.size);
         self.largest_in[kept.block()] = greater(self.largest_in[kept.block()], merged.size);
         let strip = self.links[kept.block()].strip as usize;
-        let blocks = self.list[strip].blocks();
-        Limits::widen(&mut self.x_limits[blocks.clone()], kept.block() - blocks.start, merged.x)
-            + Limits::widen(&mut self.y_limits, strip, merged.y)
+        let mut changed = 0;
+        if !Limits::allow(&self.x_limits, kept.block(), merged.x) {
+            let blocks = self.list[strip].blocks();
+            changed +=
+                Limits::widen(&mut self.x_limits[blocks.clone()], kept.block() - blocks.start, merged.x);
+        }
+        if !Limits::allow(&self.y_limits, strip, merged.y) {
+            changed += Limits::widen(&mut self.y_limits, strip, merged.y);
+        }
+        changed
     }
 
     /// What [`replace`](Self::replace) leaves to do.

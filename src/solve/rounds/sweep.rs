@@ -14,7 +14,6 @@ use crate::error::Result;
 use crate::platform::jobs::JOB;
 use crate::platform::lanes::{BLOCK, Kernel, Lanes, Unit};
 use crate::platform::{greater, lesser};
-use crate::rule::glyph::Glyph;
 use crate::solve::output::Output;
 
 /// Sweeps all strips, and returns the work that it took. It gives up, with pairs missing, once the pool overflows or
@@ -77,14 +76,13 @@ impl Sweep<'_> {
         let (strips, time, period) = (self.strips, self.round.span.end, self.round.space.period);
         let (first, end) = (block * BLOCK, strips.list[strip].end);
         let glyphs = &strips.glyphs[first..end.min(first + BLOCK)];
-        let (mut near_edge, mut right, next_strip) = (0u32, f64::MIN, strips.y_limits[strip].after);
-        for (lane, glyph) in glyphs.iter().enumerate() {
-            let reach = reach(time, glyph.size + strips.largest);
-            near_edge |= u32::from(glyph.y + reach >= next_strip) << lane;
-            right = greater(right, glyph.x + reach);
-        }
-        self.own_strip::<L>(block, glyphs, right, end);
+        let distance = reach(time, strips.largest_in[block] + strips.largest);
+        // No glyph of this block lies beyond the next block's limit.
+        let right = if first + BLOCK < end { strips.x_limits[block + 1].before + distance } else { f64::MAX };
+        self.own_strip::<L>(block, glyphs.len(), right, end);
 
+        let edge = strips.y_limits[strip].after - distance;
+        let mut near_edge = glyphs.iter().rfold(0u32, |mask, glyph| mask << 1 | u32::from(glyph.y >= edge));
         let query = |lane: usize| Query::new(Slot((first + lane) as u32), &glyphs[lane], [time]);
         while near_edge != 0 {
             let query = query(near_edge.trailing_zeros() as usize);
@@ -103,19 +101,22 @@ impl Sweep<'_> {
 
     /// Compares a block's glyphs with the later slots of their strip, two blocks at a time, as far as `x = right`.
     #[inline(always)]
-    fn own_strip<L: Lanes>(&mut self, block: usize, glyphs: &[Glyph], right: f64, end: usize) {
+    fn own_strip<L: Lanes>(&mut self, block: usize, lanes: usize, right: f64, end: usize) {
         let (strips, own) = (self.strips, &self.strips.codes[block]);
         for other in (block..).step_by(2) {
             let (first, codes) = (other * BLOCK, [&strips.codes[other], &strips.codes[other + 1]]);
             let in_strip = u32::MAX >> (32 - lesser(end - first, 32));
             let largest = greater(strips.largest_in[other], strips.largest_in[other + 1]);
-            for (lane, ((&x, &y), glyph)) in own.x.iter().zip(&own.y).zip(glyphs).enumerate() {
-                let radius = strips.radius(reach(self.round.span.end, glyph.size + largest));
-                let later = if other == block { !1 << lane } else { u32::MAX };
-                let bits = L::within(codes, [x, y], [radius])[0] & in_strip & later;
-                let slot = Slot((block * BLOCK + lane) as u32);
-                self.candidates.add(slot, Slot(first as u32), bits.into(), strips, self.round);
+            let radius = strips.radius(reach(self.round.span.end, strips.largest_in[block] + largest));
+            // In its own block, each glyph has one slot fewer after it than the one before.
+            let (mut later, step) = if other == block { (!1, 1) } else { (u32::MAX, 0) };
+            let mut masks = [0; BLOCK];
+            for (lane, mask) in masks.iter_mut().enumerate() {
+                *mask = L::within(codes, [own.x[lane], own.y[lane]], [radius])[0] & in_strip & later;
+                later <<= step;
             }
+            let slots = [block * BLOCK, first].map(|slot| Slot(slot as u32));
+            self.candidates.add_block(slots, &masks[..lanes], strips, self.round);
             self.candidates.work += BLOCK as Work * work::WINDOW / 2;
             if first + 2 * BLOCK >= end || strips.x_limits[other + 1].after > right {
                 return;
