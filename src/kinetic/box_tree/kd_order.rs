@@ -6,7 +6,7 @@
 use core::cmp::Ordering;
 use core::ops::Range;
 
-use super::slots::{COLUMNS, LEAF, Slot, Slots};
+use super::slots::{COLUMNS, LEAF, Leaf, Slot, Slots};
 use crate::error::Result;
 use crate::kinetic::index::Tick;
 use crate::platform::grid::{Extent, Position, item};
@@ -40,17 +40,28 @@ pub(super) fn sort(
     )?;
 
     // Moving one column at a time needs a word of scratch a slot, and not a second set of leaves.
-    for column in 0..COLUMNS {
-        for (word, from) in spare.iter_mut().zip(keys.iter().map(|&key| item(key))) {
-            *word = leaves[from / LEAF].word(column, from % LEAF);
-        }
-        for (to, &word) in (range.start..).zip(spare.iter()) {
-            leaves[to / LEAF].set_word(column, to % LEAF, word);
-        }
+    let columns: [_; COLUMNS] =
+        [move_column::<0>, move_column::<1>, move_column::<2>, move_column::<3>, move_column::<4>];
+    for move_column in columns {
+        move_column(leaves, range.start, keys, spare);
         tick(live / (2 * COLUMNS))?;
     }
     Slot::each(range.start + live..range.end).for_each(|slot| slots.vacate(slot));
     Ok(live)
+}
+
+/// Puts one column of the keys' glyphs in the slots from `start` on. With the column a constant, the loops are so
+/// short that many of their cache misses overlap.
+fn move_column<const COLUMN: usize>(leaves: &mut [Leaf], start: usize, keys: &[u64], spare: &mut [u64]) {
+    const AHEAD: usize = 32;
+    for (at, (word, from)) in spare.iter_mut().zip(keys.iter().map(|&key| item(key))).enumerate() {
+        let later = keys.get(at + AHEAD).map_or(from, |&key| item(key));
+        leaves[later / LEAF].prefetch_word(COLUMN, later % LEAF);
+        *word = leaves[from / LEAF].word(COLUMN, from % LEAF);
+    }
+    for (to, &word) in (start..).zip(spare.iter()) {
+        leaves[to / LEAF].set_word(COLUMN, to % LEAF, word);
+    }
 }
 
 /// The slot's step along an axis, which `lay_grid` keeps in the key's high half.

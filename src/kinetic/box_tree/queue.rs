@@ -203,9 +203,13 @@ impl Queue {
     fn search_batch(&mut self, store: &Store, slots: impl Iterator<Item = Slot>) {
         let (tree, mut requests, mut count) = (&store.tree, [Request::default(); BATCH], 0);
         for (request, slot) in requests.iter_mut().zip(slots) {
-            let own = tree.slots.get(slot);
-            (request.searcher, request.skip) = (Searcher::new(&own, own.handle < self.first_late), [slot; 2]);
-            count += 1;
+            tree.slots.prefetch(slot);
+            (request.skip, count) = ([slot; 2], count + 1);
+        }
+        // A loop of its own, so that the cache misses overlap.
+        for request in &mut requests[..count] {
+            let own = tree.slots.get(request.skip[0]);
+            request.searcher = Searcher::new(&own, own.handle < self.first_late);
         }
         self.work += batch::search(tree, &mut requests[..count]);
         for request in &requests[..count] {
@@ -213,7 +217,10 @@ impl Queue {
             // A batch has no `Cap::Younger`, so it may have found a partner that should have been capped.
             let needs_no_cap = |found: &Found| {
                 let other = tree.slots.get(found.slot);
-                (other.size <= own.size) | (other.handle <= own.handle) | (own.handle < self.first_late)
+                tree.equal_squares
+                    || (other.size <= own.size)
+                        | (other.handle <= own.handle)
+                        | (own.handle < self.first_late)
             };
             match request.found().filter(needs_no_cap) {
                 Some(found) => self.push_found(store, own.handle, found),

@@ -87,6 +87,14 @@ impl Leaf {
     }
 
     #[inline]
+    pub fn prefetch_word(&self, column: usize, lane: usize) {
+        match [&self.x, &self.y, &self.size, &self.weight].get(column) {
+            Some(numbers) => prefetch(&numbers[lane]),
+            None => prefetch(&self.handle[lane]),
+        }
+    }
+
+    #[inline]
     pub fn set_word(&mut self, column: usize, lane: usize, word: u64) {
         match [&mut self.x, &mut self.y, &mut self.size, &mut self.weight].get_mut(column) {
             Some(numbers) => numbers[lane] = f64::from_bits(word),
