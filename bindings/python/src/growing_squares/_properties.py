@@ -64,22 +64,22 @@ class Properties:
         one_a_row(name, array, self.row_count)
         self.row_count = len(array)
         target.name = self._keep(ffi.new("char[]", _encoded(name)))
-        if is_sum or (not is_category and _holds_numbers(array, values)):
-            if array.dtype == object and not is_pandas(values):
-                values = np.where(_missing(array, values), np.nan, array)
-            column = self._keep(Column(name, values))
-            target.kind, target.numbers = (
-                lib.GSQ_PROPERTY_SUM if is_sum else lib.GSQ_PROPERTY_NUMBER,
-                column.c,
-            )
-            if is_sum:
-                self._sums.append(column)
+        if is_sum or is_category:
+            target.kind = lib.GSQ_PROPERTY_SUM if is_sum else lib.GSQ_PROPERTY_CATEGORY
+        else:
+            target.kind = _kind(array, values)
+        if target.kind in (lib.GSQ_PROPERTY_TEXT, lib.GSQ_PROPERTY_CATEGORY):
+            codes, texts = _coded(array, values)
+            target.codes = self._keep(ffi.from_buffer("uint32_t[]", codes))
+            target.label_count = len(texts)
+            target.labels = self._strings(texts, lambda code: _first_with(code, codes, name, values))
             return
-        codes, texts = _coded(array, values)
-        target.kind = lib.GSQ_PROPERTY_CATEGORY if is_category else lib.GSQ_PROPERTY_TEXT
-        target.codes = self._keep(ffi.from_buffer("uint32_t[]", codes))
-        target.label_count = len(texts)
-        target.labels = self._strings(texts, lambda code: _first_with(code, codes, name, values))
+        if array.dtype == object and not is_pandas(values):
+            values = np.where(_missing(array, values), np.nan, array)
+        column = self._keep(Column(name, values))
+        target.numbers = column.c
+        if is_sum:
+            self._sums.append(column)
 
     def _strings(self, texts: list[str], place_of: Callable[[int], tuple[int | None, str]]) -> CData:
         """An array of C strings, which lie in one block."""
@@ -137,12 +137,24 @@ def _is_missing(value: Any) -> bool:
     return value is None or differs is True or differs is np.True_ or (differs is value and is_pandas(value))
 
 
+def _kind(array: NDArray[Any], values: Any) -> int:
+    if _holds_booleans(array, values):
+        return int(lib.GSQ_PROPERTY_BOOLEAN)
+    return int(lib.GSQ_PROPERTY_NUMBER if _holds_numbers(array, values) else lib.GSQ_PROPERTY_TEXT)
+
+
+def _holds_booleans(array: NDArray[Any], values: Any) -> bool:
+    if array.dtype != object:
+        return array.dtype.kind == "b"
+    return all(isinstance(value, bool | np.bool_) for value in array[~_missing(array, values)])
+
+
 def _holds_numbers(array: NDArray[Any], values: Any) -> bool:
     """Whole numbers that would lose digits as floats, such as 64-bit ids, go as text."""
     if getattr(getattr(values, "dtype", None), "kind", "") in ("i", "u"):
         return not np.any(np.abs(np.asarray(array, dtype=np.float64)) >= _LARGEST_EXACT)
     if array.dtype != object:
-        return array.dtype.kind in "biuf"
+        return array.dtype.kind in "iuf"
     return all(
         abs(int(value)) < _LARGEST_EXACT
         if isinstance(value, Integral)
