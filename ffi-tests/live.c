@@ -111,15 +111,15 @@ static void changes_and_transitions(void) {
         free(some);
     }
     OK(gsq_live_changes(live, 0, changes, LENGTH(changes), &count));
-    CHECK(changes[0].kind == GSQ_CHANGE_WENT && changes[0].cluster.id == 9 && changes[0].a == GSQ_NO_CLUSTER);
-    CHECK(changes[1].kind == GSQ_CHANGE_RETIMED && changes[1].cluster.id == 4);
-    NEAR(changes[1].min_zoom, 9.41504, 1e-5);
-    NEAR(changes[1].max_zoom, 10.41504, 1e-5);
+    CHECK(changes[1].kind == GSQ_CHANGE_WENT && changes[1].cluster.id == 9 && changes[1].a == GSQ_NO_CLUSTER);
+    CHECK(changes[0].kind == GSQ_CHANGE_RETIMED && changes[0].cluster.id == 4);
+    NEAR(changes[0].min_zoom, 9.41504, 1e-5);
+    NEAR(changes[0].max_zoom, 10.41504, 1e-5);
     CHECK(changes[4].kind == GSQ_CHANGE_CAME && changes[4].a == 4 && changes[4].b == 9);
     CHECK(changes[4].cluster.id >= GSQ_LIVE_FIRST_MERGE && changes[4].min_zoom == -INFINITY);
     EXPECT(GSQ_ERROR_UNKNOWN_ID, gsq_map_cluster(gsq_live_map(live), changes[2].cluster.id, &pair.after));
     EXPECT(GSQ_STOPPED, gsq_live_visit_changes(live, GSQ_WORLD_ONLY, stop_at_a_change, &change));
-    CHECK(change.cluster.id == 9 && isnan(change.cluster.lon));
+    CHECK(change.cluster.id == 4 && isnan(change.cluster.lon));
 
     EXPECT(GSQ_ERROR_SHORT_BUFFER, gsq_live_transitions(live, NULL, 10, 0, pairs, 1, &count));
     OK(gsq_live_transitions(live, NULL, 10, 0, pairs, count, &count));

@@ -1,4 +1,4 @@
-//! The bar chart of build times.
+//! Charts of times.
 
 use anyhow::Result;
 use plotters::prelude::*;
@@ -46,6 +46,54 @@ pub fn bars(title: &str, groups: &[Group]) -> Result<String> {
                 write(&duration(seconds), FontStyle::Normal, HPos::Left, (right + 8, y))?;
             }
         }
+        area.present()?;
+    }
+    Ok(svg)
+}
+
+/// A named series of shares and their times.
+pub type Line = (&'static str, RGBColor, Vec<(f64, f64)>);
+
+/// Times against shares, both on logarithmic axes.
+pub fn lines(title: &str, across: &str, lines: &[Line]) -> Result<String> {
+    let points = || lines.iter().flat_map(|line| &line.2);
+    let least_share = points().map(|point| point.0).fold(1.0, f64::min);
+    let (quickest, slowest) =
+        points().fold((f64::MAX, 0.0_f64), |(low, high), point| (low.min(point.1), high.max(point.1)));
+    let font = |size: i32| ("sans-serif", size).into_font().color(&INK);
+    let mut svg = String::new();
+    {
+        let area = SVGBackend::with_string(&mut svg, (WIDTH as u32, 440)).into_drawing_area();
+        area.fill(&WHITE)?;
+        let mut chart = ChartBuilder::on(&area)
+            .caption(title, font(17))
+            .margin(16)
+            .margin_right(36)
+            .x_label_area_size(48)
+            .y_label_area_size(72)
+            .build_cartesian_2d(
+                (least_share..1.0).log_scale(),
+                (quickest / 2.0..slowest * 2.0).log_scale(),
+            )?;
+        chart
+            .configure_mesh()
+            .max_light_lines(0)
+            .label_style(font(15))
+            .x_desc(across)
+            .x_label_formatter(&|share| format!("{}%", (share * 1e8).round() / 1e6))
+            .y_label_formatter(&|&seconds| duration(seconds * (1.0 + 1e-9)))
+            .draw()?;
+        for &(name, colour, ref points) in lines {
+            let style = colour.stroke_width(3);
+            let series = chart.draw_series(LineSeries::new(points.iter().copied(), style))?;
+            series.label(name).legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], style));
+        }
+        let mut legend = chart.configure_series_labels();
+        legend
+            .position(SeriesLabelPosition::LowerRight)
+            .background_style(WHITE)
+            .label_font(font(15))
+            .draw()?;
         area.present()?;
     }
     Ok(svg)

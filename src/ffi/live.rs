@@ -22,7 +22,8 @@ const _: () = assert!(GSQ_LIVE_FIRST_MERGE == LiveMap::FIRST_MERGE);
 ///
 /// Edits are checked as they are made, and show together at the next commit. After it, the clusters at every zoom are
 /// those of a fresh build of the same rows, bit for bit, but for the ids of merges. The caller numbers the rows, below
-/// `GSQ_MAX_GLYPHS`, and may leave gaps. No thread may read its map during a call that changes it.
+/// `GSQ_MAX_GLYPHS`, and may leave gaps. As with any handle, no thread may use it or its map during a call that takes
+/// it without `const`, be that an edit or a commit.
 pub struct gsq_live {
     pub(super) live: LiveMap,
     /// Points at the map in `live`.
@@ -32,7 +33,7 @@ pub struct gsq_live {
 /// Makes a live map that shows `points` as rows 0, 1, 2 and so on. After an error `*live` is NULL.
 ///
 /// `options` may be NULL for the defaults, and `points` for no rows. Only this call reports progress. `bad_row` may be
-/// NULL, or gets the first row at fault.
+/// NULL, or gets the first row at fault. To start with gaps, pass no points, and commit one `gsq_live_set_many`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_live_create(
     options: *const gsq_map_options,
@@ -66,6 +67,7 @@ pub unsafe extern "C" fn gsq_live_destroy(live: *mut gsq_live) {
 /// Returns the map of the last commit, for every call that draws, answers a click or summarises listed ids. Those that
 /// need the merges in order return `GSQ_ERROR_NOT_FROZEN`. A gap or a hidden row gets `GSQ_ERROR_LEFT_OUT`.
 ///
+/// Its `id_count` is above `GSQ_LIVE_FIRST_MERGE`, so keep one array for the rows and another for the merges.
 /// The pointer is the same after every commit, and lasts until the live map is destroyed. It is NULL if `live` is.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_live_map(live: *const gsq_live) -> *const gsq_map {
@@ -82,7 +84,7 @@ unsafe fn change(live: *mut gsq_live, edit: impl FnOnce(&mut LiveMap) -> Result<
     call(|| Ok(edit(&mut unsafe { exclusive(live) }?.live).map(|()| GSQ_OK)?))
 }
 
-/// Adds, moves or reweighs a row. A new row is shown, and a hidden one stays hidden.
+/// Adds, moves or reweighs a row: it gets all three numbers. A new row is shown, and a hidden one stays hidden.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_live_set(
     live: *mut gsq_live,
@@ -119,7 +121,7 @@ pub unsafe extern "C" fn gsq_live_show(live: *mut gsq_live, row: u32) -> gsq_sta
 /// `gsq_live_set` for many rows: all of them, or none. Of two points for one row, the later wins.
 ///
 /// `rows` has a number for each point, or is NULL for 0, 1, 2 and so on. `bad_row` may be NULL, or gets the index of
-/// the first point at fault.
+/// the first point at fault. Without a column of weights each of the rows weighs 1, whatever it weighed before.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_live_set_many(
     live: *mut gsq_live,

@@ -124,7 +124,7 @@ pub unsafe extern "C" fn gsq_live_visit_changes(
 /// pair is listed if the square of either side meets `bounds`, so a marker can be animated into and out of the view.
 ///
 /// `bounds` may be NULL for everything. `flags` is 0 or `GSQ_WORLD_ONLY`. The call takes working memory from the
-/// allocator of `live` although that is `const`.
+/// allocator of `live` although that is `const`. The markers are those of the map itself, and not of a view.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_live_transitions(
     live: *const gsq_live,

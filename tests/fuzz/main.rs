@@ -1,6 +1,10 @@
 //! Replays the inputs that the fuzzers found: see `docs/testing.md`.
 
 mod calls;
+mod live;
+#[allow(dead_code)]
+#[path = "../live/model.rs"]
+mod model;
 #[allow(dead_code)]
 #[path = "../range_tree/pair.rs"]
 mod pair;
@@ -22,6 +26,11 @@ fn replay(target: &str, run: fn(&[u8])) {
 #[test]
 fn call_sequences_follow_the_rule() {
     replay("calls", calls::run);
+}
+
+#[test]
+fn live_maps_equal_fresh_builds() {
+    replay("live", live::run);
 }
 
 #[test]

@@ -112,7 +112,10 @@ impl Model {
             assert_eq!(pair.after.map(nameless).as_ref(), after.get(&row));
             assert!(pair.before.is_none_or(|was| self.facts[&was.id].cluster == was));
             assert!(pair.after.is_none_or(|is| self.live.map().cluster(is.id) == Ok(is)));
-            assert!(seen_before.contains_key(&row) || seen_after.contains_key(&row));
+            assert!(
+                seen_before.contains_key(&row) || seen_after.contains_key(&row),
+                "{pair:?} in {bounds:?} at {zoom}"
+            );
             listed.push(row);
         }
         assert!(listed.is_sorted_by(|a, b| a < b));

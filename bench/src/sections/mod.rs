@@ -5,6 +5,7 @@ mod command;
 mod dominance;
 mod dynamic;
 mod laws;
+mod live;
 mod machine;
 mod memory;
 mod paths;
@@ -43,6 +44,10 @@ pub const ALL: &[Section] = &[
     usual("quality", quality::run),
     usual("filter", updates::filter),
     usual("rebuild", updates::rebuild),
+    usual("live", live::run),
+    usual("live-shares", live::shares),
+    on_request("live-scale", live::scale),
+    on_request("live-churn", live::churn),
     usual("laws", laws::run),
     on_request("paths", paths::run),
     usual("scale", scale::ten_million),

@@ -40,7 +40,7 @@ pub fn fifty_million(settings: &Settings, report: &mut Report) -> Result<()> {
     Ok(())
 }
 
-fn uniform(size: usize) -> Vec<LonLat> {
+pub fn uniform(size: usize) -> Vec<LonLat> {
     let mut rng = Rng::with_seed(1);
     (0..size).map(|_| [360.0 * rng.f64() - 180.0, 160.0 * rng.f64() - 80.0]).collect()
 }

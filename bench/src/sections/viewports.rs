@@ -59,7 +59,7 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     Ok(())
 }
 
-fn time_each<T>(views: &[View], answer: impl Fn(&View) -> T) -> Result<f64> {
+pub fn time_each<T>(views: &[View], answer: impl Fn(&View) -> T) -> Result<f64> {
     let seconds = timed(|| {
         views.iter().for_each(|view| drop(black_box(answer(view))));
         anyhow::Ok(())
@@ -68,7 +68,7 @@ fn time_each<T>(views: &[View], answer: impl Fn(&View) -> T) -> Result<f64> {
 }
 
 /// Screens centred on random points of the input, since people look where the data is.
-fn views(points: &[LonLat]) -> Vec<View> {
+pub fn views(points: &[LonLat]) -> Vec<View> {
     let mut rng = Rng::with_seed(1);
     let zooms = (0..=peers::MAX_ZOOM).flat_map(|zoom| std::iter::repeat_n(zoom, VIEWS_AT_EACH_ZOOM));
     zooms.map(|zoom| (screen(points[rng.usize(..points.len())], zoom), zoom)).collect()
