@@ -181,7 +181,8 @@ typedef struct gsq_engine gsq_engine;
  *
  * Edits are checked as they are made, and show together at the next commit. After it, the clusters at every zoom are
  * those of a fresh build of the same rows, bit for bit, but for the ids of merges. The caller numbers the rows, below
- * `GSQ_MAX_GLYPHS`, and may leave gaps. No thread may read its map during a call that changes it.
+ * `GSQ_MAX_GLYPHS`, and may leave gaps. As with any handle, no thread may use it or its map during a call that takes
+ * it without `const`, be that an edit or a commit.
  */
 typedef struct gsq_live gsq_live;
 
@@ -1934,7 +1935,7 @@ gsq_status gsq_map_visit_tiles(const struct gsq_map *map,
  * Makes a live map that shows `points` as rows 0, 1, 2 and so on. After an error `*live` is NULL.
  *
  * `options` may be NULL for the defaults, and `points` for no rows. Only this call reports progress. `bad_row` may be
- * NULL, or gets the first row at fault.
+ * NULL, or gets the first row at fault. To start with gaps, pass no points, and commit one `gsq_live_set_many`.
  */
 GSQ_API
 gsq_status gsq_live_create(const struct gsq_map_options *options,
@@ -1951,15 +1952,21 @@ GSQ_API void gsq_live_destroy(struct gsq_live *live);
  * Returns the map of the last commit, for every call that draws, answers a click or summarises listed ids. Those that
  * need the merges in order return `GSQ_ERROR_NOT_FROZEN`. A gap or a hidden row gets `GSQ_ERROR_LEFT_OUT`.
  *
+ * Its `id_count` is above `GSQ_LIVE_FIRST_MERGE`, so keep one array for the rows and another for the merges.
  * The pointer is the same after every commit, and lasts until the live map is destroyed. It is NULL if `live` is.
  */
 GSQ_API
 const struct gsq_map *gsq_live_map(const struct gsq_live *live);
 
 /**
- * Adds, moves or reweighs a row. A new row is shown, and a hidden one stays hidden.
+ * Adds, moves or reweighs a row: it gets all three numbers. A new row is shown, and a hidden one stays hidden.
  */
-GSQ_API gsq_status gsq_live_set(struct gsq_live *live, uint32_t row, double x, double y, double weight);
+GSQ_API
+gsq_status gsq_live_set(struct gsq_live *live,
+                        uint32_t row,
+                        double x,
+                        double y,
+                        double weight);
 
 /**
  * Removes a row, shown or hidden. One that does not exist gets `GSQ_ERROR_UNKNOWN_ID`, here and in the next two calls.
@@ -1982,7 +1989,7 @@ GSQ_API gsq_status gsq_live_show(struct gsq_live *live, uint32_t row);
  * `gsq_live_set` for many rows: all of them, or none. Of two points for one row, the later wins.
  *
  * `rows` has a number for each point, or is NULL for 0, 1, 2 and so on. `bad_row` may be NULL, or gets the index of
- * the first point at fault.
+ * the first point at fault. Without a column of weights each of the rows weighs 1, whatever it weighed before.
  */
 GSQ_API
 gsq_status gsq_live_set_many(struct gsq_live *live,
@@ -2079,7 +2086,7 @@ gsq_status gsq_live_visit_changes(const struct gsq_live *live,
  * pair is listed if the square of either side meets `bounds`, so a marker can be animated into and out of the view.
  *
  * `bounds` may be NULL for everything. `flags` is 0 or `GSQ_WORLD_ONLY`. The call takes working memory from the
- * allocator of `live` although that is `const`.
+ * allocator of `live` although that is `const`. The markers are those of the map itself, and not of a view.
  */
 GSQ_API
 gsq_status gsq_live_transitions(const struct gsq_live *live,

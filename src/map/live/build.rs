@@ -143,7 +143,7 @@ fn empty(options: &MapOptions, table: &Table, merges: &[Merge]) -> Result<Nodes>
     let entries = 2 * (merges.len() - merges.partition_point(|merge| merge.time == 0.0));
     let space = options.for_engine().checked_space()?;
     let mut nodes = Nodes {
-        records: Records { pool: Pool::new_in(heap), settings: settings.clone(), space },
+        records: Records::new(heap, settings, space),
         index: Index::new(heap, magnitude * greater(1.0, 1.0 / settings.aspect), entries)?,
         leaves: Leaves::new(heap, rows, table.row_count)?,
         merges: Pool::new_in(heap),

@@ -3,13 +3,14 @@
 use core::ops::RangeInclusive;
 
 use super::edits::append;
-use super::log::{Former, Log, Snapshot};
+use super::log::{Log, Retimed, Snapshot};
 use super::map::LiveMap;
 use crate::error::Result;
 use crate::map::projection::zoom_beside;
 use crate::map::storage::Found;
 use crate::map::{Bounds, Cluster, ClusterId};
 use crate::platform::memory::Buffer;
+use crate::rule::glyph::Point;
 use crate::rule::ids::Node;
 
 /// What a commit did to a cluster.
@@ -68,14 +69,18 @@ impl LiveMap {
     /// live.set(1, 2.0, 0.0, 1.0)?;
     /// live.commit()?;
     /// let changes: Vec<_> = live.changes().map(|change| (change.kind, change.cluster.count)).collect();
-    /// assert_eq!(changes, [(Went, 1), (Retimed, 1), (Went, 2), (Came, 1), (Came, 2)]);
+    /// assert_eq!(changes, [(Retimed, 1), (Went, 1), (Went, 2), (Came, 1), (Came, 2)]);
     /// # Ok::<(), gsq::Error>(())
     /// ```
     pub fn changes(&self) -> impl ExactSizeIterator<Item = Change> + Clone + '_ {
-        let Log { former, came } = &self.committer.log;
-        (0..former.len() + came.len()).map(|index| match index.checked_sub(former.len()) {
-            None => self.former_change(&former[former.len() - 1 - index]),
-            Some(index) => self.whole_life(ChangeKind::Came, &self.snapshot(came[index])),
+        let Log { retimed, gone, came } = &self.committer.log;
+        let first_came = retimed.len() + gone.len();
+        (0..first_came + came.len()).map(move |index| match retimed.get(index) {
+            Some(&retimed) => self.retiming(retimed),
+            None if index < first_came => {
+                self.whole_life(ChangeKind::Went, &gone[first_came - 1 - index].was)
+            }
+            None => self.whole_life(ChangeKind::Came, &self.snapshot(came[index - first_came])),
         })
     }
 
@@ -94,9 +99,8 @@ impl LiveMap {
         let mut halves = self.changed_markers(moment.merged)?;
         let row = |half: &Transition| half.before.or(half.after).map(|cluster| cluster.row);
         halves.sort_unstable_by_key(row);
-        let meets = |cluster: Cluster| {
-            let (centre, reach) = ([cluster.x, cluster.y], moment.time / 2.0 * cluster.size);
-            !window.misses(centre, centre, [reach, reach * map.settings().aspect])
+        let meets = |Cluster { x, y, weight, size, .. }| {
+            map.meets(&window, Point { x, y, weight }, size, moment.time)
         };
         let mut pairs = Buffer::new_in(map.options.heap);
         for same_row in halves.chunk_by(|a, b| row(a) == row(b)) {
@@ -112,11 +116,13 @@ impl LiveMap {
     /// The markers that are shown only before the commit, or only after it, each as one side of a transition.
     fn changed_markers(&self, merged: f64) -> Result<Buffer<Transition>> {
         let (log, mut halves) = (&self.committer.log, Buffer::new_in(self.map().options.heap));
-        let former = log
-            .former
-            .iter()
-            .map(|former| (Some(former.was), former.stays.then(|| self.snapshot(former.node))));
-        for (was, is) in former.chain(log.came.iter().map(|&node| (None, Some(self.snapshot(node))))) {
+        let gone = log.gone.iter().map(|gone| (Some(gone.was), None));
+        let came = log.came.iter().map(|&node| (None, Some(self.snapshot(node))));
+        let retimed = log.retimed.iter().map(|&Retimed { node, old_end }| {
+            let is = self.snapshot(node);
+            (Some(Snapshot { end: old_end, ..is }), Some(is))
+        });
+        for (was, is) in gone.chain(came).chain(retimed) {
             let [before, after] = [was, is].map(|side| side.filter(|side| side.is_shown(merged)));
             if before.is_some() != after.is_some() {
                 let [before, after] = [before, after].map(|side| side.map(|side| self.cluster_of(&side)));
@@ -141,12 +147,10 @@ impl LiveMap {
         time.max(self.map().min_time)
     }
 
-    fn former_change(&self, Former { was, node, stays }: &Former) -> Change {
-        if !stays {
-            return self.whole_life(ChangeKind::Went, was);
-        }
-        let [then, now] = [was.end, self.nodes().records.end(*node)].map(|end| self.shown_from(end));
-        self.change_of(ChangeKind::Retimed, was, then.min(now), then.max(now))
+    fn retiming(&self, Retimed { node, old_end }: Retimed) -> Change {
+        let node = self.snapshot(node);
+        let [then, now] = [old_end, node.end].map(|end| self.shown_from(end));
+        self.change_of(ChangeKind::Retimed, &node, then.min(now), then.max(now))
     }
 
     fn whole_life(&self, kind: ChangeKind, node: &Snapshot) -> Change {

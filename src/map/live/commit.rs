@@ -14,12 +14,13 @@ use crate::map::hierarchy::Hierarchy;
 use crate::map::options::MapOptions;
 use crate::platform::memory::{Buffer, Heap};
 
-/// The work that a repair may do for each row of the map. It takes about half as long as a build.
-const WORK_PER_ROW: u64 = 24;
+/// The work that a repair may do for each row of the map. It takes under half as long as a build, and a rebuild up
+/// to half as long again as one, so no commit costs more than two.
+const WORK_PER_ROW: u64 = 8;
 /// The work that a repair may do on any map, which is about the fixed cost of a build.
-const LEAST_BUDGET: u64 = 2000;
+const LEAST_BUDGET: u64 = 4000;
 /// An edit in a large batch seldom takes less work, so a batch that needs more than the budget is not tried.
-const WORK_PER_EDIT: u64 = 500;
+const WORK_PER_EDIT: u64 = 800;
 
 /// Carries out commits, and keeps what the last one did.
 pub(crate) struct Committer {

@@ -28,32 +28,41 @@ impl Snapshot {
     }
 }
 
-/// A node from before the commit that has gone, or that now merges again at another time.
-pub(crate) struct Former {
+/// A node from before the commit that has gone.
+pub(crate) struct Gone {
     pub was: Snapshot,
-    /// Its place now if it `stays`, and otherwise its place then.
+    /// Its place then.
+    node: Node,
+}
+
+/// A node that stays, but merges again at another time.
+#[derive(Clone, Copy)]
+pub(crate) struct Retimed {
     pub node: Node,
-    pub stays: bool,
+    pub old_end: f64,
 }
 
 pub(crate) struct Log {
     /// Parents before children.
-    pub former: Buffer<Former>,
+    pub gone: Buffer<Gone>,
+    /// None is below another, since the parent of each has gone.
+    pub retimed: Buffer<Retimed>,
     /// The new nodes, children before parents.
     pub came: Buffer<Node>,
 }
 
 impl Log {
     pub fn new_in(heap: Heap) -> Self {
-        Self { former: Buffer::new_in(heap), came: Buffer::new_in(heap) }
+        Self { gone: Buffer::new_in(heap), retimed: Buffer::new_in(heap), came: Buffer::new_in(heap) }
     }
 
     pub fn clear(&mut self) {
-        reset(&mut self.former);
+        reset(&mut self.gone);
+        reset(&mut self.retimed);
         reset(&mut self.came);
     }
 
-    /// Fills `former`. `place` tells where a node of the `old` hierarchy is in the `new`, unless it has gone.
+    /// Fills `gone` and `retimed`. `place` tells where a node of the `old` hierarchy is in the `new`, unless it has gone.
     ///
     /// A merge goes whenever a child does, so all that went is found by going down from the old root. Only a node
     /// whose parent went, or the old root, can have a new end.
@@ -64,21 +73,17 @@ impl Log {
         new: &Records,
         place: impl Fn(Node) -> Option<Node>,
     ) -> Result<()> {
-        let note = |former: &mut Buffer<Former>, node: Node, end: f64| match place(node) {
-            Some(now) if new.end(now) == end => Ok(()),
-            now => {
-                let was = Snapshot::of(old, node, end);
-                append(former, Former { was, node: now.unwrap_or(node), stays: now.is_some() })
-            }
+        let note = |log: &mut Self, node: Node, end: f64| match place(node) {
+            Some(node) if new.end(node) == end => Ok(()),
+            Some(node) => append(&mut log.retimed, Retimed { node, old_end: end }),
+            None => append(&mut log.gone, Gone { was: Snapshot::of(old, node, end), node }),
         };
-        old_root.map_or(Ok(()), |root| note(&mut self.former, root, f64::INFINITY))?;
+        old_root.map_or(Ok(()), |root| note(self, root, f64::INFINITY))?;
         let mut next = 0;
-        while let Some(&Former { was, node, stays }) = self.former.get(next) {
-            if !stays && was.marker.count > 1 {
-                old[node]
-                    .children
-                    .into_iter()
-                    .try_for_each(|child| note(&mut self.former, child, was.time))?;
+        while let Some(gone) = self.gone.get(next) {
+            let record = &old[gone.node];
+            if !record.is_leaf() {
+                record.children.into_iter().try_for_each(|child| note(self, child, record.time))?;
             }
             next += 1;
         }

@@ -27,7 +27,8 @@ pub(crate) fn rebuild(
     drop(table);
     let places = match_nodes(options.heap, old, &mut new, &mut log.came)?;
     rename(options.heap, old, &mut new, &log.came)?;
-    log.former.hold(old.records.pool.places().len().min(2 * log.came.len() + edits.len()))?;
+    let stayed = new.root.map_or(0, |root| root.index() + 1) - log.came.len();
+    log.gone.hold((2 * old.kept_count()).saturating_sub(1) - stayed)?;
     let place = |node: Node| Some(places[node.index()]).filter(|&place| place != Node::NONE);
     log.compare(&old.records, old.root, &new.records, place)?;
     Ok(new)

@@ -7,6 +7,8 @@ use super::index::coarse::Coarse;
 use super::pool::{Pool, Pooled};
 use crate::map::hierarchy::Marker;
 use crate::map::options::Settings;
+use crate::platform::lanes::prefetch_at;
+use crate::platform::memory::Heap;
 use crate::rule::glyph::{Glyph, MAX_GLYPHS, Point};
 use crate::rule::ids::{Node, Row};
 use crate::rule::space::Space;
@@ -88,15 +90,28 @@ pub(crate) struct Records {
     pub pool: Pool<Record>,
     pub settings: Settings,
     pub space: Space,
+    /// The size of every node, under a constant law.
+    only_size: Option<f64>,
 }
 
 impl Records {
+    pub fn new(heap: Heap, settings: &Settings, space: Space) -> Self {
+        let only_size = settings.size.is_constant().then(|| settings.size.size(1.0));
+        Self { pool: Pool::new_in(heap), settings: settings.clone(), space, only_size }
+    }
+
     /// A node as the rule sees it.
     #[inline(always)]
     pub fn glyph(&self, node: Node) -> Glyph {
         let (record, [x, y]) = (&self[node], self.centre(node));
         let weight = record.point.weight;
-        Glyph { id: node.0.into(), x, y, weight, size: self.settings.size.size(weight) }
+        Glyph {
+            id: node.0.into(),
+            x,
+            y,
+            weight,
+            size: self.only_size.unwrap_or_else(|| self.settings.size.size(weight)),
+        }
     }
 
     /// A node's centre as the rule sees it.
@@ -116,13 +131,14 @@ impl Records {
     }
 
     /// A node's entry in the index, by the horizon in its record.
-    #[inline]
+    #[inline(always)]
     pub fn entry(&self, node: Node) -> Entry {
         let (record, law) = (&self[node], &self.settings.size);
         // The top of a stack stands for its rows too, and a table of steps may make those larger.
-        let size = match record.time == 0.0 && !record.is_leaf() {
-            true => law.largest_size(record.point.weight),
-            false => law.size(record.point.weight),
+        let size = match self.only_size {
+            Some(size) => size,
+            None if record.time == 0.0 && !record.is_leaf() => law.largest_size(record.point.weight),
+            None => law.size(record.point.weight),
         };
         let (born, size) = (Coarse::below(record.time), Coarse::above(size));
         Entry { node, centre: self.centre(node), born, horizon: record.horizon, size }
@@ -153,6 +169,12 @@ impl Records {
         for child in self[merge].children {
             (self[child].parent, self[child].state) = (merge, State::Closed);
         }
+    }
+
+    /// Asks for a record that will be read soon.
+    #[inline(always)]
+    pub fn prefetch(&self, node: Node) {
+        prefetch_at(self.pool.places().as_ptr().wrapping_add(node.index()));
     }
 
     pub fn free(&mut self, node: Node) {

@@ -3,6 +3,7 @@
 
 mod codes;
 mod masks;
+pub(crate) mod narrow;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 mod neon;
 #[cfg(target_feature = "simd128")]

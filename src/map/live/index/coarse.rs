@@ -26,6 +26,12 @@ impl Coarse {
         Self((f32_below(value).to_bits() >> 16) as i16)
     }
 
+    /// A number in the same order.
+    #[inline(always)]
+    pub fn bits(self) -> i16 {
+        self.0
+    }
+
     #[inline(always)]
     pub fn get(self) -> f32 {
         f32::from_bits(u32::from(self.0 as u16) << 16)

@@ -12,10 +12,12 @@ pub(crate) mod coarse;
 
 use super::pool::{NONE, Pool};
 use crate::error::Result;
+use crate::platform::lanes::narrow::equals_any;
+use crate::platform::lanes::prefetch_at;
 use crate::platform::memory::Heap;
 use crate::platform::{greater, lesser};
 use crate::rule::ids::Node;
-use cells::{Block, Cell, Entry, LANES, Quad, lanes_where};
+use cells::{Block, Cell, Entry, LANES, Quad};
 use coarse::Coarse;
 
 /// A cell with more entries is divided.
@@ -119,19 +121,39 @@ impl Index {
         }
     }
 
+    /// The block and lane of a node that has an entry in this cell.
+    #[inline]
+    fn find(&self, cell: Cell, node: Node) -> (u32, usize) {
+        let mut at = self.quads[cell.quad()].head[cell.quadrant()];
+        loop {
+            let block = &self.blocks[at];
+            match equals_any(block.node.map(|node| node.0), [node.0]) {
+                0 => at = block.next,
+                found => return (at, found.trailing_zeros() as usize % LANES),
+            }
+        }
+    }
+
+    /// Gives an entry another horizon and returns its cell, unless it would have to move to another.
+    #[inline]
+    pub fn retime(&mut self, entry: &Entry, horizon: Coarse) -> Option<Cell> {
+        let cell = self.locate(entry.centre, entry.least_side());
+        let (quad, least_side) = (&self.quads[cell.quad()], Entry { horizon, ..*entry }.least_side());
+        if quad.side < least_side || (quad.side >= 2.0 * least_side && quad.child[cell.quadrant()] != NONE) {
+            return None;
+        }
+        let (at, lane) = self.find(cell, entry.node);
+        self.blocks[at].horizon[lane] = horizon;
+        self.raise_bounds(cell, horizon.get(), entry.size.get());
+        Some(cell)
+    }
+
     /// Removes an entry, given as it was inserted, and returns its cell.
     pub fn remove(&mut self, entry: &Entry) -> Cell {
         let cell = self.locate(entry.centre, entry.least_side());
+        let (at, lane) = self.find(cell, entry.node);
         let (quad, quadrant) = (&mut self.quads[cell.quad()], cell.quadrant());
         let head = quad.head[quadrant];
-        let mut at = head;
-        let lane = loop {
-            let block = &self.blocks[at];
-            match lanes_where(|lane| block.node[lane] == entry.node) {
-                0 => at = block.next,
-                found => break found.trailing_zeros() as usize % LANES,
-            }
-        };
         quad.count[quadrant] -= 1;
         let last = quad.count[quadrant] as usize % LANES;
         let moved = self.blocks[head].get(last);
@@ -143,8 +165,10 @@ impl Index {
         }
         // Every search from below passes a divided cell, and skips its entries if they are born too late.
         if quad.child[quadrant] != NONE && quad.born[quadrant] == entry.born.get() {
-            let births = self.blocks_of(cell).flat_map(|block| block.born);
-            self.quads[cell.quad()].born[quadrant] = births.fold(Coarse::INFINITY, Coarse::min).get();
+            let earliest = |born: [Coarse; LANES]| born.into_iter().fold(Coarse::INFINITY, Coarse::min);
+            let born =
+                self.blocks_of(cell).map(|block| earliest(block.born)).fold(Coarse::INFINITY, Coarse::min);
+            self.quads[cell.quad()].born[quadrant] = born.get();
         }
         cell
     }
@@ -153,6 +177,28 @@ impl Index {
     pub fn blocks_of(&self, cell: Cell) -> impl Iterator<Item = &Block> {
         let block = |at: u32| self.blocks.places().get(at as usize);
         core::iter::successors(block(self.quads[cell.quad()].head[cell.quadrant()]), move |b| block(b.next))
+    }
+
+    /// Asks for a block, if there is one, which will be read soon.
+    #[inline(always)]
+    pub fn prefetch_block(&self, at: u32) {
+        prefetch_both_lines(self.blocks.places(), at);
+    }
+
+    /// Asks for the first blocks and the children of a quad's cells.
+    #[inline(always)]
+    pub fn prefetch_below(&self, quad: &Quad) {
+        quad.head.into_iter().for_each(|head| self.prefetch_block(head));
+        quad.child.into_iter().for_each(|child| prefetch_both_lines(self.quads.places(), child));
+    }
+
+    /// Asks for the cells round a position, at every size. A repair there will read most of them, one after another.
+    pub fn prefetch_round(&self, position: [f64; 2]) {
+        let mut at = TOP;
+        while let Some(quad) = self.quads.places().get(at as usize) {
+            self.prefetch_below(quad);
+            at = quad.child[quad.quadrant_of(position)];
+        }
     }
 
     /// Whether [`tidy`](Self::tidy) would divide the cell.
@@ -259,4 +305,13 @@ impl Index {
             at = next;
         }
     }
+}
+
+/// It asks for the end of the array in place of one that does not exist: a branch would often be mispredicted, and a wild
+/// address costs a walk of the page tables.
+#[inline(always)]
+fn prefetch_both_lines<T>(items: &[T], at: u32) {
+    let start = items.as_ptr().wrapping_add(items.len().min(at as usize)).cast::<u8>();
+    prefetch_at(start);
+    prefetch_at(start.wrapping_add(64));
 }

@@ -5,11 +5,12 @@
 
 use core::array::from_fn;
 
-use crate::map::live::index::cells::{Block, Cell, LANES, Quad, STEPS, lanes_where};
+use crate::map::live::index::cells::{Block, Cell, LANES, Quad, STEPS};
 use crate::map::live::index::coarse::{f32_above, f32_below};
 use crate::map::live::index::{Index, MAX_DEPTH, TOP};
 use crate::map::live::key::{Key, Keys};
 use crate::map::live::pool::NONE;
+use crate::platform::lanes::narrow::{at_most, equals_any};
 use crate::platform::{greater, lesser};
 use crate::rule::glyph::Glyph;
 use crate::rule::ids::Node;
@@ -32,10 +33,11 @@ pub(crate) fn find(index: &mut Index, keys: Keys, node: Node, now: f64, budget: 
         node,
         glyph,
         born: record.time,
-        children: record.children,
+        excluded: [node.0, record.children[0].0, record.children[1].0],
         position: [glyph.x, glyph.y],
         slack: 0.0,
         size: f32_above(glyph.size),
+        greatest_sum: f32_above(glyph.size) + index.quads[TOP].size.into_iter().fold(0.0, greater),
         now: f32_below(now),
         limit: f32::INFINITY,
         best: Key::alone(node, f64::INFINITY),
@@ -54,12 +56,15 @@ struct Search<'a> {
     node: Node,
     glyph: Glyph,
     born: f64,
-    children: [Node; 2],
+    /// The node and its children, which are the nearest of all and never the partner.
+    excluded: [u32; 3],
     /// The glyph's centre, or its copy in the next world.
     position: [f64; 2],
     /// How much rounding may have added to a distance from `position`.
     slack: f64,
     size: f32,
+    /// No less than `size` and the size of any other node together.
+    greatest_sum: f32,
     now: f32,
     /// No less than the time of `best`.
     limit: f32,
@@ -68,25 +73,35 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn outward_from(&mut self, start: Cell) {
-        self.scan(start);
-        self.descend(self.index.quads[start.quad()].child[start.quadrant()], 0b1111);
-        let mut cell = start;
+        let (mut quad, mut cell) = (&self.index.quads[start.quad()], start);
+        self.scan(quad, start.quadrant());
+        self.descend(quad.child[start.quadrant()], 0b1111);
         loop {
-            self.descend(cell.quad(), 0b1111 ^ 1 << cell.quadrant());
-            cell = self.index.quads[cell.quad()].parent;
+            // Far above the node's own cell, the other three are seldom close.
+            let [x, y] = [0, 1].map(|axis| (self.position[axis] - quad.centre[axis]).abs());
+            if self.could_reach(lesser(x, y)) {
+                self.descend(cell.quad(), 0b1111 ^ 1 << cell.quadrant());
+            }
+            cell = quad.parent;
             if cell == Cell::NONE {
                 return;
             }
-            self.scan(cell);
+            quad = &self.index.quads[cell.quad()];
+            self.scan(quad, cell.quadrant());
         }
+    }
+
+    /// Whether a node of any size at this distance could be the partner.
+    #[inline(always)]
+    fn could_reach(&self, distance: f64) -> bool {
+        TWICE * distance as f32 <= self.limit * self.greatest_sum
     }
 
     /// Searches again from the node's copy beyond the nearer edge of a wrapping world, if anything there could win.
     fn across_the_edge(&mut self, period: f64) {
         let x = self.glyph.x;
         self.slack = 4.0 * f64::EPSILON * period;
-        let largest = self.index.quads[TOP].size.into_iter().fold(0.0, greater);
-        if TWICE * (lesser(x, period - x) - self.slack) as f32 <= self.limit * (self.size + largest) {
+        if self.could_reach(lesser(x, period - x) - self.slack) {
             self.position[0] = if x < period / 2.0 { x + period } else { x - period };
             self.descend(TOP, 0b1111);
         }
@@ -121,7 +136,7 @@ impl Search<'_> {
             let quadrant =
                 if quadrants >> nearest & 1 == 1 { nearest } else { quadrants.trailing_zeros() as usize & 3 };
             quadrants ^= 1 << quadrant;
-            self.scan(Cell::new(at, quadrant));
+            self.scan(quad, quadrant);
             if quad.child[quadrant] != NONE {
                 above.push(quadrants as u8).expect("cells have a least side");
                 at = quad.child[quadrant];
@@ -134,26 +149,23 @@ impl Search<'_> {
     #[inline(always)]
     fn within_reach(&self, quad: &Quad) -> u32 {
         self.keys.work.set(self.keys.work.get() + 1);
-        let [across, down] = [0, 1].map(|axis| {
+        let [[west, east], [north, south]] = [0, 1].map(|axis| {
             let (at, middle) = (self.position[axis], quad.centre[axis]);
             let low = greater(at - middle, middle - quad.side - at);
             let high = greater(middle - at, at - (middle + quad.side));
             [(low - self.slack) as f32, (high - self.slack) as f32]
         });
-        (0..4).fold(0, |mask, quadrant| {
-            let (distance, horizon) =
-                (greater(across[quadrant & 1], down[quadrant >> 1]), quad.horizon[quadrant]);
-            let reach = lesser(self.limit, horizon) * (self.size + quad.size[quadrant]);
-            mask | u32::from((horizon >= self.now) & (TWICE * distance <= reach)) << quadrant
-        })
+        let (across, down) = ([west, east, west, east], [north, north, south, south]);
+        let distances = from_fn(|cell| TWICE * greater(across[cell], down[cell]));
+        let reaches = from_fn(|cell| lesser(self.limit, quad.horizon[cell]) * (self.size + quad.size[cell]));
+        at_most::<4>(distances, reaches) & at_most([self.now; 4], quad.horizon)
     }
 
     /// Tries the entries of a cell itself.
     #[inline(always)]
-    fn scan(&mut self, cell: Cell) {
-        let quad = &self.index.quads[cell.quad()];
-        if quad.born[cell.quadrant()] <= self.limit {
-            self.scan_blocks(quad, cell.quadrant());
+    fn scan(&mut self, quad: &Quad, quadrant: usize) {
+        if quad.born[quadrant] <= self.limit {
+            self.scan_blocks(quad, quadrant);
         }
     }
 
@@ -161,19 +173,25 @@ impl Search<'_> {
         let (corner, step) = (quad.corner(quadrant), quad.side / STEPS);
         let offset = [0, 1].map(|axis| (self.position[axis] - corner[axis]) as f32);
         let (step, margin) = (step as f32, (2.0 * step + self.slack) as f32);
+        self.keys.work.set(self.keys.work.get() + 1 + u64::from(quad.count[quadrant]) / LANES as u64);
         let mut at = quad.head[quadrant];
-        while at != NONE && self.keys.work.get() <= self.budget {
-            let block = &self.index.blocks[at];
-            self.keys.work.set(self.keys.work.get() + 1);
-            let (earliest, mut lanes) = self.earliest_meetings(block, offset, step, margin);
-            while lanes != 0 {
-                let lane = lanes.trailing_zeros() as usize % LANES;
-                lanes &= lanes - 1;
-                if earliest[lane] <= self.limit {
-                    self.consider(block.node[lane]);
-                }
-            }
+        while let Some(block) = self.index.blocks.places().get(at as usize) {
             at = block.next;
+            self.index.prefetch_block(at);
+            let (earliest, lanes) = self.earliest_meetings(block, offset, step, margin);
+            if lanes != 0 {
+                self.consider_lanes(block, &earliest, lanes);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn consider_lanes(&mut self, block: &Block, earliest: &[f32; LANES], mut lanes: u32) {
+        lanes &= !equals_any(block.node.map(|node| node.0), self.excluded);
+        while lanes != 0 && self.keys.work.get() <= self.budget {
+            let lane = lanes.trailing_zeros() as usize % LANES;
+            self.consider(block.node[lane]);
+            lanes &= (lanes - 1) & at_most(*earliest, [self.limit; LANES]);
         }
     }
 
@@ -192,14 +210,11 @@ impl Search<'_> {
             let contact = TWICE * (greater(across, down) - margin) / (self.size + block.size[lane].get());
             greater(greater(contact, block.born[lane].get()), self.now)
         });
-        (earliest, lanes_where(|lane| earliest[lane] <= lesser(block.horizon[lane].get(), self.limit)))
+        (earliest, at_most(earliest, block.horizon.map(|horizon| lesser(horizon.get(), self.limit))))
     }
 
-    #[inline]
+    #[inline(always)]
     fn consider(&mut self, other: Node) {
-        if other == self.node || self.children.contains(&other) {
-            return;
-        }
         let (records, work) = (self.keys.records, self.keys.work);
         work.set(work.get() + CANDIDATE_WORK);
         let contact = records.space.contact(&self.glyph, &records.glyph(other));

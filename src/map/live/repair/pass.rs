@@ -111,6 +111,10 @@ impl Pass<'_> {
                 (self.nodes.records[parent].children, self.nodes.records[parent].time);
             let sibling = if node == heavy { light } else { heavy };
             state = self.nodes.records[parent].state;
+            self.nodes.records.prefetch(sibling);
+            if state == State::Closed {
+                self.nodes.records.prefetch(self.nodes.records[parent].parent);
+            }
             self.destroy(parent)?;
             self.nodes.records[sibling].state = State::Open;
             self.enqueue(Key::alone(sibling, time))?;
@@ -170,8 +174,15 @@ impl Pass<'_> {
     }
 
     fn set_horizon(&mut self, node: Node, horizon: f64) -> Step {
-        if self.nodes.records[node].horizon == Coarse::above(horizon) {
+        let (Nodes { records, index, .. }, coarse) = (&mut *self.nodes, Coarse::above(horizon));
+        if records[node].horizon == coarse {
             return Ok(());
+        }
+        if records[node].is_indexed()
+            && let Some(cell) = index.retime(&records.entry(node), coarse)
+        {
+            records[node].horizon = coarse;
+            return self.spend(ENTRY_WORK + u64::from(self.nodes.index.count(cell) / 8));
         }
         self.leave(node)?;
         self.nodes.index.make_room()?;

@@ -77,6 +77,7 @@ impl Pass<'_> {
 
     /// Destroys the merges in and above a stack, and lists its leaves as loose.
     fn take_apart(&mut self, top: Node) -> Step {
+        self.nodes.index.prefetch_round(self.nodes.records.centre(top));
         self.cut(top)?;
         self.leave(top)?;
         // The merges that are listed from here on are the ones whose children are still to come.
