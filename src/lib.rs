@@ -37,6 +37,10 @@ mod solve;
 #[doc(hidden)]
 pub mod internals;
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct Guide;
+
 pub use allocator_api2::alloc::{AllocError, Allocator};
 pub use error::{Error, ErrorKind};
 pub use kinetic::options::{EngineKind, Options};

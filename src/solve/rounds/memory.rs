@@ -15,12 +15,8 @@ use crate::platform::priority::PriorityQueue;
 use crate::rule::glyph::Glyph;
 use crate::solve::output::Output;
 
-/// How much room there is for pairs. Few inputs need more than the usual: on a grid, all pairs come at once.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Room {
-    Usual,
-    Most,
-}
+/// More than the arrays of a run, without the workers' own.
+const ARRAYS: usize = 32;
 
 /// The lengths of the arrays for a run on some number of points.
 #[derive(Clone, Copy)]
@@ -36,15 +32,19 @@ impl Lengths {
         self.0 / BLOCK + self.strips() + 3
     }
 
-    /// The pairs in the pool.
-    pub fn queued(self, room: Room) -> usize {
-        self.0.saturating_mul(if room == Room::Usual { 2 } else { 5 }).saturating_add(256)
+    /// The pairs in the pool. A round begins with about one for each glyph.
+    pub fn queued(self) -> usize {
+        2 * self.0 + 256
     }
 
-    /// The pairs in one bucket. At most that is the whole pool, and a chunk from each worker.
-    pub fn due(self, room: Room) -> usize {
-        let most = self.queued(room).saturating_add(CHUNK * MAX_THREADS.min(self.0 / 1024 + 1));
-        if room == Room::Usual { most.min(self.0 / 16 + 1024) } else { most }
+    /// The pairs in one bucket, unless many contacts are equal.
+    fn usually_due(self) -> usize {
+        self.0 / 16 + 256
+    }
+
+    /// At most a bucket has the whole pool, and a chunk from each worker.
+    pub fn most_due(self) -> usize {
+        self.queued() + CHUNK * MAX_THREADS.min(self.0 / 1024 + 1)
     }
 
     fn sorted_at_once(self) -> usize {
@@ -83,27 +83,25 @@ impl Memory {
         }
     }
 
-    /// The sum of all that a first run could ask for, with first the usual room and then the most.
+    /// The sum of all that a first run could ask for, with room to align each array.
     pub fn bytes_for(&self, count: usize) -> usize {
         let lengths = Lengths(count);
         let block = size_of::<([Glyph; BLOCK], Limits, f64, Links, u32)>() + size_of::<Codes>();
-        let pairs = |room| {
-            let pool = Pool::bytes_for(lengths.queued(room), Span::buckets_for(count));
-            pool.saturating_add(lengths.due(room).saturating_mul(size_of::<Pair>()))
-        };
         let parts = [
             lengths.blocks().saturating_mul(block),
             lengths.strips() * size_of::<(Strip, Strip, Limits, f64, Stack)>(),
             Sample::size_for(count) * size_of::<Glyph>(),
             self.workers.bytes_for(count),
             Sorter::<Pair>::bytes_for(lengths.sorted_at_once()) + lengths.late() * size_of::<Late>(),
-            pairs(Room::Usual),
-            pairs(Room::Most),
+            Pool::bytes_for(lengths.queued(), Span::buckets_for(count)),
+            (lengths.usually_due() + lengths.most_due()).saturating_mul(size_of::<Pair>()),
+            ARRAYS * align_of::<Codes>(),
         ];
         parts.into_iter().fold(0, usize::saturating_add)
     }
 
-    pub fn reserve(&mut self, room: Room, output: &mut Output) -> Result<()> {
+    /// If `reused`, it takes all that any run of this size could need.
+    pub fn reserve(&mut self, reused: bool, output: &mut Output) -> Result<()> {
         let count = output.live();
         let (lengths, strips) = (Lengths(count), &mut self.strips);
         self.workers.reserve(count)?;
@@ -128,8 +126,8 @@ impl Memory {
         self.edges.hold(lengths.strips())?;
         self.stacks.hold(lengths.strips())?;
         self.sample.reserve(count)?;
-        self.pool.get_mut().reset(lengths.queued(room), Span::buckets_for(count))?;
-        self.due.list.hold(lengths.due(room))?;
+        self.pool.get_mut().reset(lengths.queued(), Span::buckets_for(count))?;
+        self.due.list.hold(if reused { lengths.most_due() } else { lengths.usually_due() })?;
         self.due.sorter.reserve(lengths.sorted_at_once())?;
         self.due.late.hold(lengths.late())
     }

@@ -28,7 +28,7 @@ mod work;
 mod workers;
 
 use candidates::Round;
-use memory::{Lengths, Memory, Room};
+use memory::{Lengths, Memory};
 use merging::Merging;
 use queue::Span;
 use sort::GlyphOrder;
@@ -51,26 +51,21 @@ pub(super) struct Rounds {
     law: SizeLaw,
     space: Space,
     unit: Unit,
-    /// Whether the moment of a hand-over can change the result, as it can with the adaptive engine. It must then
-    /// depend on the points alone, and not on threads or on the memory that is at hand.
-    hand_over_shows: bool,
     lengths: Lengths,
-    room: Room,
     memory: Memory,
 }
 
 impl Rounds {
     /// None if the options ask for the range tree throughout.
     pub fn new(options: &Options, threads: Threads) -> Result<Option<Self>> {
-        let hand_over_shows = options.engine == EngineKind::Adaptive;
+        // With the adaptive engine the moment of a hand-over can change the result, so threads must not move it.
+        let threads = if options.engine == EngineKind::Adaptive { Threads::ONE } else { threads };
         let rounds = Self {
             law: options.law.clone(),
             space: options.checked_space()?,
             unit: Unit::new(options.vector_path),
-            hand_over_shows,
             lengths: Lengths(0),
-            room: Room::Usual,
-            memory: Memory::new(if hand_over_shows { Threads::ONE } else { threads }, options.heap),
+            memory: Memory::new(threads, options.heap),
         };
         Ok((options.engine != EngineKind::RangeTree).then_some(rounds))
     }
@@ -91,8 +86,7 @@ impl Rounds {
             return Ok(&[]);
         }
         self.lengths = Lengths(output.live());
-        self.room = if reused || self.hand_over_shows { Room::Most } else { Room::Usual };
-        self.memory.reserve(self.room, output)?;
+        self.memory.reserve(reused, output)?;
         let end = self.begin(point, output)?;
         self.rounds(end, output)?;
         self.gather(output)
@@ -129,7 +123,8 @@ impl Rounds {
             workers.fit_to(live);
             strips.lay_out(end, old_strips, workers, output)?;
             if !self.queue_pairs(&span, &mut credit, output)? {
-                if end < 1.1 * start {
+                // No earlier end can part pairs that come at one instant, as they do on an exact grid.
+                if end < 1.1 * start || self.memory.pool.get_mut().is_filled_by_one_bucket() {
                     break;
                 }
                 shortening *= 4.0;
@@ -149,19 +144,13 @@ impl Rounds {
     /// False if the round has too many pairs, or they take too long to find.
     fn queue_pairs(&mut self, span: &Span, credit: &mut Credit, output: &mut Output) -> Result<bool> {
         let Memory { strips, workers, pool, .. } = &mut self.memory;
-        loop {
-            pool.get_mut().reset(self.lengths.queued(self.room), span.buckets)?;
-            workers.active().iter_mut().try_for_each(|worker| worker.candidates.reset(span.buckets))?;
-            let round = Round { span, space: self.space, pool, first_bucket: 0 };
-            let allowed = credit.for_sweep(output.live());
-            let work = sweep::sweep(strips, &round, allowed, self.unit, workers, output)?;
-            credit.spend(work);
-            let overflowed = pool.get_mut().overflowed;
-            if work > allowed || !overflowed || self.room == Room::Most {
-                return Ok(work <= allowed && !overflowed);
-            }
-            self.room = Room::Most;
-        }
+        pool.get_mut().reset(self.lengths.queued(), span.buckets)?;
+        workers.active().iter_mut().try_for_each(|worker| worker.candidates.reset(span.buckets))?;
+        let round = Round { span, space: self.space, pool, first_bucket: 0 };
+        let allowed = credit.for_sweep(output.live());
+        let work = sweep::sweep(strips, &round, allowed, self.unit, workers, output)?;
+        credit.spend(work);
+        Ok(work <= allowed && !pool.get_mut().overflowed)
     }
 
     /// Returns the time that it reached, which is the round's end unless memory or credit ran out.
@@ -176,7 +165,7 @@ impl Rounds {
             }
             due.list.clear();
             if pairs > due.list.capacity() {
-                due.list.hold(self.lengths.due(Room::Most))?;
+                due.list.hold(self.lengths.most_due())?;
             }
             due.take(bucket, pool.get_mut(), workers.active(), gone);
             due.sort(bucket, span, self.space, strips, output)?;

@@ -150,6 +150,11 @@ impl Pool {
         self.lists[bucket].1 as usize * CHUNK
     }
 
+    /// Whether a bucket other than the first has nearly all the room. The first also has all earlier contacts.
+    pub fn is_filled_by_one_bucket(&self) -> bool {
+        self.lists[1..].iter().any(|&(_, chunks)| chunks as usize > self.limit / 8 * 7)
+    }
+
     /// Takes one chunk out of a bucket.
     pub fn take(&mut self, bucket: usize) -> Option<&[[Member; 2]; CHUNK]> {
         let taken = self.lists[bucket].0;

@@ -47,7 +47,10 @@ impl Workers {
     pub fn bytes_for(&self, count: usize) -> usize {
         let chunks = Span::buckets_for(count) * size_of::<Chunk>();
         self.count_for(count)
-            * (size_of::<Worker>() + Sorter::<Glyph>::bytes_for(Self::room_for(count)) + chunks)
+            * (4 * align_of::<Worker>()
+                + size_of::<Worker>()
+                + Sorter::<Glyph>::bytes_for(Self::room_for(count))
+                + chunks)
     }
 
     pub fn reserve(&mut self, count: usize) -> Result<()> {
