@@ -6,6 +6,7 @@ mod cases;
 mod damaged;
 mod deep;
 mod mvt;
+mod on_live;
 mod promises;
 mod saved;
 mod scan;
