@@ -11,7 +11,7 @@ JS_RUN := cd $(JS) && node_modules/.bin
 .PHONY: js js-bench-layers js-bench-load js-dist js-wasm js-types js-test js-lint layers-test page page-test
 
 $(JS_MODULES): $(JS)/package-lock.json
-	cd $(JS) && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error
+	cd $(JS) && npm ci --include=dev --prefer-offline --ignore-scripts --no-audit --no-fund --loglevel=error
 	@touch $@
 
 js-wasm: $(JS_MODULES)
