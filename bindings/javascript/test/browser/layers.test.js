@@ -170,7 +170,7 @@ for (const name of BROWSERS) {
           await press('Escape');
           assert.deepEqual(await heard('^click|deselect'), ['click', 'deselect']);
           await press('ArrowRight');
-          assert.equal((await press('Space')).length, 5);
+          assert.equal((await press(' ')).length, 5);
           assert.equal(await run(() => document.activeElement.ariaExpanded), 'true');
           await press('Escape');
           await press('End');
@@ -248,7 +248,8 @@ for (const name of BROWSERS) {
               if (round === 1) layer.setFilter(filter);
               await rest();
             }
-            return [await rest(), await show([...all.values()], { ...options, filter }, [12, 48], 3)];
+            // Firefox's driver hands over an object only once, and both lists have the same features.
+ return [structuredClone(await rest()), await show([...all.values()], { ...options, filter }, [12, 48], 3)];
           });
           await screenshot(page, `${name}-${hostName}-rings`);
           const plain = (markers) =>
