@@ -249,7 +249,7 @@ for (const name of BROWSERS) {
               await rest();
             }
             // Firefox's driver hands over an object only once, and both lists have the same features.
- return [structuredClone(await rest()), await show([...all.values()], { ...options, filter }, [12, 48], 3)];
+            return [structuredClone(await rest()), await show([...all.values()], { ...options, filter }, [12, 48], 3)];
           });
           await screenshot(page, `${name}-${hostName}-rings`);
           const plain = (markers) =>
