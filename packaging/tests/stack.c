@@ -8,7 +8,7 @@
 #include "../../ffi-tests/harness.h"
 #include "../../ffi-tests/places.h"
 
-#define LIMIT (64 * 1024)
+#define LIMIT (40 * 1024)
 #define PAINT 0xa5
 
 static gsq_points points;
@@ -17,6 +17,7 @@ static gsq_map *map;
 static void build(gsq_engine_kind engine, gsq_law law, gsq_shape shape) {
     gsq_map_options options = {.struct_size = sizeof options, .engine = engine, .shape = shape};
     options.size.law = law;
+    if (engine == GSQ_ENGINE_RANGE_TREE) options.flags = GSQ_MAP_NO_WRAP;
     gsq_map_destroy(map);
     OK(gsq_map_build(&options, &points, NULL, &map, NULL));
 }
@@ -89,7 +90,7 @@ static void *start(void *context) {
 }
 
 static size_t stack_of(job *work) {
-    const size_t size = 16 * LIMIT;
+    const size_t size = 1 << 20;
     void *block;
     pthread_attr_t settings;
     pthread_t thread;
