@@ -13,7 +13,7 @@ option(GSQ_INSTALL "Install the libraries, headers and packages" ${top_level})
 option(GSQ_INSTALL_SHARED "Install the shared library as well as the static one" ON)
 set(GSQ_RUST_TARGET "" CACHE STRING "The Rust target, where it should not be worked out from the toolchain")
 set(GSQ_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo keeps its work")
-set(GSQ_PROFILE c CACHE STRING "Cargo's profile: c, or c-checked for assertions and a quicker build")
+set(GSQ_PROFILE c CACHE STRING "Cargo's profile: c for speed, c-small for size, or c-checked for assertions")
 find_program(GSQ_CARGO cargo PATHS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin" "$ENV{USERPROFILE}/.cargo/bin"
              NO_CMAKE_FIND_ROOT_PATH)
 if(NOT GSQ_CARGO)

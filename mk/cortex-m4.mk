@@ -24,7 +24,8 @@ pin:
 
 $(M4)/libgsq.a: FORCE
 	@GSQ_TARGET=thumbv7em-none-eabihf GSQ_CROSS=arm-none-eabi- CARGO='$(CARGO)' \
-		CARGO_TARGET_DIR='$(CARGO_TARGET_DIR)' GSQ_THREADS=0 GSQ_RANGE_TREE=0 packaging/build-libraries.sh $(M4)
+		CARGO_TARGET_DIR='$(CARGO_TARGET_DIR)' GSQ_THREADS=0 GSQ_RANGE_TREE=0 GSQ_PROFILE=c-small \
+		packaging/build-libraries.sh $(M4)
 
 $(M4)/flash.c: $(M4_SOURCE)/prepare.c $(M4_SOURCE)/flash.h $(HEADERS) data/places.csv $(BUILD)/libgsq.a
 	@mkdir -p $(@D)

@@ -9,7 +9,7 @@
 # GSQ_SHARED=0        without the shared library
 # GSQ_TARGET=triple   for another Rust target
 # GSQ_CROSS=prefix    of that target's binutils, as in arm-none-eabi-
-# GSQ_PROFILE=name    another cargo profile than `c`
+# GSQ_PROFILE=name    another cargo profile than `c`: `c-small` for size, or `c-checked` for assertions
 # CARGO, CARGO_TARGET_DIR, RUSTC, LD, OBJCOPY and AR are honoured.
 set -eu
 

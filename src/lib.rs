@@ -29,6 +29,8 @@ mod error;
 mod ffi;
 mod kinetic;
 pub mod map;
+// Firmware has no rounds solver, and so leaves some of this unused.
+#[cfg_attr(target_os = "none", allow(dead_code, unused_imports))]
 mod platform;
 mod rule;
 mod solve;

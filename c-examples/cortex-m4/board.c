@@ -48,7 +48,10 @@ size_t measure_stack(void (*task)(void)) {
     for (word = stack_bottom; word < in_use; word++) *word = STACK_PAINT;
     task();
     for (word = stack_bottom; *word == STACK_PAINT;) word++;
-    if ((uintptr_t)word - (uintptr_t)stack_bottom < STACK_SPARE) fault();
+    if ((uintptr_t)word - (uintptr_t)stack_bottom < STACK_SPARE) {
+        print_text("too little stack is left\n");
+        halt(false);
+    }
     return (uintptr_t)stack_top - (uintptr_t)word;
 }
 

@@ -39,7 +39,7 @@ static void count(census *found, uint64_t id, double x, double y, double size) {
 #ifndef WITHOUT_ENGINE
 
 static census from_engine;
-static unsigned char arena[151500];
+static unsigned char arena[135000];
 
 /* Hands the arena out front to back. Nothing is given back: after gsq_reserve the engine asks for no more. */
 static void *take(void *context, size_t size, size_t alignment) {

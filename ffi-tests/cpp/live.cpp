@@ -75,10 +75,11 @@ static void a_vector_tile_has_the_rows_properties(const gsq::MapView &map) {
     const std::uint32_t kinds[] = {1, 1, 0, 1, 0, 0};
     gsq_property properties[] = {
         gsq::text_property("name", names, 6), gsq::number_property("north", {lat, 0}),
-        gsq::category_property("kind", names, 2, kinds), gsq::sum_property("east", {lon, 0})};
+        gsq::category_property("kind", names, 2, kinds), gsq::sum_property("east", {lon, 0}),
+        gsq::boolean_property("open", {lat, 0})};
     const auto bytes = *map.mvt({0, 0, 0, 0, 0}, gsq::MvtOptions(properties));
     const std::string tile(bytes.begin(), bytes.end());
-    for (const char *word : {"clusters", "Far away", "north", "sum_east", "top_category"})
+    for (const char *word : {"clusters", "Far away", "north", "sum_east", "top_category", "open"})
         CHECK(tile.find(word) != std::string::npos);
     CHECK(map.mvt({0, 0, 0, 0, 0})->size() < tile.size() && map.mvt({5, 0, 0, 0, 0})->empty());
 

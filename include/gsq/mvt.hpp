@@ -33,6 +33,11 @@ inline gsq_property sum_property(const char *name, gsq_column numbers) noexcept 
     return {name, GSQ_PROPERTY_SUM, 0, numbers, nullptr, nullptr};
 }
 
+/// False for 0 and true for any other number, on each lone point.
+inline gsq_property boolean_property(const char *name, gsq_column numbers) noexcept {
+    return {name, GSQ_PROPERTY_BOOLEAN, 0, numbers, nullptr, nullptr};
+}
+
 /// A text on each lone point: the label of its code, or without codes that of its row.
 inline gsq_property text_property(const char *name, const char *const *labels, std::uint32_t label_count,
                                   const std::uint32_t *codes = nullptr) noexcept {
