@@ -38,3 +38,9 @@ $(BENCH)/npm/%: bench/npm/%
 $(BENCH)/npm/installed: $(BENCH)/npm/package.json
 	cd $(@D) && npm install --no-audit --no-fund --loglevel=error
 	@touch $@
+
+.PHONY: bench-tiles
+bench-tiles: cli
+	@test -x $(BENCH)/tiles/bin/pip || python3 -m venv $(BENCH)/tiles
+	@$(BENCH)/tiles/bin/pip install --quiet --disable-pip-version-check -r bench/tiles/requirements.txt
+	@$(BENCH)/tiles/bin/python bench/tiles/race.py

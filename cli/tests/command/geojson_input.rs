@@ -182,6 +182,7 @@ fn plain_records_are_rows() {
     ] {
         assert_eq!(gsq(&format!("{AT_12} {flags}"), file).coordinates(), json!([[10, 50]]), "{file}");
     }
+    gsq(CSV, format!("// exported\n[{a}]")).fails(1, &["line 1", "not valid JSON"]);
     gsq(CSV, "[{\"lat\":1,\"lon\":2},\n{\"lat\":1}]").fails(1, &["line 2, record 2, property \"lon\""]);
 }
 

@@ -31,7 +31,7 @@ pub fn is_json(text: &str) -> bool {
         (Some(b'{'), next) => matches!(next, None | Some(b'"' | b'\'' | b'}')),
         (Some(b'['), next) => matches!(next, None | Some(b'{' | b'[' | b']')),
         // A comment or a code fence, which the JSON reader refuses in plainer words than the other would.
-        (Some(b'/' | b'`'), _) => text.lines().nth(1).is_some_and(|line| line.starts_with('{')),
+        (Some(b'/' | b'`'), _) => text.lines().nth(1).is_some_and(|line| line.starts_with(['{', '['])),
         _ => false,
     }
 }
