@@ -119,7 +119,7 @@ side_by_side() {
         (
             output=$(bash -eu -o pipefail -c "$command" 2>&1) && status=0 || status=$?
             printf '%s\n' "--- $command" "$output"
-            exit $status
+            exit "$status"
         ) &
         jobs+=($!)
     done

@@ -51,9 +51,9 @@ static uint64_t hash_map(const gsq_points *points, uint32_t threads) {
 
 static int add_change(void *sum, const gsq_change *change) {
     const gsq_cluster *cluster = &change->cluster;
-    double place[] = {cluster->x, cluster->y, cluster->weight};
+    double numbers[] = {cluster->x, cluster->y, cluster->weight};
     uint64_t words[6] = {change->kind, cluster->row, cluster->count}, hash = FNV_START;
-    memcpy(words + 3, place, sizeof place);
+    memcpy(words + 3, numbers, sizeof numbers);
     hash_words(&hash, words, LENGTH(words));
     *(uint64_t *)sum += hash;
     return 0;

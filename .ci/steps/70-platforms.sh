@@ -20,10 +20,10 @@ work=$platforms/work
 PATH=$PATH:$(llvm-config --bindir)
 
 echo "--- exports"
-for name in linux-{x86_64,aarch64} android-aarch64 cortex-m{0,4f}; do only_declared llvm-nm $platforms/$name/lib/libgsq.a; done
-for name in linux-{x86_64,aarch64} android-aarch64; do only_declared llvm-nm --dynamic $work/$name/lib/libgsq.so; done
+for name in linux-{x86_64,aarch64} android-aarch64 cortex-m{0,4f}; do only_declared llvm-nm "$platforms/$name/lib/libgsq.a"; done
+for name in linux-{x86_64,aarch64} android-aarch64; do only_declared llvm-nm --dynamic "$work/$name/lib/libgsq.so"; done
 for name in windows-x86_64-{mingw,msvc}; do
-    llvm-readobj --coff-exports $platforms/$name/bin/gsq.dll | sed -n 's/^ *Name: //p' | same_as_declared "$name's DLL"
+    llvm-readobj --coff-exports "$platforms/$name/bin/gsq.dll" | sed -n 's/^ *Name: //p' | same_as_declared "$name's DLL"
 done
 for slice in ios-aarch64:arm64 macos-universal:{arm64,x86_64}; do
     llvm-nm --arch="${slice#*:}" --extern-only --defined-only --format=just-symbols "$work/${slice%:*}/lib/libgsq.dylib" |
@@ -32,7 +32,7 @@ done
 
 echo "--- firmware needs nothing from a C library"
 for name in cortex-m{0,4f}; do
-    undefined=$(llvm-nm --undefined-only --format=just-symbols $platforms/$name/lib/libgsq.a | sed '/:$/d' | xargs)
+    undefined=$(llvm-nm --undefined-only --format=just-symbols "$platforms/$name/lib/libgsq.a" | sed '/:$/d' | xargs)
     [ -z "$undefined" ] || fail "$name needs: $undefined"
 done
 

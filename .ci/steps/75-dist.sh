@@ -29,7 +29,8 @@ python3 -m venv venv
 venv/bin/pip install --quiet --disable-pip-version-check --only-binary :all: ./*manylinux*.whl
 npm install --prefix . --no-audit --no-fund --loglevel=error ./gsq-*.tgz >/dev/null
 
-expected=$(gsq-command-*/bin/gsq clusters data/places.csv --zoom 5 --format csv | tail -n +2 | wc -l)
+mv gsq-command-*/bin/gsq gsq
+expected=$(./gsq clusters data/places.csv --zoom 5 --format csv | tail -n +2 | wc -l)
 ((expected > 1000)) || fail "the command found $expected clusters"
 for way in 'count_with_library linux-x86_64 cc' 'venv/bin/python count.py' 'node count.mjs' \
     'count_with_library linux-aarch64 aarch64-linux-gnu-gcc qemu-aarch64 -L /usr/aarch64-linux-gnu'; do
