@@ -976,7 +976,7 @@ typedef struct gsq_change {
     struct gsq_cluster cluster;
     /**
      * Its marker has come or gone at the zooms from this one to `max_zoom`, both included, or at none if this is
-     * the greater. On a planar map they are the least and the greatest time.
+     * the greater. Both are rounded outward. On a planar map they are the least and the greatest time.
      */
     double min_zoom;
     /**

@@ -26,7 +26,7 @@ pub struct gsq_change {
     /// As it was, if it went.
     pub cluster: gsq_cluster,
     /// Its marker has come or gone at the zooms from this one to `max_zoom`, both included, or at none if this is
-    /// the greater. On a planar map they are the least and the greatest time.
+    /// the greater. Both are rounded outward. On a planar map they are the least and the greatest time.
     pub min_zoom: f64,
     /// May be infinite, as may `min_zoom`.
     pub max_zoom: f64,

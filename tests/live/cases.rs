@@ -1,7 +1,9 @@
 //! Small cases with their right values, and the refusals.
 
+use std::collections::BTreeSet;
+
 use gsq::internals::repair_work;
-use gsq::map::{ChangeKind, QueryOptions};
+use gsq::map::{Camera, ChangeKind, QueryOptions, ScreenBuffer, Tile};
 use gsq::{Bounds, ErrorKind, Input, LiveMap, Map, MapOptions, Point, SizeLaw};
 use gsq_testkit::shapes;
 
@@ -134,6 +136,28 @@ fn what_needs_the_order_of_merges_says_to_freeze() {
     assert_eq!(model.live.freeze().unwrap().filter(&[true; 3]).unwrap().merges().len(), 2);
 }
 
+/// Each tile that is not empty, and the leading rows of its markers.
+fn tiles(map: &Map, z: u32) -> Vec<(Tile, BTreeSet<u32>)> {
+    let rows = |tile| map.tile(tile).unwrap().map(|found| found.cluster.row).collect();
+    map.tiles(z, 4096, 64).unwrap().map(|tile| (tile, rows(tile))).collect()
+}
+
+/// The leading rows on a tilted screen, which looks north from longitude and latitude 0.5.
+fn tilted(map: &Map, zoom: f64) -> BTreeSet<u32> {
+    let ((x, y), scale) = (gsq::map::project(0.5, 0.5).unwrap(), zoom.min(12.0).exp2());
+    let columns = [
+        [scale, 0.0, 0.0, 0.0],
+        [0.0, -scale, -0.5 * scale, -0.5 * scale],
+        [0.0, 0.0, -1.0, 0.0],
+        [-scale * x, scale * y, 0.5 * scale * y, 1.0 + 0.5 * scale * y],
+    ];
+    let camera = Camera::new(columns.as_flattened().try_into().unwrap(), 1000.0, 800.0);
+    let rows: BTreeSet<_> =
+        map.on_screen(&camera, &mut ScreenBuffer::new()).unwrap().map(|found| found.cluster.row).collect();
+    assert!(!rows.is_empty());
+    rows
+}
+
 #[test]
 fn clicks_and_views_answer_as_on_a_frozen_map() {
     let points = shapes::generate("zipf", 400, 1);
@@ -149,9 +173,12 @@ fn clicks_and_views_answer_as_on_a_frozen_map() {
             let rows: Vec<_> = map.rows(id).unwrap().collect();
             let parts: Vec<_> = map.expand(id).unwrap().map(|part| part.row).collect();
             let picked = map.pick(lon, lat, zoom, 3.0).unwrap().map(|hit| hit.row);
-            (rows, parts, picked, map.bounds(id), map.expansion_zoom(id), cluster.size)
+            let spread: Vec<_> = map.spread(id, 1, 5).unwrap().collect();
+            let (sum, mut outline) = (map.summarize(id, |row| row as f64), Vec::new());
+            map.outline(id, &mut outline).unwrap();
+            (rows, parts, picked, map.bounds(id), map.expansion_zoom(id), cluster.size, spread, sum, outline)
         };
-        clusters.iter().map(answer).collect::<Vec<_>>()
+        (clusters.iter().map(answer).collect::<Vec<_>>(), tiles(&map, zoom as u32 % 16), tilted(&map, zoom))
     };
     let frozen = model.live.freeze().unwrap();
     for query in [QueryOptions::new(), QueryOptions::new().min_count(4), QueryOptions::new().scale(0.4)] {

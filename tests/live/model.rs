@@ -135,7 +135,10 @@ impl Model {
                 ChangeKind::Came => is,
                 ChangeKind::Retimed => was != is,
             };
-            assert_eq!(change.zooms.contains(&zoom), changed, "{change:?} at {zoom}");
+            let at_an_end =
+                [change.zooms.start(), change.zooms.end()].iter().any(|&end| (end - zoom).abs() < 1e-12);
+            let rounded_outward = at_an_end && !changed && !fresh.settings().planar;
+            assert!(change.zooms.contains(&zoom) == changed || rounded_outward, "{change:?} at {zoom}");
         }
     }
 }

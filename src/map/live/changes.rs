@@ -34,7 +34,8 @@ pub struct Change {
     pub cluster: Cluster,
     /// The heavier first, unless it is a row.
     pub children: Option<[ClusterId; 2]>,
-    /// The zooms at which its marker has come or gone, or on a planar map the times. It may be empty.
+    /// The zooms at which its marker has come or gone, or on a planar map the times. It may be empty, and
+    /// wider by rounding.
     pub zooms: RangeInclusive<f64>,
 }
 
@@ -166,7 +167,10 @@ impl LiveMap {
         } else if settings.planar {
             start..=if endless { end } else { end.next_down() }
         } else {
-            zoom_beside(end, settings.tile_size, false)..=zoom_beside(start, settings.tile_size, true)
+            // Several zooms may have one time, so each end is found from outside, and none of them is missed.
+            let [low, high] = [(end, true), (start, false)]
+                .map(|(time, merged)| zoom_beside(time, settings.tile_size, merged));
+            (if endless { low } else { low.next_up() })..=if start == 0.0 { high } else { high.next_down() }
         };
         let children = (node.marker.count > 1).then_some(node.children);
         Change { kind, cluster: self.cluster_of(node), children, zooms }

@@ -59,11 +59,12 @@ impl Edits {
         self.0.put(row, (value != committed(nodes, row)).then_some(value));
     }
 
-    /// Every row as the next commit will show it, in no order.
+    /// Every row as the next commit will show it. They are mostly in order, which makes them quick to sort.
     pub fn rows<'a>(&'a self, nodes: &'a Nodes) -> impl Iterator<Item = (Row, Value)> + 'a {
-        let untouched = nodes.leaves.iter().filter(|&(row, _)| self.0.get(row).is_none());
-        let edited = self.0.iter().filter_map(|(row, value)| Some((row, value?)));
-        untouched.map(|(row, leaf)| (row, Value::of(&nodes.records[leaf]))).chain(edited)
+        let value = |row, leaf| self.0.get(row).unwrap_or_else(|| Some(Value::of(&nodes.records[leaf])));
+        let old = nodes.leaves.iter().map(move |(row, leaf)| (row, value(row, leaf)));
+        let new = self.0.iter().filter(|&(row, _)| nodes.leaves.get(row).is_none());
+        old.chain(new).filter_map(|(row, value)| Some((row, value?)))
     }
 
     /// Lists the edits by row, so that a commit gives out the same ids on every platform.

@@ -1,11 +1,14 @@
 //! What the last commit changed, kept until the next.
 
 use super::edits::{append, reset};
-use super::records::Records;
+use super::records::{Record, Records};
 use crate::error::Result;
 use crate::map::hierarchy::Marker;
 use crate::platform::memory::{Buffer, Heap};
 use crate::rule::ids::Node;
+
+/// How many nodes ahead their records are asked for.
+const AHEAD: usize = 8;
 
 /// A node as it was or is, with nothing that points into the storage.
 #[derive(Clone, Copy)]
@@ -22,10 +25,18 @@ pub(crate) struct Snapshot {
 
 impl Snapshot {
     pub fn of(records: &Records, node: Node, end: f64) -> Self {
-        let record = &records[node];
-        let children = if record.is_leaf() { [0; 2] } else { record.children.map(|child| records[child].id) };
-        Self { marker: records.marker(node), id: record.id, children, time: record.time, end }
+        Self { children: ids_of_children(records, node), ..Self::childless(records, node, end) }
     }
+
+    /// It reads no record but the node's own.
+    fn childless(records: &Records, node: Node, end: f64) -> Self {
+        let Record { id, time, .. } = records[node];
+        Self { marker: records.marker(node), id, children: [0; 2], time, end }
+    }
+}
+
+fn ids_of_children(records: &Records, node: Node) -> [u32; 2] {
+    if records[node].is_leaf() { [0; 2] } else { records[node].children.map(|child| records[child].id) }
 }
 
 /// A node from before the commit that has gone.
@@ -76,11 +87,19 @@ impl Log {
         let note = |log: &mut Self, node: Node, end: f64| match place(node) {
             Some(node) if new.end(node) == end => Ok(()),
             Some(node) => append(&mut log.retimed, Retimed { node, old_end: end }),
-            None => append(&mut log.gone, Gone { was: Snapshot::of(old, node, end), node }),
+            None => append(&mut log.gone, Gone { was: Snapshot::childless(old, node, end), node }),
         };
         old_root.map_or(Ok(()), |root| note(self, root, f64::INFINITY))?;
         let mut next = 0;
-        while let Some(gone) = self.gone.get(next) {
+        while next < self.gone.len() {
+            if let Some(later) = self.gone.get(next + AHEAD).filter(|later| later.was.marker.count > 1) {
+                old[later.node].children.into_iter().for_each(|child| old.prefetch(child));
+            }
+            if let Some(later) = self.gone.get(next + 2 * AHEAD) {
+                old.prefetch(later.node);
+            }
+            let gone = &mut self.gone[next];
+            gone.was.children = ids_of_children(old, gone.node);
             let record = &old[gone.node];
             if !record.is_leaf() {
                 record.children.into_iter().try_for_each(|child| note(self, child, record.time))?;

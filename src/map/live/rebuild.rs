@@ -14,6 +14,9 @@ use crate::map::options::MapOptions;
 use crate::platform::memory::{Buffer, Heap};
 use crate::rule::ids::Node;
 
+/// How many nodes ahead their rows are asked for.
+const AHEAD: usize = 16;
+
 /// The storage for the rows of `old` after the edits. It fills the empty `log`.
 pub(crate) fn rebuild(
     options: &MapOptions,
@@ -44,6 +47,9 @@ fn match_nodes(heap: Heap, old: &Nodes, new: &mut Nodes, came: &mut Buffer<Node>
     new_places.resize(old.records.pool.places().len(), Node::NONE);
     // A new build has its children before their parents.
     for node in (0..total as u32).map(Node) {
+        if let Some(later) = new.records.pool.places().get(node.index() + AHEAD) {
+            old.leaves.prefetch(later.lead);
+        }
         let record = &new.records[node];
         let same = if record.is_leaf() {
             let leaf = old.leaves.get(record.lead);

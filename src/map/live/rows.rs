@@ -3,6 +3,7 @@
 use hashbrown::HashTable;
 
 use crate::error::{ErrorKind, Result};
+use crate::platform::lanes::prefetch;
 use crate::platform::memory::{Buffer, Heap};
 use crate::rule::ids::{Node, Row};
 
@@ -88,6 +89,12 @@ impl Leaves {
             Some(&leaf) => (leaf != Node::NONE).then_some(leaf),
             None => self.sparse.get(row),
         }
+    }
+
+    /// Asks for the place of a row that will be looked up soon.
+    #[inline]
+    pub fn prefetch(&self, row: Row) {
+        self.dense.get(row.index()).into_iter().for_each(prefetch);
     }
 
     /// Makes room to [`put`](Self::put) these rows.
