@@ -11,7 +11,7 @@ pub const MAX_WEIGHT: f64 = 1e30;
 /// The most glyphs alive at once in an engine, and the most rows in a map.
 pub const MAX_GLYPHS: usize = 1 << 30;
 
-const MIN_COORDINATE: f64 = 1e-100;
+pub(crate) const MIN_COORDINATE: f64 = 1e-100;
 
 /// Names a glyph: 0, 1, 2, … in the order in which glyphs come to exist.
 pub type Id = u64;

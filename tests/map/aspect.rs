@@ -1,6 +1,8 @@
 //! Markers that are not as high as they are wide: their merges, viewports and saved form.
 
-use gsq::{Bounds, Cluster, ErrorKind, Input, MAX_COORDINATE, Map, MapOptions, Shape, SizeLaw};
+use gsq::{
+    Bounds, Cluster, ErrorKind, Input, LiveMap, MAX_COORDINATE, Map, MapOptions, QueryOptions, Shape, SizeLaw,
+};
 use gsq_testkit::Rng;
 
 use crate::scene::{all, ids, kind, random_zoom, save};
@@ -53,6 +55,26 @@ fn rectangles_never_overlap_and_a_viewport_has_those_that_meet_it() {
             let meets = |c: &Cluster| within(c.x, west, reach(c)) && within(c.y, north, reach(c) * aspect);
             let found = map.clusters(Bounds::new(west, north, west + side, north + side), time).unwrap();
             assert_eq!(ids(found), ids(shown.iter().copied().filter(meets)));
+        }
+    }
+}
+
+#[test]
+fn the_rows_of_a_stack_below_the_least_count_are_found_where_they_lie() {
+    for (aspect, scale) in
+        ASPECTS.into_iter().flat_map(|aspect| [1e-99, 1e-29, 1.0, 1e29].map(|s| (aspect, s)))
+    {
+        let (x, y) = columns(&mut Rng::with_seed(2), scale);
+        let (x, y) = (x.repeat(2), y.repeat(2));
+        let live = LiveMap::build(planar(0).aspect(aspect), Input::new(&x, &y)).unwrap();
+        for map in [live.map(), &live.freeze().unwrap()] {
+            let view = map.view(QueryOptions::new().min_count(3)).unwrap();
+            for row in 0..400 {
+                let Cluster { x, y, .. } = view.cluster(row).unwrap();
+                let holder = view.cluster_of(row, 0.0).unwrap();
+                let found = ids(view.clusters(Bounds::new(x, y, x, y), 0.0).unwrap());
+                assert!(holder.id != row || found.contains(&row), "row {row} at aspect {aspect}");
+            }
         }
     }
 }

@@ -4,7 +4,7 @@ use crate::map::hierarchy::{Moment, Walk};
 use crate::map::storage::{Found, Search};
 use crate::map::window::Window;
 use crate::map::{Cluster, Map};
-use crate::rule::glyph::Point;
+use crate::rule::glyph::{MAX_COORDINATE, MIN_COORDINATE, Point};
 
 /// A marker, and whether it is a row of a cluster below the least count.
 type Shown = (Found, bool);
@@ -65,12 +65,12 @@ impl ShownIn<'_> {
                 }
             }
             let found = self.search.next(law)?;
-            let meets = |time| map.meets(&self.window, found.marker.point, found.size, time);
+            let meets = |window, time| map.meets(&window, found.marker.point, found.size, time);
             if !map.query.is_too_small(found.marker.count) {
-                if meets(self.time) {
+                if meets(self.window, self.time) {
                     return Some((found, false));
                 }
-            } else if meets(self.time * map.widening(found.marker.count)) {
+            } else if meets(map.allow_rounding(self.window), self.time * map.widening(found.marker.count)) {
                 self.rows = Walk::new(&tree, found.node);
             }
         }
@@ -82,11 +82,12 @@ impl Map<'_> {
     // A search is over a kilobyte, and each call that returned it would copy it.
     #[inline(always)]
     pub(super) fn shown_in(&self, window: Window, moment: Moment) -> ShownIn<'_> {
-        let (mut searched, splits_small) = (moment, self.query.has_min_count());
+        let (mut searched, mut enlarged, splits_small) = (window, moment, self.query.has_min_count());
         if splits_small {
-            searched.time *= self.widening(self.query.min_count - 1);
+            searched = self.allow_rounding(window);
+            enlarged.time *= self.widening(self.query.min_count - 1);
         }
-        let search = self.tree().search(&self.options, window, searched);
+        let search = self.tree().search(&self.options, searched, enlarged);
         ShownIn { map: self, search, window, time: moment.time, splits_small, rows: Walk::DONE }
     }
 
@@ -101,5 +102,14 @@ impl Map<'_> {
     /// markers that touch, so it moves a centre by less than a side, and a row is in fewer than `count` merges.
     fn widening(&self, count: u32) -> f64 {
         2.0 * f64::from(count) * self.settings().size.greatest_fall()
+    }
+
+    /// A merge's `y` is divided by the aspect and multiplied again, so even a stack can lie a rounding error from its
+    /// rows. Near time 0 no widening covers that, and the window has to.
+    fn allow_rounding(&self, window: Window) -> Window {
+        let flushed = 2.0 * MIN_COORDINATE * self.settings().aspect;
+        let error = |y: f64| 4.0 * f64::EPSILON * y.abs().min(MAX_COORDINATE) + flushed;
+        let Window { min_y, max_y, .. } = window;
+        Window { min_y: min_y - error(min_y), max_y: max_y + error(max_y), ..window }
     }
 }
