@@ -192,3 +192,14 @@ fn counts_are_abbreviated_from_a_thousand() {
         [999, 1000, 1249, 1250, 9949, 9950, 10_499, 10_500, u32::MAX].map(|n| abbreviated(n).to_string());
     assert_eq!(texts, ["999", "1k", "1.2k", "1.3k", "9.9k", "10k", "10k", "11k", "4294967k"]);
 }
+
+#[test]
+fn codes_with_equal_labels_are_one_category() {
+    let labels = ["spa", "inn", "hut", "inn", "hut", "inn"];
+    let map = Map::build(MapOptions::new(), Input::new(&[0.0; 6], &[0.0; 6])).unwrap();
+    let found = properties_of(&map, |feature| {
+        feature.categories(|row| Some(row as u32), |code| labels[code as usize])
+    });
+    assert!(found.contains(&format!(" categories={:?} ", r#"{"spa":1,"inn":3,"hut":2}"#)), "{found}");
+    assert!(found.contains(r#" top_category="inn" "#), "{found}");
+}

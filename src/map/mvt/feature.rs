@@ -39,7 +39,7 @@ impl Scratch {
         Self { text: Message::new_in(heap), counts: Buffer::new_in(heap), seen: Buffer::new_in(heap) }
     }
 
-    /// Counts each code, and lists those that occur in order.
+    /// Counts each code, and lists those that occur.
     fn tally(&mut self, codes: impl Iterator<Item = u32>) -> Result<()> {
         self.seen.iter().for_each(|&code| self.counts[code as usize] = 0);
         self.seen.clear();
@@ -55,8 +55,19 @@ impl Scratch {
             }
             self.counts[index] += 1;
         }
-        self.seen.sort_unstable();
         Ok(())
+    }
+
+    /// Gives the counts of all codes with one label to the lowest of them, and sorts the codes that are left.
+    fn join_equal_labels<'l>(&mut self, mut label: impl FnMut(u32) -> &'l str) {
+        let Self { counts, seen, .. } = self;
+        seen.sort_unstable_by_key(|&code| (label(code), code));
+        for equal in seen.chunk_by(|&a, &b| label(a) == label(b)) {
+            let total = equal.iter().map(|&code| core::mem::take(&mut counts[code as usize])).sum();
+            counts[equal[0] as usize] = total;
+        }
+        seen.retain(|&code| counts[code as usize] > 0);
+        seen.sort_unstable();
     }
 }
 
@@ -129,7 +140,8 @@ impl Feature<'_> {
     }
 
     /// Adds `top_category`, the commonest among its rows, and `categories`, a JSON object of the counts as text.
-    /// Ties go to the lower code. Codes should be small, as there is a count for each up to the greatest.
+    /// Codes with equal labels are one category, and ties go to the lower code. Codes should be small, as there is a
+    /// count for each up to the greatest.
     ///
     /// # Errors
     /// If memory runs out.
@@ -139,6 +151,7 @@ impl Feature<'_> {
         mut label: impl FnMut(u32) -> &'l str,
     ) -> Result<()> {
         self.scratch.tally(self.map.rows(self.cluster.id)?.filter_map(|row| code(row as usize)))?;
+        self.scratch.join_equal_labels(&mut label);
         let Scratch { text, counts, seen } = &mut *self.scratch;
         let Some(&top) = seen.iter().min_by_key(|&&code| Reverse(counts[code as usize])) else {
             return Ok(());
