@@ -53,7 +53,7 @@ use hierarchy::{Hierarchy, Marker, Moment};
 use storage::{Found, Storage, Tree};
 
 /// Names a cluster of a map, as in SciPy's linkage: with `n` rows, `0..n` are the rows, and the merges follow in
-/// order. It means the same cluster at every zoom.
+/// order. It means the same cluster at every zoom. On a live map the merges start at [`LiveMap::FIRST_MERGE`].
 pub type ClusterId = u32;
 
 /// Stands for the cluster of a row that a mask left out, in [`Map::clusters_of_rows`].

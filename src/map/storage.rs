@@ -1,4 +1,4 @@
-//! The two kinds of storage behind one face, so that each query is written once.
+//! The two kinds of storage behind one interface, so that each query is written once.
 
 use core::ops::Range;
 

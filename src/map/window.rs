@@ -31,7 +31,8 @@ impl Window {
 }
 
 impl<T: Copy + PartialOrd + core::ops::Add<Output = T> + core::ops::Sub<Output = T>> Window<T> {
-    /// Whether a box of centres, grown by `across` to each side and `down` above and below, lies clear of the window. An overflow to NaN says no.
+    /// Whether a box of centres, grown by `across` to each side and `down` above and below, lies clear of
+    /// the window. An overflow to NaN says no.
     #[inline(always)]
     pub fn misses(&self, [min_x, min_y]: [T; 2], [max_x, max_y]: [T; 2], [across, down]: [T; 2]) -> bool {
         let beside = (max_x < self.min_x - across) | (min_x > self.max_x + across);

@@ -47,17 +47,20 @@ use protobuf::{Message, zigzag};
 /// The name of a tile's one layer.
 pub const LAYER: &str = "clusters";
 
-/// Field numbers in a tile, a layer and a feature.
+// The field numbers of a tile,
 const LAYERS: u64 = 3;
+// of a layer,
 const NAME: u64 = 1;
 const FEATURES: u64 = 2;
 const EXTENT: u64 = 5;
 const VERSION: u64 = 15;
+// and of a feature.
 const ID: u64 = 1;
 const TAGS: u64 = 2;
 const TYPE: u64 = 3;
 const GEOMETRY: u64 = 4;
 
+/// The geometry type.
 const POINT: u64 = 1;
 /// The command `MoveTo`, once.
 const MOVE_TO: u64 = 1 << 3 | 1;

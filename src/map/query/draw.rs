@@ -62,7 +62,7 @@ impl Map<'_> {
         Ok(Clusters { shown: self.shown_in(self.window(bounds)?, self.moment(zoom)?) })
     }
 
-    /// The cluster at `zoom` whose outline holds the point, or else is the nearest within `tolerance` pixels. Of
+    /// The cluster at `zoom` whose marker holds the point, or else is the nearest within `tolerance` pixels. Of
     /// rows that overlap, the one with the nearest centre wins, and then the first.
     ///
     /// # Errors

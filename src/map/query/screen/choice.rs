@@ -12,7 +12,7 @@ use crate::rule::ids::Node;
 const SIDES: f64 = 5.0;
 /// A cluster is not shown whole if its marker, laid on the ground, reaches this share of the way to the camera.
 /// Near the horizon the local time grows without limit, and such a cluster would take rows from the foreground.
-const DEEPEST: f64 = 0.25;
+const MAX_DEPTH_SHARE: f64 = 0.25;
 /// So many of the search's nodes are fetched together.
 const BATCH: usize = 16;
 
@@ -27,7 +27,7 @@ pub(crate) struct Placed {
     pub(super) depth: f64,
     pub(super) size: f64,
     pub(super) kind: Kind,
-    pub(super) fate: Fate,
+    pub(super) action: Action,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -43,9 +43,9 @@ pub(super) enum Kind {
     BelowMinCount,
 }
 
-/// What a round of parting markers does with one.
+/// What a round of resolving overlaps does with a marker.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) enum Fate {
+pub(super) enum Action {
     #[default]
     Stays,
     /// Its parent takes its place.
@@ -58,9 +58,9 @@ pub(super) struct Chooser<'a> {
     pub tree: Tree<'a>,
     pub projection: Projection,
     window: Window,
-    /// That of the coarsest place on the screen.
+    /// The moment of the place on the screen with the greatest local time.
     coarsest: Moment,
-    /// The law's greatest fall.
+    /// A part of a cluster is at most so many times as large as the cluster.
     fall: f64,
 }
 
@@ -122,14 +122,14 @@ impl<'a> Chooser<'a> {
             Kind::Apart
         };
         let (Seen { x, y, depth }, size) = (seen, size * self.map.query.scale);
-        Some(Placed { node, lead: marker.lead.0, x, y, depth, size, kind, fate: Fate::Stays })
+        Some(Placed { node, lead: marker.lead.0, x, y, depth, size, kind, action: Action::Stays })
     }
 
-    /// Whether a merge can stand for markers that overlap.
-    pub fn can_stand(&self, node: Node) -> bool {
+    /// Whether a merge may be shown in the place of markers that overlap.
+    pub fn can_show_whole(&self, node: Node) -> bool {
         let marker = self.tree.marker(node);
         self.projection.see(marker.point.x, marker.point.y).is_some_and(|seen| {
-            self.is_shallow(seen, self.tree.time(node), self.size(&marker))
+            self.is_clear_of_camera(seen, self.tree.time(node), self.size(&marker))
                 && self.projection.local_time(seen) >= self.map.min_time
         })
     }
@@ -146,16 +146,17 @@ impl<'a> Chooser<'a> {
         self.projection.may_show(point.x, point.y, sides * time * largest, largest * self.map.query.scale)
     }
 
+    /// Whether a merge has happened by the local time at its centre, and can be shown there.
     #[inline]
     fn is_whole(&self, marker: &Marker, time: f64, size: f64) -> bool {
         self.projection.see(marker.point.x, marker.point.y).is_some_and(|seen| {
             time <= self.map.moment_at(self.projection.local_time(seen)).merged
-                && self.is_shallow(seen, time, size)
+                && self.is_clear_of_camera(seen, time, size)
         })
     }
 
     #[inline]
-    fn is_shallow(&self, seen: Seen, time: f64, size: f64) -> bool {
-        self.projection.depth_within(time * size / 2.0) <= DEEPEST * seen.depth
+    fn is_clear_of_camera(&self, seen: Seen, time: f64, size: f64) -> bool {
+        self.projection.depth_within(time * size / 2.0) <= MAX_DEPTH_SHARE * seen.depth
     }
 }

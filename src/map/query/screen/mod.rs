@@ -2,13 +2,13 @@
 //!
 //! Under such a camera a pixel covers more ground the farther away it is, so each place on the screen has a *local
 //! time* of its own (`camera`). The search starts from the clusters of the coarsest place, and splits each until it
-//! has formed by the local time at its centre (`choice`). The few that then overlap are merged again (`parting`).
+//! has formed by the local time at its centre (`choice`). The few that then overlap are merged again (`overlaps`).
 //! No chosen node lies within another, so no row is counted twice. A pan changes the local times only a little, and
 //! so changes few markers.
 
 mod camera;
 mod choice;
-mod parting;
+mod overlaps;
 
 use alloc::vec::Vec;
 
@@ -55,7 +55,7 @@ impl Map<'_> {
     /// The work that puts a screen's markers into a slice. One for each kept row is enough.
     pub(crate) fn placer(&self, camera: &Camera) -> Result<impl FnMut(&mut [Placed]) -> Fit + '_> {
         let chooser = Chooser::new(self, Projection::new(camera, self.settings())?);
-        Ok(move |markers: &mut [Placed]| place(&chooser, markers))
+        Ok(move |markers: &mut [Placed]| place_all(&chooser, markers))
     }
 }
 
@@ -66,7 +66,7 @@ impl Placed {
     }
 }
 
-fn place(chooser: &Chooser, markers: &mut [Placed]) -> Fit {
+fn place_all(chooser: &Chooser, markers: &mut [Placed]) -> Fit {
     let (query, mut length, mut enough) = (chooser.map.query, 0, 0usize);
     chooser.choose(|placed| {
         if let Some(slot) = markers.get_mut(length) {
@@ -77,8 +77,8 @@ fn place(chooser: &Chooser, markers: &mut [Placed]) -> Fit {
         let may_split = query.has_min_count() && chooser.tree.marker(placed.node).count < query.min_count;
         enough = enough.saturating_add(if may_split { query.min_count as usize - 1 } else { 1 });
     });
-    let parted = markers.get_mut(..length).map(|markers| parting::part(chooser, markers));
-    let Some(length) = parted.and_then(|length| split_small(chooser, markers, length)) else {
+    let apart = markers.get_mut(..length).map(|markers| overlaps::resolve(chooser, markers));
+    let Some(length) = apart.and_then(|length| split_small(chooser, markers, length)) else {
         return Fit::Needs(enough.min(chooser.tree.kept_count()));
     };
     markers[..length].sort_unstable_by(|a, b| a.y.total_cmp(&b.y).then(a.lead.cmp(&b.lead)));

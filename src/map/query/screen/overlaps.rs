@@ -1,11 +1,11 @@
-//! Parts the markers that overlap on the screen.
+//! Resolves the overlaps between markers on the screen.
 //!
 //! Neighbours were chosen at slightly different times, so a few of them overlap. Of each such pair, the one that
 //! would merge first does: its parent takes its place, and that of all else within the parent. The parent may
-//! overlap another in turn, so this goes on in rounds. Close to the horizon the parent may be too deep to show, and
+//! overlap another in turn, so this goes on in rounds. Close to the horizon the parent may cover too much ground, and
 //! there the farther marker is hidden behind the nearer instead.
 
-use super::choice::{Chooser, Fate, Kind, Placed};
+use super::choice::{Action, Chooser, Kind, Placed};
 use crate::map::hierarchy::{Hierarchy, Walk};
 use crate::rule::space::Space;
 
@@ -13,17 +13,17 @@ use crate::rule::space::Space;
 const MERGING_ROUNDS: u32 = 24;
 
 /// Leaves no two markers of kind [`Kind::Apart`] touching. Returns how many markers remain, at the front.
-pub(super) fn part(chooser: &Chooser, mut markers: &mut [Placed]) -> usize {
+pub(super) fn resolve(chooser: &Chooser, mut markers: &mut [Placed]) -> usize {
     let mut round = 0;
     while decide(chooser, markers, round < MERGING_ROUNDS) {
         remove_within_parents(chooser, markers);
         let mut kept = 0;
         for index in 0..markers.len() {
             let marker = markers[index];
-            let successor = match marker.fate {
-                Fate::Stays => Some(marker),
-                Fate::Merges => chooser.tree.parent(marker.node).and_then(|parent| chooser.place(parent)),
-                Fate::Goes => None,
+            let successor = match marker.action {
+                Action::Stays => Some(marker),
+                Action::Merges => chooser.tree.parent(marker.node).and_then(|parent| chooser.place(parent)),
+                Action::Goes => None,
             };
             if let Some(successor) = successor {
                 markers[kept] = successor;
@@ -35,7 +35,7 @@ pub(super) fn part(chooser: &Chooser, mut markers: &mut [Placed]) -> usize {
     markers.len()
 }
 
-/// Sweeps from left to right, and gives one of each pair that touches another fate. Tells whether there was one.
+/// Sweeps from left to right, and marks one of each pair that touches to merge or go. Tells whether any did touch.
 fn decide(chooser: &Chooser, markers: &mut [Placed], may_merge: bool) -> bool {
     let settings = chooser.map.settings();
     let space = Space { shape: settings.shape, period: f64::INFINITY };
@@ -50,7 +50,7 @@ fn decide(chooser: &Chooser, markers: &mut [Placed], may_merge: bool) -> bool {
         for b in later.iter_mut().take_while(|b| left(b) <= right) {
             let (down, reach) = ((a.y - b.y).abs(), (a.size + b.size) / 2.0);
             if down <= reach * settings.aspect
-                && (a.fate, b.fate) == (Fate::Stays, Fate::Stays)
+                && (a.action, b.action) == (Action::Stays, Action::Stays)
                 && space.length((a.x - b.x).abs(), down / settings.aspect) <= reach
             {
                 settle(chooser, a, b, may_merge);
@@ -66,12 +66,12 @@ fn settle(chooser: &Chooser, a: &mut Placed, b: &mut Placed, may_merge: bool) {
     let merges_at =
         |marker: &Placed| tree.parent(marker.node).map_or(f64::INFINITY, |parent| tree.time(parent));
     let first = if merges_at(a) <= merges_at(b) { &mut *a } else { &mut *b };
-    if may_merge && tree.parent(first.node).is_some_and(|parent| chooser.can_stand(parent)) {
-        first.fate = Fate::Merges;
+    if may_merge && tree.parent(first.node).is_some_and(|parent| chooser.can_show_whole(parent)) {
+        first.action = Action::Merges;
     } else if a.depth > b.depth {
-        a.fate = Fate::Goes;
+        a.action = Action::Goes;
     } else {
-        b.fate = Fate::Goes;
+        b.action = Action::Goes;
     }
 }
 
@@ -80,13 +80,13 @@ fn remove_within_parents(chooser: &Chooser, markers: &mut [Placed]) {
     let tree = &chooser.tree;
     markers.sort_unstable_by_key(|marker| marker.node);
     for index in 0..markers.len() {
-        let Placed { node: merging, fate: Fate::Merges, .. } = markers[index] else { continue };
+        let Placed { node: merging, action: Action::Merges, .. } = markers[index] else { continue };
         let Some(parent) = tree.parent(merging) else { continue };
         let find = |markers: &[Placed], node| markers.binary_search_by_key(&node, |marker| marker.node).ok();
         let mut walk = Walk::new(tree, parent);
         while let Some(node) = walk.next(tree, |node| find(markers, node).is_none() && chooser.enters(node)) {
             if let Some(within) = find(markers, node).filter(|&within| within != index) {
-                markers[within].fate = Fate::Goes;
+                markers[within].action = Action::Goes;
             }
         }
     }
