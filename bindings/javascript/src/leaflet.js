@@ -136,7 +136,7 @@ function connect(map, view, overlay, layer) {
   const place = () => L.DomUtil.setPosition(overlay.element, map.containerPointToLayerPoint([0, 0]));
   const follow = () => {
     place();
-    overlay.draw();
+    overlay.hostDrew();
   };
   /** @type {leaflet.LeafletEventHandlerFnMap} */
   const listeners = {

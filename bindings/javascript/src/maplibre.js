@@ -84,7 +84,7 @@ function connect(map, overlay, layer) {
     render() {
       // Terrain may load under a camera that rests.
       if (map.terrain) overlay.redraw();
-      overlay.draw();
+      overlay.hostDrew();
     },
     mousemove: (event) =>
       point(overlay.pointerMoved(isOnMap(event.originalEvent) ? event.point : undefined, event.originalEvent)),

@@ -20,16 +20,28 @@ const state = hiddenField();
 /** Columns that `ClusterMap.mvt` writes into tiles. They are copied once, so a tile costs only what it holds. */
 export class TileProperties {
   /** @param {TileColumns} columns */
-  constructor({ numbers = {}, sums = {}, texts = {}, category = {}, ...unknown }) {
+  constructor({ numbers = {}, sums = {}, booleans = {}, texts = {}, category = {}, ...unknown }) {
     given.refuseRest('kind of property', unknown);
     const properties = [
       ...Object.entries(numbers).map((column) => numeric(abi.GSQ_PROPERTY_NUMBER, ...column)),
       ...Object.entries(sums).map((column) => numeric(abi.GSQ_PROPERTY_SUM, ...column)),
+      ...Object.entries(booleans).map(([name, column]) =>
+        numeric(abi.GSQ_PROPERTY_BOOLEAN, name, zerosAndOnes(name, column)),
+      ),
       ...Object.entries(texts).map((column) => labelled(abi.GSQ_PROPERTY_TEXT, ...column)),
       ...Object.entries(category).map((column) => labelled(abi.GSQ_PROPERTY_CATEGORY, ...column)),
     ];
     state.set(this, { properties, copies: new WeakMap() });
   }
+}
+
+/**
+ * @param {string} name
+ * @param {ArrayLike<boolean | number | null | undefined>} column
+ */
+function zerosAndOnes(name, column) {
+  given.lengthOf(name, column);
+  return Array.from(column, (value) => (typeof value === 'boolean' ? Number(value) : value));
 }
 
 /**

@@ -79,6 +79,8 @@ export interface TileColumns {
   /** Written for lone points, and as `sum_NAME` for every marker. */
   sums?: Readonly<Record<string, ArrayLike<number | null | undefined>>>;
   /** Written for lone points. */
+  booleans?: Readonly<Record<string, ArrayLike<boolean | number | null | undefined>>>;
+  /** Written for lone points. */
   texts?: Readonly<Record<string, ArrayLike<string | null | undefined>>>;
   /** At most one. Written for lone points, and as `top_category` and `categories`. */
   category?: Readonly<Record<string, ArrayLike<string | null | undefined>>>;

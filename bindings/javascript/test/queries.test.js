@@ -155,13 +155,17 @@ test("a vector tile has the clusters, and the caller's columns", () => {
 
 test('missing values are left out of a tile, and bad columns are refused', () => {
   const map = ClusterMap.build({ x: [10, 100], y: [10, 10] });
-  const properties = new TileProperties({ numbers: { n: [null, 2] }, texts: { t: ['', undefined] } });
+  const properties = new TileProperties({
+    numbers: { n: [null, 2] },
+    booleans: { b: [false, null] },
+    texts: { t: ['', undefined] },
+  });
   const found = featuresOf(map.mvt(0, 0, 0, { properties })).sort((a, b) => a.id - b.id);
   assert.deepEqual(
-    found.map(({ properties: { n, t } }) => [n, t]),
+    found.map(({ properties: { n, t, b } }) => [n, t, b]),
     [
-      [undefined, ''],
-      [2, undefined],
+      [undefined, '', false],
+      [2, undefined, undefined],
     ],
   );
   assert.throws(() => world.mvt(0, 0, 0, { properties }), /n has 2 entries for 33961 rows/);

@@ -10,19 +10,43 @@ const COLORS = [
   [2, '#a9d3f2', '#0b2238'],
   [0, '#2a76b8', '#fff'],
 ];
+/** @type {(typeof COLORS)[number]} */
+const RINGED_COLORS = [0, '#fff', '#1c2b39'];
 const BORDER = 1.5;
 /** The width of a ring of categories, as a share of the marker's shorter side. */
 const RING = 0.16;
 const SMALLEST_FONT = 7;
 
-/** @type {Intl.NumberFormat | undefined} */
-let compact;
-/** @type {(count: number) => string} */
-const countText = (count) =>
-  count < 1000 ? String(count) : (compact ??= new Intl.NumberFormat('en', { notation: 'compact' })).format(count);
+/**
+ * 999, 1.2k, 12k, 1.2M.
+ * @param {number} count
+ */
+function countText(count) {
+  if (count < 1000) return String(count);
+  const [value, unit] = count < 999_500 ? [count / 1e3, 'k'] : [count / 1e6, 'M'];
+  return `${value < 10 ? Math.round(10 * value) / 10 : Math.round(value)}${unit}`;
+}
 
 /** By size in pixels. The same string again is quick to set. @type {string[]} */
 const FONTS = [];
+
+/**
+ * A marker's colours and text. It has a dot where `text` is undefined.
+ * @param {Marker} marker
+ * @param {MarkerStyle} style
+ */
+export function lookOf(marker, { color, textColor, label }) {
+  const { count, categories = [] } = marker;
+  const ringed = count > 1 && categories.length > 0;
+  const [, fill, ink] = ringed ? RINGED_COLORS : (COLORS.find(([least]) => count >= least) ?? COLORS[0]);
+  const own = (typeof color === 'function' ? color(marker) : color) ?? (count === 1 ? categories[0]?.color : undefined);
+  return {
+    fill: own ?? fill,
+    ink: (typeof textColor === 'function' ? textColor(marker) : textColor) ?? (own ? '#fff' : ink),
+    text: label ? String(label(marker) ?? '') : count > 1 ? countText(count) : undefined,
+    ringed,
+  };
+}
 
 /**
  * Draws a marker around the origin, as a layer does by default. Nothing of it lies outside its width and height.
@@ -30,27 +54,22 @@ const FONTS = [];
  * @param {Pick<Marker, 'count' | 'width' | 'height' | 'shape'> & Partial<Marker>} marker
  * @param {MarkerStyle} [style]
  */
-export function drawMarker(context, marker, { color, textColor, label } = {}) {
+export function drawMarker(context, marker, style = {}) {
   const whole = /** @type {Marker} */ (marker);
-  const { count, width, height, categories = [] } = marker;
-  const ringed = count > 1 && categories.length > 0;
-  const usual = ringed ? [0, '#fff', '#1c2b39'] : (COLORS.find(([least]) => count >= least) ?? COLORS[0]);
-  const own = (typeof color === 'function' ? color(whole) : color) ?? (count === 1 ? categories[0]?.color : undefined);
-  const side = Math.min(width, height);
+  const { fill, ink, text, ringed } = lookOf(whole, style);
+  const side = Math.min(marker.width, marker.height);
 
   trace(context, marker, BORDER / 2);
-  context.fillStyle = own ?? String(usual[1]);
+  context.fillStyle = fill;
   context.fill();
   context.lineWidth = BORDER;
   context.strokeStyle = '#fff';
   context.stroke();
   if (ringed) drawRing(context, whole, side * RING);
 
-  const text = String(label ? (label(whole) ?? '') : count > 1 ? countText(count) : '');
-  context.fillStyle =
-    (typeof textColor === 'function' ? textColor(whole) : textColor) ?? (own ? '#fff' : String(usual[2]));
-  if (text) drawText(context, text, marker, width - (ringed ? 2 * side * RING : 0) - 4 * BORDER);
-  else if (!label) drawDot(context, side / 7);
+  context.fillStyle = ink;
+  if (text === undefined) drawDot(context, side / 7);
+  else drawText(context, text, marker, marker.width - (ringed ? 2 * side * RING : 0) - 4 * BORDER);
 }
 
 /**

@@ -32,6 +32,7 @@ export class Overlay {
   /** @type {{ key?: number, corners?: Float64Array }} */
   #outline = {};
   #frame = 0;
+  #hostIsMoving = false;
   #mustPaint = true;
   #buttonsStale = true;
   #idle = false;
@@ -84,15 +85,11 @@ export class Overlay {
     if (this.#store.table.changed) queueMicrotask(() => this.#guarded(() => this.#ask(this.#currentCamera())));
   }
 
-  /** Draws now, if anything has changed. The host calls it as it draws itself, or the markers would trail behind. */
-  draw() {
-    cancelAnimationFrame(this.#frame);
-    this.#frame = 0;
-    this.#guarded(() => this.#draw());
-    for (const notice of this.#store.notices.splice(0)) this.#host.emit(...notice);
-    if (this.#idle || this.#frame || this.#feed.waiting || !this.loaded) return;
-    this.#idle = true;
-    this.#host.emit('idle', {});
+  /** The host calls it as it draws itself, or the markers would trail behind. */
+  hostDrew() {
+    const before = this.#camera;
+    this.#frameNow();
+    this.#hostIsMoving = !this.#camera?.equals(before);
   }
 
   /**
@@ -161,11 +158,26 @@ export class Overlay {
   }
 
   #schedule() {
-    this.#frame ||= requestAnimationFrame(() => this.draw());
+    this.#frame ||= requestAnimationFrame(() => {
+      if (!this.#hostIsMoving) return this.#frameNow();
+      // A host that moved in the last frame will most likely draw in this one too. Drawing now would be drawing twice.
+      [this.#hostIsMoving, this.#frame] = [false, 0];
+      this.#schedule();
+    });
   }
 
   #currentCamera() {
     return this.#host.camera(this.#camera?.pose.x);
+  }
+
+  #frameNow() {
+    cancelAnimationFrame(this.#frame);
+    this.#frame = 0;
+    this.#guarded(() => this.#draw());
+    for (const notice of this.#store.notices.splice(0)) this.#host.emit(...notice);
+    if (this.#idle || this.#frame || this.#feed.waiting || !this.loaded) return;
+    this.#idle = true;
+    this.#host.emit('idle', {});
   }
 
   #draw() {

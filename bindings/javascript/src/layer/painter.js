@@ -1,4 +1,5 @@
 // Draws the sprites on a canvas above the map.
+import { MarkerImages } from './marker-images.js';
 import { drawMarker } from './marker-style.js';
 
 /** @import { Camera } from './camera.js' */
@@ -13,6 +14,7 @@ const FAINT = 0.25;
 export class Painter {
   canvas = document.createElement('canvas');
   #context = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext('2d'));
+  #images = new MarkerImages();
   /** Device pixels for a CSS pixel. */
   #ratio = 1;
   #width = 0;
@@ -31,7 +33,10 @@ export class Painter {
    */
   paint(camera, sprites, options, { outline, stack }) {
     this.#clear(camera.pose);
-    if (outline) this.#drawOutline(camera.projectPolygon(outline), options.outline || OUTLINE_COLOR);
+    this.#images.startFrame(this.#ratio);
+    const color = typeof options.outline === 'string' ? options.outline : OUTLINE_COLOR;
+    if (outline) this.#inPixelsFrom(0, 0, 1, (context) => drawOutline(context, camera.projectPolygon(outline), color));
+    /** @type {Sprite[]} */
     const spread = [];
     this.#context.globalAlpha = stack ? FAINT : 1;
     for (const sprite of sprites.leaving.values()) this.#drawSprite(sprite, options);
@@ -41,13 +46,14 @@ export class Painter {
     }
     this.#context.globalAlpha = 1;
     if (!stack) return;
-    this.#drawLegs(stack, spread);
+    this.#inPixelsFrom(0, 0, 1, (context) => drawLegs(context, stack, spread));
     for (const sprite of [stack, ...spread]) this.#drawSprite(sprite, options);
   }
 
   /** Gives the canvas's memory back without waiting for the garbage collector. */
   free() {
     this.canvas.width = this.canvas.height = 0;
+    this.#images.clear();
   }
 
   /** @param {{ width: number, height: number }} size */
@@ -56,18 +62,25 @@ export class Painter {
     [this.#width, this.#height, this.#ratio] = [width, height, devicePixelRatio];
     const [across, down] = [Math.round(width * this.#ratio), Math.round(height * this.#ratio)];
     if (canvas.width !== across || canvas.height !== down) [canvas.width, canvas.height] = [across, down];
-    this.#place(0, 0, 1);
-    this.#context.clearRect(0, 0, width + 1, height + 1);
+    this.#context.clearRect(0, 0, across, down);
   }
 
   /**
-   * @param {number} left
-   * @param {number} top
+   * Draws in CSS pixels, times `scale`, from a point in device pixels. The context is then as it was before.
+   * @param {number} x
+   * @param {number} y
    * @param {number} scale
+   * @param {(context: CanvasRenderingContext2D) => void} draw
    */
-  #place(left, top, scale) {
-    const ratio = this.#ratio;
-    this.#context.setTransform(scale * ratio, 0, 0, scale * ratio, left * ratio, top * ratio);
+  #inPixelsFrom(x, y, scale, draw) {
+    const context = this.#context;
+    context.save();
+    try {
+      context.setTransform(scale * this.#ratio, 0, 0, scale * this.#ratio, x, y);
+      draw(context);
+    } finally {
+      context.restore();
+    }
   }
 
   /**
@@ -77,56 +90,54 @@ export class Painter {
   #drawSprite({ left, top, width, target: { marker } }, options) {
     const reach = Math.max(width, marker.height) / 2;
     if (!(left > -reach && top > -reach && left < this.#width + reach && top < this.#height + reach)) return;
-    const context = this.#context;
-    this.#place(left, top, width / marker.width);
-    if (!options.draw) return drawMarker(context, marker, options);
-    context.save();
-    try {
+    const scale = width / marker.width;
+    // On a whole device pixel an image stays sharp, and is quickest to copy.
+    const x = Math.round(left * this.#ratio);
+    const y = Math.round(top * this.#ratio);
+    const image = !options.draw && this.#images.get(marker, options);
+    if (image) {
+      const across = image.width * scale;
+      const down = image.height * scale;
+      return this.#context.drawImage(image, x - across / 2, y - down / 2, across, down);
+    }
+    this.#inPixelsFrom(x, y, scale, (context) => {
+      if (!options.draw) return drawMarker(context, marker, options);
       context.beginPath();
       if (marker.shape === 'circle') context.ellipse(0, 0, marker.width / 2, marker.height / 2, 0, 0, 2 * Math.PI);
       else context.rect(-marker.width / 2, -marker.height / 2, marker.width, marker.height);
       context.clip();
       context.beginPath();
       options.draw(context, marker);
-    } finally {
-      context.restore();
-    }
-  }
-
-  /**
-   * @param {{ left: number, top: number }[]} corners
-   * @param {string} color
-   */
-  #drawOutline(corners, color) {
-    const context = this.#context;
-    context.beginPath();
-    for (const { left, top } of corners) context.lineTo(left, top);
-    context.closePath();
-    Object.assign(context, {
-      fillStyle: color,
-      strokeStyle: color,
-      lineWidth: 2,
-      lineJoin: 'round',
-      globalAlpha: 0.18,
     });
-    context.fill();
-    context.globalAlpha = 0.9;
-    context.stroke();
   }
+}
 
-  /**
-   * @param {Sprite} stack
-   * @param {Sprite[]} points
-   */
-  #drawLegs(stack, points) {
-    const context = this.#context;
-    this.#place(0, 0, 1);
-    context.beginPath();
-    for (const { left, top } of points) {
-      context.moveTo(stack.left, stack.top);
-      context.lineTo(left, top);
-    }
-    Object.assign(context, { strokeStyle: LEG_COLOR, lineWidth: 1 });
-    context.stroke();
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {{ left: number, top: number }[]} corners
+ * @param {string} color
+ */
+function drawOutline(context, corners, color) {
+  context.beginPath();
+  for (const { left, top } of corners) context.lineTo(left, top);
+  context.closePath();
+  Object.assign(context, { fillStyle: color, strokeStyle: color, lineWidth: 2, lineJoin: 'round', globalAlpha: 0.18 });
+  context.fill();
+  context.globalAlpha = 0.9;
+  context.stroke();
+}
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {Sprite} stack
+ * @param {Sprite[]} points
+ */
+function drawLegs(context, stack, points) {
+  context.beginPath();
+  for (const { left, top } of points) {
+    context.moveTo(stack.left, stack.top);
+    context.lineTo(left, top);
   }
+  context.strokeStyle = LEG_COLOR;
+  context.stroke();
 }
