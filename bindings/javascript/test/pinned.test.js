@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { test } from 'node:test';
-import { ClusterMap, Engine } from 'gsq';
+import { ClusterMap, Engine, LiveMap } from 'gsq';
 import { structs } from '../scripts/header.js';
 import { columns, places, repositoryFile } from './data.js';
 
@@ -36,6 +36,25 @@ test('the events have the hash of the native builds', () => {
 
 test('the saved map has the hash of the native builds', () => {
   assert.equal(fnv1a(ClusterMap.build(points, options).save()), pinned.map);
+});
+
+test("a live map's changes have the hash of the native builds", () => {
+  const { x, y, weight } = points;
+  const live = new LiveMap({ x: x.slice(0, 2000), y: y.slice(0, 2000), weight: weight.slice(0, 2000) }, options);
+  let sum = 0n;
+  for (let step = 0; step < 300; step++) {
+    live.set((7 * step) % 2000, x[2000 + step], y[2000 + step], weight[2000 + step]);
+    if (step % 3 === 0) live.hide((11 * step) % 2000);
+    for (const { kind, cluster } of live.commit().changes()) {
+      const words = BigUint64Array.from(
+        [{ went: 1, came: 2, retimed: 3 }[kind], cluster.row, cluster.count, 0, 0, 0],
+        BigInt,
+      );
+      new Float64Array(words.buffer).set([cluster.x, cluster.y, cluster.weight], 3);
+      sum += BigInt(`0x${fnv1a(new Uint8Array(words.buffer))}`);
+    }
+  }
+  assert.equal(BigInt.asUintN(64, sum), BigInt(`0x${pinned.live}`));
 });
 
 test('a C compiler lays out every struct as the binding does', () => {
