@@ -55,7 +55,7 @@ has_targets() {
 
 # The targets that conda-forge has ready, and the version of its Rust that they belong to.
 READY_TARGETS=(aarch64-{unknown-linux-gnu,linux-android,apple-ios,apple-darwin}
-    x86_64-{unknown-linux-gnu,pc-windows-msvc,apple-darwin})
+    x86_64-{unknown-linux-gnu,pc-windows-msvc})
 READY_VERSION=1.93.1
 
 # with_target 'TRIPLE...' COMMAND...: runs a command in which cargo can build `no_std` code for those targets.

@@ -11,7 +11,7 @@ RUST_TARGET_windows-x86_64-mingw := x86_64-pc-windows-gnu
 RUST_TARGET_windows-x86_64-msvc := x86_64-pc-windows-msvc
 RUST_TARGET_android-aarch64 := aarch64-linux-android
 RUST_TARGET_ios-aarch64 := aarch64-apple-ios
-RUST_TARGET_macos-universal := aarch64-apple-darwin x86_64-apple-darwin
+RUST_TARGET_macos-aarch64 := aarch64-apple-darwin
 RUST_TARGET_cortex-m0 := thumbv6m-none-eabi
 RUST_TARGET_cortex-m4f := thumbv7em-none-eabihf
 PLATFORM_NAMES := $(sort $(patsubst RUST_TARGET_%,%,$(filter RUST_TARGET_%,$(.VARIABLES))))
@@ -85,7 +85,7 @@ if_installed = $(if $(shell command -v $(1)),$(2))
 DIST_PLATFORMS ?= linux-x86_64 $(call if_installed,aarch64-linux-gnu-gcc,linux-aarch64) \
 	$(call if_installed,arm-none-eabi-gcc,cortex-m0 cortex-m4f) \
 	$(call if_installed,x86_64-w64-mingw32-gcc-posix,windows-x86_64-mingw $(call if_installed,lld-link,windows-x86_64-msvc)) \
-	$(call if_installed,ld.lld,$(call if_installed,clang,android-aarch64 ios-aarch64 macos-universal))
+	$(call if_installed,ld.lld,$(call if_installed,clang,android-aarch64 ios-aarch64 macos-aarch64))
 
 # Cargo and npm are shared by its steps, so they are taken in turn. The platforms alone may be built side by side.
 dist:

@@ -8,10 +8,10 @@ need_scratch
 cmake -P packaging/tests/rust-targets.cmake
 
 # The two groups have a cargo folder each. Rustup cannot add targets for both at once, so it is asked first.
-has_targets aarch64-{unknown-linux-gnu,linux-android,apple-ios,apple-darwin} x86_64-{pc-windows-{gnu,msvc},apple-darwin} \
+has_targets aarch64-{unknown-linux-gnu,linux-android,apple-ios,apple-darwin} x86_64-pc-windows-{gnu,msvc} \
     thumbv{6m-none-eabi,7em-none-eabihf} || true
 side_by_side 'make -s test-aarch64 platform-{android-aarch64,ios-aarch64,cortex-m0,cortex-m4f}' \
-    'make -s test-windows platform-{linux-x86_64,macos-universal}'
+    'make -s test-windows platform-{linux-x86_64,macos-aarch64}'
 with_target aarch64-unknown-linux-gnu cargo clippy --quiet --locked --package gsq --lib --features c-runtime \
     --target aarch64-unknown-linux-gnu -- -D warnings
 
@@ -25,9 +25,9 @@ for name in linux-{x86_64,aarch64} android-aarch64; do only_declared llvm-nm --d
 for name in windows-x86_64-{mingw,msvc}; do
     llvm-readobj --coff-exports "$platforms/$name/bin/gsq.dll" | sed -n 's/^ *Name: //p' | same_as_declared "$name's DLL"
 done
-for slice in ios-aarch64:arm64 macos-universal:{arm64,x86_64}; do
-    llvm-nm --arch="${slice#*:}" --extern-only --defined-only --format=just-symbols "$work/${slice%:*}/lib/libgsq.dylib" |
-        sed -n 's/^_//p' | same_as_declared "$slice"
+for name in {ios,macos}-aarch64; do
+    llvm-nm --extern-only --defined-only --format=just-symbols "$work/$name/lib/libgsq.dylib" | sed -n 's/^_//p' |
+        same_as_declared "$name"
 done
 
 echo "--- firmware needs nothing from a C library"

@@ -1,0 +1,7 @@
+set(CMAKE_SYSTEM_NAME Darwin)
+set(CMAKE_SYSTEM_VERSION 20)
+set(CMAKE_OSX_ARCHITECTURES arm64 CACHE STRING "")
+set(CMAKE_OSX_DEPLOYMENT_TARGET 11.0 CACHE STRING "")
+set(CMAKE_C_COMPILER_TARGET arm64-apple-macos11.0)
+set(sdk MacOSX)
+include("${CMAKE_CURRENT_LIST_DIR}/../cmake/apple-without-sdk.cmake")
