@@ -157,7 +157,7 @@ impl Due {
 
     /// Takes the least pair whose glyphs are both alive.
     #[inline(always)]
-    pub fn pop(&mut self, strips: &Strips, time: f64) -> Option<Pair> {
+    pub fn pop(&mut self, strips: &Strips, gone: &Gone, time: f64) -> Option<Pair> {
         while let Some(&pair) = self.list.get(self.next) {
             let [p, q] = [strips.glyph(pair.slots[0]), strips.glyph(pair.slots[1])];
             let is_alive = p.id.max(q.id) < self.first_made;
@@ -167,7 +167,7 @@ impl Due {
             {
                 return Some(late);
             }
-            self.advance(strips, time);
+            self.advance(strips, gone, time);
             if is_alive {
                 return Some(pair);
             }
@@ -176,11 +176,13 @@ impl Due {
     }
 
     #[inline(always)]
-    fn advance(&mut self, strips: &Strips, time: f64) {
+    fn advance(&mut self, strips: &Strips, gone: &Gone, time: f64) {
         self.next += 1;
         if let Some(later) = self.list.get(self.next + AHEAD) {
             prefetch_glyphs(strips, later);
             strips.prefetch_links(later.slots[0]);
+            gone.prefetch(later.slots[0]);
+            gone.prefetch(later.slots[1]);
         }
         if let Some(soon) = self.list.get(self.next + AHEAD / 2) {
             strips.prefetch_windows(soon.slots[0], time);

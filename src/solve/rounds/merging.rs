@@ -31,7 +31,7 @@ impl Kernel for Merging<'_, '_> {
     #[inline(always)]
     fn run<L: Lanes>(mut self) -> Result<bool> {
         let times = [self.round.span.end, self.round.span.end_of(self.round.first_bucket - 1)];
-        while let Some(pair) = self.due.pop(self.strips, times[0]) {
+        while let Some(pair) = self.due.pop(self.strips, self.gone, times[0]) {
             let complete = self.merge::<L>(pair, times)?;
             self.credit.earn_merge();
             self.credit.spend(core::mem::take(&mut self.candidates.work));

@@ -7,6 +7,7 @@ use spin::mutex::SpinMutex;
 
 use super::strips::Slot;
 use crate::error::Result;
+use crate::platform::lanes::{prefetch, prefetch_at};
 use crate::platform::memory::{Buffer, Heap};
 use crate::platform::{greater, lesser, rounded};
 use crate::rule::glyph::{Glyph, Id};
@@ -74,6 +75,11 @@ impl Gone {
     #[inline]
     pub fn holds(&self, member: Member) -> bool {
         self.0[member.0 as usize / 32] >> (member.0 % 32) & 1 == 1
+    }
+
+    #[inline]
+    pub fn prefetch(&self, slot: Slot) {
+        prefetch_at(self.0.as_ptr().wrapping_add(slot.block()));
     }
 
     /// The kept slot holds a glyph of this round from now on, and the freed slot none.
@@ -161,8 +167,8 @@ impl Pool {
         let next = core::mem::replace(&mut self.chunks.get_mut(taken as usize)?.next, self.free);
         (self.lists[bucket].0, self.free) = (next, taken);
         if let Some(next) = self.chunks.get(next as usize) {
-            next.pairs.iter().step_by(8).for_each(crate::platform::lanes::prefetch);
-            crate::platform::lanes::prefetch(&next.next);
+            next.pairs.iter().step_by(8).for_each(prefetch);
+            prefetch(&next.next);
         }
         Some(&self.chunks[taken as usize].pairs)
     }

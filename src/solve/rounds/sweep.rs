@@ -12,8 +12,9 @@ use super::work::{self, Work};
 use super::workers::Workers;
 use crate::error::Result;
 use crate::platform::jobs::JOB;
-use crate::platform::lanes::{BLOCK, Kernel, Lanes, Unit};
+use crate::platform::lanes::{BLOCK, Kernel, Lanes, Unit, prefetch_at};
 use crate::platform::{greater, lesser};
+use crate::rule::glyph::Glyph;
 use crate::solve::output::Output;
 
 /// Sweeps all strips, and returns the work that it took. It gives up, with pairs missing, once the pool overflows or
@@ -76,6 +77,10 @@ impl Sweep<'_> {
         let (strips, time, period) = (self.strips, self.round.span.end, self.round.space.period);
         let (first, end) = (block * BLOCK, strips.list[strip].end);
         let glyphs = &strips.glyphs[first..end.min(first + BLOCK)];
+        let ahead = strips.glyphs.as_ptr().wrapping_add(first + 4 * BLOCK);
+        (0..size_of::<[Glyph; BLOCK]>())
+            .step_by(64)
+            .for_each(|byte| prefetch_at(ahead.wrapping_byte_add(byte)));
         let distance = reach(time, strips.largest_in[block] + strips.largest);
         // No glyph of this block lies beyond the next block's limit.
         let right = if first + BLOCK < end { strips.x_limits[block + 1].before + distance } else { f64::MAX };
