@@ -134,8 +134,9 @@ fn join(parts: &[Strip], glyphs: &mut [Glyph], scratch: &mut [Glyph]) -> usize {
 
 /// Moves the live glyphs to the front, and counts them.
 pub(super) fn close_up(glyphs: &mut [Glyph]) -> usize {
-    let mut len = glyphs.iter().take_while(|glyph| glyph.id != EMPTY).count();
-    for slot in len..glyphs.len() {
+    let in_place = glyphs.iter().take_while(|glyph| glyph.id != EMPTY).count();
+    let mut len = in_place;
+    for slot in in_place..glyphs.len() {
         let glyph = glyphs[slot];
         glyphs[len] = glyph;
         len += usize::from(glyph.id != EMPTY);
