@@ -122,3 +122,12 @@ def test_each_cluster_is_owned_by_one_tile(world):
 def test_projection_and_zooms():
     assert gs.project(90, 0) == (0.75, 0.5)
     assert (gs.zoom_to_time(1), gs.time_to_zoom(1 / 512, tile_size=256)) == (1 / 1024, 1)
+
+
+@pytest.mark.parametrize("name", ["zoom", "time"])
+def test_a_bad_zoom_or_time_is_named_as_it_was_given(name):
+    live = gs.LiveMap([0], [0], planar=name == "time")
+    bad = {name: float("nan")}
+    for call in (live.map.clusters, live.map.labels, live.transitions):
+        with pytest.raises(gs.InputError, match=f"{name}=nan"):
+            call(**bad)

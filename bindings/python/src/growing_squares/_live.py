@@ -175,7 +175,7 @@ class LiveMap:
         with self._lock.shared():
             pairs = TRANSITIONS.listed(
                 lambda *out: lib.gsq_live_transitions(self._handle, box, moment, 0, *out),
-                at=moment,
+                **self._map._named(moment),
                 bounds=sides,
             )
         return pairs["before"], pairs["after"]

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import Concatenate, ParamSpec, SupportsIndex, TypeVar
+from typing import Any, Concatenate, ParamSpec, SupportsIndex, TypeVar
 
 from ._errors import check, refusal
 from ._lock import ReadWriteLock
@@ -130,6 +130,10 @@ class MapBase:
                 "a planar map is asked by time=, alone" if self.planar else "give a zoom, and no time"
             )
         return wanted
+
+    def _named(self, moment: float) -> dict[str, Any]:
+        """A moment under the name by which the caller gave it, for an error's message."""
+        return {"time" if self.planar else "zoom": moment}
 
     @reading
     def _ask(self, function: Callable[..., int], id: SupportsIndex, *arguments: CData) -> bool:

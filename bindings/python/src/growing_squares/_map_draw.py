@@ -39,7 +39,9 @@ class DrawQueries(MapBase):
         moment, sides = self._moment(zoom, time), four_sides(bounds)
         box = ffi.NULL if sides is None else ffi.new("gsq_bounds *", sides)
         return self._layout(CLUSTERS).listed(
-            lambda *out: lib.gsq_map_clusters(self._handle, box, moment, 0, *out), at=moment, bounds=sides
+            lambda *out: lib.gsq_map_clusters(self._handle, box, moment, 0, *out),
+            bounds=sides,
+            **self._named(moment),
         )
 
     @reading
@@ -136,7 +138,7 @@ class DrawQueries(MapBase):
         """The cluster whose outline holds a position, or else is the nearest within `tolerance` pixels."""
         moment, cluster = self._moment(zoom, time), ffi.new("gsq_cluster *")
         status = lib.gsq_map_pick(self._handle, x, y, moment, tolerance, cluster)
-        if check(status, x=x, y=y, at=moment, tolerance=tolerance) == lib.GSQ_NONE:
+        if check(status, x=x, y=y, tolerance=tolerance, **self._named(moment)) == lib.GSQ_NONE:
             return None
         return cluster_from(cluster)
 
@@ -145,7 +147,9 @@ class DrawQueries(MapBase):
         """The id of each row's cluster at a zoom, or `LEFT_OUT`."""
         moment = self._moment(zoom, time)
         return WORDS.listed(
-            lambda *out: lib.gsq_map_clusters_of_rows(self._handle, moment, *out), self.row_count, at=moment
+            lambda *out: lib.gsq_map_clusters_of_rows(self._handle, moment, *out),
+            self.row_count,
+            **self._named(moment),
         )
 
 

@@ -58,7 +58,9 @@ class FamilyQueries(MapBase):
         """The `clusters` that a cluster has split into at a zoom; itself if it has not split."""
         top, moment = an_id(id, ID_BITS), self._moment(zoom, time)
         return self._layout(CLUSTERS).listed(
-            lambda *out: lib.gsq_map_descendants(self._handle, top, moment, 0, *out), id=top, at=moment
+            lambda *out: lib.gsq_map_descendants(self._handle, top, moment, 0, *out),
+            id=top,
+            **self._named(moment),
         )
 
     @reading
