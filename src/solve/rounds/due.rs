@@ -185,7 +185,7 @@ impl Due {
             gone.prefetch(later.slots[1]);
         }
         if let Some(soon) = self.list.get(self.next + AHEAD / 2) {
-            strips.prefetch_windows(soon.slots[0], time);
+            strips.prefetch_groups(soon.slots[0], time);
         }
     }
 

@@ -19,7 +19,8 @@ const REACH_IN_CODES: f64 = 120.0;
 /// The least height of a strip in a round that ends at `time`.
 ///
 /// In a higher strip fewer searches have to look at a second one, but the glyphs in reach spread over more blocks.
-/// Glyphs that are much smaller than the largest lie closer together, so they need lower strips.
+/// Glyphs that are much smaller than the largest lie closer together, so they need lower strips. The factors
+/// are measured: they give seven reaches where sizes are equal, and never less than one and a half.
 pub(super) fn strip_height(time: f64, mean_size: f64, largest: f64) -> f64 {
     let share = mean_size / largest;
     time * largest * greater(14.0 * share * share / (1.0 + share), 1.5)

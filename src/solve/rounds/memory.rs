@@ -115,7 +115,7 @@ impl Memory {
         }
         strips.codes.fill_to(lengths.blocks(), Codes::default())?;
         strips.x_limits.fill_to(lengths.blocks(), Limits::default())?;
-        // A window may take in blocks past its strip, where sizes from an earlier run would change the work.
+        // A group may take in blocks past its strip, where sizes from an earlier run would change the work.
         strips.largest_in.clear();
         strips.largest_in.fill_to(lengths.blocks(), 0.0)?;
         strips.links.fill_to(lengths.blocks(), Links::default())?;

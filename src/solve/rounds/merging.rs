@@ -5,7 +5,7 @@ use super::due::{Due, Pair};
 use super::queue::Gone;
 use super::search::{Found, Query};
 use super::strips::{EMPTY, Slot, Strips};
-use super::work::{self, Credit, Work};
+use super::work::{self, Budget, Work};
 use crate::error::Result;
 use crate::platform::lanes::{Kernel, Lanes};
 use crate::rule;
@@ -20,7 +20,7 @@ pub(super) struct Merging<'a, 'o> {
     pub gone: &'a mut Gone,
     pub due: &'a mut Due,
     pub candidates: &'a mut Candidates,
-    pub credit: &'a mut Credit,
+    pub budget: &'a mut Budget,
     pub output: &'a mut Output<'o>,
 }
 
@@ -33,9 +33,9 @@ impl Kernel for Merging<'_, '_> {
         let times = [self.round.span.end, self.round.span.end_of(self.round.first_bucket - 1)];
         while let Some(pair) = self.due.pop(self.strips, self.gone, times[0]) {
             let complete = self.merge::<L>(pair, times)?;
-            self.credit.earn_merge();
-            self.credit.spend(core::mem::take(&mut self.candidates.work));
-            if !complete || self.credit.is_spent() || self.strips.sizes_have_spread() {
+            self.budget.add_merge();
+            self.budget.spend(core::mem::take(&mut self.candidates.work));
+            if !complete || self.budget.is_spent() || self.strips.sizes_have_spread() {
                 return Ok(false);
             }
         }
@@ -57,7 +57,7 @@ impl Merging<'_, '_> {
 
         self.gone.note_merge(slots);
         let widened = self.strips.replace(slots, &merged);
-        self.credit.spend(widened as Work);
+        self.budget.spend(widened as Work);
 
         let (strips, round) = (&*self.strips, &self.round);
         let mut partners =
@@ -86,7 +86,7 @@ impl Found<2> for Partners<'_> {
     fn found(&mut self, first: Slot, [in_round, in_bucket]: [u64; 2]) {
         let bit = |slot: Slot| 1u64.checked_shl(slot.0.wrapping_sub(first.0)).unwrap_or(0);
         let others = !(bit(self.slots[0]) | bit(self.slots[1]));
-        self.candidates.work += work::WINDOW;
+        self.candidates.work += work::GROUP;
         self.candidates.add(self.slots[0], first, in_round & others, self.strips, self.round);
         if in_bucket & others != 0 {
             self.add_late(first, in_bucket & others);

@@ -32,7 +32,7 @@ use memory::{Lengths, Memory};
 use merging::Merging;
 use queue::Span;
 use sort::GlyphOrder;
-use work::{Credit, Work};
+use work::{Budget, Work};
 
 use super::output::Output;
 use crate::error::Result;
@@ -46,6 +46,10 @@ use crate::rule::space::Space;
 
 /// How much later than its start a round ends: where glyphs are packed, and where they are far apart.
 const GROWTH: (f64, f64) = (1.33, 2.2);
+/// A round that still has too many pairs at this growth is not shortened again.
+const LEAST_GROWTH: f64 = 1.1;
+/// If a smaller share of the glyphs merged in a round, the next contacts may be far off, and a sample finds them.
+const FEW_MERGED: f64 = 0.02;
 
 pub(super) struct Rounds {
     law: SizeLaw,
@@ -74,7 +78,7 @@ impl Rounds {
         self.memory.bytes_for(count)
     }
 
-    /// Merges for as long as that pays, and returns the glyphs that are left, in the rule's order. If `reused`, it
+    /// Merges for as long as the rounds are the faster way, and returns the glyphs that are left, in the rule's order. If `reused`, it
     /// takes all the memory that any run of this size could need.
     pub fn run(
         &mut self,
@@ -114,27 +118,28 @@ impl Rounds {
 
     /// Runs rounds until one glyph is left, or it is time to hand over.
     fn rounds(&mut self, mut end: f64, output: &mut Output) -> Result<()> {
-        let (mut start, mut credit, mut shortening) = (0.0, Credit::new(output.live()), 1.0);
-        while output.live() > 1 && !credit.is_spent() && !self.memory.strips.sizes_have_spread() {
+        let (mut start, mut budget, mut shortening) = (0.0, Budget::new(output.live()), 1.0);
+        while output.live() > 1 && !budget.is_spent() && !self.memory.strips.sizes_have_spread() {
             let live = output.live();
             let span = Span::new(start, end, live, output.next_id());
-            credit.begin_round(live);
+            budget.begin_round(live);
             let Memory { strips, old_strips, workers, .. } = &mut self.memory;
             workers.fit_to(live);
             strips.lay_out(end, old_strips, workers, output)?;
-            if !self.queue_pairs(&span, &mut credit, output)? {
+            if !self.queue_pairs(&span, &mut budget, output)? {
                 // No earlier end can part pairs that come at one instant, as they do on an exact grid.
-                if end < 1.1 * start || self.memory.pool.get_mut().is_filled_by_one_bucket() {
+                if end < LEAST_GROWTH * start || self.memory.pool.get_mut().is_filled_by_one_bucket() {
                     break;
                 }
+                // The first round has no start to move towards, so its end falls faster with each try.
                 shortening *= 4.0;
                 end = if start == 0.0 { end / shortening } else { libm::sqrt(start * end) };
                 continue;
             }
-            let reached = self.merge_buckets(&span, &mut credit, output)?;
+            let reached = self.merge_buckets(&span, &mut budget, output)?;
             let merged = 1.0 - output.live() as f64 / live as f64;
             (start, end) = (reached, reached * growth(start, reached, merged));
-            if merged < 0.02 && output.live() > 1 {
+            if merged < FEW_MERGED && output.live() > 1 {
                 end = end.max(self.guess_end(output)?);
             }
         }
@@ -142,19 +147,19 @@ impl Rounds {
     }
 
     /// False if the round has too many pairs, or they take too long to find.
-    fn queue_pairs(&mut self, span: &Span, credit: &mut Credit, output: &mut Output) -> Result<bool> {
+    fn queue_pairs(&mut self, span: &Span, budget: &mut Budget, output: &mut Output) -> Result<bool> {
         let Memory { strips, workers, pool, .. } = &mut self.memory;
         pool.get_mut().reset(self.lengths.queued(), span.buckets)?;
         workers.active().iter_mut().try_for_each(|worker| worker.candidates.reset(span.buckets))?;
         let round = Round { span, space: self.space, pool, first_bucket: 0 };
-        let allowed = credit.for_sweep(output.live());
+        let allowed = budget.for_sweep(output.live());
         let work = sweep::sweep(strips, &round, allowed, self.unit, workers, output)?;
-        credit.spend(work);
+        budget.spend(work);
         Ok(work <= allowed && !pool.get_mut().overflowed)
     }
 
-    /// Returns the time that it reached, which is the round's end unless memory or credit ran out.
-    fn merge_buckets(&mut self, span: &Span, credit: &mut Credit, output: &mut Output) -> Result<f64> {
+    /// Returns the time that it reached, which is the round's end unless memory or budget ran out.
+    fn merge_buckets(&mut self, span: &Span, budget: &mut Budget, output: &mut Output) -> Result<f64> {
         let Memory { strips, workers, pool, gone, due, .. } = &mut self.memory;
         strips.list.iter().for_each(|strip| gone.0[strip.blocks()].fill(0));
         for bucket in 0..span.buckets {
@@ -169,10 +174,10 @@ impl Rounds {
             }
             due.take(bucket, pool.get_mut(), workers.active(), gone);
             due.sort(bucket, span, self.space, strips, output)?;
-            credit.spend(due.list.len() as Work * work::PAIR);
+            budget.spend(due.list.len() as Work * work::PAIR);
             let round = Round { span, space: self.space, pool, first_bucket: bucket + 1 };
             let candidates = &mut workers.active()[0].candidates;
-            let merging = Merging { round, law: &self.law, strips, gone, due, candidates, credit, output };
+            let merging = Merging { round, law: &self.law, strips, gone, due, candidates, budget, output };
             if !self.unit.run(merging)? || pool.get_mut().overflowed {
                 return Ok(span.end_of(bucket));
             }

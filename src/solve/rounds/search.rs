@@ -5,8 +5,8 @@ use crate::platform::lanes::{BLOCK, Lanes, prefetch_at};
 use crate::platform::{greater, lesser, rounded};
 use crate::rule::glyph::Glyph;
 
-/// The blocks that one step of a search looks at. Their slots are the 64 bits of a mask.
-const WINDOW: usize = 4;
+/// One step of a search looks at a group of so many blocks. Their slots are the 64 bits of a mask.
+const GROUP: usize = 4;
 
 /// What a search looks for: the glyphs that touch this one by each of `N` times.
 pub(super) struct Query<const N: usize> {
@@ -83,7 +83,7 @@ impl Strips {
     #[inline(always)]
     fn search_strips<L: Lanes, const N: usize>(&self, query: &Query<N>, found: &mut impl Found<N>) {
         let links = self.links[query.slot.block()];
-        let (mut strip, mut guess) = (links.strip as usize, own_window(query.slot));
+        let (mut strip, mut guess) = (links.strip as usize, own_group(query.slot));
         let (mut first, mut last, reach) = (strip, strip, query.reach(0, self.largest));
         loop {
             self.search_strip::<L, N>(strip, guess, query, found);
@@ -110,7 +110,7 @@ impl Strips {
         }
     }
 
-    /// Nearly always the window that begins at block `guess` holds all that is near, and the limits show it.
+    /// Nearly always the group that begins at block `guess` holds all that is near, and the limits show it.
     #[inline(always)]
     fn search_strip<L: Lanes, const N: usize>(
         &self,
@@ -123,25 +123,25 @@ impl Strips {
         let (blocks, limits) = (strip.blocks(), &*self.x_limits);
         let reach = query.reach(0, self.largest);
         let (left, right) = (query.x - reach, query.x + reach);
-        let is_last = |window: usize| limits[(window + WINDOW).min(blocks.end) - 1].after > right;
-        let mut window = guess.max(blocks.start).min(blocks.end - 1);
-        if (limits[window].before >= left) | !is_last(window) {
-            window = blocks.start + limits[blocks.clone()].partition_point(|limits| limits.before < left) - 1;
+        let is_last = |group: usize| limits[(group + GROUP).min(blocks.end) - 1].after > right;
+        let mut group = guess.max(blocks.start).min(blocks.end - 1);
+        if (limits[group].before >= left) | !is_last(group) {
+            group = blocks.start + limits[blocks.clone()].partition_point(|limits| limits.before < left) - 1;
         }
         let centre = [code(query.x, self.scale), code(query.y, self.scale)];
         loop {
-            let [a, b, c, d] = self.largest_in[window..window + WINDOW] else { unreachable!() };
+            let [a, b, c, d] = self.largest_in[group..group + GROUP] else { unreachable!() };
             let largest = greater(greater(a, b), greater(c, d));
             let radii = core::array::from_fn::<_, N, _>(|n| self.radius(query.reach(n, largest)));
-            let [a, b, c, d] = &self.codes[window..window + WINDOW] else { unreachable!() };
+            let [a, b, c, d] = &self.codes[group..group + GROUP] else { unreachable!() };
             let (low, high) = (L::within([a, b], centre, radii), L::within([c, d], centre, radii));
-            let in_strip = u64::MAX >> (64 - (strip.end - window * BLOCK).min(64));
+            let in_strip = u64::MAX >> (64 - (strip.end - group * BLOCK).min(64));
             let masks = core::array::from_fn(|n| (u64::from(low[n]) | u64::from(high[n]) << 32) & in_strip);
-            found.found(Slot((window * BLOCK) as u32), masks);
-            if is_last(window) {
+            found.found(Slot((group * BLOCK) as u32), masks);
+            if is_last(group) {
                 return;
             }
-            window += WINDOW;
+            group += GROUP;
         }
     }
 
@@ -153,27 +153,27 @@ impl Strips {
 
     /// The second step, which reads what the first one fetched.
     #[inline(always)]
-    pub fn prefetch_windows(&self, slot: Slot, time: f64) {
+    pub fn prefetch_groups(&self, slot: Slot, time: f64) {
         let (links, &Glyph { y, size, .. }) = (self.links[slot.block()], self.glyph(slot));
         // The centre of the merged glyph may be half a reach from here.
         let (limits, distance) =
             (self.y_limits[links.strip as usize], 1.25 * reach(time, size + self.largest));
-        let choices = [own_window(slot), links.beside[0] as usize, links.beside[1] as usize];
+        let choices = [own_group(slot), links.beside[0] as usize, links.beside[1] as usize];
         let other =
             usize::from(limits.before >= y - distance).max(2 * usize::from(limits.after <= y + distance));
-        for window in [choices[0], choices[other]] {
-            for block in window..window + WINDOW {
+        for group in [choices[0], choices[other]] {
+            for block in group..group + GROUP {
                 prefetch_at(self.codes.as_ptr().wrapping_add(block));
             }
-            prefetch_at(self.largest_in.as_ptr().wrapping_add(window + 1));
-            prefetch_at(self.x_limits.as_ptr().wrapping_add(window));
-            prefetch_at(self.x_limits.as_ptr().wrapping_add(window + WINDOW - 1));
+            prefetch_at(self.largest_in.as_ptr().wrapping_add(group + 1));
+            prefetch_at(self.x_limits.as_ptr().wrapping_add(group));
+            prefetch_at(self.x_limits.as_ptr().wrapping_add(group + GROUP - 1));
         }
     }
 }
 
-/// The window that has a slot nearest to its middle.
+/// The group that has a slot nearest to its middle.
 #[inline]
-fn own_window(slot: Slot) -> usize {
-    slot.index().saturating_sub((WINDOW - 1) * BLOCK / 2) / BLOCK
+fn own_group(slot: Slot) -> usize {
+    slot.index().saturating_sub((GROUP - 1) * BLOCK / 2) / BLOCK
 }

@@ -122,7 +122,7 @@ impl Sweep<'_> {
             }
             let slots = [block * BLOCK, first].map(|slot| Slot(slot as u32));
             self.candidates.add_block(slots, &masks[..lanes], strips, self.round);
-            self.candidates.work += BLOCK as Work * work::WINDOW / 2;
+            self.candidates.work += BLOCK as Work * work::GROUP / 2;
             if first + 2 * BLOCK >= end || strips.x_limits[other + 1].after > right {
                 return;
             }
@@ -133,7 +133,7 @@ impl Sweep<'_> {
 impl Found<1> for Sweep<'_> {
     #[inline(always)]
     fn found(&mut self, first: Slot, [bits]: [u64; 1]) {
-        self.candidates.work += work::WINDOW;
+        self.candidates.work += work::GROUP;
         self.candidates.add(self.slot, first, bits, self.strips, self.round);
     }
 }

@@ -1,14 +1,14 @@
 //! Counts the rounds' work against what the kinetic engine would need.
 //!
-//! The unit is about a nanosecond, but no clock is read. The rounds start with some credit and earn more with each
-//! merge, by what the engine would have spent on it. When the credit is gone they have stopped paying their way.
+//! The unit is about a nanosecond, but no clock is read. The rounds start with a budget, and each merge adds to it
+//! what the engine would have needed. When the budget is used up, the engine would have been faster.
 
 pub(super) type Work = i64;
 
 /// Laying out one glyph for a round.
 pub(super) const VISIT: Work = 16;
-/// Comparing a glyph with the codes of one window.
-pub(super) const WINDOW: Work = 4;
+/// Comparing a glyph with the codes of one group.
+pub(super) const GROUP: Work = 4;
 /// The exact contact of two glyphs.
 pub(super) const CANDIDATE: Work = 6;
 /// Sorting a pair into its turn.
@@ -19,13 +19,13 @@ const ENGINE_MERGE: Work = 900;
 const FLOOR: Work = 20_000;
 
 /// The work that the rounds may still do.
-pub(super) struct Credit {
+pub(super) struct Budget {
     left: Work,
-    /// Savings are cut back to this, so that a hard part which follows an easy one is noticed soon.
+    /// The budget grows no further than this, so that a hard part which follows an easy one is noticed soon.
     most: Work,
 }
 
-impl Credit {
+impl Budget {
     pub fn new(live: usize) -> Self {
         Self { left: 200 * live as Work + FLOOR, most: 0 }
     }
@@ -46,7 +46,7 @@ impl Credit {
     }
 
     #[inline]
-    pub fn earn_merge(&mut self) {
+    pub fn add_merge(&mut self) {
         self.left = self.most.min(self.left + ENGINE_MERGE);
     }
 
