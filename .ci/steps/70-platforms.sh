@@ -23,7 +23,8 @@ echo "--- exports"
 for name in linux-{x86_64,aarch64} android-aarch64 cortex-m{0,4f}; do only_declared llvm-nm "$platforms/$name/lib/libgsq.a"; done
 for name in linux-{x86_64,aarch64} android-aarch64; do only_declared llvm-nm --dynamic "$work/$name/lib/libgsq.so"; done
 for name in windows-x86_64-{mingw,msvc}; do
-    llvm-readobj --coff-exports "$platforms/$name/bin/gsq.dll" | sed -n 's/^ *Name: //p' | same_as_declared "$name's DLL"
+    # LLD leaves ordinal 0 empty, without a name.
+    llvm-readobj --coff-exports "$platforms/$name/bin/gsq.dll" | sed -n 's/^ *Name: \(.\)/\1/p' | same_as_declared "$name's DLL"
 done
 for name in {ios,macos}-aarch64; do
     llvm-nm --extern-only --defined-only --format=just-symbols "$work/$name/lib/libgsq.dylib" | sed -n 's/^_//p' |

@@ -1,5 +1,8 @@
 //! The lanes of aarch64's NEON. This file is compiled only for targets on which every processor has it.
 
+// Intrinsics do not implement `Fn`, so each needs its closure.
+#![allow(clippy::redundant_closure)]
+
 use core::arch::aarch64::*;
 
 use super::{Codes, Kernel, Lanes, Mask, WIDTH};
