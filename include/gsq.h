@@ -2083,7 +2083,7 @@ gsq_status gsq_live_visit_changes(const struct gsq_live *live,
 
 /**
  * Lists the markers at `zoom` that the last commit changed, paired by leading row and in the order of those rows. A
- * pair is listed if the square of either side meets `bounds`, so a marker can be animated into and out of the view.
+ * pair is listed if the square of either side meets `bounds`, so a marker can be animated in and out.
  *
  * `bounds` may be NULL for everything. `flags` is 0 or `GSQ_WORLD_ONLY`. The call takes working memory from the
  * allocator of `live` although that is `const`. The markers are those of the map itself, and not of a view.

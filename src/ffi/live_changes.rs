@@ -121,7 +121,7 @@ pub unsafe extern "C" fn gsq_live_visit_changes(
 }
 
 /// Lists the markers at `zoom` that the last commit changed, paired by leading row and in the order of those rows. A
-/// pair is listed if the square of either side meets `bounds`, so a marker can be animated into and out of the view.
+/// pair is listed if the square of either side meets `bounds`, so a marker can be animated in and out.
 ///
 /// `bounds` may be NULL for everything. `flags` is 0 or `GSQ_WORLD_ONLY`. The call takes working memory from the
 /// allocator of `live` although that is `const`. The markers are those of the map itself, and not of a view.

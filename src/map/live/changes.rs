@@ -1,4 +1,4 @@
-//! What the last commit changed: in the whole hierarchy, and among the markers of one view.
+//! What the last commit changed: in the whole hierarchy, and among the markers of one viewport.
 
 use core::ops::RangeInclusive;
 
@@ -86,7 +86,7 @@ impl LiveMap {
     }
 
     /// The markers at `zoom` that the last commit changed, paired by leading row and in the order of those rows. A pair
-    /// is listed if the square of either side meets `bounds`, so a marker can be animated into and out of the view.
+    /// is listed if the square of either side meets `bounds`, so a marker can be animated in and out.
     ///
     /// # Errors
     /// As [`Map::clusters`](crate::Map::clusters), or if memory runs out.
