@@ -30,7 +30,7 @@ pub(super) fn merge_all(
 ) -> Result<()> {
     let find = |strips: &Strips, strip: usize, from: usize| {
         let glyphs = &strips.glyphs[from..strips.list[strip].end];
-        let offset = glyphs.groups(2).position(|pair| same_spot(&pair[0], &pair[1]))?;
+        let offset = glyphs.windows(2).position(|pair| same_spot(&pair[0], &pair[1]))?;
         Some(Stack { x: glyphs[offset].x, strip, start: from + offset })
     };
     next.clear();
