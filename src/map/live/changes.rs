@@ -15,6 +15,7 @@ use crate::rule::ids::Node;
 
 /// What a commit did to a cluster.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum ChangeKind {
     /// It is gone. A merge's id is now unknown.
     Went,
