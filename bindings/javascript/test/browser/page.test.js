@@ -232,7 +232,10 @@ for (const name of BROWSERS) {
         ['places.csv did not load: HTTP status 404', 'Nothing is loaded.'],
       );
       await page.goto(`${url}strict.html`);
-      await page.waitForSelector('#notice.error');
+      // The driver's own ways of waiting compile code, which this policy forbids.
+      await run(async () => {
+        while (!document.querySelector('#notice.error')) await new Promise(requestAnimationFrame);
+      });
       assert.match(await text('#message'), /gsq cannot load.*wasm-unsafe-eval/);
       problems.length = 0;
     });
