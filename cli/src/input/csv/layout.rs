@@ -14,6 +14,7 @@ use crate::report::{Result, note, quoted};
 const DELIMITERS: [u8; 4] = *b",;\t|";
 /// How many lines may stand above the header.
 const MAX_TITLE_LINES: usize = 100;
+const MAX_BLANK_LINES: usize = 1000;
 /// How many rows show how numbers are written, and how many whether the line above them is the header.
 const SAMPLE_ROWS: usize = 1000;
 const ROWS_BELOW: usize = 20;
@@ -170,9 +171,9 @@ fn cut(
 /// The first rows that are not blank. A fault ends them; it is reported when the rows are read in earnest.
 fn rows_of(mut text: &str, splitter: &mut Splitter, count: usize) -> Vec<Vec<String>> {
     let mut rows = Vec::new();
-    while rows.len() < count
-        && let Ok(Some(record)) = splitter.first(text)
-    {
+    // Every candidate for the header looks below itself, so none may read a whole block of blank lines.
+    for _ in 0..count + MAX_BLANK_LINES {
+        let Some(record) = splitter.first(text).ok().flatten().filter(|_| rows.len() < count) else { break };
         if !record.is_blank() {
             rows.push(record.cells().map(String::from).collect());
         }

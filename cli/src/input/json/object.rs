@@ -36,10 +36,9 @@ impl<'a> Object<'a> {
     /// Whether it is a plain record, and neither a feature nor a geometry.
     pub fn is_record(&self) -> bool {
         let has = |name: &str, start: char| self.get(name).is_some_and(|json| json.starts_with(start));
-        let is_geometry = self.get("type").is_some() && (has("coordinates", '[') || has("geometries", '['));
-        let is_feature =
-            has("geometry", '{') && self.get("geometry").is_some_and(|json| json.contains("\"type\""));
-        !(self.kind() == "feature" || is_geometry || is_feature)
+        !(self.kind() == "feature"
+            || (self.get("type").is_some() && (has("coordinates", '[') || has("geometries", '[')))
+            || (has("geometry", '{') && self.get("geometry").is_some_and(|json| json.contains("\"type\""))))
     }
 
     /// Adds the members of its objects as `outer.inner`.

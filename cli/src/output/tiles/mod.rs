@@ -6,7 +6,7 @@ mod points;
 
 use std::ops::RangeInclusive;
 
-use flate2::{Compress, Compression, FlushCompress};
+use flate2::{Compress, Compression, Crc, FlushCompress};
 use gsq::map::mvt::{Feature, Writer};
 use gsq::map::{Map, Tile};
 use pmtiles::{TileCoord, TileId};
@@ -26,6 +26,9 @@ const EXTENT: u32 = 4096;
 const ZOOM_CAP: u8 = 18;
 /// Below this zoom, a tile's grid is coarser than 10 m.
 const FINE_ZOOM: u8 = 10;
+/// Most tiles hold a marker or two. Deflate hardly shrinks so few bytes, and to set it up for each would take more
+/// than half of the run.
+const MAX_STORED: usize = 256;
 /// How many tiles a thread takes at a time.
 const BATCH: usize = 256;
 
@@ -176,13 +179,36 @@ impl Encoder {
         for at in batch.iter().map(|&id| TileCoord::from(id)) {
             let tile = Tile { z: at.z().into(), x: at.x(), y: at.y(), extent: EXTENT, buffer: 0 };
             let bytes = self.writer.write(tileset.map, tile, |feature| tileset.describe(feature))?;
-            self.gzip.reset();
-            self.packed.reserve(bytes.len() + bytes.len() / 8 + 64);
-            self.gzip
-                .compress_vec(bytes, &mut self.packed, FlushCompress::Finish)
-                .map_err(std::io::Error::from)?;
+            if bytes.len() <= MAX_STORED {
+                store(bytes, &mut self.packed);
+            } else {
+                self.gzip.reset();
+                self.packed.reserve(bytes.len() + bytes.len() / 8 + 64);
+                self.gzip
+                    .compress_vec(bytes, &mut self.packed, FlushCompress::Finish)
+                    .map_err(std::io::Error::from)?;
+            }
             self.ends.push(self.packed.len());
         }
         Ok(())
+    }
+}
+
+/// Appends a few bytes as a gzip member whose one block is not compressed (RFC 1952, and RFC 1951, section 3.2.4).
+fn store(bytes: &[u8], to: &mut Vec<u8>) {
+    const HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];
+    const LAST_STORED_BLOCK: [u8; 1] = [1];
+    let (length, mut crc) = (bytes.len() as u16, Crc::new());
+    crc.update(bytes);
+    let trailer = [crc.sum(), length.into()].map(u32::to_le_bytes);
+    for part in [
+        &HEADER[..],
+        &LAST_STORED_BLOCK,
+        &length.to_le_bytes(),
+        &(!length).to_le_bytes(),
+        bytes,
+        trailer.as_flattened(),
+    ] {
+        to.extend_from_slice(part);
     }
 }
