@@ -12,7 +12,7 @@ from collections import defaultdict
 from pathlib import Path
 
 TOOLS = Path(sys.executable).parent
-LAST_ZOOMS = {"places": 12, "around": 12}
+LAST_ZOOMS = {"places": 12, "around": 10}
 # tippecanoe takes minutes a round.
 MAX_ROUNDS = 2
 MARKER = 40

@@ -21,7 +21,7 @@ pub enum Notation {
 
 impl Notation {
     /// The finite number in a trimmed cell.
-    #[inline]
+    #[inline(always)]
     pub fn read(self, cell: &str) -> Judged<f64> {
         use Decimal::Point;
         if matches!(self, Self::Plain | Self::Degrees | Self::Given(Point) | Self::Inferred(Point))

@@ -116,7 +116,7 @@ impl<'a> Plan<'a> {
     }
 
     /// Adds a row with the outcome of judging it: its position and weight, or nothing if it is filtered out.
-    #[inline]
+    #[inline(always)]
     pub fn push(&self, rows: &mut Rows, row: &impl Row, judged: Judged<Option<[f64; 3]>>) -> Judged<()> {
         let point =
             judged.or_else(|fault| self.skip(rows, 1, fault, |fault| row.locate(fault)).map(|()| None))?;

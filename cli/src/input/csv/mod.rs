@@ -65,11 +65,11 @@ fn next_block(text: &mut Text) -> io::Result<Block> {
             None if !text.ended && text.buffer.len() <= MAX_RECORD + 1 => 0,
             _ => text.buffer.len(),
         };
-        let mut block = Block { text: text.buffer[..end].into(), offset: text.offset };
-        if text.ended {
-            text.buffer.clear()
-        } else {
-            text.refill(end)?
+        let rest = text.buffer.split_off(end);
+        let mut block = Block { text: std::mem::replace(&mut text.buffer, rest), offset: text.offset };
+        text.offset += end as u64;
+        if !text.ended {
+            text.refill(0)?;
         }
         if end > 0 && !block.text.ends_with(['\n', '\r']) {
             block.text.push('\n');
@@ -121,7 +121,7 @@ impl Table<'_> {
     /// Adds a block's whole records to `rows`, and gives their bytes and lines. Faults count lines from 0.
     fn parse(&self, block: &Block, splitter: &mut Splitter, rows: &mut Rows) -> Judged<(usize, u64)> {
         let (mut start, columns) = (0, self.layout.names.len());
-        let may_quote = self.plan.request.flags.quotes.is_none() && block.text.contains('"');
+        let may_quote = splitter.look_for_quotes(&block.text) && self.plan.request.flags.quotes.is_none();
         while let Some(record) = splitter
             .first(&block.text[start..])
             .map_err(|fault| fault.below(line_ends(&block.text[..start])))?

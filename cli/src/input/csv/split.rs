@@ -10,6 +10,7 @@ pub const MAX_RECORD: usize = 1 << 20;
 
 pub struct Splitter {
     reader: Reader,
+    is_quoting: bool,
     has_quotes: bool,
     /// Room for the cells of the longest record.
     cells: Vec<u8>,
@@ -20,15 +21,29 @@ pub struct Splitter {
 pub struct Record<'a> {
     /// As the file has it, with its line end.
     pub text: &'a str,
+    /// The cells one after another, with `gap` bytes between them that `ends` does not count.
     cells: &'a str,
+    gap: usize,
     ends: &'a [usize],
 }
 
 impl Splitter {
     pub fn new(delimiter: u8, flags: &RowFlags) -> Self {
-        let has_quotes = flags.quotes != Some(Quotes::None);
-        let reader = ReaderBuilder::new().delimiter(delimiter).quoting(has_quotes).build();
-        Self { reader, has_quotes, cells: vec![0; MAX_RECORD + 2], ends: vec![0; 256] }
+        let is_quoting = flags.quotes != Some(Quotes::None);
+        let reader = ReaderBuilder::new().delimiter(delimiter).quoting(is_quoting).build();
+        Self {
+            reader,
+            is_quoting,
+            has_quotes: is_quoting,
+            cells: vec![0; MAX_RECORD + 2],
+            ends: vec![0; 256],
+        }
+    }
+
+    /// Whether the next records, all from `text`, may have quoted cells. If not, none is searched for them.
+    pub fn look_for_quotes(&mut self, text: &str) -> bool {
+        self.has_quotes = self.is_quoting && memchr::memchr(b'"', text.as_bytes()).is_some();
+        self.has_quotes
     }
 
     /// The first record of `text`, or `None` if `text` stops before its line end.
@@ -54,9 +69,12 @@ impl Splitter {
         };
         let text = &text[..read + usize::from(text.as_bytes()[read - 1..].starts_with(b"\r\n"))];
         let ends = &self.ends[..count];
-        // Taking quotes and delimiters out of UTF-8 leaves UTF-8.
-        let cells = str::from_utf8(&self.cells[..ends.last().copied().unwrap_or(0)]).unwrap_or("");
-        Ok(Some(Record { text, cells, ends }))
+        let written = ends.last().copied().unwrap_or(0);
+        // If only delimiters were taken out, the cells lie in the text, which is known to be UTF-8.
+        if read == written + count {
+            return Ok(Some(Record { text, cells: text, gap: 1, ends }));
+        }
+        Ok(Some(Record { text, cells: str::from_utf8(&self.cells[..written]).unwrap_or(""), gap: 0, ends }))
     }
 
     /// The slow way, for a record in which a quote or a line break is left. It allows spaces before an opening
@@ -107,10 +125,11 @@ impl<'a> Record<'a> {
     }
 
     /// The cell without its quotes and padding. Empty beyond the last.
-    #[inline]
+    #[inline(always)]
     pub fn cell(&self, index: usize) -> &'a str {
         let Some(&end) = self.ends.get(index) else { return "" };
-        let cell = &self.cells[index.checked_sub(1).map_or(0, |before| self.ends[before])..end];
+        let (start, gaps) = (index.checked_sub(1).map_or(0, |before| self.ends[before]), index * self.gap);
+        let cell = &self.cells[start + gaps..end + gaps];
         match cell.as_bytes() {
             [b'!'..=b'~', .., b'!'..=b'~'] => cell,
             // DOS ends a file with 0x1a, and exports of fixed width pad with zeros.
