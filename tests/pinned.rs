@@ -49,6 +49,7 @@ fn live_hash(places: &[Point], options: MapOptions) -> u64 {
                 ChangeKind::Went => 1,
                 ChangeKind::Came => 2,
                 ChangeKind::Retimed => 3,
+                other => panic!("{other:?} is not tested"),
             };
             let (numbers, place) =
                 ([kind, cluster.row, cluster.count], [cluster.x, cluster.y, cluster.weight]);

@@ -30,6 +30,6 @@ for break in 's/^#define GSQ_DONE 1/#define GSQ_DONE 3/' 's/gsq_remove(/gsq_eras
     fi
 done
 
-{ declared_functions; grep -o 'define GSQ_ERROR_[A-Z_]*' include/gsq.h | cut -d ' ' -f 2; } | while read -r name; do
+{ declared_functions; grep -o 'define GSQ_ERROR_[A-Z0-9_]*' include/gsq.h | cut -d ' ' -f 2; } | while read -r name; do
     grep -qrw "$name" ffi-tests || fail "no program in ffi-tests/ uses $name"
 done

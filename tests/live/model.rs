@@ -134,6 +134,7 @@ impl Model {
                 ChangeKind::Went => was,
                 ChangeKind::Came => is,
                 ChangeKind::Retimed => was != is,
+                other => panic!("{other:?} is not tested"),
             };
             let at_an_end =
                 [change.zooms.start(), change.zooms.end()].iter().any(|&end| (end - zoom).abs() < 1e-12);
