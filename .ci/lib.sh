@@ -30,9 +30,10 @@ need_crate() {
 
 # need_python REQUIREMENT...: puts a virtual environment that has them first on the PATH.
 need_python() {
-    [ -x "$TOOLS/python/bin/pip" ] || python3 -m venv "$TOOLS/python"
-    "$TOOLS/python/bin/pip" install --quiet --disable-pip-version-check "$@"
-    export PATH=$TOOLS/python/bin:$PATH
+    local folder=$TOOLS/${GSQ_PYTHON:-python}
+    [ -x "$folder/bin/pip" ] || python3 -m venv "$folder"
+    "$folder/bin/pip" install --quiet --disable-pip-version-check "$@"
+    export PATH=$folder/bin:$PATH
 }
 
 # need_conda FOLDER ARGUMENT...: a part of Rust from conda-forge. The lock is for builds that run side by side.
