@@ -27,9 +27,9 @@ template <class T> T value_of(gsq::Result<T> result, const std::string &subject)
 }
 
 /// The parameters that decide the clusters. A saved map has them built in.
-inline constexpr const char *build_parameters[] = {"size",     "min_size",  "max_size",  "padding",
-                                                   "shape",    "aspect",    "planar",    "weight",
-                                                   "max_zoom", "tile_size", "min_weight"};
+inline constexpr const char *build_parameters[] = {
+    "size",   "min_marker_size", "max_marker_size", "padding",   "shape",     "aspect",
+    "planar", "weight",          "max_zoom",        "tile_size", "min_weight"};
 
 class Settings {
   public:
@@ -65,8 +65,8 @@ class Settings {
     gsq::MapOptions map_options(std::vector<gsq_step> &steps) const {
         gsq::MapOptions options;
         options.size = size_law(text("size").value_or("constant"), steps);
-        options.size.min = number("min_size", 0);
-        options.size.max = positive("max_size", 0);
+        options.size.min = number("min_marker_size", 0);
+        options.size.max = positive("max_marker_size", 0);
         options.size.padding = number("padding", 0);
         options.shape = shape(text("shape").value_or("square"));
         options.aspect = positive("aspect", 0);

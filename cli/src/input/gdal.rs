@@ -23,10 +23,22 @@ pub fn is_installed() -> bool {
     Command::new("ogr2ogr").arg("--version").output().is_ok()
 }
 
+/// One of GDAL's programs, without the drivers for files that name other files or servers to read.
+fn program(name: &str) -> Command {
+    let mut command = Command::new(name);
+    command
+        .env("OGR_SKIP", "OGR_VRT,WFS,OAPIF,CSW")
+        .env("OGR_GEOJSON_DATE_AS_STRING", "YES")
+        .stdin(Stdio::null());
+    command
+}
+
 /// Converts `source`, whose name should end in `ending`, or takes it out of its zip archive.
 pub fn convert(mut source: Source, ending: &str, request: &Request) -> Result<Source> {
     let mut copy;
-    let path = match &source.path {
+    // GDAL writes an archive's path in braces, so one that has a brace is read from a copy.
+    let is_plain = |path: &&Path| ending != ".zip" || !path.to_string_lossy().contains(['{', '}']);
+    let path = match source.path.as_deref().filter(is_plain) {
         // An absolute path cannot be taken for an option, a URL or the name of a database.
         Some(path) => std::path::absolute(path)?,
         None if ending == ".shp" => {
@@ -60,7 +72,11 @@ fn unzip(path: &Path, layer: Option<&str>, request: &Request) -> Result<Source> 
     let mut members: Vec<&String> = names.iter().filter(|name| group(name).is_some()).collect();
     members.retain(|name| is_named(name) || !(stem(name).starts_with("._") || stem(name) == "readme"));
     let best = members.iter().map(|name| (!is_named(name), group(name))).min();
+    let all = members.clone();
     members.retain(|name| Some((!is_named(name), group(name))) == best);
+    if let ([member], [_, _, ..], None) = (&members[..], &all[..], layer) {
+        note(format!("read {} of {}; --layer chooses", quoted(member), listed(all.iter().copied())));
+    }
     let inside = |member: &str| {
         OsString::from_iter(["/vsizip/{".as_ref(), path.as_os_str(), "}/".as_ref(), member.as_ref()])
     };
@@ -82,10 +98,10 @@ fn translate(dataset: &OsStr, layer: Option<&str>, request: &Request) -> Result<
     let (mut chosen, mut to_degrees) = (layer.map(String::from), !request.planar);
     loop {
         let file = tempfile::tempfile().map_err(copy_failed)?;
-        let mut command = Command::new("ogr2ogr");
-        command.args(["-f", "GeoJSON", "-lco", "SIGNIFICANT_FIGURES=17"]);
+        let mut command = program("ogr2ogr");
+        command.args(["-f", "GeoJSON", "-preserve_fid", "-lco", "SIGNIFICANT_FIGURES=17"]);
         command.args(if to_degrees { &["-t_srs", "EPSG:4326"][..] } else { &[] });
-        command.arg("/vsistdout/").arg(dataset).args(&chosen).stdin(Stdio::null()).stdout(file.try_clone()?);
+        command.arg("/vsistdout/").arg(dataset).args(&chosen).stdout(file.try_clone()?);
         let run = command.output().map_err(|error| {
             Failure::Input(format!(
                 "this file is read with ogr2ogr, which did not start ({error}); {INSTALL}"
@@ -113,7 +129,7 @@ fn translate(dataset: &OsStr, layer: Option<&str>, request: &Request) -> Result<
 
 /// After a failure, the one layer to try instead, if the choice of layer was its cause.
 fn other_layer(dataset: &OsStr, chosen: Option<&str>, request: &Request) -> Result<Option<String>> {
-    let info = Command::new("ogrinfo").args(["-ro", "-so", "-al"]).arg(dataset).stdin(Stdio::null()).output();
+    let info = program("ogrinfo").args(["-ro", "-so", "-al"]).arg(dataset).output();
     let info = String::from_utf8_lossy(&info.map(|run| run.stdout).unwrap_or_default()).into_owned();
     let (mut all, mut useful) = (Vec::new(), Vec::new());
     for layer in info.split("\nLayer name: ").skip(1) {

@@ -128,3 +128,36 @@ fn without_gdal_or_its_driver_the_message_says_what_to_install() {
     assert_eq!(without(&nad83).says(&["crs"]).coordinates(), json!([[-70, 40]]));
     gsq("merges -", b"PAR1\x15\0\0").fails(1, &["ogr2ogr", "Parquet"]);
 }
+
+#[test]
+#[ignore = "needs GDAL"]
+fn a_file_cannot_name_another_to_be_read() {
+    let folder = Folder::with_towns();
+    folder.convert("a.gpkg -a_srs EPSG:4326");
+    let layer = r#"<OGRVRTLayer name="towns"><SrcDataSource>a.gpkg</SrcDataSource></OGRVRTLayer>"#;
+    folder.write("v.kml", format!(r#"<?xml version="1.0"?><OGRVRTDataSource>{layer}</OGRVRTDataSource>"#));
+    folder.gsq("clusters -z 12 v.kml").fails(1, &["ogr2ogr"]);
+}
+
+#[test]
+#[ignore = "needs GDAL"]
+fn keys_and_text_come_through_unchanged() {
+    let folder = Folder::with_towns();
+    folder.write("towns.csv", "fid,lon,lat\n101,8,47\n205,9,48\n");
+    folder.convert("a.gpkg -a_srs EPSG:4326 -oo AUTODETECT_TYPE=YES");
+    let features = folder.gsq("clusters -z 12 a.gpkg").features();
+    assert_eq!([&features[0]["id"], &features[1]["id"]], [101, 205]);
+
+    let mut file: serde_json::Value = serde_json::from_str(PROJECTED).unwrap();
+    file["features"][0]["properties"] = json!({"day": "2020/01/02"});
+    assert_eq!(gsq("clusters - -z 12", file.to_string()).features()[0]["properties"]["day"], "2020/01/02");
+}
+
+#[test]
+#[ignore = "needs GDAL"]
+fn the_choice_in_a_zip_is_told_whatever_its_name() {
+    let folder = Folder::with_towns();
+    folder.convert("a.gpkg -a_srs EPSG:4326");
+    folder.zip("a}.zip", "", &["a.gpkg", "towns.csv"]);
+    assert_is_towns(folder.gsq("clusters -z 12 a}.zip").says(&["\"a.gpkg\"", "\"towns.csv\"", "--layer"]));
+}
