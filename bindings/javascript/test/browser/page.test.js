@@ -232,11 +232,12 @@ for (const name of BROWSERS) {
         ['places.csv did not load: HTTP status 404', 'Nothing is loaded.'],
       );
       await page.goto(`${url}strict.html`);
-      // The driver's own ways of waiting compile code, which this policy forbids.
-      await run(async () => {
+      // The driver's own selectors compile code. This policy forbids that, and the page would show their error.
+      const message = await run(async () => {
         while (!document.querySelector('#notice.error')) await new Promise(requestAnimationFrame);
+        return document.querySelector('#message').textContent;
       });
-      assert.match(await text('#message'), /gsq cannot load.*wasm-unsafe-eval/);
+      assert.match(message, /gsq cannot load.*wasm-unsafe-eval/);
       problems.length = 0;
     });
   });
