@@ -36,28 +36,40 @@ impl<T: PartialOrd + Copy> PriorityQueue<T> {
     }
 
     pub fn push(&mut self, item: T) {
-        let mut at = self.items.len();
-        self.items.push(item);
-        while at > 0 && item < self.items[(at - 1) / 2] {
-            self.items[at] = self.items[(at - 1) / 2];
-            at = (at - 1) / 2;
-        }
-        self.items[at] = item;
+        push(&mut self.items, item, T::lt);
     }
 
     pub fn pop(&mut self) -> Option<T> {
-        let last = self.items.pop()?;
-        let items = &mut *self.items;
-        let Some(&least) = items.first() else { return Some(last) };
-        let mut at = 0;
-        while let Some(left) = items.get(2 * at + 1) {
-            let child = 2 * at + 1 + usize::from(items.get(2 * at + 2).is_some_and(|right| right < left));
-            if last <= items[child] {
-                break;
-            }
-            (items[at], at) = (items[child], child);
-        }
-        items[at] = last;
-        Some(least)
+        pop(&mut self.items, T::lt)
     }
+}
+
+/// Adds to a binary heap, which has room, in an order that may read more than the items.
+#[inline]
+pub(crate) fn push<T: Copy>(items: &mut Buffer<T>, item: T, before: impl Fn(&T, &T) -> bool) {
+    let mut at = items.len();
+    items.push(item);
+    while at > 0 && before(&item, &items[(at - 1) / 2]) {
+        items[at] = items[(at - 1) / 2];
+        at = (at - 1) / 2;
+    }
+    items[at] = item;
+}
+
+/// Takes the least item of such a heap.
+#[inline]
+pub(crate) fn pop<T: Copy>(items: &mut Buffer<T>, before: impl Fn(&T, &T) -> bool) -> Option<T> {
+    let last = items.pop()?;
+    let items = &mut **items;
+    let Some(&least) = items.first() else { return Some(last) };
+    let mut at = 0;
+    while let Some(left) = items.get(2 * at + 1) {
+        let child = 2 * at + 1 + usize::from(items.get(2 * at + 2).is_some_and(|right| before(right, left)));
+        if !before(&items[child], &last) {
+            break;
+        }
+        (items[at], at) = (items[child], child);
+    }
+    items[at] = last;
+    Some(least)
 }

@@ -25,7 +25,6 @@
 
 mod partner;
 mod pass;
-mod queue;
 mod stacks;
 
 pub(crate) use pass::{Scratch, Stop};

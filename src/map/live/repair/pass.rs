@@ -2,7 +2,7 @@
 
 use core::cell::Cell as Counter;
 
-use super::{partner, queue};
+use super::partner;
 use crate::error::Error;
 use crate::map::live::edits::{append, reset};
 use crate::map::live::index::cells::Cell;
@@ -11,6 +11,7 @@ use crate::map::live::key::{Key, Keys};
 use crate::map::live::nodes::Nodes;
 use crate::map::live::records::State;
 use crate::platform::memory::{Buffer, Heap};
+use crate::platform::priority;
 use crate::rule::glyph::Glyph;
 use crate::rule::ids::Node;
 use crate::rule::order;
@@ -89,7 +90,8 @@ impl Pass<'_> {
     pub fn run(&mut self) -> Step {
         loop {
             let keys = Keys { records: &self.nodes.records, work: &self.work };
-            let Some(key) = queue::pop(&mut self.scratch.queue, keys) else { return Ok(()) };
+            let least = priority::pop(&mut self.scratch.queue, |a, b| keys.before(a, b));
+            let Some(key) = least else { return Ok(()) };
             let [node, other] = key.pair;
             if keys.records[node].state != State::Open {
                 self.spend(1)?;
@@ -169,7 +171,8 @@ impl Pass<'_> {
 
     fn enqueue(&mut self, key: Key) -> Step {
         let keys = Keys { records: &self.nodes.records, work: &self.work };
-        queue::push(&mut self.scratch.queue, keys, key)?;
+        self.scratch.queue.make_room(1)?;
+        priority::push(&mut self.scratch.queue, key, |a, b| keys.before(a, b));
         self.spend(u64::from(self.scratch.queue.len().ilog2()))
     }
 
