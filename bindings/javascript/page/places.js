@@ -1,5 +1,5 @@
 // The features that the page shows: the bundled places, or the points of a GeoJSON file.
-import { csvParse } from 'd3-dsv';
+import { csvParseRows } from 'd3-dsv';
 import { featuresIn, positionsOf, report } from '../src/layer/features.js';
 
 /** @import { Feature, InvalidFeatures } from 'gsq/maplibre' */
@@ -10,11 +10,17 @@ const MAX_FILE_MB = 100;
 export async function bundledPlaces() {
   const response = await fetch('places.csv');
   if (!response.ok) throw new Error(`places.csv did not load: HTTP status ${response.status}`);
-  return csvParse(await response.text(), ({ name, country, population, lon, lat }) => ({
-    type: 'Feature',
-    properties: { name, country, population: Number(population) },
-    geometry: { type: 'Point', coordinates: [Number(lon), Number(lat)] },
-  }));
+  // `csvParse` compiles code from the header, which a content security policy may forbid.
+  const [header, ...rows] = csvParseRows(await response.text());
+  const columns = ['name', 'country', 'population', 'lon', 'lat'].map((column) => header.indexOf(column));
+  return rows.map((row) => {
+    const [name, country, population, lon, lat] = columns.map((column) => row[column]);
+    return {
+      type: 'Feature',
+      properties: { name, country, population: Number(population) },
+      geometry: { type: 'Point', coordinates: [Number(lon), Number(lat)] },
+    };
+  });
 }
 
 /**

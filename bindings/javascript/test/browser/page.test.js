@@ -232,12 +232,14 @@ for (const name of BROWSERS) {
         ['places.csv did not load: HTTP status 404', 'Nothing is loaded.'],
       );
       await page.goto(`${url}strict.html`);
-      // The driver's own selectors compile code. This policy forbids that, and the page would show their error.
-      const message = await run(async () => {
-        while (!document.querySelector('#notice.error')) await new Promise(requestAnimationFrame);
-        return document.querySelector('#message').textContent;
+      // The driver's own ways of waiting compile code, which this policy forbids.
+      const [message, kept] = await run(async () => {
+        const texts = () => ['message', 'kept'].map((id) => document.getElementById(id).textContent);
+        while (!texts()[0] || !/\d/.test(texts()[1])) await new Promise(requestAnimationFrame);
+        return texts();
       });
       assert.match(message, /gsq cannot load.*wasm-unsafe-eval/);
+      assert.match(kept, /33,961/);
       problems.length = 0;
     });
   });
