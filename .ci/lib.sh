@@ -66,6 +66,8 @@ with_target() {
     local targets version folder
     read -ra targets <<<"$1"
     shift
+    # Rust would look for make's job server, which is closed to it, and warn.
+    unset MAKEFLAGS MFLAGS
     if has_targets "${targets[@]}"; then
         "$@"
     elif [[ " ${READY_TARGETS[*]} " == *" ${targets[0]} "* ]]; then

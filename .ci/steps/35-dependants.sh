@@ -39,6 +39,8 @@ with_cmake found -DBUILD_SHARED_LIBS=ON
 uses_shared found/from_c || fail "gsq::gsq ignores BUILD_SHARED_LIBS"
 
 echo "--- FetchContent"
+# Unoptimised, to be quick: it is the linking that is tested here.
+export CARGO_PROFILE_C_OPT_LEVEL=0
 with_cmake 'fetched here' -G Ninja -DGSQ_URL="$GIT_URL"
 [ -z "$(find 'fetched here' -name 'libgsq.so*')" ] || fail "the shared library was built, though nothing links it"
 with_cmake 'fetched here' -DBUILD_SHARED_LIBS=ON

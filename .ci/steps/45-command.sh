@@ -49,4 +49,4 @@ ogrinfo -q clusters.geojson -dialect sqlite -sql 'select sum(coalesce(point_coun
 grep -q "places (Integer.*) = $rows$" total || fail "ogrinfo counts other than $rows places"
 
 cd "$OLDPWD" || exit
-cargo test --quiet --locked -p gsq-cli --test command -- --ignored
+cargo test --quiet --locked --workspace --test command -- --ignored

@@ -5,6 +5,6 @@ need_python -r cli/tests/tiles/requirements.txt
 need_scratch
 
 npm install --silent --prefix "$SCRATCH" --ignore-scripts maplibre-gl@6.22.0 pmtiles@4.5.0
-cargo build --quiet --locked --package gsq-cli
-PATH=$(realpath "${CARGO_TARGET_DIR:-target}")/debug:$PATH NPM_PREFIX=$SCRATCH \
+make -s cli
+PATH=$PWD/build:$PATH NPM_PREFIX=$SCRATCH \
     python3 -B -m unittest discover --quiet --start-directory cli/tests/tiles

@@ -21,7 +21,8 @@ cd "$SCRATCH"
 pip install --quiet --root-user-action ignore --no-deps --target from-wheel dist/*-py3-none-*.whl
 PYTHONPATH=$SCRATCH/from-wheel python -m pytest --quiet -p no:cacheprovider "$root/bindings/python/tests"
 
-# The install from git has nothing but what the package asks for.
+# The install from git has nothing but what the package asks for. It is unoptimised, to be quick.
+export CARGO_PROFILE_C_OPT_LEVEL=0
 python3 -m venv --without-pip from-git
 pip --python from-git/bin/python install --quiet --no-compile "git+$GIT_URL#subdirectory=bindings/python"
 from-git/bin/python -c '
