@@ -139,6 +139,8 @@ fn large_worlds_that_wrap() {
 fn large_inputs_that_are_handed_over() {
     Case::planar("uniform", LARGE, 7).with(SizeLaw::linear(1.0), Shape::Square).check("linear");
     Case::planar("zipf", LARGE, 8).with(SizeLaw::sqrt(1.0), Shape::Circle).check("square root");
+    // With a cap the rounds begin, and hand over once the sizes have spread.
+    Case::planar("uniform", LARGE, 7).with(SizeLaw::linear(1.0).max(1e6), Shape::Square).check("a high cap");
 }
 
 /// More pairs than usual, a hand-over, and both: the most that a build can ask for.

@@ -168,6 +168,12 @@ impl SizeLaw {
         self.curve == Curve::Constant
     }
 
+    /// Whether a heavy glyph can dwarf the others.
+    #[cfg_attr(target_os = "none", expect(dead_code))]
+    pub(crate) fn is_uncapped(&self) -> bool {
+        matches!(self.curve, Curve::Linear | Curve::Sqrt) && self.max.is_none()
+    }
+
     /// No glyph of up to this weight is larger, but for rounding.
     pub(crate) fn largest_size(&self, weight: f64) -> f64 {
         let passed = self.steps.iter().filter(|row| row.0 <= weight);

@@ -22,7 +22,6 @@ use crate::rule::glyph::{Id, Point};
 
 /// The working memory of a run.
 pub(crate) struct Solver {
-    /// None with the range tree, which is chosen for its bound on the worst case.
     #[cfg(not(target_os = "none"))]
     rounds: Option<rounds::Rounds>,
     engine: Engine,
@@ -70,26 +69,29 @@ impl Solver {
         #[cfg(not(target_os = "none"))]
         if let Some(rounds) = &mut self.rounds {
             let left = rounds.run(point, self.reused, output)?;
-            let glyph = |index: usize| (left[index].id, left[index].point());
-            return finish(&mut self.engine, &glyph, output);
+            return finish(&mut self.engine, &|index| left[index].point(), &|index| left[index].id, output);
         }
-        finish(&mut self.engine, &|index| (index as Id, point(index)), output)
+        finish(&mut self.engine, point, &|index| index as Id, output)
     }
 }
 
-/// Lets the kinetic engine merge the live glyphs. `glyph` lists them, with equal ones in the order of their ids.
-fn finish(engine: &mut Engine, glyph: &dyn Fn(usize) -> (Id, Point), output: &mut Output) -> Result<()> {
+/// Lets the kinetic engine merge the live glyphs. `point` and `id` list them, with equal ones in the order of their ids.
+fn finish(
+    engine: &mut Engine,
+    point: &dyn Fn(usize) -> Point,
+    id: &dyn Fn(usize) -> Id,
+    output: &mut Output,
+) -> Result<()> {
     let (live, first_made) = (output.live(), output.next_id());
     if live > 1 {
         engine.reserve(live)?;
         for start in (0..live).step_by(JOB) {
-            engine.insert_unchecked((start..live.min(start + JOB)).map(|index| glyph(index).1))?;
+            engine.insert_unchecked((start..live.min(start + JOB)).map(point))?;
             output.tick(JOB)?;
         }
         engine.prepare(&mut |items| output.tick(items))?;
         // The engine numbers its glyphs from 0.
-        let id =
-            |own: Id| own.checked_sub(live as Id).map_or_else(|| glyph(own as usize).0, |k| first_made + k);
+        let id = |own: Id| own.checked_sub(live as Id).map_or_else(|| id(own as usize), |k| first_made + k);
         while let Some(event) = engine.next_merge(&mut |items| output.tick(items))? {
             output.push(event.time, [id(event.a), id(event.b)], &event.merged)?;
         }

@@ -18,7 +18,7 @@ const MAX_BINS: usize = 512;
 const MIN_STEPS: u16 = 128;
 
 /// Puts the live glyphs of a range in k-d order at its start, and says how many they are. `scratch` has two words
-/// a slot. The ticks add up to about that count: half for sorting the keys, and half for moving the glyphs.
+/// a slot.
 pub(super) fn sort(
     slots: &mut Slots,
     range: Range<usize>,
@@ -81,7 +81,7 @@ fn sort_keys(keys: &mut [u64], scratch: &mut [u64], position: &impl Position, ti
             return tick(keys.len() / 2);
         }
         (low, spans) = spread(keys);
-        tick(0)?;
+        tick(keys.len() / 8)?;
     }
     let axis = usize::from(spans[1] > spans[0]);
     // Of the halvings still to come, the long side takes so many that the leaves come out square.
@@ -89,11 +89,11 @@ fn sort_keys(keys: &mut [u64], scratch: &mut [u64], position: &impl Position, ti
     let slenderness = (spans[axis] / spans[1 - axis].max(1)).ilog2();
     let cuts = (halvings + slenderness).div_ceil(2).min(halvings).min(MAX_CUTS);
     let slab = LEAF << (halvings - cuts);
-    cut(keys, scratch, Side { axis, low: low[axis], span: spans[axis] }, slab, position);
+    cut(keys, scratch, Side { axis, low: low[axis], span: spans[axis] }, slab, position, tick)?;
     if slab == LEAF {
         return tick(keys.len() / 2);
     }
-    tick(0)?;
+    tick(keys.len() / 8)?;
     keys.chunks_mut(slab).try_for_each(|keys| sort_keys(keys, &mut scratch[..keys.len()], position, tick))
 }
 
@@ -119,7 +119,14 @@ struct Side {
 /// puts them in bins, and only a large bin that lies across the border of two slabs is split exactly.
 // Inlined, its bins would be on the stack at every level of the recursion.
 #[inline(never)]
-fn cut(keys: &mut [u64], scratch: &mut [u64], side: Side, slab: usize, position: &impl Position) {
+fn cut(
+    keys: &mut [u64],
+    scratch: &mut [u64],
+    side: Side,
+    slab: usize,
+    position: &impl Position,
+    tick: Tick<'_>,
+) -> Result<()> {
     let Side { axis, low, span } = side;
     let bins = keys.len().min(MAX_BINS);
     let scale = ((bins as u32) << 16) / (u32::from(span) + 1);
@@ -145,8 +152,10 @@ fn cut(keys: &mut [u64], scratch: &mut [u64], side: Side, slab: usize, position:
         let end = ends[bin] as usize;
         if start < border && end - start > (slab / 16).max(4) {
             split(&mut keys[start..end], &mut scratch[start..end], border - start, exact);
+            tick(end - start)?;
         }
     }
+    Ok(())
 }
 
 /// Moves the `count` first keys by position to the front.

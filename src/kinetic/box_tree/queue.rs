@@ -128,7 +128,7 @@ impl Queue {
         let (handles, room) = (&store.handles, due_for(store.capacity.entries));
         let (mut stale, mut count) = ([Handle(0); BATCH + CHUNK], 0);
         while let Some(chunk) = self.buckets.pop_chunk() {
-            tick(0)?;
+            tick(CHUNK)?;
             if self.due.len() + CHUNK > room {
                 chunk.for_each(|entry| self.push_tie(store, entry));
                 continue;

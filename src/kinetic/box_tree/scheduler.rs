@@ -60,6 +60,7 @@ impl Scheduler {
                 self.queue.rebuild(store, tick)?;
                 continue;
             }
+            self.queue.ties.sort_if_mostly_new(tick)?;
             let tie = self.queue.ties.first();
             let tie_contact = tie.map_or(u64::MAX, |tie| tie.entry().contact);
             let pair = match (self.queue.due.last().copied(), tie) {

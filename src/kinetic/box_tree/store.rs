@@ -194,5 +194,5 @@ fn sort(
     for slot in Slot::each(slots.start..slots.start + live) {
         handles.set_slot(tree.slots.get(slot).handle, slot);
     }
-    tick(0)
+    tick(live / 8)
 }

@@ -14,6 +14,8 @@ use core::cmp::Reverse;
 use super::buckets::Entry;
 use super::slots::{Handle, Item};
 use crate::error::Result;
+use crate::kinetic::index::Tick;
+use crate::platform::jobs::JOB;
 use crate::platform::memory::{Buffer, Heap};
 use crate::rule::order;
 
@@ -114,17 +116,22 @@ impl TieHeap {
         self.heap_start = self.sorted_end;
     }
 
-    /// Sorts everything if most of it has just been added, and otherwise sifts the new entries into the heap.
-    fn order_added(&mut self) {
+    /// Sorts everything if most of it has just been added. After an error the order is lost.
+    #[inline]
+    pub fn sort_if_mostly_new(&mut self, tick: Tick<'_>) -> Result<()> {
         const FEW: usize = 32;
         if self.entries.len() - self.heap_end > FEW.max(self.len() / 2) {
             self.close_gap();
-            self.entries.sort_unstable_by_key(|entry| Reverse(entry.rank()));
-            (self.sorted_end, self.heap_start) = (self.entries.len(), self.entries.len());
-        } else {
-            let heap = &mut self.entries[self.heap_start..];
-            (self.heap_end - self.heap_start..heap.len()).for_each(|at| sift_up(heap, at, heap[at]));
+            let len = self.entries.len();
+            (self.sorted_end, self.heap_start, self.heap_end) = (len, len, len);
+            sort_falling(&mut self.entries, len / 8, tick)?;
         }
+        Ok(())
+    }
+
+    fn sift_added(&mut self) {
+        let heap = &mut self.entries[self.heap_start..];
+        (self.heap_end - self.heap_start..heap.len()).for_each(|at| sift_up(heap, at, heap[at]));
         self.heap_end = self.entries.len();
     }
 
@@ -132,7 +139,7 @@ impl TieHeap {
     #[inline]
     fn first_at(&mut self) -> Option<usize> {
         if self.heap_end < self.entries.len() {
-            self.order_added();
+            self.sift_added();
         }
         match (self.sorted_end.checked_sub(1), self.entries.get(self.heap_start)) {
             (Some(last), Some(top)) if self.entries[last].rank() <= top.rank() => Some(last),
@@ -163,6 +170,19 @@ impl TieHeap {
         assert!((1..heap.len()).all(|at| heap[(at - 1) / 2].rank() <= heap[at].rank()));
         sorted.iter().chain(&self.entries[self.heap_start..]).map(Ranked::entry)
     }
+}
+
+/// Halves the entries until they are in parts of at most `longest`, and sorts those, so that it can tick in between.
+fn sort_falling(entries: &mut [Ranked], longest: usize, tick: Tick<'_>) -> Result<()> {
+    let (len, key) = (entries.len(), |entry: &Ranked| Reverse(entry.rank()));
+    if len <= longest.max(JOB) {
+        entries.sort_unstable_by_key(key);
+        return tick(len);
+    }
+    let (first, _, second) = entries.select_nth_unstable_by_key(len / 2, key);
+    tick(len)?;
+    sort_falling(first, longest, tick)?;
+    sort_falling(second, longest, tick)
 }
 
 /// Moves the hole at the top down to the bottom, and lets `entry` rise from there. It seldom rises far.

@@ -52,8 +52,8 @@ impl Forest {
 
     /// `scratch` holds sorted primary keys, and has room for twice as many more.
     fn build_over(&mut self, scratch: &mut Buffer<Key>, buckets: usize, tick: Tick<'_>) -> Result<Tree> {
-        tick(0)?;
         let glyphs = scratch.len();
+        tick(glyphs / 8)?;
         scratch.resize(3 * glyphs, Key::default());
         let (by_u, rest) = scratch.split_at_mut(glyphs);
         let (by_v, spare) = rest.split_at_mut(glyphs);

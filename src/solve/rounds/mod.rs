@@ -60,7 +60,8 @@ pub(super) struct Rounds {
 }
 
 impl Rounds {
-    /// None if the options ask for the range tree throughout.
+    /// None if the options ask for the range tree, which is chosen for its bound on the worst case. Also none under
+    /// an uncapped law, whose sizes spread before the rounds have paid for their start.
     pub fn new(options: &Options, threads: Threads) -> Result<Option<Self>> {
         // With the adaptive engine the moment of a hand-over can change the result, so threads must not move it.
         let threads = if options.engine == EngineKind::Adaptive { Threads::ONE } else { threads };
@@ -71,15 +72,15 @@ impl Rounds {
             lengths: Lengths(0),
             memory: Memory::new(threads, options.heap),
         };
-        Ok((options.engine != EngineKind::RangeTree).then_some(rounds))
+        Ok((options.engine != EngineKind::RangeTree && !options.law.is_uncapped()).then_some(rounds))
     }
 
     pub fn bytes_for(&self, count: usize) -> usize {
         self.memory.bytes_for(count)
     }
 
-    /// Merges for as long as the rounds are the faster way, and returns the glyphs that are left, in the rule's order. If `reused`, it
-    /// takes all the memory that any run of this size could need.
+    /// Merges for as long as the rounds are the faster way, and returns the glyphs that are left, in the rule's
+    /// order. If `reused`, it takes all the memory that any run of this size could need.
     pub fn run(
         &mut self,
         point: &(dyn Fn(usize) -> Point + Sync),
