@@ -229,7 +229,7 @@ impl<'a> Tree<'a> {
                 Search::Frozen(tree, search)
             }
             Self::Live(nodes) => {
-                Search::Live(nodes, live::search::Search::new(nodes, settings, window, merged, time))
+                Search::Live(nodes, live::search::Search::new(settings, window, merged, time))
             }
         }
     }

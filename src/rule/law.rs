@@ -169,7 +169,6 @@ impl SizeLaw {
     }
 
     /// Whether a heavy glyph can dwarf the others.
-    #[cfg_attr(target_os = "none", expect(dead_code))]
     pub(crate) fn is_uncapped(&self) -> bool {
         matches!(self.curve, Curve::Linear | Curve::Sqrt) && self.max.is_none()
     }

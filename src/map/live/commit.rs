@@ -17,6 +17,8 @@ use crate::platform::memory::{Buffer, Heap};
 /// The work that a repair may do for each row of the map. It takes under half as long as a build, and a rebuild up
 /// to half as long again as one, so no commit costs more than two.
 const WORK_PER_ROW: u64 = 8;
+/// The same under an uncapped law, where a repair seldom ends in time and its work is then lost.
+const WORK_PER_ROW_UNCAPPED: u64 = 1;
 /// The work that a repair may do on any map, which is about the fixed cost of a build.
 const LEAST_BUDGET: u64 = 4000;
 /// An edit in a large batch seldom takes less work, so a batch that needs more than the budget is not tried.
@@ -59,8 +61,9 @@ impl Committer {
 
     /// Repairs and returns the work done, unless a rebuild is needed or better.
     fn try_repair(&mut self, nodes: &mut Nodes, edits: &Edits) -> Result<Option<u64>> {
-        let budget = self.budget.unwrap_or(LEAST_BUDGET + WORK_PER_ROW * nodes.kept_count() as u64);
         let (settings, pool) = (&nodes.records.settings, &nodes.records.pool);
+        let per_row = if settings.size.is_uncapped() { WORK_PER_ROW_UNCAPPED } else { WORK_PER_ROW };
+        let budget = self.budget.unwrap_or(LEAST_BUDGET + per_row * nodes.kept_count() as u64);
         // The other engines settle ties in their own ways, which only they can follow.
         let follows_keys = settings.engine == EngineKind::BoxTree;
         // Only a rebuild gives the memory of removed rows back.

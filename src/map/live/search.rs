@@ -47,7 +47,7 @@ pub(crate) struct Search {
 
 impl Search {
     /// For the nodes that are alive after all merges up to `merged`, drawn as at `time`.
-    pub fn new(_nodes: &Nodes, settings: &Settings, window: Window, merged: f64, time: f64) -> Self {
+    pub fn new(settings: &Settings, window: Window, merged: f64, time: f64) -> Self {
         let stretch = |y: f64, outward: f64| match y / settings.aspect {
             y if y.is_finite() => y + outward * (4.0 * f64::EPSILON * y.abs() + 1e-97),
             y => y,
