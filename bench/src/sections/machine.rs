@@ -7,14 +7,12 @@ use anyhow::{Context, Result};
 use crate::report::Report;
 use crate::settings::Settings;
 
-pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
+pub fn run(_: &Settings, report: &mut Report) -> Result<()> {
     let processor = processor().unwrap_or_else(|| std::env::consts::ARCH.into());
     let cores = std::thread::available_parallelism()?;
     let (rust, node) = (version("rustc")?, version("node")?);
-    let (system, rounds) = (std::env::consts::OS, settings.rounds);
-    report.paragraph(&format!(
-        "{processor}, {cores} cores, {system}; {rust}, Node.js {node}; best of {rounds}."
-    ));
+    let system = std::env::consts::OS;
+    report.paragraph(&format!("{processor}, {cores} cores, {system}; {rust}, Node.js {node}."));
     Ok(())
 }
 
