@@ -203,7 +203,8 @@ pub fn churn(settings: &Settings, report: &mut Report) -> Result<()> {
     let (mut rng, mut rows, mut moved, mut rebuilds) = (Rng::with_seed(2), Vec::new(), 0, 0);
     for total in [0, 100_000, 1_000_000, 10_000_000].map(|total| total / settings.shrink) {
         while moved < total {
-            for _ in 0..100 {
+            // Few enough that the commits are repairs. A rebuild would hide any creep.
+            for _ in 0..10 {
                 live.set(
                     rng.u32(..points.len() as u32),
                     360.0 * rng.f64() - 180.0,
