@@ -91,9 +91,10 @@ fn finish(
         }
         engine.prepare(&mut |items| output.tick(items))?;
         // The engine numbers its glyphs from 0.
-        let id = |own: Id| own.checked_sub(live as Id).map_or_else(|| id(own as usize), |k| first_made + k);
+        let renamed =
+            |own: Id| own.checked_sub(live as Id).map_or_else(|| id(own as usize), |k| first_made + k);
         while let Some(event) = engine.next_merge(&mut |items| output.tick(items))? {
-            output.push(event.time, [id(event.a), id(event.b)], &event.merged)?;
+            output.push(event.time, [renamed(event.a), renamed(event.b)], &event.merged)?;
         }
     }
     output.flush()
