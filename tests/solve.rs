@@ -86,10 +86,15 @@ impl Case {
 const SHAPES: [Shape; 2] = [Shape::Square, Shape::Circle];
 const LARGE: usize = 200_000;
 
+/// An uncapped law skips the rounds. With this cap they begin, and hand over once the sizes have spread.
+fn with_high_cap(law: SizeLaw) -> SizeLaw {
+    law.max(1e30)
+}
+
 #[test]
 fn every_input_under_every_law() {
     let mut rng = Rng::with_seed(1);
-    for law in laws() {
+    for law in laws().into_iter().chain([SizeLaw::linear(1.0), SizeLaw::sqrt(2.0)].map(with_high_cap)) {
         for (shape, most) in SHAPES.into_iter().flat_map(|shape| [(shape, 40), (shape, 2500)]) {
             for name in shapes::NAMES.into_iter().chain(shapes::FOR_STRIPS) {
                 let (count, seed) = (rng.usize(2..most), rng.u64(..));
@@ -139,16 +144,22 @@ fn large_worlds_that_wrap() {
 fn large_inputs_that_are_handed_over() {
     Case::planar("uniform", LARGE, 7).with(SizeLaw::linear(1.0), Shape::Square).check("linear");
     Case::planar("zipf", LARGE, 8).with(SizeLaw::sqrt(1.0), Shape::Circle).check("square root");
-    // With a cap the rounds begin, and hand over once the sizes have spread.
     Case::planar("uniform", LARGE, 7).with(SizeLaw::linear(1.0).max(1e6), Shape::Square).check("a high cap");
+    Case::planar("zipf", LARGE, 8)
+        .with(with_high_cap(SizeLaw::sqrt(1.0)), Shape::Circle)
+        .check("capped root");
 }
 
 /// More pairs than usual, a hand-over, and both: the most that a build can ask for.
 #[test]
 fn no_input_asks_for_more_memory_than_foretold() {
-    for (name, law) in
-        [("grid", SizeLaw::constant(1.0)), ("giant", laws()[0].clone()), ("grid", laws()[0].clone())]
-    {
+    for (name, law) in [
+        ("grid", SizeLaw::constant(1.0)),
+        ("giant", laws()[0].clone()),
+        ("grid", laws()[0].clone()),
+        ("giant", with_high_cap(SizeLaw::linear(1.0))),
+        ("grid", with_high_cap(SizeLaw::linear(1.0))),
+    ] {
         for (count, threads) in [(50, 1), (900, 1), (40_000, 4)] {
             let (case, heap) =
                 (Case::planar(name, count, 9).with(law.clone(), Shape::Square), TestHeap::leak());
@@ -163,8 +174,16 @@ fn no_input_asks_for_more_memory_than_foretold() {
 /// The benchmark measures the time between reports. This checks that every way to merge makes them throughout.
 #[test]
 fn progress_is_reported_throughout_the_merges() {
-    for (name, law) in [("uniform", 3), ("stack", 3), ("grid", 3), ("giant", 0)] {
-        let case = Case::planar(name, LARGE, 10).with(laws()[law].clone(), Shape::Square);
+    let (constant, linear) = (SizeLaw::constant(40.0), SizeLaw::linear(1.0));
+    let capped = with_high_cap(linear.clone());
+    for (name, law) in [
+        ("uniform", &constant),
+        ("stack", &constant),
+        ("grid", &constant),
+        ("giant", &linear),
+        ("giant", &capped),
+    ] {
+        let case = Case::planar(name, LARGE, 10).with(law.clone(), Shape::Square);
         let mut shares = Vec::new();
         let mut note = |share| {
             shares.push(share);
