@@ -7,38 +7,57 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempDir};
 
-/// The temporary files that were given a name.
-static NAMED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+/// The temporary files and folders that were given a name. Signals are watched from the first one on.
+static NAMED: Mutex<Option<Vec<PathBuf>>> = Mutex::new(None);
 
 /// A hidden file in `folder` that is removed however the run ends, unless it has been renamed.
 pub fn temporary(folder: &Path, suffix: &str) -> io::Result<NamedTempFile> {
+    // Unlike the crate's own, this file has the permissions of any new file.
+    listed(|| {
+        tempfile::Builder::new().prefix(".gsq-").suffix(suffix).make_in(folder, |path| File::create_new(path))
+    })
+}
+
+/// A private temporary folder that is removed with its content however the run ends.
+#[allow(dead_code)]
+pub fn folder() -> io::Result<TempDir> {
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+    listed(|| builder.prefix("gsq-").tempdir())
+}
+
+fn listed<T: AsRef<Path>>(make: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
     // Held from before the file exists, so that a signal cannot come between making and listing it.
     let mut named = NAMED.lock().unwrap_or_else(PoisonError::into_inner);
     #[cfg(unix)]
-    if named.is_empty() {
+    if named.is_none() {
         watch_signals()?;
     }
-    // Unlike the crate's own, this file has the permissions of any new file.
-    let file = tempfile::Builder::new()
-        .prefix(".gsq-")
-        .suffix(suffix)
-        .make_in(folder, |path| File::create_new(path))?;
-    named.push(file.path().into());
-    Ok(file)
+    let named = named.get_or_insert_default();
+    named.retain(|path| path.exists());
+    make().inspect(|made| named.push(made.as_ref().into()))
 }
 
-fn remove(paths: &[PathBuf]) {
-    for path in paths {
-        let _ = fs::remove_file(path);
+/// Has a write past the limit on a file's size fail as on a full disk. By default it kills the process.
+pub fn survive_size_limit() {
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(libc::SIGXFSZ, std::sync::Arc::default());
+}
+
+fn remove(paths: &Option<Vec<PathBuf>>) {
+    for path in paths.iter().flatten() {
+        let _ = fs::remove_file(path).or_else(|_| fs::remove_dir_all(path));
     }
 }
 
 #[cfg(unix)]
 fn watch_signals() -> io::Result<()> {
-    let fatal = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP].into_iter().filter(|&signal| !is_ignored(signal));
-    let mut signals = signal_hook::iterator::Signals::new(fatal)?;
+    let fatal = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT, libc::SIGXCPU];
+    let mut signals =
+        signal_hook::iterator::Signals::new(fatal.iter().filter(|&&signal| !is_ignored(signal)))?;
     let watch = move || {
         for signal in &mut signals {
             let named = NAMED.lock().unwrap_or_else(PoisonError::into_inner);

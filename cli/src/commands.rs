@@ -65,6 +65,9 @@ pub fn merges(Merges { format, shared }: &Merges) -> Result<()> {
 
 pub fn build(shared: &Shared) -> Result<()> {
     refuse_foreign_name(shared)?;
+    if let name @ ("csv" | "svg" | "geojson" | "json") = extension(shared).as_str() {
+        return Err(Failure::Usage(format!("this command does not write .{name} files; gsq clusters does")));
+    }
     let destination = Destination::new(shared.output.as_deref(), &shared.file)?;
     if destination.is_terminal() {
         return Err(Failure::Usage(
@@ -124,44 +127,12 @@ fn format_by_name(shared: &Shared) -> Result<Option<Format>> {
 
 /// Refuses an output whose name promises a format that only `gsq tiles` writes, or no command.
 fn refuse_foreign_name(shared: &Shared) -> Result<()> {
-    const FOREIGN: [&str; 32] = [
-        "arrow",
-        "bz2",
-        "db",
-        "dbf",
-        "feather",
-        "fgb",
-        "geoparquet",
-        "gif",
-        "gml",
-        "gpkg",
-        "gpx",
-        "gz",
-        "jpeg",
-        "jpg",
-        "kml",
-        "kmz",
-        "mvt",
-        "ods",
-        "parquet",
-        "pbf",
-        "pdf",
-        "png",
-        "shp",
-        "sqlite",
-        "tif",
-        "topojson",
-        "tsv",
-        "xls",
-        "xlsx",
-        "xz",
-        "zip",
-        "zst",
-    ];
+    const FOREIGN: &str = "arrow bz2 db dbf feather fgb geoparquet gif gml gpkg gpx gz html jpeg jpg kml kmz mvt ods \
+        parquet pbf pdf png shp sqlite tif topojson tsv xls xlsx xz zip zst geojsonl geojsons jsonl ndjson";
     let extension = extension(shared);
     let cure = match extension.as_str() {
         "pmtiles" | "mbtiles" => "gsq tiles does",
-        other if FOREIGN.contains(&other) => "give -o another name",
+        other if FOREIGN.split(' ').any(|name| name == other) => "give -o another name",
         _ => return Ok(()),
     };
     Err(Failure::Usage(format!("this command does not write .{extension} files; {cure}")))

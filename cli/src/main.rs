@@ -19,6 +19,7 @@ use crate::args::{Arguments, Command};
 use crate::report::Failure;
 
 fn main() -> ExitCode {
+    cleanup::survive_size_limit();
     let outcome = match Arguments::parse().command {
         Command::Clusters(arguments) => commands::clusters(&arguments),
         Command::Merges(arguments) => commands::merges(&arguments),

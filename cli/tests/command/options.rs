@@ -144,6 +144,8 @@ fn wrong_usage_exits_with_2_and_names_the_flag() {
         ("clusters - -z 1 -o out.png", ".png"),
         ("clusters - -z 1 -o out.pmtiles", "gsq tiles"),
         ("merges - -o out.MBTiles", "gsq tiles"),
+        ("build - -o out.geojson", "gsq clusters"),
+        ("build - -o out.CSV", "gsq clusters"),
         ("build - -o out.pmtiles", "gsq tiles"),
         ("clusters - -z 1 -o out.parquet", ".parquet"),
         ("merges - --layer a", "no layers"),

@@ -130,3 +130,43 @@ fn a_picture_too_large_is_scaled_down_with_a_note() {
     assert_eq!(markers(run.says(&["scaled down", "--bbox"]).text()).len(), 2);
     assert!(run.text().contains(r#"<svg width="5000.0""#));
 }
+
+#[cfg(unix)]
+#[test]
+fn a_limit_on_the_size_of_files_is_an_error_and_leaves_no_partial_file() {
+    for (words, name) in [("merges", "out.csv"), ("tiles --max-zoom 3", "out.mbtiles")] {
+        let folder = tempfile::tempdir().unwrap();
+        let script = format!("ulimit -f 8; exec \"$0\" {words} \"$1\" -o {name}");
+        let mut shell = std::process::Command::new("sh");
+        let run = shell.args(["-c", &script, env!("CARGO_BIN_EXE_gsq"), PLACES]).current_dir(&folder);
+        let run = run.output().unwrap();
+        assert!(run.stderr.starts_with(format!("error: cannot write {name}").as_bytes()), "{run:?}");
+        assert_eq!((run.status.code(), std::fs::read_dir(&folder).unwrap().count()), (Some(1), 0));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_quit_signal_leaves_no_partial_file() {
+    use std::os::unix::process::ExitStatusExt;
+
+    let folder = tempfile::tempdir().unwrap();
+    let files = || std::fs::read_dir(&folder).unwrap().flatten();
+    let script = "ulimit -c 0; exec \"$0\" tiles \"$1\" --max-zoom 20 -o out.pmtiles";
+    let mut shell = std::process::Command::new("sh");
+    let shell = shell.args(["-c", script, env!("CARGO_BIN_EXE_gsq"), PLACES]).current_dir(&folder);
+    let mut child = shell.spawn().unwrap();
+    while !files().any(|file| file.metadata().is_ok_and(|file| file.len() > 1000)) {
+        assert!(child.try_wait().unwrap().is_none(), "the run ended before it wrote");
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+    let kill = format!("kill -QUIT {}", child.id());
+    assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    // A job in the background of a script ignores this signal, and so must the command.
+    let status = child.wait().unwrap();
+    let left: Vec<_> = files().map(|file| file.file_name()).collect();
+    match status.signal() {
+        Some(signal) => assert_eq!((signal, left.len()), (3, 0)),
+        None => assert_eq!((status.code(), left), (Some(0), vec!["out.pmtiles".into()])),
+    }
+}

@@ -165,8 +165,9 @@ class Small(unittest.TestCase):
             self.assertEqual([round(edge) for edge in edges], expected)
             self.assertTrue(edges[0] < edges[2] and edges[1] < edges[3])
 
-    def test_no_rows_give_an_archive_without_tiles(self):
-        self.assertEqual(self.tiles("lon,lat\n"), {})
+    def test_no_rows_give_one_empty_tile_as_a_directory_must_have_an_entry(self):
+        tiles = self.tiles("lon,lat\n")
+        self.assertEqual({at: gzip.decompress(tile) for at, tile in tiles.items()}, {(0, 0, 0): b""})
 
     def test_an_archive_with_leaf_directories_is_whole(self):
         rows = [f"{x * 1.7 - 170},{y * 0.7 - 40}" for x in range(200) for y in range(100)]

@@ -55,7 +55,11 @@ impl<'a> Tileset<'a> {
     }
 
     pub fn write(&self, file: &mut NamedTempFile, container: Container, name: &str) -> Result<()> {
-        let ids = self.tile_ids()?;
+        let mut ids = self.tile_ids()?;
+        // PMTiles forbids a directory without entries, so an archive of nothing has one empty tile.
+        if ids.is_empty() && matches!(container, Container::Pmtiles) {
+            ids.push(TileCoord::new(*self.zooms.start(), 0, 0)?.into());
+        }
         let metadata = Metadata::new(name, self.map, &self.zooms, &self.summary, self.points.fields())?;
         let mut archive = Archive::create(container, file, &metadata)?;
         progress::stage("writing", Some(ids.len() as u64));
