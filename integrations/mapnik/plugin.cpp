@@ -8,6 +8,11 @@
 #include <utility>
 #include <vector>
 
+#include <mapnik/version.hpp>
+#if MAPNIK_MAJOR_VERSION != 3
+#error "This plug-in is for Mapnik 3. Mapnik 4 has another interface for datasources."
+#endif
+
 #include <gsq.hpp>
 #include <mapnik/datasource.hpp>
 #include <mapnik/feature_factory.hpp>
@@ -24,6 +29,10 @@ using Box = mapnik::box2d<double>;
 const double world_metres = mapnik::EARTH_CIRCUMFERENCE;
 /// The side of the pixel that scale denominators refer to, in metres.
 constexpr double standard_pixel = 0.00028;
+/// Beyond any planar map, and small enough for Mapnik to compute with.
+constexpr double plane_reach = 1e30;
+/// The tolerance of Map::query_point, in pixels.
+constexpr double query_tolerance = 3;
 
 /// What every feature has. A column of the source with one of these names gets `source_` before it.
 const std::pair<const char *, mapnik::eAttributeType> own_columns[] = {
@@ -102,13 +111,11 @@ class Datasource : public mapnik::datasource {
         return descriptor;
     }
 
-    /// Mapnik skips a tile outside the envelope, and markers reach beyond their rows. So it is the whole
-    /// world where there is one.
+    /// Mapnik skips a tile outside the envelope. Markers reach beyond their rows, and the further out the
+    /// scale, the further they reach. So it is the whole world, or the whole plane.
     Box envelope() const override {
-        if (!is_planar()) return {-world_metres / 2, -world_metres / 2, world_metres / 2, world_metres / 2};
-        if (info_.root == GSQ_NO_CLUSTER) return {};
-        const gsq_bounds rows = *loaded_.map.bounds(info_.root);
-        return {rows.min_x, rows.min_y, rows.max_x, rows.max_y};
+        const double reach = is_planar() ? plane_reach : world_metres / 2;
+        return {-reach, -reach, reach, reach};
     }
 
     /// The scale denominator includes the renderer's scale factor, by which the markers grow too.
@@ -122,14 +129,22 @@ class Datasource : public mapnik::datasource {
         return features_in(query.get_bbox(), pixel, query.property_names());
     }
 
-    /// Map::query_point gives no scale, but its tolerance is three pixels.
+    /// The marker under a point, or the nearest within the tolerance, from which alone the scale is known.
+    /// Map::query_point then drops a feature whose geometry is not near the point. So the geometry is a
+    /// multipoint: the marker's centre, and the point that was asked about.
     mapnik::featureset_ptr features_at_point(const mapnik::coord2d &point, double tolerance) const override {
         std::set<std::string> names;
         const mapnik::layer_descriptor descriptor = get_descriptor();
         for (const auto &column : descriptor.get_descriptors()) names.insert(column.get_name());
-        Box box(point, point);
-        box.pad(tolerance);
-        return features_in(box, tolerance / 3, names);
+        const std::vector<Marker> markers = picked(point, tolerance / query_tolerance);
+        std::vector<mapnik::feature_ptr> features = features_of(markers, names);
+        if (!features.empty()) {
+            mapnik::geometry::multi_point<double> both;
+            both.emplace_back(markers[0].x, markers[0].y);
+            both.emplace_back(point.x, point.y);
+            features[0]->set_geometry(std::move(both));
+        }
+        return std::make_shared<FeatureList>(std::move(features));
     }
 
   private:
@@ -152,7 +167,11 @@ class Datasource : public mapnik::datasource {
         std::sort(markers.begin(), markers.end(), [](const Marker &a, const Marker &b) {
             return std::pair(b.cluster.weight, a.cluster.id) < std::pair(a.cluster.weight, b.cluster.id);
         });
+        return std::make_shared<FeatureList>(features_of(markers, names));
+    }
 
+    std::vector<mapnik::feature_ptr> features_of(const std::vector<Marker> &markers,
+                                                 const std::set<std::string> &names) const {
         const auto context = std::make_shared<mapnik::context_type>();
         for (const auto &column : own_columns) context->push(column.first);
         std::vector<std::string> from_source;
@@ -166,27 +185,44 @@ class Datasource : public mapnik::datasource {
 
         std::vector<mapnik::feature_ptr> features;
         for (const Marker &marker : markers) features.push_back(feature_of(marker, context, from_source));
-        return std::make_shared<FeatureList>(std::move(features));
+        return features;
+    }
+
+    /// In gsq's terms: degrees, or a planar map's own units.
+    gsq::Position position_of(double x, double y) const {
+        if (is_planar()) return {x, y};
+        return value_of(gsq::unproject(0.5 + x / world_metres, 0.5 - y / world_metres), "the extent");
+    }
+
+    /// In gsq's terms: a zoom, or a planar map's time.
+    double zoom_of(double pixel) const {
+        if (is_planar()) return std::exp2(steady(std::log2(pixel)));
+        return steady(value_of(gsq::time_to_zoom(pixel / world_metres, info_.tile_size), "the scale"));
+    }
+
+    /// One marker, or none.
+    std::vector<Marker> picked(const mapnik::coord2d &point, double pixel) const {
+        const gsq::Position at = position_of(point.x, point.y);
+        const auto hit = value_of(view_.pick(at.x, at.y, zoom_of(pixel), query_tolerance), "the point");
+        if (!hit) return {};
+        if (is_planar()) return {{*hit, hit->x, hit->y}};
+        return {{*hit, (hit->x - 0.5) * world_metres, (0.5 - hit->y) * world_metres}};
     }
 
     std::vector<Marker> on_plane(const Box &box, double pixel) const {
         const gsq_bounds bounds = {box.minx(), box.miny(), box.maxx(), box.maxy()};
         std::vector<Marker> markers;
-        for (const gsq_cluster &cluster : clusters(bounds, std::exp2(steady(std::log2(pixel)))))
+        for (const gsq_cluster &cluster : clusters(bounds, zoom_of(pixel)))
             markers.push_back({cluster, cluster.x, cluster.y});
         return markers;
     }
 
     std::vector<Marker> on_world(const Box &box, double pixel) const {
-        const auto degrees = [](double x, double y) {
-            return value_of(gsq::unproject(0.5 + x / world_metres, 0.5 - y / world_metres), "the extent");
-        };
-        const gsq::Position low = degrees(box.minx(), box.miny()), high = degrees(box.maxx(), box.maxy());
-        const double zoom = value_of(gsq::time_to_zoom(pixel / world_metres, info_.tile_size), "the scale");
+        const gsq::Position low = position_of(box.minx(), box.miny()), high = position_of(box.maxx(), box.maxy());
         const int copies = info_.flags & GSQ_MAP_NO_WRAP ? 0 : 1;
 
         std::vector<Marker> markers;
-        for (const gsq_cluster &cluster : clusters({low.x, low.y, high.x, high.y}, steady(zoom))) {
+        for (const gsq_cluster &cluster : clusters({low.x, low.y, high.x, high.y}, zoom_of(pixel))) {
             const double reach = cluster.size * pixel / 2;
             for (int copy = -copies; copy <= copies; copy++) {
                 const double x = (cluster.x - 0.5 + copy) * world_metres;

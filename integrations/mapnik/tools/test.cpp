@@ -174,6 +174,32 @@ static void planar_maps_follow_the_maps_units() {
           shows(image, 0, 0, draw(metres, {0, 40, 20, 60}, 700)));
 }
 
+/// A marker at the rows' edge reaches the next tile, also where all rows lie within a pixel.
+static void planar_markers_reach_beyond_their_rows() {
+    for (const std::string rows : {"x,y\n100,128\n250,128\n", "x,y\n250,128\n"}) {
+        mapnik::Map style = styled(from_csv + parameter("inline", rows) + parameter("planar", "true"), squares);
+        CHECK(alpha(draw(style, {0, 0, 256, 256}, 256), 255, 128) > 120);
+        const Image next = draw(style, {256, 0, 512, 256}, 256);
+        CHECK(alpha(next, 12, 128) > 120 && alpha(next, 15, 128) == 0);
+    }
+}
+
+/// Markers are 40 pixels wide, and Mapnik's tolerance is 3.
+static void a_query_finds_the_marker_under_a_pixel() {
+    for (const std::string planar : {"false", "true"}) {
+        const std::string row = from_csv + parameter("inline", "x,y\n0,0\n") + parameter("planar", planar);
+        mapnik::Map square = styled(row, squares), circle = styled(row + parameter("shape", "circle"), circles);
+        const auto hit = [](mapnik::Map &style, double right, double down) {
+            draw(style, window(0, 0, 0, 256), 256);
+            return style.query_map_point(0, 128 + right, 128 + down)->next();
+        };
+        CHECK(hit(square, 0, 0) && hit(square, -22, 0) && hit(square, 19, 19) && !hit(square, 24, 0));
+        CHECK(hit(circle, 15, 0) && !hit(circle, 19, 19));
+        const mapnik::feature_ptr marker = hit(square, 15, 0);
+        CHECK(marker && marker->get_geometry().get<mapnik::geometry::multi_point<double>>()[0].x == 0);
+    }
+}
+
 static void features_have_the_leading_rows_columns() {
     const std::string towns =
         parameter("inline", "lon,lat,name,size\n0,0,Small,1\n0.1,0,Large,3\n90,0,Far,200\n");
@@ -254,6 +280,8 @@ int main(int count, char **arguments) {
     markers_grow_with_the_scale_factor();
     tiles_agree_at_max_zoom();
     planar_maps_follow_the_maps_units();
+    planar_markers_reach_beyond_their_rows();
+    a_query_finds_the_marker_under_a_pixel();
     features_have_the_leading_rows_columns();
     faults_give_mapniks_error_with_our_message(bytes_of(square));
 }
