@@ -3,6 +3,8 @@ from decimal import Decimal
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 from shapely import LineString, MultiPoint, Point
 
@@ -93,3 +95,44 @@ def test_a_missing_value_names_its_row(column):
 def test_a_mask_leaves_missing_values_out():
     people = pd.Series([5, None, 0, 7], dtype="Int64")
     assert gs.Map(X, Y, people, keep=people > 0).labels(30).tolist() == [0, gs.LEFT_OUT, gs.LEFT_OUT, 3]
+
+
+@pytest.mark.parametrize("column", [pl.Series, pa.array])
+def test_nulls_of_polars_and_arrow_are_missing_values(column):
+    lon, lat = column([1, None, 1]), column([2.0, 2.0, 2.0])
+    with pytest.raises(gs.InputError, match="row 1"):
+        gs.Map(lon, lat)
+    two = gs.Map(lon, lat, keep=column([True, None, True]))
+    assert two.summarize(column([5, 6, None]), [two.root], skip_missing=True)["sum"].tolist() == [5]
+    assert two.count_categories(column([1, None, 0]), [two.root]).tolist() == [[1, 1]]
+
+
+@pytest.mark.parametrize(
+    ("column", "counts"),
+    [
+        (pl.Series(["b", "a", "b"], dtype=pl.Enum(["c", "b", "a"])), [0, 2, 1]),
+        (pl.Series(["b", "a", "b"], dtype=pl.Categorical), [1, 2]),
+        (pa.chunked_array([pa.array(part).dictionary_encode() for part in (["b"], ["a", "b"])]), [2, 1]),
+    ],
+)
+def test_categories_of_polars_and_arrow(column, counts):
+    three = gs.Map([1] * 3, [2] * 3)
+    assert three.count_categories(column, [three.root]).tolist() == [counts]
+
+
+def test_min_weight_lifts_small_weights_and_no_bad_ones():
+    lon, lat, weights = [0, 50, 100], [0, 0, 0], np.array([0, 0.5, 7])
+    assert sorted(gs.Map(lon, lat, weights, min_weight=2).clusters(9)["weight"]) == [2, 2, 7]
+    assert weights.tolist() == [0, 0.5, 7]
+    live = gs.LiveMap(lon, lat, weights, min_weight=2)
+    live.set(3, 150, 0, 0)
+    live.set_many([4], [-50], [0], [0])
+    live.commit()
+    assert sorted(live.map.clusters(9)["weight"]) == [2, 2, 2, 2, 7]
+    with pytest.raises(gs.InputError, match=r"row 0.*min_weight=1 lifts"):
+        gs.Map(lon, lat, weights)
+    for bad in (-1, np.nan):
+        with pytest.raises(gs.InputError, match="row 1"):
+            gs.Map(lon, lat, [1, bad, 1], min_weight=2)
+        with pytest.raises(gs.InputError, match="min_weight must"):
+            gs.Map(lon, lat, weights, min_weight=bad)

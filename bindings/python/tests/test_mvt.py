@@ -5,7 +5,7 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
-from datetime import date
+from datetime import date, datetime, timezone
 from decimal import Decimal
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
@@ -14,6 +14,8 @@ import geopandas as gpd
 import mapbox_vector_tile
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 from pytest import approx
 
@@ -78,10 +80,58 @@ def test_empty_and_long_tiles(places):
         ([date(2020, 1, 2), None, None], ["2020-01-02", None, None]),
         (pd.to_datetime(["2020-01-02 03:04", None, None]), ["2020-01-02T03:04:00", None, None]),
         (np.array(["2020-01-02", "NaT", "NaT"], "M8[D]"), ["2020-01-02", None, None]),
+        *[
+            (column(cells), expected)
+            for column in (pl.Series, pa.array, lambda cells: pa.chunked_array([cells]))
+            for cells, expected in [
+                ([1, None, -3], [1, None, -3]),
+                ([1.5, None, np.nan], [1.5, None, None]),
+                ([2**53 + 1, None, 1], ["9007199254740993", None, "1"]),
+                ([True, None, False], [True, None, False]),
+                (["007", None, ""], ["007", None, ""]),
+                ([Decimal("1.5"), None, None], [1.5, None, None]),
+                ([None] * 3, [None] * 3),
+                ([date(2020, 1, 2), None, None], ["2020-01-02", None, None]),
+                ([datetime(2020, 1, 2, tzinfo=timezone.utc)] * 3, ["2020-01-02T00:00:00+00:00"] * 3),
+                ([[1, 2], [3, 4], None], ["[1, 2]", "[3, 4]", None]),
+            ]
+        ],
+        (pl.Series(["b", None, "a"], dtype=pl.Categorical), ["b", None, "a"]),
+        (pl.Series(["b", None, "a"], dtype=pl.Enum(["c", "b", "a"])), ["b", None, "a"]),
+        (pa.chunked_array([["b", None], ["a"]]).dictionary_encode(), ["b", None, "a"]),
     ],
 )
 def test_kinds_of_column(column, expected):
     assert [(value, type(value)) for value in own_values(column)] == [(each, type(each)) for each in expected]
+
+
+@pytest.mark.parametrize("convert", [pl.from_pandas, pa.Table.from_pandas, pa.RecordBatch.from_pandas])
+def test_polars_and_arrow_give_the_tiles_that_pandas_gives(places, convert):
+    def tile(frame):
+        world = gs.Map(frame["lon"], frame["lat"], frame["population"], min_weight=1)
+        return world.mvt(5, 16, 10, gs.Properties(frame, sums="population", category="country"))
+
+    german = places[places.country.isin(["DE", "NL"])].reset_index(drop=True)
+    assert tile(convert(german)) == tile(german) != b""
+
+
+def test_what_is_no_table_is_named():
+    with pytest.raises(TypeError, match=r"LazyFrame: call collect"):
+        gs.Properties(pl.LazyFrame({"a": [1]}))
+    with pytest.raises(TypeError, match="not a Series"):
+        gs.Properties(pd.Series([1]))
+
+
+@pytest.mark.parametrize("table", [dict, lambda columns: pd.DataFrame(columns, copy=False)])
+def test_every_column_is_copied(table):
+    columns = {"float": [1.5], "sum": [2.5], "whole": [3], "text": ["a"], "flag": [True]}
+    columns = {name: np.array(cells) for name, cells in columns.items()}
+    columns["kind"] = pd.Categorical(["a"], ["a", "b"])
+    one, properties = gs.Map([1], [2]), gs.Properties(table(columns), sums="sum", category="kind")
+    before = one.mvt(0, 0, 0, properties)
+    for cells, value in zip(columns.values(), [7, 7, 7, "b", False, "b"], strict=True):
+        cells[0] = value
+    assert one.mvt(0, 0, 0, properties) == before != one.mvt(0, 0, 0, gs.Properties(columns))
 
 
 def test_a_frames_geometry_is_no_property():
@@ -90,14 +140,13 @@ def test_a_frames_geometry_is_no_property():
     assert feature["properties"] == {"size": "XL", "gsq_size": 40, "weight": 1, "leading_row": 0}
 
 
-def test_a_live_maps_tiles_follow_its_commits_and_columns():
+def test_a_live_maps_tiles_follow_its_commits():
     live, load = gs.LiveMap([1, 1.1], [1, 1]), np.array([1, 2, np.nan, 8])
     properties = gs.Properties({"load": load}, sums=["load"])
     live.set_many([2, 3], [1.2, 1.3], [1, 1])
     assert [each["properties"]["sum_load"] for each in features(live.map.mvt(0, 0, 0, properties))] == [3]
     live.commit()
-    load[0] = 101
-    assert [each["properties"]["sum_load"] for each in features(live.map.mvt(0, 0, 0, properties))] == [111]
+    assert [each["properties"]["sum_load"] for each in features(live.map.mvt(0, 0, 0, properties))] == [11]
     rows = features(live.map.view(min_count=5).mvt(0, 0, 0))
     assert [row["properties"]["below_min_count"] for row in rows] == [True] * 4
 

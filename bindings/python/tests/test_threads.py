@@ -1,4 +1,5 @@
 import signal
+import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -114,3 +115,18 @@ def test_a_signal_interrupts_a_build(scatter, monkeypatch):
     finally:
         signal.signal(signal.SIGVTALRM, previous)
     assert statuses == [_native.lib.GSQ_ERROR_CANCELLED]
+
+
+def test_builds_need_no_memory_that_is_writable_and_executable():
+    """This is the call that systemd makes for MemoryDenyWriteExecute. It needs Linux 6.3."""
+    program = """
+import ctypes
+PR_SET_MDWE, PR_MDWE_REFUSE_EXEC_GAIN = 65, 1
+assert ctypes.CDLL(None).prctl(PR_SET_MDWE, *map(ctypes.c_ulong, (PR_MDWE_REFUSE_EXEC_GAIN, 0, 0, 0))) == 0
+import growing_squares as gs
+shares = []
+gs.LiveMap([1], [2])
+gs.Map([1, 2], [3, 4]).filter([True, False], progress=shares.append)
+print(shares[-1])
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "1.0\n"

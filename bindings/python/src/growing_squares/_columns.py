@@ -1,4 +1,4 @@
-"""Reads arrays, lists, pandas columns and GeoPandas geometry as the library's columns."""
+"""Reads arrays, lists, the columns of data frames and GeoPandas geometry as the library's columns."""
 
 from importlib import import_module
 from typing import Any
@@ -7,14 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._errors import refusal
+from ._frames import coded, is_pandas, plain
 from ._native import CData, ffi, lib
 
 WGS84 = "EPSG:4326"
 _LARGEST_WORD = 2**32 - 1
-
-
-def is_pandas(values: object) -> bool:
-    return type(values).__module__.partition(".")[0] in ("pandas", "geopandas")
 
 
 def one_a_row(name: str, array: NDArray[Any], rows: int | None) -> None:
@@ -78,7 +75,15 @@ class Column:
 class Points:
     """Positions and weights. `c` is their `gsq_points`, which holds while this object lives."""
 
-    def __init__(self, x: Any, y: ArrayLike | None, weight: ArrayLike | None, *, degrees: bool) -> None:
+    def __init__(
+        self,
+        x: Any,
+        y: ArrayLike | None,
+        weight: ArrayLike | None,
+        *,
+        degrees: bool,
+        min_weight: float | None = None,
+    ) -> None:
         self._given, self._shapes = x, None
         if y is None and hasattr(x, "to_crs"):
             self._shapes = x.to_crs(WGS84) if degrees and x.crs not in (None, WGS84) else x
@@ -89,8 +94,12 @@ class Points:
         first = Column(x_name, x)
         self.count = len(first.array)
         self._columns = {"x": first, "y": Column(y_name, y, self.count)}
+        if weight is None and min_weight is not None:
+            weight = np.ones(self.count)
         if weight is not None:
-            self._columns["weight"] = Column("weight", weight, self.count)
+            weights = self._columns["weight"] = Column("weight", weight, self.count)
+            if min_weight is not None:
+                weights.array = lifted(weights.array, min_weight)
         fields = {name: column.c for name, column in self._columns.items()}
         self.c: CData = ffi.new("gsq_points *", {"count": self.count, **fields})
 
@@ -100,7 +109,14 @@ class Points:
             shape = np.asarray(getattr(self._shapes, "geometry", self._shapes))[row]
             if shape is None or shape.is_empty or shape.geom_type != "Point":
                 return f"{label}the geometry must be a point, not {shape!s:.40}"
-        return label + ", ".join(column.quote(row) for column in self._columns.values())
+        quoted = label + ", ".join(column.quote(row) for column in self._columns.values())
+        weighs_nothing = "weight" in self._columns and self._columns["weight"].array[row] == 0
+        return f"{quoted}; min_weight=1 lifts a weight of 0" if weighs_nothing else quoted
+
+
+def lifted(weights: ArrayLike, min_weight: float) -> NDArray[np.float64]:
+    """Negative and missing weights stay as they are, for the library to refuse."""
+    return np.where(np.less(weights, 0), weights, np.maximum(weights, min_weight))
 
 
 def _coordinates(shapes: Any) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -127,7 +143,7 @@ def mask(keep: Any, rows: int) -> CData:
     """A copy, since the library reads it more than once. A missing value leaves its row out, as in pandas."""
     if is_pandas(keep) and getattr(getattr(keep, "dtype", None), "kind", "") == "b":
         keep = keep.to_numpy(dtype=bool, na_value=False)
-    array = np.array(np.ma.filled(keep, False))
+    array = np.array(np.ma.filled(plain(keep), False))
     if array.size and array.dtype != np.bool_:
         raise TypeError(f"keep must hold booleans, not {array.dtype}")
     one_a_row("keep", array, rows)
@@ -136,6 +152,7 @@ def mask(keep: Any, rows: int) -> CData:
 
 def words(name: str, values: Any, rows: int | None = None) -> NDArray[np.uint32]:
     """Whole numbers. One that does not fit 32 bits becomes one that the library refuses."""
+    values = plain(values)
     array = np.asarray(values)
     if array.size and array.dtype.kind not in "biu":
         raise TypeError(f"{name} must hold whole numbers, not {array.dtype}")
@@ -145,16 +162,15 @@ def words(name: str, values: Any, rows: int | None = None) -> NDArray[np.uint32]
 
 
 class Categories:
-    """Codes from 0 up, or a pandas categorical."""
+    """Codes from 0 up, or a categorical column."""
 
     def __init__(self, values: Any, count: int | None) -> None:
         self._given = values
-        categorical = getattr(values, "cat", values)
-        coded = hasattr(categorical, "categories")
-        if not coded and np.asarray(values).dtype.kind in "OUST":
+        categorical = coded(values)
+        if categorical is None and np.asarray(values).dtype.kind in "OUST":
             raise TypeError('categories must be codes or categorical: try pandas\' astype("category")')
-        self.codes = words("categories", categorical.codes if coded else values)
-        if count is None and coded:
+        self.codes = words("categories", values if categorical is None else categorical.codes)
+        if count is None and categorical is not None:
             count = len(categorical.categories)
         if count is None:
             count = int(self.codes.max(initial=0, where=self.codes != _LARGEST_WORD)) + 1

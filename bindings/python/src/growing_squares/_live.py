@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._build import Progress, build, new_map_pointer
-from ._columns import Points, mask, words
+from ._columns import Points, lifted, mask, words
 from ._errors import check, check_rows
 from ._lock import ReadWriteLock
 from ._map import Map
 from ._native import CData, ffi, lib
-from ._options import EngineKind, Shape, SizeLaw, an_id, four_sides, map_options, whole
+from ._options import EngineKind, Shape, SizeLaw, an_id, check_min_weight, four_sides, map_options, whole
 from ._records import CHANGES, TRANSITIONS, Records
 
 FIRST_MERGE: int = lib.GSQ_LIVE_FIRST_MERGE
@@ -45,6 +45,7 @@ class LiveMap:
         y: ArrayLike | None = None,
         weight: ArrayLike | None = None,
         *,
+        min_weight: float | None = None,
         size: SizeLaw | float = 40.0,
         shape: Shape = "square",
         aspect: float = 1.0,
@@ -59,7 +60,9 @@ class LiveMap:
         if hasattr(self, "_handle"):
             raise TypeError("a LiveMap cannot be built again")
         options = map_options(size, shape, aspect, planar, wrap, tile_size, max_zoom, engine)
-        points = Points([] if x is None else x, y, weight, degrees=not planar)
+        check_min_weight(min_weight)
+        self._min_weight = min_weight
+        points = Points([] if x is None else x, y, weight, degrees=not planar, min_weight=min_weight)
         # The map and its views hold this pointer too, and so may outlive this object.
         owner = ffi.gc(ffi.new("gsq_live **"), lambda pointer: lib.gsq_live_destroy(pointer[0]))
 
@@ -95,6 +98,8 @@ class LiveMap:
     def set(self, row: SupportsIndex, x: float, y: float, weight: float = 1.0) -> None:
         """Adds a row, or replaces its position and its weight. A hidden row stays hidden."""
         number = whole("row", row, most=lib.GSQ_MAX_GLYPHS - 1)
+        if self._min_weight is not None:
+            weight = float(lifted(weight, self._min_weight))
         check(self._change(lib.gsq_live_set, number, x, y, weight), row=number, x=x, y=y, weight=weight)
 
     def remove(self, row: SupportsIndex) -> None:
@@ -113,7 +118,7 @@ class LiveMap:
         self, rows: ArrayLike, x: ArrayLike, y: ArrayLike | None = None, weight: ArrayLike | None = None
     ) -> None:
         """`set` for each of `rows`, with columns as for a `Map`. Without `weight`, each then weighs 1."""
-        points = Points(x, y, weight, degrees=not self._map.planar)
+        points = Points(x, y, weight, degrees=not self._map.planar, min_weight=self._min_weight)
         numbers = _row_numbers(rows, points.count)
         check_rows(
             lambda bad_row: self._change(lib.gsq_live_set_many, numbers, points.c, bad_row),

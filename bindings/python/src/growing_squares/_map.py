@@ -24,6 +24,7 @@ from ._options import (
     QueryOptions,
     Shape,
     SizeLaw,
+    check_min_weight,
     four_sides,
     map_options,
     or_default,
@@ -41,7 +42,7 @@ class Map(DrawQueries, FamilyQueries, SummaryQueries):
 
     `x` and `y` are longitudes and latitudes in degrees, unless the map is `planar`. Without `y`, `x` is an
     array of pairs, or GeoPandas points in any reference system. Columns are matched by position. A row that
-    is false in `keep` keeps its number, and is left out.
+    is false in `keep` keeps its number, and is left out. Weights from 0 up to `min_weight` are lifted to it.
 
     `size` is a marker's width in pixels, and `aspect` its height over its width. Above `max_zoom` every row
     stands alone. The map is the same for any `threads`. `progress` is told the share that is done, and
@@ -58,6 +59,7 @@ class Map(DrawQueries, FamilyQueries, SummaryQueries):
         weight: ArrayLike | None = None,
         *,
         keep: ArrayLike | None = None,
+        min_weight: float | None = None,
         size: SizeLaw | float = 40.0,
         shape: Shape = "square",
         aspect: float = 1.0,
@@ -70,7 +72,8 @@ class Map(DrawQueries, FamilyQueries, SummaryQueries):
         progress: Progress | None = None,
     ) -> None:
         options = map_options(size, shape, aspect, planar, wrap, tile_size, max_zoom, engine)
-        points = Points(x, y, weight, degrees=not planar)
+        check_min_weight(min_weight)
+        points = Points(x, y, weight, degrees=not planar, min_weight=min_weight)
         kept = ffi.NULL if keep is None else mask(keep, points.count)
         handle = new_map_pointer()
 

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._errors import check, check_rows, refusal
+from ._frames import Table
 from ._map_base import MapBase, reading
 from ._native import CData, ffi, lib
 from ._options import four_sides, whole
-from ._properties import Properties, Table
+from ._properties import Properties
 from ._records import (
     CLUSTERS,
     SCREEN_CLUSTERS,
@@ -143,7 +144,7 @@ class DrawQueries(MapBase):
         return cluster_from(cluster)
 
     @reading
-    def labels(self, zoom: float | None = None, *, time: float | None = None) -> NDArray[np.uint32]:
+    def clusters_of_rows(self, zoom: float | None = None, *, time: float | None = None) -> NDArray[np.uint32]:
         """The id of each row's cluster at a zoom, or `LEFT_OUT`."""
         moment = self._moment(zoom, time)
         return WORDS.listed(
@@ -151,6 +152,8 @@ class DrawQueries(MapBase):
             self.row_count,
             **self._named(moment),
         )
+
+    labels = clusters_of_rows
 
 
 def _tile(

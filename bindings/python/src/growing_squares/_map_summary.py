@@ -52,7 +52,7 @@ class SummaryQueries(MapBase):
     ) -> NDArray[np.uint32]:
         """A table of row counts: a line for each of the clusters `ids`, or every id, and a column a category.
 
-        `categories` is a pandas categorical, or has codes from 0 up to `count`, by default the greatest.
+        `categories` is a categorical column, or has codes from 0 up to `count`, by default the greatest.
         """
         kinds = Categories(categories, None if count is None else whole("count", count))
         self._check_length("categories", len(kinds.codes))

@@ -1,5 +1,6 @@
 """Size laws, and the conversion of options and whole numbers for the library."""
 
+import math
 import operator
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -58,6 +59,11 @@ def or_default(name: str, value: float | None) -> float:
     if value == 0:
         raise refusal(lib.GSQ_ERROR_OUT_OF_RANGE, f"{name} must not be 0")
     return 0.0 if value is None else value
+
+
+def check_min_weight(value: float | None) -> None:
+    if value is not None and not 0 < value < math.inf:
+        raise refusal(lib.GSQ_ERROR_OUT_OF_RANGE, f"min_weight must be a number above 0, not {value}")
 
 
 def whole(name: str, value: SupportsIndex, least: int = 0, most: int = 2**32 - 1) -> int:
