@@ -1,5 +1,6 @@
 # The Python binding: linted, then installed outside the checkout from its packages and from a git URL.
 . .ci/lib.sh
+need_apt chromium
 need_scratch
 need_python -r .ci/requirements.txt -r bindings/python/requirements-test.txt build==1.6.1 cffi
 root=$PWD
@@ -12,12 +13,22 @@ export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$root/target} PIP_DISABLE_PIP_VERSIO
     mypy --no-error-summary --cache-dir "$root/build/python/mypy"
 )
 
+# The script of explore() is checked with the JavaScript binding's tools, among which its tests find Leaflet.
+make -s bindings/javascript/node_modules/.package-lock.json
+(
+    cd bindings/javascript
+    script=../python/src/growing_squares/explore.js PATH=$PWD/node_modules/.bin:$PATH
+    eslint --stdin --stdin-filename src/layer/explore.js <$script
+    prettier --check --log-level warn --config package.json $script
+    tsc --ignoreConfig --noEmit --strict --allowJs --checkJs --skipLibCheck --target es2023 --types leaflet $script
+)
+
 # This makes the source distribution, and then the wheel from that alone.
 python -m build --quiet --outdir "$SCRATCH/dist" bindings/python
 need_git_url
 cd "$SCRATCH"
 
-# The wheel takes every test, beside pandas, GeoPandas, SciPy, matplotlib and a reader of vector tiles.
+# The wheel takes every test, beside the libraries that it works with, a reader of vector tiles and a browser.
 pip install --quiet --root-user-action ignore --no-deps --target from-wheel dist/*-py3-none-*.whl
 PYTHONPATH=$SCRATCH/from-wheel python -m pytest --quiet -p no:cacheprovider "$root/bindings/python/tests"
 

@@ -218,7 +218,8 @@ class Datasource : public mapnik::datasource {
     }
 
     std::vector<Marker> on_world(const Box &box, double pixel) const {
-        const gsq::Position low = position_of(box.minx(), box.miny()), high = position_of(box.maxx(), box.maxy());
+        const gsq::Position low = position_of(box.minx(), box.miny()),
+                            high = position_of(box.maxx(), box.maxy());
         const int copies = info_.flags & GSQ_MAP_NO_WRAP ? 0 : 1;
 
         std::vector<Marker> markers;

@@ -95,6 +95,19 @@ def test_planar_empty_and_extreme_plots(world):
         assert max(ax.figure.canvas.get_width_height()) < 2300
 
 
+def test_a_plot_chooses_the_zoom_that_fills_its_axes(world, places):
+    europe = world.plot(bounds=(-10, 35, 30, 60))
+    assert europe.get_window_extent().height == approx(768)
+    assert len(centres(europe)) > 100
+    _, ax = plt.subplots(figsize=(4, 4))
+    widths = np.median([box[0] for box in painted(gs.Map([0, 1], [0, 0]).plot(ax=ax, color="red"))])
+    assert widths == approx(40, abs=6)
+    for whole in (world, gs.Map([178, -179], [0, 0]), gs.Map([0, 5e6], [0, 1e6], planar=True)):
+        ax = whole.plot()
+        assert 1000 < ax.get_window_extent().width < 1200 and len(centres(ax)) > 1
+    assert [len(centres(gs.Map(rows).plot())) for rows in ([], [(1, 2)] * 2)] == [0, 1]
+
+
 def test_a_frame_of_centres(world):
     frame, clusters = world.to_geodataframe(3), world.clusters(3)
     assert isinstance(frame, gpd.GeoDataFrame) and frame.crs == "EPSG:4326"
@@ -117,15 +130,16 @@ def test_a_frame_of_outlines():
 def test_the_extras_are_optional():
     program = """
 import sys
-sys.modules.update(dict.fromkeys(["matplotlib", "geopandas", "pandas", "shapely"]))
+sys.modules.update(dict.fromkeys(["matplotlib", "geopandas", "pandas", "shapely", "folium"]))
 import growing_squares as gs
 one = gs.Map([1], [2])
 assert one.mvt(0, 0, 0, {"name": ["a"]})
-for method in (one.plot, one.to_geodataframe):
+for method in (one.plot, one.to_geodataframe, one.explore):
     try:
         method(3)
     except ImportError as error:
         print(error)
 """
-    plot, frame = subprocess.check_output([sys.executable, "-c", program], text=True).splitlines()
+    plot, frame, explore = subprocess.check_output([sys.executable, "-c", program], text=True).splitlines()
     assert "growing-squares[plot]" in plot and "growing-squares[geopandas]" in frame
+    assert "growing-squares[explore]" in explore

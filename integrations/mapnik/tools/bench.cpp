@@ -62,7 +62,8 @@ int main() {
     const std::vector<place> places(all, all + std::max<std::size_t>(20, PLACE_COUNT / setting("SHRINK", 1)));
 
     const std::string side = std::to_string(marker_side);
-    const std::string marker = "file='integrations/mapnik/square.svg' width='" + side + "' height='" + side + "' ";
+    const std::string marker =
+        "file='integrations/mapnik/square.svg' width='" + side + "' height='" + side + "' ";
     mapnik::Map theirs =
         styled(parameter("type", "geojson") + parameter("inline", geojson_in_metres(places)), marker);
     // Without a buffer, Mapnik would cut off the markers whose centres lie on the next tile.

@@ -177,7 +177,8 @@ static void planar_maps_follow_the_maps_units() {
 /// A marker at the rows' edge reaches the next tile, also where all rows lie within a pixel.
 static void planar_markers_reach_beyond_their_rows() {
     for (const std::string rows : {"x,y\n100,128\n250,128\n", "x,y\n250,128\n"}) {
-        mapnik::Map style = styled(from_csv + parameter("inline", rows) + parameter("planar", "true"), squares);
+        mapnik::Map style =
+            styled(from_csv + parameter("inline", rows) + parameter("planar", "true"), squares);
         CHECK(alpha(draw(style, {0, 0, 256, 256}, 256), 255, 128) > 120);
         const Image next = draw(style, {256, 0, 512, 256}, 256);
         CHECK(alpha(next, 12, 128) > 120 && alpha(next, 15, 128) == 0);
@@ -188,7 +189,8 @@ static void planar_markers_reach_beyond_their_rows() {
 static void a_query_finds_the_marker_under_a_pixel() {
     for (const std::string planar : {"false", "true"}) {
         const std::string row = from_csv + parameter("inline", "x,y\n0,0\n") + parameter("planar", planar);
-        mapnik::Map square = styled(row, squares), circle = styled(row + parameter("shape", "circle"), circles);
+        mapnik::Map square = styled(row, squares),
+                    circle = styled(row + parameter("shape", "circle"), circles);
         const auto hit = [](mapnik::Map &style, double right, double down) {
             draw(style, window(0, 0, 0, 256), 256);
             return style.query_map_point(0, 128 + right, 128 + down)->next();

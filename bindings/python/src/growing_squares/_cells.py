@@ -9,7 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._columns import Column, one_a_row, row_label
-from ._frames import Coded, coded, is_pandas, plain
+from ._errors import refusal
+from ._frames import Coded, Table, coded, is_pandas, named_columns, plain
+from ._map_base import MapBase
+from ._native import lib
 
 # Beyond this a float64 no longer holds every whole number.
 _LARGEST_EXACT = 2**53
@@ -67,6 +70,18 @@ class Cells:
         codes[present] = [code_of[text] for text in texts]
         return Coded(codes, list(code_of))
 
+    def listed(self, rows: NDArray[np.uint32]) -> list[Any]:
+        """These rows' values as JSON has them, which is with no infinity."""
+        kind = self.kind()
+        if kind == "text":
+            texts = self.texts()
+            return list(np.array([*texts.categories, None], object)[texts.codes[rows]])
+        numbers = self.numbers().array[rows]
+        cells = numbers.astype(bool if kind == "boolean" else float).astype(object)
+        cells[np.isinf(numbers)] = numbers[np.isinf(numbers)].astype(str)
+        cells[np.isnan(numbers)] = None
+        return list(cells)
+
     def _missing(self) -> NDArray[np.bool_]:
         array, values = self._array, self._values
         if is_pandas(values):
@@ -76,6 +91,38 @@ class Cells:
         else:
             missing = array != array
         return np.asarray(missing | np.ma.getmask(values))
+
+
+class Columns:
+    """The columns of a map's rows that a picture may name."""
+
+    def __init__(self, data: Table | None, source: MapBase) -> None:
+        self._named, self._source = [] if data is None else named_columns(data), source
+        self.names = [name for name, _ in self._named]
+
+    def named(self, name: str) -> Cells:
+        if not self.names:
+            raise refusal(lib.GSQ_ERROR_OUT_OF_RANGE, f"{name!r} names a column, but there is no data")
+        check_named_once(str(name), self.names)
+        return self._cells(*self._named[self.names.index(str(name))])
+
+    def optional(self, keyword: str, given: Any) -> Cells | None:
+        """What was given for a keyword: a column's name, a column, or None."""
+        if given is None:
+            return None
+        if isinstance(given, str):
+            return self.named(given)
+        return self._cells(str(getattr(given, "name", None) or keyword), given)
+
+    def _cells(self, name: str, values: Any) -> Cells:
+        cells = Cells(name, values, None)
+        self._source._check_length(name, len(cells))
+        return cells
+
+
+def check_named_once(name: str, names: list[str]) -> None:
+    if names.count(name) != 1:
+        raise refusal(lib.GSQ_ERROR_OUT_OF_RANGE, f"there must be one column {name!r} among {names}")
 
 
 def _text(value: object) -> str:

@@ -1,7 +1,7 @@
 """Maps: how they are built, viewed, saved and handed to other libraries. Their queries are in `_map_*`."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from mmap import mmap
 from pathlib import Path
 from typing import Any, SupportsIndex
@@ -12,7 +12,10 @@ from numpy.typing import ArrayLike
 from ._build import Progress, build, new_map_pointer
 from ._columns import Points, mask
 from ._errors import check
+from ._explore import explore
+from ._frames import Table
 from ._geodataframe import Geometry, geodataframe
+from ._legend import PALETTE
 from ._map_base import reading
 from ._map_draw import DrawQueries
 from ._map_family import FamilyQueries
@@ -30,7 +33,7 @@ from ._options import (
     or_default,
     whole,
 )
-from ._plot import Markers, draw
+from ._plot import Markers, draw, moment_to_fill
 from ._projection import zoom_to_time
 
 LEFT_OUT: int = lib.GSQ_NO_CLUSTER
@@ -132,21 +135,51 @@ class Map(DrawQueries, FamilyQueries, SummaryQueries):
     ) -> Any:
         """Draws the `clusters` with matplotlib, each covering the ground that its marker covers at that zoom.
 
+        Without a zoom, it is that at which the `bounds`, or else all rows, fill the axes.
+
         Returns the axes, whose units are the metres of EPSG:3857, or a planar map's own. `color_by` is a
         field of `Cluster`, or a column that is summed over each cluster. `counts` writes the number of rows
         on clusters. `style` goes to the markers' `PolyCollection`, such as ``cmap`` or ``edgecolor``.
         """
-        moment, sides = self._moment(zoom, time), four_sides(bounds)
-        clusters = self.clusters(zoom, sides, time=time)
+        sides = four_sides(bounds)
+        moment = (
+            moment_to_fill(self, sides, ax) if zoom is None and time is None else self._moment(zoom, time)
+        )
+        clusters = self.clusters(bounds=sides, **self._named(moment))
         values = None
         if isinstance(color_by, str):
             values = clusters[color_by]
         elif color_by is not None:
             values = self.summarize(color_by, clusters["id"], skip_missing=True)["sum"]
         pixel = moment if self.planar else zoom_to_time(moment, self.tile_size)
-        wraps = not self._info.flags & lib.GSQ_MAP_NO_WRAP
-        markers = Markers(clusters, values, pixel, self.padding, self.aspect, self.shape, self.planar, wraps)
+        markers = Markers(
+            clusters, values, pixel, self.padding, self.aspect, self.shape, self.planar, self.wrap
+        )
         return draw(markers, sides, ax, counts, style)
+
+    @reading
+    def explore(
+        self,
+        /,
+        data: Table | None = None,
+        *,
+        label: str | ArrayLike | None = None,
+        category: str | ArrayLike | None = None,
+        category_colors: Mapping[Any, str] | None = None,
+        color: str = PALETTE[0],
+        popup: bool | str | Iterable[str] = True,
+        m: Any = None,
+        name: str = "clusters",
+        **map_options: Any,
+    ) -> Any:
+        """An interactive folium map, which a notebook shows and whose ``save(path)`` writes one HTML file.
+
+        `data` is a frame with a line for each row. `label` names markers, and is by default its column
+        ``name`` or ``title``. `category` colours them. Each is the name of a column, or a column. A click on
+        a point shows the columns `popup`, by default all. The layer `name` is added to the folium map `m`,
+        or to a new one that takes `map_options`, such as ``tiles``.
+        """
+        return explore(self, data, label, category, category_colors, color, popup, m, name, map_options)
 
     @reading
     def to_geodataframe(

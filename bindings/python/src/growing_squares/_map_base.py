@@ -96,6 +96,11 @@ class MapBase:
         return bool(self._info.flags & lib.GSQ_MAP_PLANAR)
 
     @property
+    def wrap(self) -> bool:
+        """Whether the world wraps at the antimeridian."""
+        return not self._info.flags & lib.GSQ_MAP_NO_WRAP
+
+    @property
     def tile_size(self) -> float:
         """The width of the world at zoom 0, in pixels."""
         return float(self._info.tile_size)

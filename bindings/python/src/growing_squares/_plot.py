@@ -6,15 +6,18 @@ true size against the ground, and stay apart, however the figure is resized or s
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._extras import require
 from ._options import Shape
-from ._projection import project
+from ._projection import project, time_to_zoom
 from ._records import Records
+
+if TYPE_CHECKING:
+    from ._map import Map
 
 Floats = NDArray[np.float64]
 
@@ -22,6 +25,8 @@ Floats = NDArray[np.float64]
 _EQUATOR = 2 * math.pi * 6378137
 # In pixels: the longest side of new axes, and the room round them for the ticks' labels.
 _LONGEST_SIDE, _BORDER = 2048, 72
+# Where no zoom is given: the pixels that new axes may take, and the zoom for rows that have no extent.
+_ROOM, _ZOOM_OF_A_SPOT = np.array([1024, 768]), 12.0
 _SQUARE = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
 _ANGLES = np.linspace(0, 2 * math.pi, 64, endpoint=False)
 _CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]) / 2
@@ -45,12 +50,28 @@ class Markers:
     wraps: bool
 
 
+def moment_to_fill(source: "Map", bounds: tuple[float, ...] | None, ax: Any) -> float:
+    """The zoom, or a planar map's time, at which the bounds or else all rows fill the axes."""
+    rows = (0.0, 0.0, 0.0, 0.0) if source.root is None else source.bounds(source.root)
+    sides = rows if bounds is None else tuple(np.where(np.isinf(bounds), rows, bounds))
+    if source.planar:
+        extent = np.ptp(np.reshape(sides, (2, 2)), axis=0)
+    else:
+        extent = np.ptp(_projected(sides, source.wrap), axis=0) / _EQUATOR
+    pixel = float(np.max(extent / (_ROOM if ax is None else ax.get_window_extent().size)))
+    if not pixel > 0:
+        return 1.0 if source.planar else _ZOOM_OF_A_SPOT
+    return pixel if source.planar else time_to_zoom(pixel, source.tile_size)
+
+
 def draw(
     markers: Markers, bounds: tuple[float, ...] | None, ax: Any, counts: bool, style: dict[str, Any]
 ) -> Any:
     clusters, values = markers.clusters, markers.values
     pixel = markers.pixel * (1 if markers.planar else _EQUATOR)
     centres = _to_axes(np.column_stack([clusters["x"], clusters["y"]]), markers.planar)
+    if markers.wraps and bounds is None:
+        centres[:, 0] = _together(centres[:, 0])
     sizes = np.outer(clusters["size"] - markers.padding, [pixel, pixel * markers.aspect])
     limits = _limits(markers, bounds, centres, sizes)
     drawn = np.arange(len(clusters))
@@ -73,6 +94,12 @@ def draw(
 
 def _to_axes(positions: Floats, planar: bool) -> Floats:
     return positions if planar else (positions - 0.5) * [_EQUATOR, -_EQUATOR]
+
+
+def _together(xs: Floats) -> Floats:
+    """Markers that lie within half the world, but on both sides of the antimeridian, as one group."""
+    eastward = xs % _EQUATOR
+    return eastward if len(xs) and np.ptp(eastward) < _EQUATOR / 2 < np.ptp(xs) else xs
 
 
 def _limits(markers: Markers, bounds: tuple[float, ...] | None, centres: Floats, sizes: Floats) -> Floats:

@@ -5,7 +5,7 @@ from typing import NoReturn, TypeVar
 
 import numpy as np
 
-from ._cells import Cells
+from ._cells import Cells, check_named_once
 from ._columns import Column
 from ._errors import Error, refusal
 from ._frames import Coded, Table, named_columns
@@ -34,8 +34,7 @@ class Properties:
         named = named_columns(columns)
         names, sums = [name for name, _ in named], [sums] if isinstance(sums, str) else list(sums)
         for name in [*names, *sums, *([] if category is None else [category])]:
-            if names.count(name) != 1:
-                raise refusal(lib.GSQ_ERROR_OUT_OF_RANGE, f"there must be one column {name!r} among {names}")
+            check_named_once(name, names)
         if category in sums:
             raise refusal(lib.GSQ_ERROR_OUT_OF_RANGE, f"{category!r} cannot be both a sum and the category")
 
