@@ -2,7 +2,7 @@
 # make demo       clusters real places and draws them
 # make test       the Rust tests, then the C tests and examples, plain and under sanitizers
 # make install    under DESTDIR and PREFIX
-# make header     writes include/gsq.h (needs cbindgen)
+# make header     writes include/gsq.h (needs cbindgen and Python)
 # Further targets are in mk/.
 
 CARGO ?= cargo
@@ -69,7 +69,9 @@ test-sanitized: $(addprefix $(BUILD)/sanitized/,$(C_PROGRAMS))
 	$(RUN_EACH)
 
 header:
-	cbindgen --quiet --config cbindgen.toml --output $(HEADER) src/ffi/mod.rs
+	@mkdir -p $(BUILD)
+	cbindgen --quiet --config cbindgen.toml --output $(BUILD)/by-kind.h src/ffi/mod.rs
+	python3 packaging/header.py <$(BUILD)/by-kind.h >$(HEADER)
 
 clean:
 	rm -rf $(BUILD)

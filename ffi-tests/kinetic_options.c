@@ -156,7 +156,24 @@ static void newer_structs_work_until_they_ask_for_more(void) {
     }
 }
 
+static void laws_from_text(void) {
+    gsq_step steps[GSQ_MAX_STEPS];
+    gsq_options options = {.struct_size = sizeof options};
+    gsq_engine *engine;
+    const char *table = "steps:40,100=60", *advice = NULL;
+    OK(gsq_law_parse(table, strlen(table), &options.size, steps, NULL));
+    OK(gsq_create(&options, &engine));
+    CHECK(size_in(engine, 100) == 60);
+    OK(gsq_law_parse("sqrt:25", 6, &options.size, steps, NULL));
+    OK(gsq_create(&options, &engine));
+    CHECK(size_in(engine, 9) == 6);
+    EXPECT(GSQ_ERROR_INVALID_LAW, gsq_law_parse("log:-1", 6, &options.size, steps, &advice));
+    CHECK(strstr(advice, "positive") && options.size.law == GSQ_LAW_SQRT);
+    EXPECT(GSQ_ERROR_INVALID_LAW, gsq_law_parse(NULL, 0, &options.size, steps, NULL));
+}
+
 int main(void) {
+    laws_from_text();
     laws_and_their_defaults();
     the_steps_are_copied();
     bad_laws();

@@ -5,15 +5,15 @@
  * square of side t * size. When two touch they merge at their weighted centre. On a map, size is in pixels
  * and t is world units a pixel, so zooming out is time running forward.
  *
- * A gsq_map clusters fixed points once and answers at any zoom. A gsq_engine runs the clock step by step:
+ * A gsq_map clusters fixed points once and answers at any zoom:
  *
- *     gsq_engine *engine;
- *     gsq_event event;
- *     if (gsq_create(NULL, &engine) < 0) return;
- *     gsq_insert(engine, 0, 0, 1, NULL);
- *     gsq_insert(engine, 4, 1, 3, NULL);
- *     while (gsq_next_event(engine, INFINITY, &event) == GSQ_OK) draw(&event.merged);
- *     gsq_destroy(engine);
+ *     gsq_points points = {.count = n, .x = {lon}, .y = {lat}};
+ *     gsq_map *map;
+ *     if (gsq_map_build(NULL, &points, NULL, &map, NULL) < 0) return;
+ *     if (gsq_map_clusters(map, &viewport, 7.3, 0, markers, 2048, &count) == GSQ_OK) draw(markers, count);
+ *     gsq_map_destroy(map);
+ *
+ * A gsq_live takes edits, and a gsq_engine runs the clock step by step.
  *
  * For every function:
  *
@@ -39,10 +39,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/**
- * Marks the library's functions. On Windows, define GSQ_SHARED where you link the DLL, so that calls go to it
- * directly. CMake's gsq::shared does that for you.
- */
+/** Marks the library's functions. On Windows, define GSQ_SHARED where you link the DLL, so that calls go to it
+ * directly. CMake's gsq::shared does that for you. */
 #ifndef GSQ_API
 #if defined(_WIN32) && defined(GSQ_SHARED)
 #define GSQ_API __declspec(dllimport)
@@ -51,1434 +49,187 @@
 #endif
 #endif
 
-/**
- * What `*bad_row` holds where no row is at fault.
- */
+/** What `*bad_row` holds where no row is at fault. */
 #define GSQ_NO_ROW SIZE_MAX
-
-/**
- * No request to an allocator asks for a greater alignment.
- */
-#define GSQ_MAX_ALIGNMENT 64
-
-/**
- * The largest magnitude of a coordinate. Magnitudes below 1e-100 count as 0.
- */
-#define GSQ_MAX_COORDINATE 1e30
-
-/**
- * The smallest weight of a row.
- */
-#define GSQ_MIN_WEIGHT 1e-30
-
-/**
- * The largest weight of a row. Merged glyphs may weigh more.
- */
-#define GSQ_MAX_WEIGHT 1e30
-
-/**
- * The most glyphs alive at once in an engine, and the most rows in a call.
- */
-#define GSQ_MAX_GLYPHS 1073741824
-
-/**
- * The most rows in a table of steps.
- */
-#define GSQ_MAX_STEPS 16
-
-/**
- * Positions are planar `x` and `y`, used as they are.
- */
-#define GSQ_MAP_PLANAR 1
-
-/**
- * The world ends at the antimeridian. Every engine but the box tree needs this, or `GSQ_MAP_PLANAR`.
- */
-#define GSQ_MAP_NO_WRAP 2
-
-/**
- * `max_zoom` is set, even if it is 0.
- */
-#define GSQ_MAP_MAX_ZOOM 4
-
-/**
- * Only in a `gsq_map_info`: it is a live map's.
- */
-#define GSQ_MAP_LIVE 8
-
-/**
- * For calls that list clusters: leaves `lon`, `lat` and a merge's `zoom` as NaN. Working them out takes several
- * times as long as finding a cluster, and a renderer needs only `x` and `y`.
- */
-#define GSQ_WORLD_ONLY 1
-
-/**
- * It is a single row, or rows on one spot with no `max_zoom` to part them.
- */
-#define GSQ_CLUSTER_NEVER_SPLITS 1
-
-/**
- * It is a row of a cluster below the view's `min_count`, and may overlap others.
- */
-#define GSQ_CLUSTER_BELOW_MIN_COUNT 2
-
-/**
- * `gsq_map_summarize` passes over a value that is NaN, where it would refuse it.
- */
-#define GSQ_QUERY_SKIP_MISSING 1
-
-/**
- * In `codes`: the row has no text.
- */
-#define GSQ_NO_LABEL 4294967295
-
-/**
- * Skips the checksum, so that opening reads only the header. Damage may then give wrong answers, but still no
- * read out of bounds, endless loop or row out of range.
- */
-#define GSQ_OPEN_UNVERIFIED 1
-
-/**
- * As an `id_count`: every id of the map, in order. `ids` is then not read.
- * A live map gets `GSQ_ERROR_NOT_FROZEN`.
- */
-#define GSQ_ALL_IDS 4294967295
-
-/**
- * The least id of a merge on a live map. A row's id is its number. A merge keeps its id until a commit destroys it,
- * and a later commit may give the id to another. Ids stay close above this one, so they can index an array.
- */
-#define GSQ_LIVE_FIRST_MERGE 1073741824
-
-/**
- * The most coordinates that a point may have in `gsq_dominance_build`.
- */
-#define GSQ_MAX_DIMENSIONS 8
-
-/**
- * A blue point must be larger in every coordinate: an equal one is not enough.
- */
-#define GSQ_DOMINANCE_STRICT 1
-
-/**
- * The version of this header: 1000000 * major + 1000 * minor + patch.
- */
-#define GSQ_VERSION 1000
-
-/**
- * All pairs of a red point and a blue point that dominates it, grouped into links. Each such pair is under
- * exactly one link. A blue point dominates a red one if it is at least as large in every coordinate.
- */
-typedef struct gsq_dominance gsq_dominance;
-
-/**
- * Glyphs that grow as a clock runs forward. They may be inserted and removed between any two events.
- */
-typedef struct gsq_engine gsq_engine;
-
-/**
- * A map whose rows can be added, moved, reweighed, hidden and removed.
- *
- * Edits are checked as they are made, and show together at the next commit. After it, the clusters at every zoom are
- * those of a fresh build of the same rows, bit for bit, but for the ids of merges. The caller numbers the rows, below
- * `GSQ_MAX_GLYPHS`, and may leave gaps. As with any handle, no thread may use it or its map during a call that takes
- * it without `const`, be that an edit or a commit.
- */
-typedef struct gsq_live gsq_live;
-
-/**
- * The clusters of a set of rows at every zoom. No call that reads it allocates, unless its comment says so.
- *
- * A zoom is any number but NaN. On a planar map every `zoom` is a time from 0 up instead, and positions and
- * boxes are in the map's own units instead of degrees.
- */
-typedef struct gsq_map gsq_map;
-
-/**
- * What a call came to: `GSQ_OK`, other news above 0, or an error below 0. Later versions may add more.
- */
-typedef int32_t gsq_status;
-
-/**
- * The structure that finds the next two glyphs to touch: a `GSQ_ENGINE_` constant.
- */
-typedef uint32_t gsq_engine_kind;
-
-/**
- * The outline of a glyph: a `GSQ_SHAPE_` constant.
- */
-typedef uint32_t gsq_shape;
-
-/**
- * The function `f` in a size law: a `GSQ_LAW_` constant.
- */
-typedef uint32_t gsq_law;
-
-/**
- * One row in a table of steps. Both numbers lie from 0 to 1e30.
- */
-typedef struct gsq_step {
-    /**
-     * The weight from which the row holds.
-     */
-    double from_weight;
-    /**
-     * The value of `f` from there on.
-     */
-    double size;
-} gsq_step;
-
-/**
- * Turns a weight `w` into a size: `clamp(base + scale * f(w), min, max) + padding`.
- *
- * No number's magnitude is above 1e30, and only `base` may be negative. A law that could give a size of zero
- * is refused.
- */
-typedef struct gsq_size_law {
-    /**
-     * Chooses `f`.
-     */
-    gsq_law law;
-    /**
-     * 0 means 1, or 40 under the constant law.
-     */
-    double scale;
-    /**
-     * Added before clamping.
-     */
-    double base;
-    /**
-     * The least size before padding.
-     */
-    double min;
-    /**
-     * The greatest size before padding. 0 means that there is none.
-     */
-    double max;
-    /**
-     * Added after clamping, to keep a gap between drawn markers.
-     */
-    double padding;
-    /**
-     * The table of `GSQ_LAW_STEPS`, by strictly rising weight. It is copied.
-     */
-    const struct gsq_step *steps;
-    /**
-     * 1 to `GSQ_MAX_STEPS` under `GSQ_LAW_STEPS`, and 0 under the other laws.
-     */
-    size_t step_count;
-} gsq_size_law;
-
-/**
- * Where a handle takes all its memory from. All zero means the platform's heap.
- *
- * The functions run on the thread that made the call. They run in calls that make, change or destroy the handle,
- * and in those calls on a `const` handle whose comment says that they allocate. They need to be thread-safe only
- * if such calls run at the same time, on one handle or on several that share the allocator.
- *
- * No size is 0, and every alignment is a power of two. `context` must outlive every handle that uses it.
- */
-typedef struct gsq_allocator {
-    /**
-     * Returns a block of this size and alignment, or NULL.
-     */
-    void *(*allocate)(void *context, size_t size, size_t alignment);
-    /**
-     * Takes a block back, with the size and alignment that it was asked for with. May be NULL, for an arena
-     * that is dropped as a whole.
-     */
-    void (*release)(void *context, void *block, size_t size, size_t alignment);
-    /**
-     * Enlarges a block and keeps its contents, as `realloc` does, or returns NULL and leaves it alone.
-     * May be NULL: the library then allocates, copies and releases.
-     */
-    void *(*grow)(void *context, void *block, size_t size, size_t new_size, size_t alignment);
-    /**
-     * Passed to each of the functions.
-     */
-    void *context;
-} gsq_allocator;
-
-/**
- * How to make an engine. Zero in any field but the first means its default.
- */
-typedef struct gsq_options {
-    /**
-     * `sizeof(gsq_options)`, so that the struct can grow.
-     */
-    size_t struct_size;
-    /**
-     * The box tree by default.
-     */
-    gsq_engine_kind engine;
-    /**
-     * Squares by default.
-     */
-    gsq_shape shape;
-    /**
-     * By default a glyph's size is its weight.
-     */
-    struct gsq_size_law size;
-    /**
-     * The platform's heap by default.
-     */
-    struct gsq_allocator allocator;
-    /**
-     * If not 0, `x` wraps into `[0, wrap_width)`, and distances and centres go the short way round.
-     * From 1e-30 to 1e30.
-     */
-    double wrap_width;
-} gsq_options;
-
-/**
- * Names a glyph: 0, 1, 2, ... in the order in which glyphs come to exist. An id dies when its glyph merges or
- * is removed, and is not used again until the engine is cleared.
- */
-typedef uint64_t gsq_id;
-
-/**
- * One number a row: a plain array, or one field of an array of structs.
- */
-typedef struct gsq_column {
-    /**
-     * The first row's number. It need not be aligned.
-     */
-    const double *values;
-    /**
-     * The bytes from one row's number to the next. 0 means `sizeof(double)`, which is also the least.
-     */
-    size_t stride;
-} gsq_column;
-
-/**
- * Weighted positions. They are read during the call that takes them, and no pointer is kept.
- */
-typedef struct gsq_points {
-    /**
-     * The number of rows. If it is 0, the columns may be NULL.
-     */
-    size_t count;
-    /**
-     * The first coordinate; the longitude on a geographic map.
-     */
-    struct gsq_column x;
-    /**
-     * The second coordinate; the latitude on a geographic map.
-     */
-    struct gsq_column y;
-    /**
-     * If its `values` is NULL, every row weighs 1.
-     */
-    struct gsq_column weight;
-} gsq_points;
-
-/**
- * A growing marker. At time `t` its side, or its diameter, is `t * size`.
- */
-typedef struct gsq_glyph {
-    /**
-     * Its name while it lives.
-     */
-    gsq_id id;
-    /**
-     * The centre's first coordinate.
-     */
-    double x;
-    /**
-     * The centre's second coordinate.
-     */
-    double y;
-    /**
-     * The sum of the weights merged into it.
-     */
-    double weight;
-    /**
-     * What the size law gives for its weight.
-     */
-    double size;
-} gsq_glyph;
-
-/**
- * A merge of two glyphs into one.
- */
-typedef struct gsq_event {
-    /**
-     * When it happened. Times never decrease.
-     */
-    double time;
-    /**
-     * The heavier of the two; between equal weights, the first by x, y and id.
-     */
-    gsq_id a;
-    /**
-     * The other.
-     */
-    gsq_id b;
-    /**
-     * The glyph that replaces them.
-     */
-    struct gsq_glyph merged;
-} gsq_event;
-
-/**
- * Two glyphs that touch and have not merged.
- */
-typedef struct gsq_touch {
-    /**
-     * When they would merge.
-     */
-    double time;
-    /**
-     * The heavier of the two; between equal weights, the first by x, y and id.
-     */
-    struct gsq_glyph a;
-    /**
-     * The other.
-     */
-    struct gsq_glyph b;
-} gsq_touch;
-
-/**
- * Is shown one glyph, which lasts until it returns. It returns 0 to go on, or else the call ends with
- * `GSQ_STOPPED`. It may read the engine, but not change it.
- */
-typedef int (*gsq_glyph_visitor)(void *context, const struct gsq_glyph *glyph);
-
-/**
- * Is told the share of a build that is done, rising from 0 to 1, on the thread that called. It returns 0 to go
- * on, or else the build ends with `GSQ_ERROR_CANCELLED`.
- */
-typedef int (*gsq_progress)(void *context, double done);
-
-/**
- * Takes jobs of a build until none is left. It never waits for another call to start.
- */
-typedef void (*gsq_task)(void *task_context);
-
-/**
- * Threads that the host lends to builds, also in a library that has none of its own. The library then starts no
- * thread. All zero means no pool. A handle keeps a copy for later builds, so `context` must outlive the handle.
- */
-typedef struct gsq_thread_pool {
-    /**
-     * Calls `task(task_context)` up to `count` times, on any threads, and returns once all those calls have
-     * returned. They may run one after the other, and a busy pool may make fewer or none: the thread that builds
-     * does what is left. Only that thread calls `run`.
-     */
-    void (*run)(void *context, uint32_t count, gsq_task task, void *task_context);
-    /**
-     * Passed to `run`.
-     */
-    void *context;
-} gsq_thread_pool;
-
-/**
- * How to make a map. Zero in any field but the first means its default.
- */
-typedef struct gsq_map_options {
-    /**
-     * `sizeof(gsq_map_options)`, so that the struct can grow.
-     */
-    size_t struct_size;
-    /**
-     * The box tree by default.
-     */
-    gsq_engine_kind engine;
-    /**
-     * Squares by default.
-     */
-    gsq_shape shape;
-    /**
-     * `GSQ_MAP_` flags. By default positions are degrees on a world that wraps.
-     */
-    uint32_t flags;
-    /**
-     * The most threads to build on, with a `thread_pool` or in a library built with threads; 1 by
-     * default. The map is the same for all.
-     */
-    uint32_t threads;
-    /**
-     * In pixels; a constant 40 by default.
-     */
-    struct gsq_size_law size;
-    /**
-     * The platform's heap by default.
-     */
-    struct gsq_allocator allocator;
-    /**
-     * May be NULL. It is not kept beyond the call.
-     */
-    gsq_progress progress;
-    /**
-     * Passed to `progress`.
-     */
-    void *progress_context;
-    /**
-     * The width of the world at zoom 0, from 1 to 1e9 pixels; 512 by default.
-     */
-    double tile_size;
-    /**
-     * Above this zoom, from -256 to 256, every row stands alone and markers may overlap. There is none by
-     * default, and a planar map has none.
-     */
-    double max_zoom;
-    /**
-     * Runs a build's jobs, as many at once as `threads` says. There is none by default.
-     */
-    struct gsq_thread_pool thread_pool;
-    /**
-     * A marker's height over its width, from 0.01 to 100; 1 by default. Its size stays the width.
-     */
-    double aspect;
-} gsq_map_options;
-
-/**
- * Names a cluster of a map, as in SciPy's linkage: with n rows, 0 to n - 1 are the rows, and the merges follow in
- * order. It means the same cluster at every zoom. The id of a row left out gets `GSQ_ERROR_LEFT_OUT`.
- */
-typedef uint32_t gsq_cluster_id;
-
-/**
- * What a map holds, and what it was made with.
- */
-typedef struct gsq_map_info {
-    /**
-     * The input's rows, with those left out. They have the ids below this, and the merges those from here on.
-     */
-    uint32_t row_count;
-    /**
-     * The rows that the map holds.
-     */
-    uint32_t kept_count;
-    /**
-     * One more than the greatest id.
-     */
-    uint32_t id_count;
-    /**
-     * The cluster of all rows, or `GSQ_NO_CLUSTER` if there are none.
-     */
-    gsq_cluster_id root;
-    /**
-     * The engine that built it.
-     */
-    gsq_engine_kind engine;
-    /**
-     * The markers' outline.
-     */
-    gsq_shape shape;
-    /**
-     * `GSQ_MAP_` flags. A planar map has `GSQ_MAP_NO_WRAP` too.
-     */
-    uint32_t flags;
-    /**
-     * Zero.
-     */
-    uint32_t reserved;
-    /**
-     * The width of the world at zoom 0, in pixels.
-     */
-    double tile_size;
-    /**
-     * Infinite without `GSQ_MAP_MAX_ZOOM`.
-     */
-    double max_zoom;
-    /**
-     * The part of every cluster's `size` that is a gap, and is not to be drawn.
-     */
-    double padding;
-} gsq_map_info;
-
-/**
- * West, south, east and north in degrees, where a `min_x` above `max_x` crosses the antimeridian; or a box in a
- * planar map's own units.
- */
-typedef struct gsq_bounds {
-    /**
-     * West.
-     */
-    double min_x;
-    /**
-     * South.
-     */
-    double min_y;
-    /**
-     * East.
-     */
-    double max_x;
-    /**
-     * North.
-     */
-    double max_y;
-} gsq_bounds;
-
-/**
- * A marker: one row, or several merged.
- */
-typedef struct gsq_cluster {
-    /**
-     * The centre on the unit square of Web Mercator, or in a planar map's own units.
-     */
-    double x;
-    /**
-     * Grows southward on the unit square.
-     */
-    double y;
-    /**
-     * The centre in degrees, rounded to 1e-12. On a planar map it repeats `x`.
-     */
-    double lon;
-    /**
-     * On a planar map it repeats `y`.
-     */
-    double lat;
-    /**
-     * The sum of its rows' weights.
-     */
-    double weight;
-    /**
-     * Its width in pixels, padding included. Draw it `size - padding` wide, and the map's aspect times that high.
-     */
-    double size;
-    /**
-     * Its name in this map.
-     */
-    gsq_cluster_id id;
-    /**
-     * How many rows it holds.
-     */
-    uint32_t count;
-    /**
-     * Its leading row: that of its heavier child, and so on down. Unlike the id, it lasts from map to map, so
-     * key sprites and labels on it.
-     */
-    uint32_t row;
-    /**
-     * `GSQ_CLUSTER_` flags.
-     */
-    uint32_t flags;
-} gsq_cluster;
-
-/**
- * Is shown one cluster, which lasts until it returns. It returns 0 to go on, or else the call ends with
- * `GSQ_STOPPED`. It may read the map, but not change it.
- */
-typedef int (*gsq_cluster_visitor)(void *context, const struct gsq_cluster *cluster);
-
-/**
- * When a cluster is shown. Zooming in, it appears as its parent splits, and stays until it splits itself.
- */
-typedef struct gsq_lifetime {
-    /**
-     * Asking at this zoom returns the cluster. For the root it is minus infinity, or an infinite time.
-     */
-    double appears;
-    /**
-     * Asking at this zoom returns its descendants instead. If it never splits: infinity, or time 0.
-     */
-    double splits;
-    /**
-     * 1 if it is a single row, or rows on one spot with no `max_zoom` to part them; or else 0.
-     */
-    uint32_t never_splits;
-    /**
-     * 1 if no zoom shows it, as it merges again at the instant at which it forms or above `max_zoom`, or is below
-     * the least count; or else 0.
-     */
-    uint32_t never_shown;
-} gsq_lifetime;
-
-/**
- * Two clusters becoming one. It takes no notice of `max_zoom`.
- */
-typedef struct gsq_merge {
-    /**
-     * When it happens, in world units a pixel.
-     */
-    double time;
-    /**
-     * The highest zoom, within rounding, at which it has happened; infinite for time 0.
-     */
-    double zoom;
-    /**
-     * The heavier child.
-     */
-    gsq_cluster_id a;
-    /**
-     * The lighter child.
-     */
-    gsq_cluster_id b;
-    /**
-     * What they become.
-     */
-    struct gsq_cluster cluster;
-} gsq_merge;
-
-/**
- * How a view of a map answers. Zero in any field but the first means its default.
- */
-typedef struct gsq_query_options {
-    /**
-     * `sizeof(gsq_query_options)`, so that the struct can grow.
-     */
-    size_t struct_size;
-    /**
-     * A cluster of fewer rows is given as its rows, each with `GSQ_CLUSTER_BELOW_MIN_COUNT`. Only those may
-     * overlap another marker. Up to 2 it changes nothing.
-     */
-    uint32_t min_count;
-    /**
-     * `GSQ_QUERY_` flags.
-     */
-    uint32_t flags;
-    /**
-     * Makes every marker so many times as large, from 0.001 to 1000; 1 by default. Sizes, merges, lifetimes,
-     * expansion zooms and picks all follow. `max_zoom` stays the zoom that it was.
-     */
-    double scale;
-} gsq_query_options;
-
-/**
- * Room for the handle of an opened map or a view: on the stack, in static memory, or anywhere else. Its contents
- * are private.
- */
-typedef struct gsq_map_storage {
-    /**
-     * Private.
-     */
-    uint64_t opaque[128];
-} gsq_map_storage;
-
-/**
- * A tile in the usual XYZ scheme.
- */
-typedef struct gsq_tile {
-    /**
-     * Its zoom, up to 30.
-     */
-    uint32_t z;
-    /**
-     * Its column from the west, below 2^z.
-     */
-    uint32_t x;
-    /**
-     * Its row from the north, below 2^z.
-     */
-    uint32_t y;
-    /**
-     * The tile's side in the units of the results. 0 means 4096.
-     */
-    uint32_t extent;
-    /**
-     * A margin around the tile, in the same units.
-     */
-    uint32_t buffer;
-} gsq_tile;
-
-/**
- * What a column holds, and what is made of it.
- */
-typedef uint32_t gsq_property_kind;
-
-/**
- * A column that a tile's markers carry. Its arrays are read only for the rows in the tile.
- */
-typedef struct gsq_property {
-    /**
-     * In UTF-8. Of two properties with one name, a lone point has the last that is not missing.
-     */
-    const char *name;
-    /**
-     * Says which of the following fields are read.
-     */
-    gsq_property_kind kind;
-    /**
-     * The length of `labels`.
-     */
-    uint32_t label_count;
-    /**
-     * A number for each of the map's `row_count` rows. NaN is missing.
-     */
-    struct gsq_column numbers;
-    /**
-     * For each row its index in `labels`, or `GSQ_NO_LABEL`. If this is NULL, the index is the row itself.
-     */
-    const uint32_t *codes;
-    /**
-     * Texts in UTF-8. One that is NULL is missing.
-     */
-    const char *const *labels;
-} gsq_property;
-
-/**
- * What goes into a vector tile. Zero in any field but the first means its default.
- */
-typedef struct gsq_mvt_options {
-    /**
-     * `sizeof(gsq_mvt_options)`, so that the struct can grow.
-     */
-    size_t struct_size;
-    /**
-     * None by default.
-     */
-    const struct gsq_property *properties;
-    /**
-     * The length of `properties`.
-     */
-    size_t property_count;
-    /**
-     * For working memory, which is given back before the call returns. The platform's heap by default.
-     */
-    struct gsq_allocator allocator;
-} gsq_mvt_options;
-
-/**
- * Is handed the next piece of a saved map. It returns 0 to go on, or else the call ends with `GSQ_STOPPED`.
- */
-typedef int (*gsq_writer)(void *context, const void *bytes, size_t size);
-
-/**
- * A corner of an outline.
- */
-typedef struct gsq_vertex {
-    /**
-     * As in a `gsq_cluster`. East of the antimeridian, an outline that crosses it goes on above 1.
-     */
-    double x;
-    /**
-     * Grows southward on the unit square.
-     */
-    double y;
-    /**
-     * In degrees, and above 180 where `x` is above 1. On a planar map it repeats `x`.
-     */
-    double lon;
-    /**
-     * On a planar map it repeats `y`.
-     */
-    double lat;
-    /**
-     * The row that lies there; the lowest of several.
-     */
-    uint32_t row;
-    /**
-     * Zero.
-     */
-    uint32_t reserved;
-} gsq_vertex;
-
-/**
- * A cluster at a place in pixels.
- */
-typedef struct gsq_screen_cluster {
-    /**
-     * The cluster.
-     */
-    struct gsq_cluster cluster;
-    /**
-     * Its centre, growing to the right.
-     */
-    double x;
-    /**
-     * Its centre, growing downward.
-     */
-    double y;
-} gsq_screen_cluster;
-
-/**
- * A view that may be tilted and rotated.
- */
-typedef struct gsq_camera {
-    /**
-     * From world units (a cluster's `x` and `y`, with the ground at z = 0) to clip space, in column-major order as
-     * OpenGL has it. Entries lie within 1e60 either way. Near and far planes cut nothing off.
-     */
-    double matrix[16];
-    /**
-     * The screen's width in the markers' pixels, from 1 to 1e9.
-     */
-    double width;
-    /**
-     * Its height.
-     */
-    double height;
-    /**
-     * So many more pixels are taken in on each side, from 0 to 1e9.
-     */
-    double margin;
-} gsq_camera;
-
-/**
- * A column over the rows of one cluster. For a row left out it is 0, infinity and minus infinity.
- */
-typedef struct gsq_summary {
-    /**
-     * The sum of the values.
-     */
-    double sum;
-    /**
-     * The least value.
-     */
-    double min;
-    /**
-     * The greatest value.
-     */
-    double max;
-} gsq_summary;
-
-/**
- * A cluster that a tile draws.
- */
-typedef struct gsq_tile_cluster {
-    /**
-     * The cluster.
-     */
-    struct gsq_cluster cluster;
-    /**
-     * Its centre from the tile's west edge, where the east edge is `extent`. Not rounded.
-     */
-    double x;
-    /**
-     * Its centre from the tile's north edge.
-     */
-    double y;
-    /**
-     * 1 if its centre lies in this tile, or else 0. Exactly one tile of a zoom owns each cluster.
-     */
-    uint32_t owned;
-    /**
-     * Zero.
-     */
-    uint32_t reserved;
-} gsq_tile_cluster;
-
-/**
- * As `gsq_cluster_visitor`, for a tile.
- */
-typedef int (*gsq_tile_visitor)(void *context, const struct gsq_tile_cluster *cluster);
-
-/**
- * As `gsq_cluster_visitor`, for a list of tiles.
- */
-typedef int (*gsq_tile_list_visitor)(void *context, const struct gsq_tile *tile);
-
-/**
- * What a commit did to a cluster: one of the `GSQ_CHANGE_` values.
- */
-typedef uint32_t gsq_change_kind;
-
-/**
- * A cluster that a commit changed.
- */
-typedef struct gsq_change {
-    /**
-     * As it was, if it went.
-     */
-    struct gsq_cluster cluster;
-    /**
-     * Its marker has come or gone at the zooms from this one to `max_zoom`, both included, or at none if this is
-     * the greater. Both are rounded outward. On a planar map they are the least and the greatest time.
-     */
-    double min_zoom;
-    /**
-     * May be infinite, as may `min_zoom`.
-     */
-    double max_zoom;
-    /**
-     * The heavier child, or `GSQ_NO_CLUSTER` for a row.
-     */
-    gsq_cluster_id a;
-    /**
-     * The lighter child.
-     */
-    gsq_cluster_id b;
-    /**
-     * What happened to it.
-     */
-    gsq_change_kind kind;
-    /**
-     * Zero.
-     */
-    uint32_t reserved;
-} gsq_change;
-
-/**
- * As `gsq_cluster_visitor`, for a change.
- */
-typedef int (*gsq_change_visitor)(void *context, const struct gsq_change *change);
-
-/**
- * The marker of one leading row before and after a commit. A side that does not exist has the id `GSQ_NO_CLUSTER` and
- * the count 0, and is otherwise a copy of the other side.
- */
-typedef struct gsq_transition {
-    /**
-     * The marker to take away.
-     */
-    struct gsq_cluster before;
-    /**
-     * The marker to draw.
-     */
-    struct gsq_cluster after;
-} gsq_transition;
-
-/**
- * As `gsq_cluster_visitor`, for a transition.
- */
-typedef int (*gsq_transition_visitor)(void *context, const struct gsq_transition *transition);
-
-/**
- * How to build dominance links. Zero in any field but the first means its default.
- */
-typedef struct gsq_dominance_options {
-    /**
-     * `sizeof(gsq_dominance_options)`, so that the struct can grow.
-     */
-    size_t struct_size;
-    /**
-     * The platform's heap by default.
-     */
-    struct gsq_allocator allocator;
-    /**
-     * `GSQ_DOMINANCE_` flags.
-     */
-    uint64_t flags;
-} gsq_dominance_options;
-
-/**
- * Red points, and blue points that each dominate all of them. Neither side is empty. The rows belong to the
- * handle, and last until it is destroyed.
- */
-typedef struct gsq_link {
-    /**
-     * Rows of the red input, by rising last coordinate.
-     */
-    const uint32_t *red;
-    /**
-     * The number of red rows.
-     */
-    size_t red_count;
-    /**
-     * Rows of the blue input, by rising last coordinate.
-     */
-    const uint32_t *blue;
-    /**
-     * The number of blue rows.
-     */
-    size_t blue_count;
-} gsq_link;
-
-/**
- * The call did what was asked.
- */
-#define GSQ_OK 0
-
-/**
- * No further event lies within the time given.
- */
-#define GSQ_DONE 1
-
-/**
- * A visitor asked to stop.
- */
-#define GSQ_STOPPED 2
-
-/**
- * There is no such thing: no cluster under the point, no parent, no children, or no zoom that splits it.
- */
-#define GSQ_NONE 3
-
-/**
- * A pointer that is needed is NULL.
- */
-#define GSQ_ERROR_NULL_POINTER -1
-
-/**
- * The allocator refused a request.
- */
-#define GSQ_ERROR_OUT_OF_MEMORY -2
-
-/**
- * The results do not all fit. The buffer holds those that do, and the count is that of all of them.
- */
-#define GSQ_ERROR_SHORT_BUFFER -3
-
-/**
- * An enumeration or a set of flags holds a value that this version does not know.
- */
-#define GSQ_ERROR_UNKNOWN_ENUM -4
-
-/**
- * `struct_size` is below `sizeof(size_t)` or above 4096.
- */
-#define GSQ_ERROR_STRUCT_SIZE -5
-
-/**
- * The options set a field that this version does not have.
- */
-#define GSQ_ERROR_UNKNOWN_OPTION -6
-
-/**
- * The allocator lacks its `allocate` function, or none is given on a platform without a heap.
- */
-#define GSQ_ERROR_NO_ALLOCATOR -7
-
-/**
- * A number is NaN or infinite.
- */
-#define GSQ_ERROR_NOT_FINITE -8
-
-/**
- * A coordinate's magnitude is above `GSQ_MAX_COORDINATE`.
- */
-#define GSQ_ERROR_COORDINATE_OUT_OF_RANGE -9
-
-/**
- * A weight lies outside `GSQ_MIN_WEIGHT` to `GSQ_MAX_WEIGHT`.
- */
-#define GSQ_ERROR_WEIGHT_OUT_OF_RANGE -10
-
-/**
- * Another argument or option lies outside its range.
- */
-#define GSQ_ERROR_OUT_OF_RANGE -11
-
-/**
- * The size law could give a size of zero or less, or its parts contradict each other.
- */
-#define GSQ_ERROR_INVALID_LAW -12
-
-/**
- * The id belongs to nothing, or to a glyph that has merged or been removed.
- */
-#define GSQ_ERROR_UNKNOWN_ID -13
-
-/**
- * There would be more than `GSQ_MAX_GLYPHS`, or more than the platform can address.
- */
-#define GSQ_ERROR_TOO_MANY -14
-
-/**
- * The chosen engine handles neither circles nor a wrapping world.
- */
-#define GSQ_ERROR_UNSUPPORTED -15
-
-/**
- * The progress callback asked to stop.
- */
-#define GSQ_ERROR_CANCELLED -16
-
-/**
- * The chosen engine cannot tell beforehand how much memory it takes.
- */
-#define GSQ_ERROR_NO_MEMORY_BOUND -17
-
-/**
- * A name or a label is not UTF-8.
- */
-#define GSQ_ERROR_NOT_UTF8 -18
-
-/**
- * A latitude lies outside -90 to 90 degrees.
- */
-#define GSQ_ERROR_LATITUDE_OUT_OF_RANGE -20
-
-/**
- * The id is that of a row that a mask left out of the map.
- */
-#define GSQ_ERROR_LEFT_OUT -21
-
-/**
- * Zooms, tiles or degrees were asked of a planar map, or it was mixed with one that is not.
- */
-#define GSQ_ERROR_PLANAR -22
-
-/**
- * A column, mask or result does not have the length that the map needs.
- */
-#define GSQ_ERROR_LENGTH_MISMATCH -23
-
-/**
- * The bytes do not begin as a saved map does.
- */
-#define GSQ_ERROR_NOT_A_MAP -24
-
-/**
- * The saved map is cut short.
- */
-#define GSQ_ERROR_TRUNCATED -25
-
-/**
- * The saved map fails its checksum, or its header contradicts itself.
- */
-#define GSQ_ERROR_DAMAGED -26
-
-/**
- * The saved map is in a later version of the format than this library reads.
- */
-#define GSQ_ERROR_NEWER_VERSION -27
-
-/**
- * Only a map that was built can be rebuilt: not an opened map, a view or a live map's.
- */
-#define GSQ_ERROR_READ_ONLY -28
-
-/**
- * The call needs the merges in order of time, which a live map does not keep. Freeze it first.
- */
-#define GSQ_ERROR_NOT_FROZEN -29
-
-/**
- * The camera's matrix cannot be inverted, or it sees the ground edge on.
- */
-#define GSQ_ERROR_SINGULAR_MATRIX -30
-
-/**
- * The default. The fastest on real data, and its result never depends on the order of the rows. An input
- * built against it can take quadratic time.
- */
-#define GSQ_ENGINE_BOX_TREE 0
-
-/**
- * Slower and larger, with a bound on every input. Squares on a plane only.
- */
-#define GSQ_ENGINE_RANGE_TREE 1
-
-/**
- * Starts as the box tree, and becomes the range tree if its work passes a budget. For strangers' data.
- * Squares on a plane only.
- */
-#define GSQ_ENGINE_ADAPTIVE 2
-
-/**
- * The default. An upright square whose side is `time * size`.
- */
-#define GSQ_SHAPE_SQUARE 0
-
-/**
- * A circle whose diameter is `time * size`.
- */
-#define GSQ_SHAPE_CIRCLE 1
-
-/**
- * `GSQ_LAW_LINEAR` in an engine, and `GSQ_LAW_CONSTANT` in a map.
- */
-#define GSQ_LAW_DEFAULT 0
-
-/**
- * `f(w) = w`: the side shows the weight.
- */
-#define GSQ_LAW_LINEAR 1
-
-/**
- * `f(w) = sqrt(w)`: the area shows the weight.
- */
-#define GSQ_LAW_SQRT 2
-
-/**
- * `f(w) = log10(1 + w)`.
- */
-#define GSQ_LAW_LOG 3
-
-/**
- * `f(w) = 1`.
- */
-#define GSQ_LAW_CONSTANT 4
-
-/**
- * `f(w)` is the size in the last step whose weight `w` reaches, or else in the first step.
- */
-#define GSQ_LAW_STEPS 5
-
-/**
- * In a list of ids: a row that was left out, or the root of an empty map.
- */
-#define GSQ_NO_CLUSTER 4294967295
-
-/**
- * `numbers`, on lone points. One that is infinite is left out, like one that is missing.
- */
-#define GSQ_PROPERTY_NUMBER 0
-
-/**
- * `labels`, on lone points.
- */
-#define GSQ_PROPERTY_TEXT 1
-
-/**
- * As `GSQ_PROPERTY_NUMBER`, and every marker has the sum over its rows as `sum_NAME`.
- */
-#define GSQ_PROPERTY_SUM 2
-
-/**
- * As `GSQ_PROPERTY_TEXT`, and every marker has `top_category`, the commonest label among its rows, and
- * `categories`, a JSON object of their counts as text. A tie goes to the lower code. A second property of this
- * kind gets `GSQ_ERROR_OUT_OF_RANGE`.
- */
-#define GSQ_PROPERTY_CATEGORY 3
-
-/**
- * `numbers`, on lone points, as false for 0 and true for any other that is not missing.
- */
-#define GSQ_PROPERTY_BOOLEAN 4
-
-/**
- * It is gone. A merge's id is now unknown.
- */
-#define GSQ_CHANGE_WENT 1
-
-/**
- * It is new. A row that was moved or reweighed both went and came.
- */
-#define GSQ_CHANGE_CAME 2
-
-/**
- * It is the same cluster, but merges into another at a different zoom than before.
- */
-#define GSQ_CHANGE_RETIMED 3
 
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
 
-/**
- * Words a status in English. The text is never NULL and lasts as long as the library is loaded.
- */
-GSQ_API const char *gsq_status_message(gsq_status status);
+/* ================================== Maps: building, saving and opening ================================== */
 
-/**
- * Makes an empty engine at time 0. `options` may be NULL for the defaults. After an error `*engine` is NULL.
- */
-GSQ_API gsq_status gsq_create(const struct gsq_options *options, struct gsq_engine **engine);
+/** What a call came to: `GSQ_OK`, other news above 0, or an error below 0. Later versions may add more. */
+typedef int32_t gsq_status;
 
-/**
- * Gives all of an engine's memory back. `engine` may be NULL.
- */
-GSQ_API void gsq_destroy(struct gsq_engine *engine);
+/** The structure that finds the next two glyphs to touch: a `GSQ_ENGINE_` constant. */
+typedef uint32_t gsq_engine_kind;
 
-/**
- * Removes every glyph, sets the clock and the ids back to 0, and keeps the memory.
- */
-GSQ_API gsq_status gsq_clear(struct gsq_engine *engine);
+/** The default. The fastest on real data, and its result never depends on the order of the rows. An input
+ * built against it can take quadratic time. */
+#define GSQ_ENGINE_BOX_TREE 0
+/** Slower and larger, with a bound on every input. Squares on a plane only. */
+#define GSQ_ENGINE_RANGE_TREE 1
+/** Starts as the box tree, and becomes the range tree if its work passes a budget. For strangers' data.
+ * Squares on a plane only. */
+#define GSQ_ENGINE_ADAPTIVE 2
 
-/**
- * Takes the memory for `live` glyphs now. After that the box tree never allocates while at most so many are
- * alive, however long it runs. The other engines take it as a hint.
- */
-GSQ_API gsq_status gsq_reserve(struct gsq_engine *engine, size_t live);
+/** The outline of a glyph: a `GSQ_SHAPE_` constant. */
+typedef uint32_t gsq_shape;
 
-/**
- * Tells the bytes that `gsq_create` and then `gsq_reserve` for `live` glyphs take at most. They include the
- * gaps that alignment leaves, so a buffer of this size is enough for an allocator that never reuses a byte.
+/** The default. An upright square whose side is `time * size`. */
+#define GSQ_SHAPE_SQUARE 0
+/** A circle whose diameter is `time * size`. */
+#define GSQ_SHAPE_CIRCLE 1
+
+/** The function `f` in a size law: a `GSQ_LAW_` constant. */
+typedef uint32_t gsq_law;
+
+/** `GSQ_LAW_LINEAR` in an engine, and `GSQ_LAW_CONSTANT` in a map. */
+#define GSQ_LAW_DEFAULT 0
+/** `f(w) = w`: the side shows the weight. */
+#define GSQ_LAW_LINEAR 1
+/** `f(w) = sqrt(w)`: the area shows the weight. */
+#define GSQ_LAW_SQRT 2
+/** `f(w) = log10(1 + w)`. */
+#define GSQ_LAW_LOG 3
+/** `f(w) = 1`. */
+#define GSQ_LAW_CONSTANT 4
+/** `f(w)` is the size in the last step whose weight `w` reaches, or else in the first step. */
+#define GSQ_LAW_STEPS 5
+/** The most rows in a table of steps. */
+#define GSQ_MAX_STEPS 16
+
+/** One row in a table of steps. Both numbers lie from 0 to 1e30. */
+typedef struct gsq_step {
+    /** The weight from which the row holds. */
+    double from_weight;
+    /** The value of `f` from there on. */
+    double size;
+} gsq_step;
+
+/** Turns a weight `w` into a size: `clamp(base + scale * f(w), min, max) + padding`.
  *
- * `options` may be NULL. Only the box tree has such a bound; the others get `GSQ_ERROR_NO_MEMORY_BOUND`.
- */
-GSQ_API gsq_status gsq_reserved_bytes(const struct gsq_options *options, size_t live, size_t *bytes);
+ * No number's magnitude is above 1e30, and only `base` may be negative. A law that could give a size of zero
+ * is refused. */
+typedef struct gsq_size_law {
+    /** Chooses `f`. */
+    gsq_law law;
+    /** 0 means 1, or 40 under the constant law. */
+    double scale;
+    /** Added before clamping. */
+    double base;
+    /** The least size before padding. */
+    double min;
+    /** The greatest size before padding. 0 means that there is none. */
+    double max;
+    /** Added after clamping, to keep a gap between drawn markers. */
+    double padding;
+    /** The table of `GSQ_LAW_STEPS`, by strictly rising weight. It is copied. */
+    const struct gsq_step *steps;
+    /** 1 to `GSQ_MAX_STEPS` under `GSQ_LAW_STEPS`, and 0 under the other laws. */
+    size_t step_count;
+} gsq_size_law;
 
-/**
- * Adds a glyph. If it lies on top of others, the next events merge them at the current time.
- * `id` may be NULL.
- */
-GSQ_API gsq_status gsq_insert(struct gsq_engine *engine, double x, double y, double weight, gsq_id *id);
-
-/**
- * Adds all the points or none. Row `i` gets the id `*first_id + i`. `*bad_row` is the first row that was
- * refused, or else `GSQ_NO_ROW`. `first_id` and `bad_row` may be NULL.
- */
-GSQ_API
-gsq_status gsq_insert_many(struct gsq_engine *engine,
-                           const struct gsq_points *points,
-                           gsq_id *first_id,
-                           size_t *bad_row);
-
-/**
- * Takes a live glyph out.
- */
-GSQ_API gsq_status gsq_remove(struct gsq_engine *engine, gsq_id id);
-
-/**
- * Carries out and reports the next merge, if its time is at most `until`, which may be `INFINITY`.
- * Otherwise it returns `GSQ_DONE` and moves the clock to `until`, if that is finite and ahead.
- */
-GSQ_API gsq_status gsq_next_event(struct gsq_engine *engine, double until, struct gsq_event *event);
-
-/**
- * `gsq_next_event` up to `capacity` times, for languages in which a call is costly. `capacity` is at least 1.
+/** Where a handle takes all its memory from. All zero means the platform's heap.
  *
- * `*count` events have been carried out and written, whether it returns `GSQ_OK`, which asks for another
- * call, or `GSQ_DONE`. An error is only returned where no event came before it, so none is ever lost.
- */
-GSQ_API
-gsq_status gsq_next_events(struct gsq_engine *engine,
-                           double until,
-                           struct gsq_event *events,
-                           size_t capacity,
-                           size_t *count);
+ * The functions run on the thread that made the call. They run in calls that make, change or destroy the handle,
+ * and in those calls on a `const` handle whose comment says that they allocate. They need to be thread-safe only
+ * if such calls run at the same time, on one handle or on several that share the allocator.
+ *
+ * No size is 0, and every alignment is a power of two. `context` must outlive every handle that uses it. */
+typedef struct gsq_allocator {
+    /** Returns a block of this size and alignment, or NULL. */
+    void *(*allocate)(void *context, size_t size, size_t alignment);
+    /** Takes a block back, with the size and alignment that it was asked for with. May be NULL, for an arena
+     * that is dropped as a whole. */
+    void (*release)(void *context, void *block, size_t size, size_t alignment);
+    /** Enlarges a block and keeps its contents, as `realloc` does, or returns NULL and leaves it alone.
+     * May be NULL: the library then allocates, copies and releases. */
+    void *(*grow)(void *context, void *block, size_t size, size_t new_size, size_t alignment);
+    /** Passed to each of the functions. */
+    void *context;
+} gsq_allocator;
 
-/**
- * `gsq_next_event` without the merge: the clock runs to the moment at which the next two glyphs touch, and
- * both stay alive. Remove one of them to thin labels instead of clustering them.
- */
-GSQ_API gsq_status gsq_peek(struct gsq_engine *engine, double until, struct gsq_touch *touch);
+/** Is told the share of a build that is done, rising from 0 to 1, on the thread that called. It returns 0 to go
+ * on, or else the build ends with `GSQ_ERROR_CANCELLED`. */
+typedef int (*gsq_progress)(void *context, double done);
 
-/**
- * Tells the time on the engine's clock.
- */
-GSQ_API gsq_status gsq_now(const struct gsq_engine *engine, double *now);
+/** Takes jobs of a build until none is left. It never waits for another call to start. */
+typedef void (*gsq_task)(void *task_context);
 
-/**
- * Tells how many glyphs are alive.
- */
-GSQ_API gsq_status gsq_count(const struct gsq_engine *engine, size_t *count);
+/** Threads that the host lends to builds, also in a library that has none of its own. The library then starts no
+ * thread. All zero means no pool. A handle keeps a copy for later builds, so `context` must outlive the handle. */
+typedef struct gsq_thread_pool {
+    /** Calls `task(task_context)` up to `count` times, on any threads, and returns once all those calls have
+     * returned. They may run one after the other, and a busy pool may make fewer or none: the thread that builds
+     * does what is left. Only that thread calls `run`. */
+    void (*run)(void *context, uint32_t count, gsq_task task, void *task_context);
+    /** Passed to `run`. */
+    void *context;
+} gsq_thread_pool;
 
-/**
- * Finds the live glyph with this id.
- */
-GSQ_API gsq_status gsq_get(const struct gsq_engine *engine, gsq_id id, struct gsq_glyph *glyph);
+/** How to make a map. Zero in any field but the first means its default. */
+typedef struct gsq_map_options {
+    /** `sizeof(gsq_map_options)`, so that the struct can grow. */
+    size_t struct_size;
+    /** The box tree by default. */
+    gsq_engine_kind engine;
+    /** Squares by default. */
+    gsq_shape shape;
+    /** `GSQ_MAP_` flags. By default positions are degrees on a world that wraps. */
+    uint32_t flags;
+    /** The most threads to build on, with a `thread_pool` or in a library built with threads; 1 by
+     * default. The map is the same for all. */
+    uint32_t threads;
+    /** In pixels; a constant 40 by default. */
+    struct gsq_size_law size;
+    /** The platform's heap by default. */
+    struct gsq_allocator allocator;
+    /** May be NULL. It is not kept beyond the call. */
+    gsq_progress progress;
+    /** Passed to `progress`. */
+    void *progress_context;
+    /** The width of the world at zoom 0, from 1 to 1e9 pixels; 512 by default. */
+    double tile_size;
+    /** Above this zoom, from -256 to 256, every row stands alone and markers may overlap. There is none by
+     * default, and a planar map has none. */
+    double max_zoom;
+    /** Runs a build's jobs, as many at once as `threads` says. There is none by default. */
+    struct gsq_thread_pool thread_pool;
+    /** A marker's height over its width, from 0.01 to 100; 1 by default. Its size stays the width. */
+    double aspect;
+} gsq_map_options;
 
-/**
- * Lists every live glyph, in no particular order.
- */
-GSQ_API
-gsq_status gsq_glyphs(const struct gsq_engine *engine,
-                      struct gsq_glyph *glyphs,
-                      size_t capacity,
-                      size_t *count);
+/** One number a row: a plain array, or one field of an array of structs. */
+typedef struct gsq_column {
+    /** The first row's number. It need not be aligned. */
+    const double *values;
+    /** The bytes from one row's number to the next. 0 means `sizeof(double)`, which is also the least. */
+    size_t stride;
+} gsq_column;
 
-/**
- * `gsq_glyphs` through a callback.
- */
-GSQ_API gsq_status gsq_visit_glyphs(const struct gsq_engine *engine, gsq_glyph_visitor visit, void *context);
+/** Weighted positions. They are read during the call that takes them, and no pointer is kept. */
+typedef struct gsq_points {
+    /** The number of rows. If it is 0, the columns may be NULL. */
+    size_t count;
+    /** The first coordinate; the longitude on a geographic map. */
+    struct gsq_column x;
+    /** The second coordinate; the latitude on a geographic map. */
+    struct gsq_column y;
+    /** If its `values` is NULL, every row weighs 1. */
+    struct gsq_column weight;
+} gsq_points;
 
-/**
- * Lists, in no particular order, the glyphs that now meet the upright square of this centre and side.
- * Touching counts. `side` lies from 0, which asks about a point, to twice `GSQ_MAX_COORDINATE`.
- */
-GSQ_API
-gsq_status gsq_query(const struct gsq_engine *engine,
-                     double x,
-                     double y,
-                     double side,
-                     struct gsq_glyph *glyphs,
-                     size_t capacity,
-                     size_t *count);
+/** The clusters of a set of rows at every zoom. No call that reads it allocates, unless its comment says so.
+ *
+ * A zoom is any number but NaN. On a planar map every `zoom` is a time from 0 up instead, and positions and
+ * boxes are in the map's own units instead of degrees. */
+typedef struct gsq_map gsq_map;
 
-/**
- * `gsq_query` through a callback.
- */
-GSQ_API
-gsq_status gsq_visit_query(const struct gsq_engine *engine,
-                           double x,
-                           double y,
-                           double side,
-                           gsq_glyph_visitor visit,
-                           void *context);
-
-/**
- * Clusters the rows at every zoom. After an error `*map` is NULL.
+/** Clusters the rows at every zoom. After an error `*map` is NULL.
  *
  * `options` may be NULL for the defaults. `keep` may be NULL, or has a byte for each row: a row whose byte is 0
- * keeps its number but is left out, and is never read. `bad_row` may be NULL, or gets the first row at fault.
- */
+ * keeps its number but is left out, and is never read. `bad_row` may be NULL, or gets the first row at fault. */
 GSQ_API
 gsq_status gsq_map_build(const struct gsq_map_options *options,
                          const struct gsq_points *points,
@@ -1486,36 +237,30 @@ gsq_status gsq_map_build(const struct gsq_map_options *options,
                          struct gsq_map **map,
                          size_t *bad_row);
 
-/**
- * Tells the bytes that `gsq_map_build` takes at most for so many rows. They include the gaps that alignment
+/** Tells the bytes that `gsq_map_build` takes at most for so many rows. They include the gaps that alignment
  * leaves, so a buffer of this size is enough for an allocator that never reuses a byte.
  *
- * `options` may be NULL. Only the box tree has such a bound: the other engines get `GSQ_ERROR_UNSUPPORTED`.
- */
+ * `options` may be NULL. Only the box tree has such a bound: the other engines get `GSQ_ERROR_UNSUPPORTED`. */
 GSQ_API gsq_status gsq_map_build_bytes(const struct gsq_map_options *options, size_t rows, size_t *bytes);
 
-/**
- * Replaces a built map's rows, under the same options. The other arguments are those of `gsq_map_build`.
+/** Replaces a built map's rows, under the same options. The other arguments are those of `gsq_map_build`.
  *
  * From its first rebuild on, a map keeps its working memory and room for a second hierarchy. With the box tree
- * on one thread, later rebuilds of no more rows then allocate nothing. Any other map gets `GSQ_ERROR_READ_ONLY`.
- */
+ * on one thread, later rebuilds of no more rows then allocate nothing. Any other map gets `GSQ_ERROR_READ_ONLY`. */
 GSQ_API
 gsq_status gsq_map_rebuild(struct gsq_map *map,
                            const struct gsq_points *points,
                            const uint8_t *keep,
                            size_t *bad_row);
 
-/**
- * Makes a new map of the rows that `map` holds and whose byte in `keep` is not 0, under the same numbers.
+/** Makes a new map of the rows that `map` holds and whose byte in `keep` is not 0, under the same numbers.
  * `keep_count` is the map's `row_count`. Either map may be destroyed first. After an error `*filtered` is NULL.
  * A live map gets `GSQ_ERROR_NOT_FROZEN`.
  *
  * Only the allocator, the threads, the thread pool and the progress callback are taken from `options`, and the rest
  * from `map`. If `options` is NULL, those that `map` was built with are used, but for the callback. The call then
  * allocates from the allocator of `map` although that is `const`, and the new map goes on using it. So to filter
- * on several threads at once, have a thread-safe allocator and pool, or give each call its own in `options`.
- */
+ * on several threads at once, have a thread-safe allocator and pool, or give each call its own in `options`. */
 GSQ_API
 gsq_status gsq_map_filter(const struct gsq_map *map,
                           const struct gsq_map_options *options,
@@ -1523,27 +268,151 @@ gsq_status gsq_map_filter(const struct gsq_map *map,
                           size_t keep_count,
                           struct gsq_map **filtered);
 
-/**
- * Gives all of a map's memory back. `map` may be NULL, or an opened map or a view, which have none.
- */
+/** Gives all of a map's memory back. `map` may be NULL, or an opened map or a view, which have none. */
 GSQ_API void gsq_map_destroy(struct gsq_map *map);
 
-/**
- * Describes a map.
- */
+/** Names a cluster of a map, as in SciPy's linkage: with n rows, 0 to n - 1 are the rows, and the merges follow in
+ * order. It means the same cluster at every zoom. The id of a row left out gets `GSQ_ERROR_LEFT_OUT`. */
+typedef uint32_t gsq_cluster_id;
+
+/** In a list of ids: a row that was left out, or the root of an empty map. */
+#define GSQ_NO_CLUSTER 4294967295
+
+/** What a map holds, and what it was made with. */
+typedef struct gsq_map_info {
+    /** The input's rows, with those left out. They have the ids below this, and the merges those from here on. */
+    uint32_t row_count;
+    /** The rows that the map holds. */
+    uint32_t kept_count;
+    /** One more than the greatest id. */
+    uint32_t id_count;
+    /** The cluster of all rows, or `GSQ_NO_CLUSTER` if there are none. */
+    gsq_cluster_id root;
+    /** The engine that built it. */
+    gsq_engine_kind engine;
+    /** The markers' outline. */
+    gsq_shape shape;
+    /** `GSQ_MAP_` flags. A planar map has `GSQ_MAP_NO_WRAP` too. */
+    uint32_t flags;
+    /** Zero. */
+    uint32_t reserved;
+    /** The width of the world at zoom 0, in pixels. */
+    double tile_size;
+    /** Infinite without `GSQ_MAP_MAX_ZOOM`. */
+    double max_zoom;
+    /** The part of every cluster's `size` that is a gap, and is not to be drawn. */
+    double padding;
+} gsq_map_info;
+
+/** Describes a map. */
 GSQ_API gsq_status gsq_map_describe(const struct gsq_map *map, struct gsq_map_info *info);
 
-/**
- * Tells a marker's height over its width.
- */
+/** Tells a marker's height over its width. */
 GSQ_API gsq_status gsq_map_aspect(const struct gsq_map *map, double *aspect);
 
-/**
- * Lists the clusters at `zoom` whose drawn square meets `bounds`, each once and in no particular order.
+/** Room for the handle of an opened map or a view: on the stack, in static memory, or anywhere else. Its contents
+ * are private. */
+typedef struct gsq_map_storage {
+    /** Private. */
+    uint64_t opaque[128];
+} gsq_map_storage;
+
+/** Positions are planar `x` and `y`, used as they are. */
+#define GSQ_MAP_PLANAR 1
+/** The world ends at the antimeridian. Every engine but the box tree needs this, or `GSQ_MAP_PLANAR`. */
+#define GSQ_MAP_NO_WRAP 2
+/** `max_zoom` is set, even if it is 0. */
+#define GSQ_MAP_MAX_ZOOM 4
+/** Only in a `gsq_map_info`: it is a live map's. */
+#define GSQ_MAP_LIVE 8
+/** Skips the checksum, so that opening reads only the header. Damage may then give wrong answers, but still no
+ * read out of bounds, endless loop or row out of range. */
+#define GSQ_OPEN_UNVERIFIED 1
+
+/** Is handed the next piece of a saved map. It returns 0 to go on, or else the call ends with `GSQ_STOPPED`. */
+typedef int (*gsq_writer)(void *context, const void *bytes, size_t size);
+
+/** Saves a map into a buffer of `capacity` bytes, and sets `*size` to its length. The bytes are the same on every
+ * platform, and every later version of the library opens them. A live map gets `GSQ_ERROR_NOT_FROZEN`. */
+GSQ_API
+gsq_status gsq_map_save(const struct gsq_map *map,
+                        void *bytes,
+                        size_t capacity,
+                        size_t *size);
+
+/** `gsq_map_save` through a callback, without a copy. A live map gets `GSQ_ERROR_NOT_FROZEN`. */
+GSQ_API gsq_status gsq_map_write(const struct gsq_map *map, gsq_writer write, void *context);
+
+/** Opens a saved map where it lies, at any alignment, without copying or allocating. Bytes after its end are
+ * ignored. `flags` is 0 or `GSQ_OPEN_UNVERIFIED`. After an error `*map` is NULL.
+ *
+ * The handle lies in `storage`. That and `bytes` must stay in place and unchanged while the map is in use, and
+ * nothing needs to be destroyed afterwards.
+ *
+ * The statuses for bad bytes are `GSQ_ERROR_NOT_A_MAP`, `_TRUNCATED`, `_DAMAGED` and `_NEWER_VERSION`. */
+GSQ_API
+gsq_status gsq_map_open(const void *bytes,
+                        size_t size,
+                        uint32_t flags,
+                        struct gsq_map_storage *storage,
+                        struct gsq_map **map);
+
+/* =============================== Queries, which every kind of map answers =============================== */
+
+/** For calls that list clusters: leaves `lon`, `lat` and a merge's `zoom` as NaN. Working them out takes several
+ * times as long as finding a cluster, and a renderer needs only `x` and `y`. */
+#define GSQ_WORLD_ONLY 1
+/** It is a single row, or rows on one spot with no `max_zoom` to part them. */
+#define GSQ_CLUSTER_NEVER_SPLITS 1
+/** It is a row of a cluster below the view's `min_count`, and may overlap others. */
+#define GSQ_CLUSTER_BELOW_MIN_COUNT 2
+
+/** A marker: one row, or several merged. */
+typedef struct gsq_cluster {
+    /** The centre on the unit square of Web Mercator, or in a planar map's own units. */
+    double x;
+    /** Grows southward on the unit square. */
+    double y;
+    /** The centre in degrees, rounded to 1e-12. On a planar map it repeats `x`. */
+    double lon;
+    /** On a planar map it repeats `y`. */
+    double lat;
+    /** The sum of its rows' weights. */
+    double weight;
+    /** Its width in pixels, padding included. Draw it `size - padding` wide, and the map's aspect times that high. */
+    double size;
+    /** Its name in this map. */
+    gsq_cluster_id id;
+    /** How many rows it holds. */
+    uint32_t count;
+    /** Its leading row: that of its heavier child, and so on down. Unlike the id, it lasts from map to map, so
+     * key sprites and labels on it. */
+    uint32_t row;
+    /** `GSQ_CLUSTER_` flags. */
+    uint32_t flags;
+} gsq_cluster;
+
+/** West, south, east and north in degrees, where a `min_x` above `max_x` crosses the antimeridian; or a box in a
+ * planar map's own units. */
+typedef struct gsq_bounds {
+    /** West. */
+    double min_x;
+    /** South. */
+    double min_y;
+    /** East. */
+    double max_x;
+    /** North. */
+    double max_y;
+} gsq_bounds;
+
+/** Is shown one cluster, which lasts until it returns. It returns 0 to go on, or else the call ends with
+ * `GSQ_STOPPED`. It may read the map, but not change it. */
+typedef int (*gsq_cluster_visitor)(void *context, const struct gsq_cluster *cluster);
+
+/** Lists the clusters at `zoom` whose drawn square meets `bounds`, each once and in no particular order.
  * Touching counts. Longitudes may lie beyond 180 either way, latitudes beyond 90, and any side at infinity.
  *
- * `bounds` may be NULL for everything. `flags` is 0 or `GSQ_WORLD_ONLY`.
- */
+ * `bounds` may be NULL for everything. `flags` is 0 or `GSQ_WORLD_ONLY`. */
 GSQ_API
 gsq_status gsq_map_clusters(const struct gsq_map *map,
                             const struct gsq_bounds *bounds,
@@ -1553,9 +422,7 @@ gsq_status gsq_map_clusters(const struct gsq_map *map,
                             size_t capacity,
                             size_t *count);
 
-/**
- * `gsq_map_clusters` through a callback.
- */
+/** `gsq_map_clusters` through a callback. */
 GSQ_API
 gsq_status gsq_map_visit_clusters(const struct gsq_map *map,
                                   const struct gsq_bounds *bounds,
@@ -1564,10 +431,8 @@ gsq_status gsq_map_visit_clusters(const struct gsq_map *map,
                                   gsq_cluster_visitor visit,
                                   void *context);
 
-/**
- * Finds the cluster at `zoom` whose outline holds the point, or else is the nearest within `tolerance` pixels.
- * Returns `GSQ_NONE` if there is none. Of rows that overlap, the nearest centre wins.
- */
+/** Finds the cluster at `zoom` whose outline holds the point, or else is the nearest within `tolerance` pixels.
+ * Returns `GSQ_NONE` if there is none. Of rows that overlap, the nearest centre wins. */
 GSQ_API
 gsq_status gsq_map_pick(const struct gsq_map *map,
                         double lon,
@@ -1576,71 +441,78 @@ gsq_status gsq_map_pick(const struct gsq_map *map,
                         double tolerance,
                         struct gsq_cluster *cluster);
 
-/**
- * Projects degrees to Web Mercator, with the world as the unit square and `y` growing southward. Longitudes
- * wrap. Latitudes beyond 85.05113 land on the square's edge, and those beyond 90 are an error.
- */
+/** Projects degrees to Web Mercator, with the world as the unit square and `y` growing southward. Longitudes
+ * wrap. Latitudes beyond 85.05113 land on the square's edge, and those beyond 90 are an error. */
 GSQ_API gsq_status gsq_project(double lon, double lat, double *x, double *y);
 
-/**
- * The inverse of `gsq_project`, rounded to 1e-12 degrees. An `x` off the unit square gives a longitude beyond 180.
- */
+/** The inverse of `gsq_project`, rounded to 1e-12 degrees. An `x` off the unit square gives a longitude beyond 180. */
 GSQ_API
 gsq_status gsq_unproject(double x,
                          double y,
                          double *lon,
                          double *lat);
 
-/**
- * Tells the time at a zoom: `1 / (tile_size * 2^zoom)` world units a pixel. A `tile_size` of 0 means 512.
- */
+/** Tells the time at a zoom: `1 / (tile_size * 2^zoom)` world units a pixel. A `tile_size` of 0 means 512. */
 GSQ_API gsq_status gsq_zoom_to_time(double zoom, double tile_size, double *time);
 
-/**
- * Tells the zoom at a time from 0 up; time 0 is an infinite zoom. Converting back may not give the same bits.
- */
+/** Tells the zoom at a time from 0 up; time 0 is an infinite zoom. Converting back may not give the same bits. */
 GSQ_API gsq_status gsq_time_to_zoom(double time, double tile_size, double *zoom);
 
-/**
- * Finds the cluster with this id.
- */
+/** When a cluster is shown. Zooming in, it appears as its parent splits, and stays until it splits itself. */
+typedef struct gsq_lifetime {
+    /** Asking at this zoom returns the cluster. For the root it is minus infinity, or an infinite time. */
+    double appears;
+    /** Asking at this zoom returns its descendants instead. If it never splits: infinity, or time 0. */
+    double splits;
+    /** 1 if it is a single row, or rows on one spot with no `max_zoom` to part them; or else 0. */
+    uint32_t never_splits;
+    /** 1 if no zoom shows it, as it merges again at the instant at which it forms or above `max_zoom`, or is below
+     * the least count; or else 0. */
+    uint32_t never_shown;
+} gsq_lifetime;
+
+/** Two clusters becoming one. It takes no notice of `max_zoom`. */
+typedef struct gsq_merge {
+    /** When it happens, in world units a pixel. */
+    double time;
+    /** The highest zoom, within rounding, at which it has happened; infinite for time 0. */
+    double zoom;
+    /** The heavier child. */
+    gsq_cluster_id a;
+    /** The lighter child. */
+    gsq_cluster_id b;
+    /** What they become. */
+    struct gsq_cluster cluster;
+} gsq_merge;
+
+/** Finds the cluster with this id. */
 GSQ_API gsq_status gsq_map_cluster(const struct gsq_map *map, gsq_cluster_id id, struct gsq_cluster *cluster);
 
-/**
- * Tells the zooms at which a cluster appears and splits.
- */
+/** Tells the zooms at which a cluster appears and splits. */
 GSQ_API
 gsq_status gsq_map_lifetime(const struct gsq_map *map,
                             gsq_cluster_id id,
                             struct gsq_lifetime *lifetime);
 
-/**
- * Tells the first whole zoom at which a cluster has split. Returns `GSQ_NONE` if it never does. Not for planar
- * maps.
- */
+/** Tells the first whole zoom at which a cluster has split. Returns `GSQ_NONE` if it never does. Not for planar
+ * maps. */
 GSQ_API
 gsq_status gsq_map_expansion_zoom(const struct gsq_map *map,
                                   gsq_cluster_id id,
                                   int32_t *zoom);
 
-/**
- * Tells the cluster that this one merges into. Returns `GSQ_NONE` for the root.
- */
+/** Tells the cluster that this one merges into. Returns `GSQ_NONE` for the root. */
 GSQ_API gsq_status gsq_map_parent(const struct gsq_map *map, gsq_cluster_id id, gsq_cluster_id *parent);
 
-/**
- * Tells the two clusters that merged into this one. Returns `GSQ_NONE` for a row.
- */
+/** Tells the two clusters that merged into this one. Returns `GSQ_NONE` for a row. */
 GSQ_API
 gsq_status gsq_map_children(const struct gsq_map *map,
                             gsq_cluster_id id,
                             gsq_cluster_id *heavier,
                             gsq_cluster_id *lighter);
 
-/**
- * Lists what a cluster has split into at `zoom`, or the cluster itself if it has not split. At its
- * `gsq_map_expansion_zoom` these are its children at the next whole zoom. `flags` is 0 or `GSQ_WORLD_ONLY`.
- */
+/** Lists what a cluster has split into at `zoom`, or the cluster itself if it has not split. At its
+ * `gsq_map_expansion_zoom` these are its children at the next whole zoom. `flags` is 0 or `GSQ_WORLD_ONLY`. */
 GSQ_API
 gsq_status gsq_map_descendants(const struct gsq_map *map,
                                gsq_cluster_id id,
@@ -1650,9 +522,7 @@ gsq_status gsq_map_descendants(const struct gsq_map *map,
                                size_t capacity,
                                size_t *count);
 
-/**
- * `gsq_map_descendants` through a callback.
- */
+/** `gsq_map_descendants` through a callback. */
 GSQ_API
 gsq_status gsq_map_visit_descendants(const struct gsq_map *map,
                                      gsq_cluster_id id,
@@ -1661,10 +531,8 @@ gsq_status gsq_map_visit_descendants(const struct gsq_map *map,
                                      gsq_cluster_visitor visit,
                                      void *context);
 
-/**
- * Lists a cluster's children at the next whole zoom: its descendants at its expansion zoom. One that never splits
- * gives itself. Not for planar maps. `flags` is 0 or `GSQ_WORLD_ONLY`.
- */
+/** Lists a cluster's children at the next whole zoom: its descendants at its expansion zoom. One that never splits
+ * gives itself. Not for planar maps. `flags` is 0 or `GSQ_WORLD_ONLY`. */
 GSQ_API
 gsq_status gsq_map_expand(const struct gsq_map *map,
                           gsq_cluster_id id,
@@ -1673,10 +541,8 @@ gsq_status gsq_map_expand(const struct gsq_map *map,
                           size_t capacity,
                           size_t *count);
 
-/**
- * Gives a page of a cluster's rows, of which the leading one is the first: up to `limit`, after skipping `offset`.
- * `*count` is the length of the page, so the buffer is never short. The cluster's `count` tells the total.
- */
+/** Gives a page of a cluster's rows, of which the leading one is the first: up to `limit`, after skipping `offset`.
+ * `*count` is the length of the page, so the buffer is never short. The cluster's `count` tells the total. */
 GSQ_API
 gsq_status gsq_map_rows(const struct gsq_map *map,
                         gsq_cluster_id id,
@@ -1685,36 +551,28 @@ gsq_status gsq_map_rows(const struct gsq_map *map,
                         size_t limit,
                         size_t *count);
 
-/**
- * Tells where a cluster's rows lie among the `gsq_map_rows` of the root. Put a column in that order once, and
- * every cluster is a slice of it. Not for a live map.
- */
+/** Tells where a cluster's rows lie among the `gsq_map_rows` of the root. Put a column in that order once, and
+ * every cluster is a slice of it. Not for a live map. */
 GSQ_API gsq_status gsq_map_run(const struct gsq_map *map, gsq_cluster_id id, size_t *offset, size_t *count);
 
-/**
- * Tells the narrowest box round a cluster's rows, which crosses the antimeridian where that makes it narrower.
+/** Tells the narrowest box round a cluster's rows, which crosses the antimeridian where that makes it narrower.
  *
  * It takes logarithmic time, but reads the rows of a live map, and those that span over half the world.
  * For a cluster of over 65,536 rows whose longitudes leave no gap as wide as 0.36 degrees, the box may be up to
- * that much wider than the narrowest.
- */
+ * that much wider than the narrowest. */
 GSQ_API
 gsq_status gsq_map_bounds(const struct gsq_map *map,
                           gsq_cluster_id id,
                           struct gsq_bounds *bounds);
 
-/**
- * Finds the cluster that holds a row, or another cluster, at `zoom`. A cluster that has split there gives itself.
- */
+/** Finds the cluster that holds a row, or another cluster, at `zoom`. A cluster that has split there gives itself. */
 GSQ_API
 gsq_status gsq_map_cluster_of(const struct gsq_map *map,
                               gsq_cluster_id id,
                               double zoom,
                               struct gsq_cluster *cluster);
 
-/**
- * Lists each row's cluster at `zoom`, by row, with `GSQ_NO_CLUSTER` for a row left out. It takes linear time.
- */
+/** Lists each row's cluster at `zoom`, by row, with `GSQ_NO_CLUSTER` for a row left out. It takes linear time. */
 GSQ_API
 gsq_status gsq_map_clusters_of_rows(const struct gsq_map *map,
                                     double zoom,
@@ -1722,12 +580,10 @@ gsq_status gsq_map_clusters_of_rows(const struct gsq_map *map,
                                     size_t capacity,
                                     size_t *count);
 
-/**
- * Gives a page of the merges, in order of time and of id: up to `limit`, after skipping `offset`. There are
+/** Gives a page of the merges, in order of time and of id: up to `limit`, after skipping `offset`. There are
  * `id_count - row_count` in all, and their `a`, `b`, `time` and `cluster.count` are SciPy's linkage matrix.
  * `*count` is the length of the page, so the buffer is never short. `flags` is 0 or `GSQ_WORLD_ONLY`. Not for a
- * live map.
- */
+ * live map. */
 GSQ_API
 gsq_status gsq_map_merges(const struct gsq_map *map,
                           size_t offset,
@@ -1736,126 +592,25 @@ gsq_status gsq_map_merges(const struct gsq_map *map,
                           size_t limit,
                           size_t *count);
 
-/**
- * Makes a view: the same map, answering under `options`, for any call that takes a `const gsq_map *`. It costs
- * next to nothing, so one can be made for each frame. `options` may be NULL. After an error `*view` is NULL.
- *
- * The handle lies in `storage`, which must not be the one that an opened `map` lies in. It lasts as long as both
- * do, also across rebuilds and commits, and needs no destroying. A view of a view has the new options alone.
- * Saving or filtering a view works on the map itself, and the result does not keep the options.
- */
-GSQ_API
-gsq_status gsq_map_view(const struct gsq_map *map,
-                        const struct gsq_query_options *options,
-                        struct gsq_map_storage *storage,
-                        const struct gsq_map **view);
+/** A column over the rows of one cluster. For a row left out it is 0, infinity and minus infinity. */
+typedef struct gsq_summary {
+    /** The sum of the values. */
+    double sum;
+    /** The least value. */
+    double min;
+    /** The greatest value. */
+    double max;
+} gsq_summary;
 
-/**
- * Writes a tile in the Mapbox Vector Tile format, not compressed, into a buffer of `capacity` bytes, and sets
- * `*size` to its length. An empty tile has none. It allocates, from the allocator in `options`, which may be NULL.
- * A short buffer still gets the full length, at the full cost, so start with 64 KB and not with 0.
- *
- * The tile has one layer, `clusters`, with a point for each marker of `gsq_map_tile`. That point lies inside the
- * extent of exactly one tile of a zoom, and its id is the cluster's. Every marker has `weight`, `size` and
- * `leading_row`. One of several rows has `cluster`, `cluster_id`, `point_count` and `point_count_abbreviated`, and
- * if it can split `split_zoom` and `expansion_zoom`. A row of a cluster below the least count has
- * `below_min_count`. Where a lone point has another value of its own under such a name, ours gets the prefix `gsq_`.
- *
- * `bad_row` may be NULL, or gets a row whose code is out of range, or whose number is infinite in a sum.
- */
-GSQ_API
-gsq_status gsq_map_mvt(const struct gsq_map *map,
-                       const struct gsq_tile *tile,
-                       const struct gsq_mvt_options *options,
-                       void *bytes,
-                       size_t capacity,
-                       size_t *size,
-                       size_t *bad_row);
+/** As an `id_count`: every id of the map, in order. `ids` is then not read.
+ * A live map gets `GSQ_ERROR_NOT_FROZEN`. */
+#define GSQ_ALL_IDS 4294967295
 
-/**
- * Saves a map into a buffer of `capacity` bytes, and sets `*size` to its length. The bytes are the same on every
- * platform, and every later version of the library opens them. A live map gets `GSQ_ERROR_NOT_FROZEN`.
- */
-GSQ_API
-gsq_status gsq_map_save(const struct gsq_map *map,
-                        void *bytes,
-                        size_t capacity,
-                        size_t *size);
-
-/**
- * `gsq_map_save` through a callback, without a copy. A live map gets `GSQ_ERROR_NOT_FROZEN`.
- */
-GSQ_API gsq_status gsq_map_write(const struct gsq_map *map, gsq_writer write, void *context);
-
-/**
- * Opens a saved map where it lies, at any alignment, without copying or allocating. Bytes after its end are
- * ignored. `flags` is 0 or `GSQ_OPEN_UNVERIFIED`. After an error `*map` is NULL.
- *
- * The handle lies in `storage`. That and `bytes` must stay in place and unchanged while the map is in use, and
- * nothing needs to be destroyed afterwards.
- *
- * The statuses for bad bytes are `GSQ_ERROR_NOT_A_MAP`, `_TRUNCATED`, `_DAMAGED` and `_NEWER_VERSION`.
- */
-GSQ_API
-gsq_status gsq_map_open(const void *bytes,
-                        size_t size,
-                        uint32_t flags,
-                        struct gsq_map_storage *storage,
-                        struct gsq_map **map);
-
-/**
- * Lists the convex hull of a cluster's rows, in time linear in them. It runs counter-clockwise as drawn (with `y`
- * up on a planar map) from the westmost, and is not closed. Rows on one spot give one vertex, and rows on a line
- * two. It crosses the antimeridian where `gsq_map_bounds` does.
- *
- * The buffer is also the working memory, and needs some more room than the result; 1024 is nearly always enough.
- * After `GSQ_ERROR_SHORT_BUFFER` it holds nothing of use, and `*count` is a capacity that is enough.
- */
-GSQ_API
-gsq_status gsq_map_outline(const struct gsq_map *map,
-                           gsq_cluster_id id,
-                           struct gsq_vertex *vertices,
-                           size_t capacity,
-                           size_t *count);
-
-/**
- * Gives places round a cluster for a page of its rows, as in `gsq_map_rows`. Each `x` and `y` is an offset in pixels
- * from the cluster's centre. No two of their markers touch, and none touches the cluster's own. It is meant for a
- * cluster that never splits, and works on any.
- */
-GSQ_API
-gsq_status gsq_map_spread(const struct gsq_map *map,
-                          gsq_cluster_id id,
-                          size_t offset,
-                          struct gsq_screen_cluster *rows,
-                          size_t limit,
-                          size_t *count);
-
-/**
- * Lists the clusters whose upright markers meet a camera's screen, each chosen at the scale of its own place: fine
- * nearby, coarse far away. They come from the top of the screen down, with `x` and `y` from its top left.
- *
- * No two touch, but for rows below the least count or beyond `max_zoom`. No row is in two of them, also where the
- * world repeats. Within a few markers of the horizon, one that a nearer one would cover is left out.
- *
- * The buffer is also the working memory, and needs some more room than the result. After `GSQ_ERROR_SHORT_BUFFER`
- * it holds nothing of use, and `*count` is a capacity that is enough. `flags` is 0 or `GSQ_WORLD_ONLY`.
- */
-GSQ_API
-gsq_status gsq_map_on_screen(const struct gsq_map *map,
-                             const struct gsq_camera *camera,
-                             uint32_t flags,
-                             struct gsq_screen_cluster *clusters,
-                             size_t capacity,
-                             size_t *count);
-
-/**
- * Lists the sum, minimum and maximum of a column, which has a number for each of the map's `row_count` rows.
+/** Lists the sum, minimum and maximum of a column, which has a number for each of the map's `row_count` rows.
  *
  * With `GSQ_ALL_IDS` there is a summary for every id, in linear time. Otherwise there is one for each of the
  * `ids`, in time linear in their rows; these add in another order, so sums may differ by rounding.
- * `bad_row` may be NULL, or gets a row whose number is not finite. A view can skip those that are NaN.
- */
+ * `bad_row` may be NULL, or gets a row whose number is not finite. A view can skip those that are NaN. */
 GSQ_API
 gsq_status gsq_map_summarize(const struct gsq_map *map,
                              const struct gsq_column *column,
@@ -1866,14 +621,12 @@ gsq_status gsq_map_summarize(const struct gsq_map *map,
                              size_t *count,
                              size_t *bad_row);
 
-/**
- * Counts clusters' rows by category. `categories` has a number below `category_count` for each of the map's
+/** Counts clusters' rows by category. `categories` has a number below `category_count` for each of the map's
  * `row_count` rows. Each cluster gets `category_count` counts in a row, and `capacity` and `*count` are numbers
  * of counts. A short buffer holds the clusters that fit whole.
  *
  * `ids` and `id_count` are as in `gsq_map_summarize`. `bad_row` may be NULL, or gets a row whose category is out
- * of range.
- */
+ * of range. */
 GSQ_API
 gsq_status gsq_map_count_categories(const struct gsq_map *map,
                                     const uint32_t *categories,
@@ -1885,10 +638,150 @@ gsq_status gsq_map_count_categories(const struct gsq_map *map,
                                     size_t *count,
                                     size_t *bad_row);
 
-/**
- * Lists the clusters at the tile's zoom whose drawn square meets the tile or its buffer. On a world that wraps, a
- * cluster that reaches the tile from both sides comes once for each. `flags` is 0 or `GSQ_WORLD_ONLY`.
- */
+/** `gsq_map_summarize` passes over a value that is NaN, where it would refuse it. */
+#define GSQ_QUERY_SKIP_MISSING 1
+
+/** How a view of a map answers. Zero in any field but the first means its default. */
+typedef struct gsq_query_options {
+    /** `sizeof(gsq_query_options)`, so that the struct can grow. */
+    size_t struct_size;
+    /** A cluster of fewer rows is given as its rows, each with `GSQ_CLUSTER_BELOW_MIN_COUNT`. Only those may
+     * overlap another marker. Up to 2 it changes nothing. */
+    uint32_t min_count;
+    /** `GSQ_QUERY_` flags. */
+    uint32_t flags;
+    /** Makes every marker so many times as large, from 0.001 to 1000; 1 by default. Sizes, merges, lifetimes,
+     * expansion zooms and picks all follow. `max_zoom` stays the zoom that it was. */
+    double scale;
+} gsq_query_options;
+
+/** Makes a view: the same map, answering under `options`, for any call that takes a `const gsq_map *`. It costs
+ * next to nothing, so one can be made for each frame. `options` may be NULL. After an error `*view` is NULL.
+ *
+ * The handle lies in `storage`, which must not be the one that an opened `map` lies in. It lasts as long as both
+ * do, also across rebuilds and commits, and needs no destroying. A view of a view has the new options alone.
+ * Saving or filtering a view works on the map itself, and the result does not keep the options. */
+GSQ_API
+gsq_status gsq_map_view(const struct gsq_map *map,
+                        const struct gsq_query_options *options,
+                        struct gsq_map_storage *storage,
+                        const struct gsq_map **view);
+
+/** A corner of an outline. */
+typedef struct gsq_vertex {
+    /** As in a `gsq_cluster`. East of the antimeridian, an outline that crosses it goes on above 1. */
+    double x;
+    /** Grows southward on the unit square. */
+    double y;
+    /** In degrees, and above 180 where `x` is above 1. On a planar map it repeats `x`. */
+    double lon;
+    /** On a planar map it repeats `y`. */
+    double lat;
+    /** The row that lies there; the lowest of several. */
+    uint32_t row;
+    /** Zero. */
+    uint32_t reserved;
+} gsq_vertex;
+
+/** A cluster at a place in pixels. */
+typedef struct gsq_screen_cluster {
+    /** The cluster. */
+    struct gsq_cluster cluster;
+    /** Its centre, growing to the right. */
+    double x;
+    /** Its centre, growing downward. */
+    double y;
+} gsq_screen_cluster;
+
+/** A view that may be tilted and rotated. */
+typedef struct gsq_camera {
+    /** From world units (a cluster's `x` and `y`, with the ground at z = 0) to clip space, in column-major order as
+     * OpenGL has it. Entries lie within 1e60 either way. Near and far planes cut nothing off. */
+    double matrix[16];
+    /** The screen's width in the markers' pixels, from 1 to 1e9. */
+    double width;
+    /** Its height. */
+    double height;
+    /** So many more pixels are taken in on each side, from 0 to 1e9. */
+    double margin;
+} gsq_camera;
+
+/** Lists the convex hull of a cluster's rows, in time linear in them. It runs counter-clockwise as drawn (with `y`
+ * up on a planar map) from the westmost, and is not closed. Rows on one spot give one vertex, and rows on a line
+ * two. It crosses the antimeridian where `gsq_map_bounds` does.
+ *
+ * The buffer is also the working memory, and needs some more room than the result; 1024 is nearly always enough.
+ * After `GSQ_ERROR_SHORT_BUFFER` it holds nothing of use, and `*count` is a capacity that is enough. */
+GSQ_API
+gsq_status gsq_map_outline(const struct gsq_map *map,
+                           gsq_cluster_id id,
+                           struct gsq_vertex *vertices,
+                           size_t capacity,
+                           size_t *count);
+
+/** Gives places round a cluster for a page of its rows, as in `gsq_map_rows`. Each `x` and `y` is an offset in pixels
+ * from the cluster's centre. No two of their markers touch, and none touches the cluster's own. It is meant for a
+ * cluster that never splits, and works on any. */
+GSQ_API
+gsq_status gsq_map_spread(const struct gsq_map *map,
+                          gsq_cluster_id id,
+                          size_t offset,
+                          struct gsq_screen_cluster *rows,
+                          size_t limit,
+                          size_t *count);
+
+/** Lists the clusters whose upright markers meet a camera's screen, each chosen at the scale of its own place: fine
+ * nearby, coarse far away. They come from the top of the screen down, with `x` and `y` from its top left.
+ *
+ * No two touch, but for rows below the least count or beyond `max_zoom`. No row is in two of them, also where the
+ * world repeats. Within a few markers of the horizon, one that a nearer one would cover is left out.
+ *
+ * The buffer is also the working memory, and needs some more room than the result. After `GSQ_ERROR_SHORT_BUFFER`
+ * it holds nothing of use, and `*count` is a capacity that is enough. `flags` is 0 or `GSQ_WORLD_ONLY`. */
+GSQ_API
+gsq_status gsq_map_on_screen(const struct gsq_map *map,
+                             const struct gsq_camera *camera,
+                             uint32_t flags,
+                             struct gsq_screen_cluster *clusters,
+                             size_t capacity,
+                             size_t *count);
+
+/** A tile in the usual XYZ scheme. */
+typedef struct gsq_tile {
+    /** Its zoom, up to 30. */
+    uint32_t z;
+    /** Its column from the west, below 2^z. */
+    uint32_t x;
+    /** Its row from the north, below 2^z. */
+    uint32_t y;
+    /** The tile's side in the units of the results. 0 means 4096. */
+    uint32_t extent;
+    /** A margin around the tile, in the same units. */
+    uint32_t buffer;
+} gsq_tile;
+
+/** A cluster that a tile draws. */
+typedef struct gsq_tile_cluster {
+    /** The cluster. */
+    struct gsq_cluster cluster;
+    /** Its centre from the tile's west edge, where the east edge is `extent`. Not rounded. */
+    double x;
+    /** Its centre from the tile's north edge. */
+    double y;
+    /** 1 if its centre lies in this tile, or else 0. Exactly one tile of a zoom owns each cluster. */
+    uint32_t owned;
+    /** Zero. */
+    uint32_t reserved;
+} gsq_tile_cluster;
+
+/** As `gsq_cluster_visitor`, for a tile. */
+typedef int (*gsq_tile_visitor)(void *context, const struct gsq_tile_cluster *cluster);
+
+/** As `gsq_cluster_visitor`, for a list of tiles. */
+typedef int (*gsq_tile_list_visitor)(void *context, const struct gsq_tile *tile);
+
+/** Lists the clusters at the tile's zoom whose drawn square meets the tile or its buffer. On a world that wraps, a
+ * cluster that reaches the tile from both sides comes once for each. `flags` is 0 or `GSQ_WORLD_ONLY`. */
 GSQ_API
 gsq_status gsq_map_tile(const struct gsq_map *map,
                         const struct gsq_tile *tile,
@@ -1897,9 +790,7 @@ gsq_status gsq_map_tile(const struct gsq_map *map,
                         size_t capacity,
                         size_t *count);
 
-/**
- * `gsq_map_tile` through a callback.
- */
+/** `gsq_map_tile` through a callback. */
 GSQ_API
 gsq_status gsq_map_visit_tile(const struct gsq_map *map,
                               const struct gsq_tile *tile,
@@ -1907,10 +798,8 @@ gsq_status gsq_map_visit_tile(const struct gsq_map *map,
                               gsq_tile_visitor visit,
                               void *context);
 
-/**
- * Lists the tiles of zoom `z` for which `gsq_map_tile` gives anything, in the order of their quadkeys. The time
- * follows their number, not that of the zoom's tiles. `extent` and `buffer` are as in a `gsq_tile`.
- */
+/** Lists the tiles of zoom `z` for which `gsq_map_tile` gives anything, in the order of their quadkeys. The time
+ * follows their number, not that of the zoom's tiles. `extent` and `buffer` are as in a `gsq_tile`. */
 GSQ_API
 gsq_status gsq_map_tiles(const struct gsq_map *map,
                          uint32_t z,
@@ -1920,9 +809,7 @@ gsq_status gsq_map_tiles(const struct gsq_map *map,
                          size_t capacity,
                          size_t *count);
 
-/**
- * `gsq_map_tiles` through a callback.
- */
+/** `gsq_map_tiles` through a callback. */
 GSQ_API
 gsq_status gsq_map_visit_tiles(const struct gsq_map *map,
                                uint32_t z,
@@ -1931,36 +818,108 @@ gsq_status gsq_map_visit_tiles(const struct gsq_map *map,
                                gsq_tile_list_visitor visit,
                                void *context);
 
-/**
- * Makes a live map that shows `points` as rows 0, 1, 2 and so on. After an error `*live` is NULL.
+/** What a column holds, and what is made of it. */
+typedef uint32_t gsq_property_kind;
+
+/** `numbers`, on lone points. One that is infinite is left out, like one that is missing. */
+#define GSQ_PROPERTY_NUMBER 0
+/** `labels`, on lone points. */
+#define GSQ_PROPERTY_TEXT 1
+/** As `GSQ_PROPERTY_NUMBER`, and every marker has the sum over its rows as `sum_NAME`. */
+#define GSQ_PROPERTY_SUM 2
+/** As `GSQ_PROPERTY_TEXT`, and every marker has `top_category`, the commonest label among its rows, and
+ * `categories`, a JSON object of their counts as text. A tie goes to the lower code. A second property of this
+ * kind gets `GSQ_ERROR_OUT_OF_RANGE`. */
+#define GSQ_PROPERTY_CATEGORY 3
+/** `numbers`, on lone points, as false for 0 and true for any other that is not missing. */
+#define GSQ_PROPERTY_BOOLEAN 4
+/** In `codes`: the row has no text. */
+#define GSQ_NO_LABEL 4294967295
+
+/** A column that a tile's markers carry. Its arrays are read only for the rows in the tile. */
+typedef struct gsq_property {
+    /** In UTF-8. Of two properties with one name, a lone point has the last that is not missing. */
+    const char *name;
+    /** Says which of the following fields are read. */
+    gsq_property_kind kind;
+    /** The length of `labels`. */
+    uint32_t label_count;
+    /** A number for each of the map's `row_count` rows. NaN is missing. */
+    struct gsq_column numbers;
+    /** For each row its index in `labels`, or `GSQ_NO_LABEL`. If this is NULL, the index is the row itself. */
+    const uint32_t *codes;
+    /** Texts in UTF-8. One that is NULL is missing. */
+    const char *const *labels;
+} gsq_property;
+
+/** What goes into a vector tile. Zero in any field but the first means its default. */
+typedef struct gsq_mvt_options {
+    /** `sizeof(gsq_mvt_options)`, so that the struct can grow. */
+    size_t struct_size;
+    /** None by default. */
+    const struct gsq_property *properties;
+    /** The length of `properties`. */
+    size_t property_count;
+    /** For working memory, which is given back before the call returns. The platform's heap by default. */
+    struct gsq_allocator allocator;
+} gsq_mvt_options;
+
+/** Writes a tile in the Mapbox Vector Tile format, not compressed, into a buffer of `capacity` bytes, and sets
+ * `*size` to its length. An empty tile has none. It allocates, from the allocator in `options`, which may be NULL.
+ * A short buffer still gets the full length, at the full cost, so start with 64 KB and not with 0.
+ *
+ * The tile has one layer, `clusters`, with a point for each marker of `gsq_map_tile`. That point lies inside the
+ * extent of exactly one tile of a zoom, and its id is the cluster's. Every marker has `weight`, `size` and
+ * `leading_row`. One of several rows has `cluster`, `cluster_id`, `point_count` and `point_count_abbreviated`, and
+ * if it can split `split_zoom` and `expansion_zoom`. A row of a cluster below the least count has
+ * `below_min_count`. Where a lone point has another value of its own under such a name, ours gets the prefix `gsq_`.
+ *
+ * `bad_row` may be NULL, or gets a row whose code is out of range, or whose number is infinite in a sum. */
+GSQ_API
+gsq_status gsq_map_mvt(const struct gsq_map *map,
+                       const struct gsq_tile *tile,
+                       const struct gsq_mvt_options *options,
+                       void *bytes,
+                       size_t capacity,
+                       size_t *size,
+                       size_t *bad_row);
+
+/* ============================================== Live maps =============================================== */
+
+/** The least id of a merge on a live map. A row's id is its number. A merge keeps its id until a commit destroys it,
+ * and a later commit may give the id to another. Ids stay close above this one, so they can index an array. */
+#define GSQ_LIVE_FIRST_MERGE 1073741824
+
+/** A map whose rows can be added, moved, reweighed, hidden and removed.
+ *
+ * Edits are checked as they are made, and show together at the next commit. After it, the clusters at every zoom are
+ * those of a fresh build of the same rows, bit for bit, but for the ids of merges. The caller numbers the rows, below
+ * `GSQ_MAX_GLYPHS`, and may leave gaps. As with any handle, no thread may use it or its map during a call that takes
+ * it without `const`, be that an edit or a commit. */
+typedef struct gsq_live gsq_live;
+
+/** Makes a live map that shows `points` as rows 0, 1, 2 and so on. After an error `*live` is NULL.
  *
  * `options` may be NULL for the defaults, and `points` for no rows. Only this call reports progress. `bad_row` may be
- * NULL, or gets the first row at fault. To start with gaps, pass no points, and commit one `gsq_live_set_many`.
- */
+ * NULL, or gets the first row at fault. To start with gaps, pass no points, and commit one `gsq_live_set_many`. */
 GSQ_API
 gsq_status gsq_live_create(const struct gsq_map_options *options,
                            const struct gsq_points *points,
                            struct gsq_live **live,
                            size_t *bad_row);
 
-/**
- * Gives all of a live map's memory back. `live` may be NULL.
- */
+/** Gives all of a live map's memory back. `live` may be NULL. */
 GSQ_API void gsq_live_destroy(struct gsq_live *live);
 
-/**
- * Returns the map of the last commit, for every call that draws, answers a click or summarises listed ids. Those that
+/** Returns the map of the last commit, for every call that draws, answers a click or summarises listed ids. Those that
  * need the merges in order return `GSQ_ERROR_NOT_FROZEN`. A gap or a hidden row gets `GSQ_ERROR_LEFT_OUT`.
  *
  * Its `id_count` is above `GSQ_LIVE_FIRST_MERGE`, so keep one array for the rows and another for the merges.
- * The pointer is the same after every commit, and lasts until the live map is destroyed. It is NULL if `live` is.
- */
+ * The pointer is the same after every commit, and lasts until the live map is destroyed. It is NULL if `live` is. */
 GSQ_API
 const struct gsq_map *gsq_live_map(const struct gsq_live *live);
 
-/**
- * Adds, moves or reweighs a row: it gets all three numbers. A new row is shown, and a hidden one stays hidden.
- */
+/** Adds, moves or reweighs a row: it gets all three numbers. A new row is shown, and a hidden one stays hidden. */
 GSQ_API
 gsq_status gsq_live_set(struct gsq_live *live,
                         uint32_t row,
@@ -1968,103 +927,123 @@ gsq_status gsq_live_set(struct gsq_live *live,
                         double y,
                         double weight);
 
-/**
- * Removes a row, shown or hidden. One that does not exist gets `GSQ_ERROR_UNKNOWN_ID`, here and in the next two calls.
- */
+/** Removes a row, shown or hidden. One that does not exist gets `GSQ_ERROR_UNKNOWN_ID`, here and in the next two calls. */
 GSQ_API
 gsq_status gsq_live_remove(struct gsq_live *live,
                            uint32_t row);
 
-/**
- * Leaves a row out of the clusters, and keeps its position and weight.
- */
+/** Leaves a row out of the clusters, and keeps its position and weight. */
 GSQ_API gsq_status gsq_live_hide(struct gsq_live *live, uint32_t row);
 
-/**
- * Shows a row again.
- */
+/** Shows a row again. */
 GSQ_API gsq_status gsq_live_show(struct gsq_live *live, uint32_t row);
 
-/**
- * `gsq_live_set` for many rows: all of them, or none. Of two points for one row, the later wins.
+/** `gsq_live_set` for many rows: all of them, or none. Of two points for one row, the later wins.
  *
  * `rows` has a number for each point, or is NULL for 0, 1, 2 and so on. `bad_row` may be NULL, or gets the index of
- * the first point at fault. Without a column of weights each of the rows weighs 1, whatever it weighed before.
- */
+ * the first point at fault. Without a column of weights each of the rows weighs 1, whatever it weighed before. */
 GSQ_API
 gsq_status gsq_live_set_many(struct gsq_live *live,
                              const uint32_t *rows,
                              const struct gsq_points *points,
                              size_t *bad_row);
 
-/**
- * `gsq_live_remove` for many rows: all of them, or none. `bad_row` may be NULL, or gets the index in `rows` of the
- * first at fault.
- */
+/** `gsq_live_remove` for many rows: all of them, or none. `bad_row` may be NULL, or gets the index in `rows` of the
+ * first at fault. */
 GSQ_API
 gsq_status gsq_live_remove_many(struct gsq_live *live,
                                 const uint32_t *rows,
                                 size_t count,
                                 size_t *bad_row);
 
-/**
- * `gsq_live_hide` for many rows: all of them, or none. `bad_row` may be NULL, or gets the index in `rows` of the
- * first at fault.
- */
+/** `gsq_live_hide` for many rows: all of them, or none. `bad_row` may be NULL, or gets the index in `rows` of the
+ * first at fault. */
 GSQ_API
 gsq_status gsq_live_hide_many(struct gsq_live *live,
                               const uint32_t *rows,
                               size_t count,
                               size_t *bad_row);
 
-/**
- * `gsq_live_show` for many rows: all of them, or none. `bad_row` may be NULL, or gets the index in `rows` of the
- * first at fault.
- */
+/** `gsq_live_show` for many rows: all of them, or none. `bad_row` may be NULL, or gets the index in `rows` of the
+ * first at fault. */
 GSQ_API
 gsq_status gsq_live_show_many(struct gsq_live *live,
                               const uint32_t *rows,
                               size_t count,
                               size_t *bad_row);
 
-/**
- * Shows the rows whose byte in `keep` is not 0, and hides the rest. The bytes of gaps are ignored.
+/** Shows the rows whose byte in `keep` is not 0, and hides the rest. The bytes of gaps are ignored.
  *
- * `keep_count` is what `gsq_live_row_count` tells. If `keep` is NULL and `keep_count` is 0, all rows are shown.
- */
+ * `keep_count` is what `gsq_live_row_count` tells. If `keep` is NULL and `keep_count` is 0, all rows are shown. */
 GSQ_API
 gsq_status gsq_live_filter(struct gsq_live *live,
                            const uint8_t *keep,
                            size_t keep_count);
 
-/**
- * Tells one more than the greatest row that was ever set, committed or not.
- */
+/** Tells one more than the greatest row that was ever set, committed or not. */
 GSQ_API gsq_status gsq_live_row_count(const struct gsq_live *live, size_t *row_count);
 
-/**
- * Shows all edits since the last commit. It repairs the merges that they change, or clusters all rows again where
- * that is quicker. If memory runs out, the map still shows the last commit, and the edits wait for the next.
- */
+/** Shows all edits since the last commit. It repairs the merges that they change, or clusters all rows again where
+ * that is quicker. If memory runs out, the map still shows the last commit, and the edits wait for the next. */
 GSQ_API
 gsq_status gsq_live_commit(struct gsq_live *live);
 
-/**
- * Makes an ordinary map of the last commit: that of a fresh build, with gaps and hidden rows left out as by a mask.
+/** Makes an ordinary map of the last commit: that of a fresh build, with gaps and hidden rows left out as by a mask.
  * Either may be destroyed first. After an error `*map` is NULL.
  *
- * The call allocates from the allocator of `live` although that is `const`, and the new map goes on using it.
- */
+ * The call allocates from the allocator of `live` although that is `const`, and the new map goes on using it. */
 GSQ_API
 gsq_status gsq_live_freeze(const struct gsq_live *live,
                            struct gsq_map **map);
 
-/**
- * Lists the clusters that the last commit changed: first those that went or were retimed, and then those that came,
+/** What a commit did to a cluster: one of the `GSQ_CHANGE_` values. */
+typedef uint32_t gsq_change_kind;
+
+/** It is gone. A merge's id is now unknown. */
+#define GSQ_CHANGE_WENT 1
+/** It is new. A row that was moved or reweighed both went and came. */
+#define GSQ_CHANGE_CAME 2
+/** It is the same cluster, but merges into another at a different zoom than before. */
+#define GSQ_CHANGE_RETIMED 3
+
+/** A cluster that a commit changed. */
+typedef struct gsq_change {
+    /** As it was, if it went. */
+    struct gsq_cluster cluster;
+    /** Its marker has come or gone at the zooms from this one to `max_zoom`, both included, or at none if this is
+     * the greater. Both are rounded outward. On a planar map they are the least and the greatest time. */
+    double min_zoom;
+    /** May be infinite, as may `min_zoom`. */
+    double max_zoom;
+    /** The heavier child, or `GSQ_NO_CLUSTER` for a row. */
+    gsq_cluster_id a;
+    /** The lighter child. */
+    gsq_cluster_id b;
+    /** What happened to it. */
+    gsq_change_kind kind;
+    /** Zero. */
+    uint32_t reserved;
+} gsq_change;
+
+/** The marker of one leading row before and after a commit. A side that does not exist has the id `GSQ_NO_CLUSTER` and
+ * the count 0, and is otherwise a copy of the other side. */
+typedef struct gsq_transition {
+    /** The marker to take away. */
+    struct gsq_cluster before;
+    /** The marker to draw. */
+    struct gsq_cluster after;
+} gsq_transition;
+
+/** As `gsq_cluster_visitor`, for a change. */
+typedef int (*gsq_change_visitor)(void *context, const struct gsq_change *change);
+
+/** As `gsq_cluster_visitor`, for a transition. */
+typedef int (*gsq_transition_visitor)(void *context, const struct gsq_transition *transition);
+
+/** Lists the clusters that the last commit changed: first those that went or were retimed, and then those that came,
  * each time with children before their parents. There are none after a commit that failed.
  *
- * `flags` is 0 or `GSQ_WORLD_ONLY`.
- */
+ * `flags` is 0 or `GSQ_WORLD_ONLY`. */
 GSQ_API
 gsq_status gsq_live_changes(const struct gsq_live *live,
                             uint32_t flags,
@@ -2072,22 +1051,18 @@ gsq_status gsq_live_changes(const struct gsq_live *live,
                             size_t capacity,
                             size_t *count);
 
-/**
- * `gsq_live_changes` through a callback.
- */
+/** `gsq_live_changes` through a callback. */
 GSQ_API
 gsq_status gsq_live_visit_changes(const struct gsq_live *live,
                                   uint32_t flags,
                                   gsq_change_visitor visit,
                                   void *context);
 
-/**
- * Lists the markers at `zoom` that the last commit changed, paired by leading row and in the order of those rows. A
+/** Lists the markers at `zoom` that the last commit changed, paired by leading row and in the order of those rows. A
  * pair is listed if the square of either side meets `bounds`, so a marker can be animated in and out.
  *
  * `bounds` may be NULL for everything. `flags` is 0 or `GSQ_WORLD_ONLY`. The call takes working memory from the
- * allocator of `live` although that is `const`. The markers are those of the map itself, and not of a view.
- */
+ * allocator of `live` although that is `const`. The markers are those of the map itself, and not of a view. */
 GSQ_API
 gsq_status gsq_live_transitions(const struct gsq_live *live,
                                 const struct gsq_bounds *bounds,
@@ -2097,9 +1072,7 @@ gsq_status gsq_live_transitions(const struct gsq_live *live,
                                 size_t capacity,
                                 size_t *count);
 
-/**
- * `gsq_live_transitions` through a callback.
- */
+/** `gsq_live_transitions` through a callback. */
 GSQ_API
 gsq_status gsq_live_visit_transitions(const struct gsq_live *live,
                                       const struct gsq_bounds *bounds,
@@ -2108,13 +1081,203 @@ gsq_status gsq_live_visit_transitions(const struct gsq_live *live,
                                       gsq_transition_visitor visit,
                                       void *context);
 
-/**
- * Links two sets of points. `red` and `blue` are arrays of one column for each of 1 to `GSQ_MAX_DIMENSIONS`
+/* ========================================== The kinetic engine ========================================== */
+
+/** Glyphs that grow as a clock runs forward. They may be inserted and removed between any two events. */
+typedef struct gsq_engine gsq_engine;
+
+/** Names a glyph: 0, 1, 2, ... in the order in which glyphs come to exist. An id dies when its glyph merges or
+ * is removed, and is not used again until the engine is cleared. */
+typedef uint64_t gsq_id;
+
+/** A growing marker. At time `t` its side, or its diameter, is `t * size`. */
+typedef struct gsq_glyph {
+    /** Its name while it lives. */
+    gsq_id id;
+    /** The centre's first coordinate. */
+    double x;
+    /** The centre's second coordinate. */
+    double y;
+    /** The sum of the weights merged into it. */
+    double weight;
+    /** What the size law gives for its weight. */
+    double size;
+} gsq_glyph;
+
+/** A merge of two glyphs into one. */
+typedef struct gsq_event {
+    /** When it happened. Times never decrease. */
+    double time;
+    /** The heavier of the two; between equal weights, the first by x, y and id. */
+    gsq_id a;
+    /** The other. */
+    gsq_id b;
+    /** The glyph that replaces them. */
+    struct gsq_glyph merged;
+} gsq_event;
+
+/** Two glyphs that touch and have not merged. */
+typedef struct gsq_touch {
+    /** When they would merge. */
+    double time;
+    /** The heavier of the two; between equal weights, the first by x, y and id. */
+    struct gsq_glyph a;
+    /** The other. */
+    struct gsq_glyph b;
+} gsq_touch;
+
+/** How to make an engine. Zero in any field but the first means its default. */
+typedef struct gsq_options {
+    /** `sizeof(gsq_options)`, so that the struct can grow. */
+    size_t struct_size;
+    /** The box tree by default. */
+    gsq_engine_kind engine;
+    /** Squares by default. */
+    gsq_shape shape;
+    /** By default a glyph's size is its weight. */
+    struct gsq_size_law size;
+    /** The platform's heap by default. */
+    struct gsq_allocator allocator;
+    /** If not 0, `x` wraps into `[0, wrap_width)`, and distances and centres go the short way round.
+     * From 1e-30 to 1e30. */
+    double wrap_width;
+} gsq_options;
+
+/** Makes an empty engine at time 0. `options` may be NULL for the defaults. After an error `*engine` is NULL. */
+GSQ_API gsq_status gsq_create(const struct gsq_options *options, struct gsq_engine **engine);
+
+/** Gives all of an engine's memory back. `engine` may be NULL. */
+GSQ_API void gsq_destroy(struct gsq_engine *engine);
+
+/** Removes every glyph, sets the clock and the ids back to 0, and keeps the memory. */
+GSQ_API gsq_status gsq_clear(struct gsq_engine *engine);
+
+/** Takes the memory for `live` glyphs now. After that the box tree never allocates while at most so many are
+ * alive, however long it runs. The other engines take it as a hint. */
+GSQ_API gsq_status gsq_reserve(struct gsq_engine *engine, size_t live);
+
+/** Tells the bytes that `gsq_create` and then `gsq_reserve` for `live` glyphs take at most. They include the
+ * gaps that alignment leaves, so a buffer of this size is enough for an allocator that never reuses a byte.
+ *
+ * `options` may be NULL. Only the box tree has such a bound; the others get `GSQ_ERROR_NO_MEMORY_BOUND`. */
+GSQ_API gsq_status gsq_reserved_bytes(const struct gsq_options *options, size_t live, size_t *bytes);
+
+/** Adds a glyph. If it lies on top of others, the next events merge them at the current time.
+ * `id` may be NULL. */
+GSQ_API gsq_status gsq_insert(struct gsq_engine *engine, double x, double y, double weight, gsq_id *id);
+
+/** Adds all the points or none. Row `i` gets the id `*first_id + i`. `*bad_row` is the first row that was
+ * refused, or else `GSQ_NO_ROW`. `first_id` and `bad_row` may be NULL. */
+GSQ_API
+gsq_status gsq_insert_many(struct gsq_engine *engine,
+                           const struct gsq_points *points,
+                           gsq_id *first_id,
+                           size_t *bad_row);
+
+/** Takes a live glyph out. */
+GSQ_API gsq_status gsq_remove(struct gsq_engine *engine, gsq_id id);
+
+/** Carries out and reports the next merge, if its time is at most `until`, which may be `INFINITY`.
+ * Otherwise it returns `GSQ_DONE` and moves the clock to `until`, if that is finite and ahead. */
+GSQ_API gsq_status gsq_next_event(struct gsq_engine *engine, double until, struct gsq_event *event);
+
+/** `gsq_next_event` up to `capacity` times, for languages in which a call is costly. `capacity` is at least 1.
+ *
+ * `*count` events have been carried out and written, whether it returns `GSQ_OK`, which asks for another
+ * call, or `GSQ_DONE`. An error is only returned where no event came before it, so none is ever lost. */
+GSQ_API
+gsq_status gsq_next_events(struct gsq_engine *engine,
+                           double until,
+                           struct gsq_event *events,
+                           size_t capacity,
+                           size_t *count);
+
+/** `gsq_next_event` without the merge: the clock runs to the moment at which the next two glyphs touch, and
+ * both stay alive. Remove one of them to thin labels instead of clustering them. */
+GSQ_API gsq_status gsq_peek(struct gsq_engine *engine, double until, struct gsq_touch *touch);
+
+/** Is shown one glyph, which lasts until it returns. It returns 0 to go on, or else the call ends with
+ * `GSQ_STOPPED`. It may read the engine, but not change it. */
+typedef int (*gsq_glyph_visitor)(void *context, const struct gsq_glyph *glyph);
+
+/** Tells the time on the engine's clock. */
+GSQ_API gsq_status gsq_now(const struct gsq_engine *engine, double *now);
+
+/** Tells how many glyphs are alive. */
+GSQ_API gsq_status gsq_count(const struct gsq_engine *engine, size_t *count);
+
+/** Finds the live glyph with this id. */
+GSQ_API gsq_status gsq_get(const struct gsq_engine *engine, gsq_id id, struct gsq_glyph *glyph);
+
+/** Lists every live glyph, in no particular order. */
+GSQ_API
+gsq_status gsq_glyphs(const struct gsq_engine *engine,
+                      struct gsq_glyph *glyphs,
+                      size_t capacity,
+                      size_t *count);
+
+/** `gsq_glyphs` through a callback. */
+GSQ_API gsq_status gsq_visit_glyphs(const struct gsq_engine *engine, gsq_glyph_visitor visit, void *context);
+
+/** Lists, in no particular order, the glyphs that now meet the upright square of this centre and side.
+ * Touching counts. `side` lies from 0, which asks about a point, to twice `GSQ_MAX_COORDINATE`. */
+GSQ_API
+gsq_status gsq_query(const struct gsq_engine *engine,
+                     double x,
+                     double y,
+                     double side,
+                     struct gsq_glyph *glyphs,
+                     size_t capacity,
+                     size_t *count);
+
+/** `gsq_query` through a callback. */
+GSQ_API
+gsq_status gsq_visit_query(const struct gsq_engine *engine,
+                           double x,
+                           double y,
+                           double side,
+                           gsq_glyph_visitor visit,
+                           void *context);
+
+/* =========================================== Dominance links ============================================ */
+
+/** All pairs of a red point and a blue point that dominates it, grouped into links. Each such pair is under
+ * exactly one link. A blue point dominates a red one if it is at least as large in every coordinate. */
+typedef struct gsq_dominance gsq_dominance;
+
+/** The most coordinates that a point may have in `gsq_dominance_build`. */
+#define GSQ_MAX_DIMENSIONS 8
+/** A blue point must be larger in every coordinate: an equal one is not enough. */
+#define GSQ_DOMINANCE_STRICT 1
+
+/** How to build dominance links. Zero in any field but the first means its default. */
+typedef struct gsq_dominance_options {
+    /** `sizeof(gsq_dominance_options)`, so that the struct can grow. */
+    size_t struct_size;
+    /** The platform's heap by default. */
+    struct gsq_allocator allocator;
+    /** `GSQ_DOMINANCE_` flags. */
+    uint64_t flags;
+} gsq_dominance_options;
+
+/** Red points, and blue points that each dominate all of them. Neither side is empty. The rows belong to the
+ * handle, and last until it is destroyed. */
+typedef struct gsq_link {
+    /** Rows of the red input, by rising last coordinate. */
+    const uint32_t *red;
+    /** The number of red rows. */
+    size_t red_count;
+    /** Rows of the blue input, by rising last coordinate. */
+    const uint32_t *blue;
+    /** The number of blue rows. */
+    size_t blue_count;
+} gsq_link;
+
+/** Links two sets of points. `red` and `blue` are arrays of one column for each of 1 to `GSQ_MAX_DIMENSIONS`
  * dimensions, and may be NULL if their count is 0. Coordinates are any finite numbers.
  *
  * `options` may be NULL for the defaults. After an error `*dominance` is NULL. `bad_row` may be NULL, or gets
- * the first row at fault, with the blue rows counted on from `red_count`.
- */
+ * the first row at fault, with the blue rows counted on from `red_count`. */
 GSQ_API
 gsq_status gsq_dominance_build(const struct gsq_dominance_options *options,
                                size_t dimensions,
@@ -2125,50 +1288,133 @@ gsq_status gsq_dominance_build(const struct gsq_dominance_options *options,
                                struct gsq_dominance **dominance,
                                size_t *bad_row);
 
-/**
- * Gives all of the links' memory back. `dominance` may be NULL.
- */
+/** Gives all of the links' memory back. `dominance` may be NULL. */
 GSQ_API void gsq_dominance_destroy(struct gsq_dominance *dominance);
 
-/**
- * Tells how many links there are.
- */
+/** Tells how many links there are. */
 GSQ_API gsq_status gsq_dominance_count(const struct gsq_dominance *dominance, size_t *count);
 
-/**
- * Gives one link. An `index` that is not below `gsq_dominance_count` gets `GSQ_ERROR_OUT_OF_RANGE`.
- */
+/** Gives one link. An `index` that is not below `gsq_dominance_count` gets `GSQ_ERROR_OUT_OF_RANGE`. */
 GSQ_API
 gsq_status gsq_dominance_link(const struct gsq_dominance *dominance,
                               size_t index,
                               struct gsq_link *link);
 
-/**
- * Lists every link, in the order of their indices.
- */
+/** Lists every link, in the order of their indices. */
 GSQ_API
 gsq_status gsq_dominance_links(const struct gsq_dominance *dominance,
                                struct gsq_link *links,
                                size_t capacity,
                                size_t *count);
 
-/**
- * The `GSQ_VERSION` of the library that is loaded, which may be later than the header's.
- */
+/* =================================== Statuses, limits and the version =================================== */
+
+/** The call did what was asked. */
+#define GSQ_OK 0
+/** No further event lies within the time given. */
+#define GSQ_DONE 1
+/** A visitor asked to stop. */
+#define GSQ_STOPPED 2
+/** There is no such thing: no cluster under the point, no parent, no children, or no zoom that splits it. */
+#define GSQ_NONE 3
+/** A pointer that is needed is NULL. */
+#define GSQ_ERROR_NULL_POINTER -1
+/** The allocator refused a request. */
+#define GSQ_ERROR_OUT_OF_MEMORY -2
+/** The results do not all fit. The buffer holds those that do, and the count is that of all of them. */
+#define GSQ_ERROR_SHORT_BUFFER -3
+/** An enumeration or a set of flags holds a value that this version does not know. */
+#define GSQ_ERROR_UNKNOWN_ENUM -4
+/** `struct_size` is below `sizeof(size_t)` or above 4096. */
+#define GSQ_ERROR_STRUCT_SIZE -5
+/** The options set a field that this version does not have. */
+#define GSQ_ERROR_UNKNOWN_OPTION -6
+/** The allocator lacks its `allocate` function, or none is given on a platform without a heap. */
+#define GSQ_ERROR_NO_ALLOCATOR -7
+/** A number is NaN or infinite. */
+#define GSQ_ERROR_NOT_FINITE -8
+/** A coordinate's magnitude is above `GSQ_MAX_COORDINATE`. */
+#define GSQ_ERROR_COORDINATE_OUT_OF_RANGE -9
+/** A weight lies outside `GSQ_MIN_WEIGHT` to `GSQ_MAX_WEIGHT`. */
+#define GSQ_ERROR_WEIGHT_OUT_OF_RANGE -10
+/** Another argument or option lies outside its range. */
+#define GSQ_ERROR_OUT_OF_RANGE -11
+/** The size law could give a size of zero or less, or its parts contradict each other. */
+#define GSQ_ERROR_INVALID_LAW -12
+/** The id belongs to nothing, or to a glyph that has merged or been removed. */
+#define GSQ_ERROR_UNKNOWN_ID -13
+/** There would be more than `GSQ_MAX_GLYPHS`, or more than the platform can address. */
+#define GSQ_ERROR_TOO_MANY -14
+/** The chosen engine handles neither circles nor a wrapping world. */
+#define GSQ_ERROR_UNSUPPORTED -15
+/** The progress callback asked to stop. */
+#define GSQ_ERROR_CANCELLED -16
+/** The chosen engine cannot tell beforehand how much memory it takes. */
+#define GSQ_ERROR_NO_MEMORY_BOUND -17
+/** A name or a label is not UTF-8. */
+#define GSQ_ERROR_NOT_UTF8 -18
+/** A latitude lies outside -90 to 90 degrees. */
+#define GSQ_ERROR_LATITUDE_OUT_OF_RANGE -20
+/** The id is that of a row that a mask left out of the map. */
+#define GSQ_ERROR_LEFT_OUT -21
+/** Zooms, tiles or degrees were asked of a planar map, or it was mixed with one that is not. */
+#define GSQ_ERROR_PLANAR -22
+/** A column, mask or result does not have the length that the map needs. */
+#define GSQ_ERROR_LENGTH_MISMATCH -23
+/** The bytes do not begin as a saved map does. */
+#define GSQ_ERROR_NOT_A_MAP -24
+/** The saved map is cut short. */
+#define GSQ_ERROR_TRUNCATED -25
+/** The saved map fails its checksum, or its header contradicts itself. */
+#define GSQ_ERROR_DAMAGED -26
+/** The saved map is in a later version of the format than this library reads. */
+#define GSQ_ERROR_NEWER_VERSION -27
+/** Only a map that was built can be rebuilt: not an opened map, a view or a live map's. */
+#define GSQ_ERROR_READ_ONLY -28
+/** The call needs the merges in order of time, which a live map does not keep. Freeze it first. */
+#define GSQ_ERROR_NOT_FROZEN -29
+/** The camera's matrix cannot be inverted, or it sees the ground edge on. */
+#define GSQ_ERROR_SINGULAR_MATRIX -30
+
+/** Words a status in English. The text is never NULL and lasts as long as the library is loaded. */
+GSQ_API const char *gsq_status_message(gsq_status status);
+
+/** The largest magnitude of a coordinate. Magnitudes below 1e-100 count as 0. */
+#define GSQ_MAX_COORDINATE 1e30
+/** The smallest weight of a row. */
+#define GSQ_MIN_WEIGHT 1e-30
+/** The largest weight of a row. Merged glyphs may weigh more. */
+#define GSQ_MAX_WEIGHT 1e30
+/** The most glyphs alive at once in an engine, and the most rows in a call. */
+#define GSQ_MAX_GLYPHS 1073741824
+/** No request to an allocator asks for a greater alignment. */
+#define GSQ_MAX_ALIGNMENT 64
+
+/** Reads `constant:40`, `linear:1`, `sqrt:2`, `log:8` or `steps:40,100=60,750=80` from `length` bytes of text.
+ *
+ * `steps` has room for `GSQ_MAX_STEPS` rows, and `*law` points into it. Any other text gets
+ * `GSQ_ERROR_INVALID_LAW`, and `*advice`, unless that is NULL, is set to a static sentence on what to write. */
+GSQ_API
+gsq_status gsq_law_parse(const char *text,
+                         size_t length,
+                         struct gsq_size_law *law,
+                         struct gsq_step *steps,
+                         const char **advice);
+
+/** The version of this header: 1000000 * major + 1000 * minor + patch. */
+#define GSQ_VERSION 1000
+
+/** The `GSQ_VERSION` of the library that is loaded, which may be later than the header's. */
 GSQ_API uint32_t gsq_version(void);
 
 #if defined(__wasm32__)
-/**
- * Takes a block in the module's memory, aligned for any argument, or returns NULL. The host has nowhere to
- * receive a result before it has a block, so this call has no status.
- */
+/** Takes a block in the module's memory, aligned for any argument, or returns NULL. The host has nowhere to
+ * receive a result before it has a block, so this call has no status. */
 GSQ_API void *gsq_wasm_allocate(size_t size);
 #endif
 
 #if defined(__wasm32__)
-/**
- * Gives back a block from `gsq_wasm_allocate`, with the size that it was asked for with. `block` may be NULL.
- */
+/** Gives back a block from `gsq_wasm_allocate`, with the size that it was asked for with. `block` may be NULL. */
 GSQ_API void gsq_wasm_release(void *block, size_t size);
 #endif
 

@@ -34,6 +34,8 @@ pub mod map;
 mod platform;
 mod rule;
 mod solve;
+#[cfg_attr(target_os = "none", allow(dead_code, unused_imports))]
+mod support;
 
 #[cfg(feature = "_internals")]
 #[doc(hidden)]
@@ -47,8 +49,9 @@ pub use allocator_api2::alloc::{AllocError, Allocator};
 pub use error::{Error, ErrorKind};
 pub use kinetic::options::{EngineKind, Options};
 pub use kinetic::{Engine, Event, Touch};
-pub use map::{Bounds, Cluster, Input, LiveMap, Map, MapBuilder, MapOptions, QueryOptions};
+pub use map::{Bounds, Cluster, Input, LiveMap, Map, MapBuilder, MapOptions, QueryOptions, View};
 pub use platform::jobs::ThreadPool;
 pub use rule::glyph::{Glyph, Id, MAX_COORDINATE, MAX_GLYPHS, MAX_WEIGHT, MIN_WEIGHT, Point};
 pub use rule::law::SizeLaw;
+pub use rule::law_text::ParseLawError;
 pub use rule::space::Shape;

@@ -8,8 +8,8 @@ use core::ops::Range;
 
 use super::{Links, Options};
 use crate::error::{Error, ErrorKind, Result};
-use crate::platform::memory::Buffer;
 use crate::rule::glyph::MAX_GLYPHS;
+use crate::support::buffer::Buffer;
 
 /// A point's rank on one axis in the upper half, and its number in the lower. Red points are numbered first.
 type Key = u64;
@@ -41,12 +41,12 @@ impl Links {
         if let Some(row) = (0..points).find(|&point| !finite(point)) {
             return Err(Error::from(ErrorKind::NotFinite).at_row(row));
         }
-        let heap = options.heap;
-        let (ranks, keys) = (Buffer::new_in(heap), Buffer::new_in(heap));
-        let links = Self { leaves: Buffer::new_in(heap), runs: Buffer::new_in(heap) };
+        let allocator = options.allocator;
+        let (ranks, keys) = (Buffer::new_in(allocator), Buffer::new_in(allocator));
+        let links = Self { leaves: Buffer::new_in(allocator), runs: Buffer::new_in(allocator) };
         let mut builder = Builder { reds: reds as u32, points, dimensions, ranks, keys, links };
-        builder.ranks.hold(points.saturating_mul(dimensions))?;
-        builder.keys.hold(points.saturating_mul(dimensions))?;
+        builder.ranks.reserve(points.saturating_mul(dimensions))?;
+        builder.keys.reserve(points.saturating_mul(dimensions))?;
         for axis in 0..dimensions {
             builder.rank(options.strict, &|point| ordered_bits(coordinate(point, axis)));
         }

@@ -23,7 +23,7 @@ use core::fmt;
 use allocator_api2::alloc::{Allocator, Global};
 
 use crate::error::{ErrorKind, Result};
-use crate::platform::memory::{Buffer, Heap};
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// The most coordinates that a point may have.
 pub const MAX_DIMENSIONS: usize = 8;
@@ -33,13 +33,13 @@ pub const MAX_DIMENSIONS: usize = 8;
 pub struct Options {
     dimensions: usize,
     strict: bool,
-    heap: Heap,
+    allocator: DynAllocator,
 }
 
 impl Options {
     /// For points of 1 to [`MAX_DIMENSIONS`] coordinates, with the global allocator.
     pub fn new(dimensions: usize) -> Self {
-        Self { dimensions, strict: false, heap: &Global }
+        Self { dimensions, strict: false, allocator: &Global }
     }
 
     /// Whether a blue point must be *larger* in every coordinate. By default an equal coordinate is enough.
@@ -51,7 +51,7 @@ impl Options {
     /// Takes all memory from `allocator`.
     #[must_use]
     pub fn allocator(self, allocator: &'static (dyn Allocator + Sync)) -> Self {
-        Self { heap: allocator, ..self }
+        Self { allocator, ..self }
     }
 
     pub(crate) fn checked_dimensions(&self) -> Result<usize> {

@@ -7,7 +7,7 @@ use core::ptr::{self, NonNull};
 use allocator_api2::alloc::{AllocError, Allocator, Global};
 
 use super::status::{GSQ_ERROR_NO_ALLOCATOR, Outcome, Refusal};
-use crate::platform::memory::Heap;
+use crate::support::buffer::DynAllocator;
 
 /// No request to an allocator asks for a greater alignment.
 pub const GSQ_MAX_ALIGNMENT: usize = 64;
@@ -50,7 +50,7 @@ unsafe impl Sync for gsq_allocator {}
 
 impl gsq_allocator {
     /// The heap that this allocator stands for. Callers keep `self` in place for as long as it is in use.
-    pub(super) fn heap(&'static self) -> Outcome<Heap> {
+    pub(super) fn allocator(&'static self) -> Outcome<DynAllocator> {
         if self.allocate.is_some() {
             Ok(self)
         } else if self.release.is_some() || self.grow.is_some() || cfg!(target_os = "none") {

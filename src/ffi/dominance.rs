@@ -1,7 +1,5 @@
 //! The calls for dominance links.
 
-use core::mem::offset_of;
-
 use super::allocator::gsq_allocator;
 use super::columns::{Column, gsq_column};
 use super::handle::{self, shared};
@@ -36,9 +34,7 @@ pub struct gsq_dominance_options {
 }
 
 // SAFETY: it starts with its size, and holds only numbers and pointers that may be null.
-unsafe impl Growable for gsq_dominance_options {
-    const FIELDS: &[usize] = &[offset_of!(Self, allocator), offset_of!(Self, flags)];
-}
+unsafe impl Growable for gsq_dominance_options {}
 
 /// Red points, and blue points that each dominate all of them. Neither side is empty. The rows belong to the
 /// handle, and last until it is destroyed.
@@ -106,8 +102,8 @@ pub unsafe extern "C" fn gsq_dominance_build(
             None => red[axis].get(point),
             Some(row) => blue[axis].get(row),
         };
-        handle::create(slot, given.allocator, |heap| {
-            let links = Links::from_fn(&options.allocator(heap), red_count, blue_count, &coordinate);
+        handle::create(slot, given.allocator, |allocator| {
+            let links = Links::from_fn(&options.allocator(allocator), red_count, blue_count, &coordinate);
             Ok(gsq_dominance(bad_row.watch(links)?))
         })
     })

@@ -9,7 +9,7 @@ use super::output::Out;
 use super::status::{GSQ_ERROR_NULL_POINTER, GSQ_OK, Outcome, Refusal};
 use super::thread_pool::gsq_thread_pool;
 use crate::error::ErrorKind;
-use crate::platform::memory::Heap;
+use crate::support::buffer::DynAllocator;
 
 /// What the caller lends to a handle.
 #[derive(Clone, Copy)]
@@ -53,10 +53,14 @@ pub(super) unsafe fn slot<T>(handle: *mut *mut T) -> Outcome<Out<*mut T>> {
 pub(super) unsafe fn create<T>(
     slot: Out<*mut T>,
     allocator: gsq_allocator,
-    make: impl FnOnce(Heap) -> Outcome<T>,
+    make: impl FnOnce(DynAllocator) -> Outcome<T>,
 ) -> Outcome {
     // SAFETY: passed on to the caller.
-    unsafe { create_on(slot, Host { allocator, thread_pool: gsq_thread_pool::NONE }, |heap, _| make(heap)) }
+    unsafe {
+        create_on(slot, Host { allocator, thread_pool: gsq_thread_pool::NONE }, |allocator, _| {
+            make(allocator)
+        })
+    }
 }
 
 /// [`create`] for a value that may borrow a thread pool too.
@@ -66,7 +70,7 @@ pub(super) unsafe fn create<T>(
 pub(super) unsafe fn create_on<T>(
     slot: Out<*mut T>,
     host: Host,
-    make: impl FnOnce(Heap, &'static gsq_thread_pool) -> Outcome<T>,
+    make: impl FnOnce(DynAllocator, &'static gsq_thread_pool) -> Outcome<T>,
 ) -> Outcome {
     let layout = Layout::new::<Block<T>>();
     // SAFETY: this heap is only used within the function.
@@ -76,7 +80,8 @@ pub(super) unsafe fn create_on<T>(
     let made = unsafe {
         let kept = &raw mut (*block.as_ptr()).host;
         kept.write(host);
-        let value = heap_at(&raw const (*kept).allocator).and_then(|heap| make(heap, &(*kept).thread_pool));
+        let value =
+            heap_at(&raw const (*kept).allocator).and_then(|allocator| make(allocator, &(*kept).thread_pool));
         value.map(|value| block.cast().write(value))
     };
     match made {
@@ -97,8 +102,8 @@ pub(super) unsafe fn destroy<T>(handle: *mut T) {
     unsafe {
         handle.drop_in_place();
         let allocator = host_of(handle.as_ptr()).allocator;
-        if let Ok(heap) = heap_at(&raw const allocator) {
-            heap.deallocate(handle.cast(), Layout::new::<Block<T>>());
+        if let Ok(allocator) = heap_at(&raw const allocator) {
+            allocator.deallocate(handle.cast(), Layout::new::<Block<T>>());
         }
     }
 }
@@ -114,9 +119,9 @@ pub(super) unsafe fn host_of<T>(handle: *const T) -> Host {
 
 /// # Safety
 /// The allocator stays in place for as long as the heap is used.
-pub(super) unsafe fn heap_at(allocator: *const gsq_allocator) -> Outcome<Heap> {
+pub(super) unsafe fn heap_at(allocator: *const gsq_allocator) -> Outcome<DynAllocator> {
     // SAFETY: passed on to the caller.
-    unsafe { &*allocator }.heap()
+    unsafe { &*allocator }.allocator()
 }
 
 /// A handle or an argument to read.

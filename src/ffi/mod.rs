@@ -9,26 +9,16 @@ mod status;
 
 mod allocator;
 mod columns;
+mod law;
 mod options;
 mod thread_pool;
 
-mod engine;
-mod glyphs;
-
-mod map_options;
-
 mod map;
-mod map_draw;
-mod map_family;
-mod map_handle;
-mod map_mvt;
-mod map_saved;
-mod map_screen;
-mod map_summary;
-mod map_tiles;
+mod query;
 
 mod live;
-mod live_changes;
+
+mod kinetic;
 
 mod dominance;
 

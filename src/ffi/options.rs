@@ -1,6 +1,6 @@
 //! Options: structs that can grow, and the choices that engines and maps share.
 
-use core::mem::{self, offset_of};
+use core::mem;
 use core::slice;
 
 use super::allocator::gsq_allocator;
@@ -109,9 +109,6 @@ pub struct gsq_options {
 /// # Safety
 /// It starts with `struct_size: usize`, and any bytes are a valid value of it.
 pub(super) unsafe trait Growable: Sized {
-    /// The offset of every field but the first, in order.
-    const FIELDS: &[usize];
-
     /// The caller's options, whichever version of the header it was compiled with. Null means the defaults.
     ///
     /// # Safety
@@ -128,9 +125,8 @@ pub(super) unsafe trait Growable: Sized {
         if !(size_of::<usize>()..=MAX_STRUCT_SIZE).contains(&given) {
             return Err(Refusal(GSQ_ERROR_STRUCT_SIZE));
         }
-        // Only whole fields are taken. Whatever follows them must ask for nothing.
-        let ends = Self::FIELDS.iter().copied().chain([size_of::<Self>()]);
-        let known = ends.rev().find(|&end| end <= given).unwrap_or(size_of::<usize>());
+        // Only whole words are taken, so no pointer is cut in two. Whatever follows them must ask for nothing.
+        let known = (given - given % size_of::<usize>()).min(size_of::<Self>());
         // SAFETY: `known` is at most the size of either struct, and `given` that of the caller's.
         let rest = unsafe {
             options.cast::<u8>().copy_to_nonoverlapping((&raw mut copy).cast(), known);
@@ -141,15 +137,7 @@ pub(super) unsafe trait Growable: Sized {
 }
 
 // SAFETY: it starts with its size, and holds only numbers and pointers that may be null.
-unsafe impl Growable for gsq_options {
-    const FIELDS: &[usize] = &[
-        offset_of!(Self, engine),
-        offset_of!(Self, shape),
-        offset_of!(Self, size),
-        offset_of!(Self, allocator),
-        offset_of!(Self, wrap_width),
-    ];
-}
+unsafe impl Growable for gsq_options {}
 
 impl gsq_options {
     /// Everything but the allocator.

@@ -26,7 +26,7 @@ impl Trees {
     // To spare a device's stack, as with `Engine::new`.
     #[cfg_attr(target_os = "none", inline(always))]
     pub fn new(options: &Options, space: Space) -> Self {
-        let (boxes, ranges) = (BoxTree::new(options, space), RangeTree::new(options.heap, space));
+        let (boxes, ranges) = (BoxTree::new(options, space), RangeTree::new(options.allocator, space));
         Self { kind: options.engine, boxes, ranges, handed_over: false }
     }
 

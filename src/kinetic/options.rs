@@ -6,10 +6,10 @@ use allocator_api2::alloc::{Allocator, Global};
 
 use crate::error::{ErrorKind, Result};
 use crate::platform::lanes::VectorPath;
-use crate::platform::memory::Heap;
 use crate::rule::glyph::{MAX_COORDINATE, within};
 use crate::rule::law::SizeLaw;
 use crate::rule::space::{Shape, Space};
+use crate::support::buffer::DynAllocator;
 
 const MIN_PERIOD: f64 = 1e-30;
 
@@ -46,7 +46,7 @@ pub struct Options {
     pub(crate) law: SizeLaw,
     pub(crate) shape: Shape,
     pub(crate) period: Option<f64>,
-    pub(crate) heap: Heap,
+    pub(crate) allocator: DynAllocator,
     pub(crate) vector_path: Option<VectorPath>,
 }
 
@@ -58,7 +58,7 @@ impl Options {
             law: SizeLaw::linear(1.0),
             shape: Shape::Square,
             period: None,
-            heap: &Global,
+            allocator: &Global,
             vector_path: None,
         }
     }
@@ -91,7 +91,7 @@ impl Options {
     /// Takes all of the engine's memory from `allocator`.
     #[must_use]
     pub fn allocator(self, allocator: &'static (dyn Allocator + Sync)) -> Self {
-        Self { heap: allocator, ..self }
+        Self { allocator, ..self }
     }
 
     /// The geometry that the options ask for, once all of them are found valid.

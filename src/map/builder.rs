@@ -57,7 +57,7 @@ impl MapBuilder {
     }
 
     pub(crate) fn build_with(&mut self, input: &Input<'_>, report: Option<Report>) -> Result<Map<'static>> {
-        let frozen = self.builder.build(input.rows()?, report)?;
+        let frozen = self.builder.build(&input.rows, report)?;
         Ok(Map::new(self.builder.options().clone(), frozen))
     }
 
@@ -70,7 +70,7 @@ impl MapBuilder {
     pub fn rebuild(&mut self, map: &mut Map<'_>, input: Input<'_>) -> Result<()> {
         self.builder.expect_reuse();
         let old = core::mem::replace(map, self.build(input)?);
-        if let Storage::Frozen { frozen, .. } = old.storage {
+        if let Storage::Frozen { frozen, .. } = old.view.storage {
             self.builder.recycle(frozen);
         }
         Ok(())

@@ -4,8 +4,7 @@ use core::fmt;
 use core::ops::ControlFlow;
 
 use super::Map;
-use super::frozen::rows::{Mask, Rows, Source};
-use crate::error::{Error, Result};
+use super::rows::{Mask, Rows, Source};
 use crate::rule::glyph::Point;
 use crate::rule::ids::Row;
 
@@ -21,9 +20,7 @@ use crate::rule::ids::Row;
 /// # Ok::<(), gsq::Error>(())
 /// ```
 pub struct Input<'a> {
-    rows: Rows<'a>,
-    /// Why no map can be built from it.
-    refusal: Option<Error>,
+    pub(super) rows: Rows<'a>,
     pub(crate) progress: Option<&'a mut dyn FnMut(f64) -> ControlFlow<()>>,
 }
 
@@ -43,12 +40,12 @@ impl<'a> Input<'a> {
         Self::of(count, Source::Function(point))
     }
 
-    /// The rows that another map holds, under the same numbers. Both maps must be planar, or neither, and the
-    /// other must not be live.
+    /// The rows that another map holds, under the same numbers. Both maps must be planar, or neither.
     pub fn from_map(map: &'a Map<'a>) -> Self {
-        let tables = map.storage.frozen().map(|frozen| frozen.tables());
-        let source = Source::Map { tables: tables.unwrap_or_default(), planar: map.settings().planar };
-        Self { refusal: tables.err(), ..Self::of(map.row_count(), source) }
+        Self::of(
+            map.row_count(),
+            Source::Map { tables: map.frozen().tables(), planar: map.settings().planar },
+        )
     }
 
     /// Leaves out each row whose entry is false. Such a row keeps its number, and is never read or checked.
@@ -76,12 +73,8 @@ impl<'a> Input<'a> {
         Self::of(count, Source::Listed(rows))
     }
 
-    pub(crate) fn rows(&self) -> Result<&Rows<'a>> {
-        self.refusal.map_or(Ok(&self.rows), Err)
-    }
-
     fn of(count: usize, source: Source<'a>) -> Self {
-        Self { rows: Rows { count, source, mask: Mask::All }, refusal: None, progress: None }
+        Self { rows: Rows { count, source, mask: Mask::All }, progress: None }
     }
 }
 

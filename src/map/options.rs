@@ -8,11 +8,11 @@ use crate::error::{ErrorKind, Result};
 use crate::kinetic::options::{EngineKind, Options};
 use crate::platform::jobs::{ThreadPool, Threads};
 use crate::platform::lanes::VectorPath;
-use crate::platform::memory::Heap;
 use crate::rule::glyph::within;
 use crate::rule::glyph::{Point, flushed};
 use crate::rule::law::SizeLaw;
 use crate::rule::space::Shape;
+use crate::support::buffer::DynAllocator;
 
 pub(crate) const DEFAULT_TILE_SIZE: f64 = 512.0;
 const MAX_TILE_SIZE: f64 = 1e9;
@@ -30,7 +30,7 @@ const ASPECTS: (f64, f64) = (0.01, 100.0);
 pub struct MapOptions {
     pub(crate) settings: Settings,
     pub(crate) threads: Threads,
-    pub(crate) heap: Heap,
+    pub(crate) allocator: DynAllocator,
     pub(crate) vector_path: Option<VectorPath>,
 }
 
@@ -70,7 +70,7 @@ impl MapOptions {
             max_zoom: None,
             aspect: 1.0,
         };
-        Self { settings, threads: Threads::ONE, heap: &Global, vector_path: None }
+        Self { settings, threads: Threads::ONE, allocator: &Global, vector_path: None }
     }
 
     /// Chooses the engine. All but the box tree need squares, and [`wrap(false)`](Self::wrap) or a planar map.
@@ -146,11 +146,11 @@ impl MapOptions {
     /// Takes all memory from `allocator`, which only the calling thread will use.
     #[must_use]
     pub fn allocator(self, allocator: &'static (dyn Allocator + Sync)) -> Self {
-        Self { heap: allocator, ..self }
+        Self { allocator, ..self }
     }
 
     pub(crate) fn for_engine(&self) -> Options {
-        Options { heap: self.heap, vector_path: self.vector_path, ..self.settings.for_engine() }
+        Options { allocator: self.allocator, vector_path: self.vector_path, ..self.settings.for_engine() }
     }
 }
 

@@ -39,17 +39,16 @@ impl<'a> Map<'a> {
         Ok(Self::new(MapOptions { settings, ..MapOptions::new() }, frozen))
     }
 
-    /// The length of the saved map in bytes; 0 for a live map, which has none.
+    /// The length of the saved map in bytes.
     pub fn saved_len(&self) -> usize {
-        self.storage.frozen().map_or(0, Frozen::saved_len)
+        self.frozen().saved_len()
     }
 
     /// Saves the map at the start of `buffer`. The bytes are the same on every platform.
     ///
     /// # Errors
-    /// If `buffer` is shorter than [`saved_len`](Self::saved_len), or the map is live.
+    /// If `buffer` is shorter than [`saved_len`](Self::saved_len).
     pub fn save(&self, buffer: &mut [u8]) -> Result<()> {
-        self.need_frozen()?;
         self.save_start(buffer.get_mut(..self.saved_len()).ok_or(ErrorKind::LengthMismatch)?);
         Ok(())
     }
@@ -67,13 +66,10 @@ impl<'a> Map<'a> {
     ///
     /// # Errors
     /// The first that `write` returns.
-    ///
-    /// # Panics
-    /// If the map [is live](Self::is_live): freeze it first.
     pub fn save_with<E>(
         &self,
         write: impl FnMut(&[u8]) -> core::result::Result<(), E>,
     ) -> core::result::Result<(), E> {
-        self.storage.frozen().expect("only a frozen map can be saved").save_with(write)
+        self.frozen().save_with(write)
     }
 }

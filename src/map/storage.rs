@@ -15,10 +15,10 @@ use super::window::Window;
 use super::{frozen, live};
 use crate::error::{ErrorKind, Result};
 use crate::platform::lanes::Unit;
-use crate::platform::memory::Heap;
 use crate::rule::glyph::Point;
 use crate::rule::ids::{Node, Row};
 use crate::rule::law::SizeLaw;
+use crate::support::buffer::DynAllocator;
 
 pub(crate) enum Storage<'a> {
     Frozen {
@@ -26,7 +26,7 @@ pub(crate) enum Storage<'a> {
         /// The first merge after time 0. Knowing it spares a viewport reading each result's time.
         after_stacks: Node,
     },
-    Live(Box<Nodes, Heap>),
+    Live(Box<Nodes, DynAllocator>),
     /// Another map's, which is never itself lent.
     Lent(&'a Storage<'a>),
 }
@@ -206,9 +206,9 @@ impl<'a> Tree<'a> {
 
     /// Asks for a node that a walk will reach soon.
     #[inline]
-    pub fn fetch(&self, node: Node) {
+    pub fn prefetch(&self, node: Node) {
         if let Self::Frozen(frozen) = self {
-            frozen.tables.fetch_family(node);
+            frozen.tables.prefetch_family(node);
         }
     }
 

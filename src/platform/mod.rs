@@ -1,10 +1,7 @@
-//! What the core needs of the machine: memory, vector lanes and jobs on threads.
+//! What the core needs of the machine: vector lanes and jobs on threads.
 
-pub(crate) mod grid;
 pub(crate) mod jobs;
 pub(crate) mod lanes;
-pub(crate) mod memory;
-pub(crate) mod priority;
 
 /// Unlike `f64::min`, one instruction, and the same zero on every platform.
 #[inline]

@@ -4,6 +4,7 @@
 pub(crate) mod glyph;
 pub(crate) mod ids;
 pub(crate) mod law;
+pub(crate) mod law_text;
 pub(crate) mod order;
 pub(crate) mod space;
 

@@ -17,8 +17,8 @@ use crate::error::Result;
 use crate::kinetic::Engine;
 use crate::kinetic::options::Options;
 use crate::platform::jobs::{JOB, Threads};
-use crate::platform::memory::Buffer;
 use crate::rule::glyph::{Id, Point};
+use crate::support::buffer::Buffer;
 
 /// The working memory of a run.
 pub(crate) struct Solver {
@@ -35,7 +35,7 @@ impl Solver {
         Ok(Self {
             #[cfg(not(target_os = "none"))]
             rounds: rounds::Rounds::new(&options, threads)?,
-            batch: Buffer::new_in(options.heap),
+            batch: Buffer::new_in(options.allocator),
             engine: Engine::new(options)?,
             reused: false,
         })

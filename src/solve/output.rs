@@ -4,9 +4,9 @@ use core::ops::ControlFlow;
 
 use crate::error::{ErrorKind, Result};
 use crate::platform::greater;
-use crate::platform::memory::Buffer;
 use crate::rule::glyph::{Glyph, Id, Point};
 use crate::rule::ids::Node;
+use crate::support::buffer::Buffer;
 
 /// The most merges that the sink gets at once. With many in hand, it can fetch their memory ahead.
 pub(super) const BATCH: usize = if cfg!(target_os = "none") { 16 } else { 512 };
@@ -41,7 +41,7 @@ impl<'a> Output<'a> {
         progress: &'a mut dyn FnMut(f64) -> ControlFlow<()>,
     ) -> Result<Self> {
         batch.clear();
-        batch.hold(BATCH)?;
+        batch.reserve(BATCH)?;
         Ok(Self { points, merges: 0, now: 0.0, batch, sink, progress, handled: 0, next_report: 0 })
     }
 

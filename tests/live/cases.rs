@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use gsq::internals::repair_work;
 use gsq::map::{Camera, ChangeKind, QueryOptions, ScreenBuffer, Tile};
-use gsq::{Bounds, ErrorKind, Input, LiveMap, Map, MapOptions, Point, SizeLaw};
+use gsq::{Bounds, ErrorKind, Input, LiveMap, MapOptions, Point, SizeLaw, View};
 use gsq_testkit::shapes;
 
 use crate::model::Model;
@@ -130,20 +130,19 @@ fn a_transition_pairs_the_markers_of_a_leading_row() {
 }
 
 #[test]
-fn what_needs_the_order_of_merges_says_to_freeze() {
+fn a_frozen_copy_has_the_order_of_merges() {
     let model = three_rows();
-    assert_eq!(model.live.map().filter(&[true; 3]).unwrap_err().kind(), ErrorKind::NotFrozen);
     assert_eq!(model.live.freeze().unwrap().filter(&[true; 3]).unwrap().merges().len(), 2);
 }
 
 /// Each tile that is not empty, and the leading rows of its markers.
-fn tiles(map: &Map, z: u32) -> Vec<(Tile, BTreeSet<u32>)> {
+fn tiles(map: &View, z: u32) -> Vec<(Tile, BTreeSet<u32>)> {
     let rows = |tile| map.tile(tile).unwrap().map(|found| found.cluster.row).collect();
     map.tiles(z, 4096, 64).unwrap().map(|tile| (tile, rows(tile))).collect()
 }
 
 /// The leading rows on a tilted screen, which looks north from longitude and latitude 0.5.
-fn tilted(map: &Map, zoom: f64) -> BTreeSet<u32> {
+fn tilted(map: &View, zoom: f64) -> BTreeSet<u32> {
     let ((x, y), scale) = (gsq::map::project(0.5, 0.5).unwrap(), zoom.min(12.0).exp2());
     let columns = [
         [scale, 0.0, 0.0, 0.0],
@@ -164,7 +163,7 @@ fn clicks_and_views_answer_as_on_a_frozen_map() {
     let mut model = Model::new(MapOptions::new().size(SizeLaw::log(30.0)), &points);
     (0..40).for_each(|row| model.set(row * 7, Point { weight: 2.0, ..points[row as usize % 9] }));
     model.commit();
-    let answers = |map: &Map, query: QueryOptions, zoom: f64| {
+    let answers = |map: &View, query: QueryOptions, zoom: f64| {
         let map = map.view(query).unwrap();
         let mut clusters: Vec<_> = map.clusters(Bounds::new(0.2, 0.1, 0.9, 0.7), zoom).unwrap().collect();
         clusters.sort_by_key(|cluster| cluster.row);

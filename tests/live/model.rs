@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use gsq::internals::check_live;
 use gsq::map::{Change, ChangeKind, ClusterId};
-use gsq::{Bounds, Cluster, Input, LiveMap, Map, MapOptions, Point};
+use gsq::{Bounds, Cluster, Input, LiveMap, Map, MapOptions, Point, View};
 use gsq_testkit::Rng;
 
 /// All that a map says of one cluster.
@@ -156,7 +156,7 @@ fn nameless(mut cluster: Cluster) -> Cluster {
 }
 
 /// The markers of a view, by leading row.
-fn markers(map: &Map, bounds: Bounds, zoom: f64) -> BTreeMap<u32, Cluster> {
+fn markers(map: &View, bounds: Bounds, zoom: f64) -> BTreeMap<u32, Cluster> {
     let mut found = BTreeMap::new();
     for cluster in map.clusters(bounds, zoom).unwrap() {
         assert_eq!(found.insert(cluster.row, nameless(cluster)), None);
@@ -165,7 +165,7 @@ fn markers(map: &Map, bounds: Bounds, zoom: f64) -> BTreeMap<u32, Cluster> {
 }
 
 /// Panics unless the two hierarchies differ in nothing but the ids of merges.
-fn same_clusters(live: &Map, fresh: &Map) -> BTreeMap<ClusterId, Facts> {
+fn same_clusters(live: &View, fresh: &Map) -> BTreeMap<ClusterId, Facts> {
     assert_eq!((live.row_count(), live.kept_count()), (fresh.row_count(), fresh.kept_count()));
     let mut facts = BTreeMap::new();
     let mut pairs: Vec<_> =

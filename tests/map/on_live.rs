@@ -1,7 +1,7 @@
 //! A live map answers the queries as its frozen copy does. Only the merges' ids differ.
 
 use gsq::map::{ScreenBuffer, ScreenCluster};
-use gsq::{Input, LiveMap, Map, QueryOptions};
+use gsq::{Input, LiveMap, QueryOptions, View};
 use gsq_testkit::Rng;
 use gsq_testkit::camera::Pose;
 
@@ -13,7 +13,7 @@ fn without_id(ScreenCluster { mut cluster, x, y, .. }: ScreenCluster) -> impl Pa
 }
 
 /// All that the queries say round a row.
-fn answers(map: &Map, row: u32, zoom: f64, pitch: f64) -> impl PartialEq + std::fmt::Debug + use<> {
+fn answers(map: &View, row: u32, zoom: f64, pitch: f64) -> impl PartialEq + std::fmt::Debug + use<> {
     let (cluster, mut outline, mut buffer) =
         (map.cluster_of(row, zoom).unwrap(), Vec::new(), ScreenBuffer::new());
     map.outline(cluster.id, &mut outline).unwrap();

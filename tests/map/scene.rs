@@ -1,7 +1,7 @@
 //! Seeded inputs, and the plain list of events that a map of them must agree with.
 
 use gsq::map::{project, zoom_to_time};
-use gsq::{Bounds, Cluster, Engine, Input, Map, MapOptions, Options, Point, Shape, SizeLaw};
+use gsq::{Bounds, Cluster, Engine, Input, Map, MapOptions, Options, Point, Shape, SizeLaw, View};
 use gsq_testkit::{Rng, laws, shapes};
 
 #[derive(Clone)]
@@ -120,7 +120,7 @@ impl Node {
     }
 }
 
-pub fn time(map: &Map, zoom: f64) -> f64 {
+pub fn time(map: &View, zoom: f64) -> f64 {
     if map.settings().planar { zoom } else { zoom_to_time(zoom, map.settings().tile_size) }
 }
 
@@ -136,7 +136,7 @@ pub fn random_zoom(map: &Map, rng: &mut Rng) -> f64 {
     }
 }
 
-pub fn all(map: &Map, zoom: f64) -> Vec<Cluster> {
+pub fn all(map: &View, zoom: f64) -> Vec<Cluster> {
     let mut clusters: Vec<_> = map.clusters(Bounds::ALL, zoom).unwrap().collect();
     clusters.sort_by_key(|cluster| cluster.id);
     clusters

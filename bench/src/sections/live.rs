@@ -91,7 +91,7 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
         let [created, built] =
             race(settings.rounds, [&mut || timed(|| create(points)), &mut || timed(build)])?;
         let (frozen, views) = (fleet.live.freeze()?, viewports::views(points));
-        let time_views = |map: &Map| {
+        let time_views = |map: &gsq::View| {
             viewports::time_each(&views, |&([west, south, east, north], zoom)| {
                 let found = map.clusters(Bounds::new(west, south, east, north), zoom.into());
                 found.expect("a valid view").collect::<Vec<_>>()

@@ -3,10 +3,10 @@
 use core::alloc::{GlobalAlloc, Layout};
 
 /// Refuses everything. A handle brings its own allocator.
-pub(super) struct Heap;
+pub(super) struct Allocator;
 
 // SAFETY: it gives out no memory.
-unsafe impl GlobalAlloc for Heap {
+unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, _: Layout) -> *mut u8 {
         core::ptr::null_mut()
     }

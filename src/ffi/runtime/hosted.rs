@@ -23,7 +23,7 @@ const MALLOC_ALIGNMENT: usize = 8;
 ///
 /// A block with a greater alignment starts a little way into a larger one, and the byte before it says how far.
 /// Unlike the platforms' aligned blocks, it can then be grown by `realloc`, which need not hold two copies.
-pub(super) struct Heap;
+pub(super) struct Allocator;
 
 /// The bytes that a block needs before its start, at most.
 fn slack(layout: Layout) -> usize {
@@ -55,7 +55,7 @@ unsafe fn lead_of(block: *mut u8, layout: Layout) -> usize {
 }
 
 // SAFETY: each block is aligned as asked, and lies within one from `malloc` that nothing else uses.
-unsafe impl GlobalAlloc for Heap {
+unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         let slack = slack(layout);
         if slack > u8::MAX.into() {

@@ -6,7 +6,7 @@
 mod platform;
 
 #[global_allocator]
-static HEAP: platform::Heap = platform::Heap;
+static HEAP: platform::Allocator = platform::Allocator;
 
 /// Only a bug in the library gets here. The message goes unread, which keeps formatting code out of the build.
 #[panic_handler]

@@ -2,4 +2,4 @@
 
 pub(super) use core::arch::wasm32::unreachable as stop;
 
-pub(super) use dlmalloc::GlobalDlmalloc as Heap;
+pub(super) use dlmalloc::GlobalDlmalloc as Allocator;

@@ -7,7 +7,7 @@ use zerocopy::{FromBytes, IntoBytes};
 use super::slots::Handle;
 use crate::error::Result;
 use crate::platform::lanes::prefetch;
-use crate::platform::memory::{Buffer, Heap};
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// The entries of a chunk.
 pub(super) const CHUNK: usize = 16;
@@ -49,8 +49,9 @@ fn chunks_for(entries: usize) -> usize {
 }
 
 impl Buckets {
-    pub fn new(heap: Heap) -> Self {
-        let (pool, links, ends) = (Buffer::new_in(heap), Buffer::new_in(heap), Buffer::new_in(heap));
+    pub fn new(allocator: DynAllocator) -> Self {
+        let (pool, links, ends) =
+            (Buffer::new_in(allocator), Buffer::new_in(allocator), Buffer::new_in(allocator));
         Self { pool, links, free: NO_CHUNK, ends, opened: 0, low: 0, shift: 0, len: 0 }
     }
 
@@ -59,10 +60,10 @@ impl Buckets {
             + 4 * buckets_for(entries) as u64
     }
 
-    pub fn hold(&mut self, entries: usize) -> Result<()> {
-        self.pool.hold(chunks_for(entries) * CHUNK)?;
-        self.links.hold(chunks_for(entries))?;
-        self.ends.hold(buckets_for(entries))
+    pub fn reserve(&mut self, entries: usize) -> Result<()> {
+        self.pool.reserve(chunks_for(entries) * CHUNK)?;
+        self.links.reserve(chunks_for(entries))?;
+        self.ends.reserve(buckets_for(entries))
     }
 
     /// Lends the pool out as two words for each of `slots`. The buckets must be reset before their next use.

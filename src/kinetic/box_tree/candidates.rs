@@ -10,8 +10,8 @@ use super::searcher::{NEVER, ScanList};
 use super::slots::{Handle, Item, LEAF, Slot, Slots};
 use super::store::Store;
 use crate::error::Result;
-use crate::platform::memory::Heap;
 use crate::rule::space::Space;
+use crate::support::buffer::DynAllocator;
 
 /// A search collects from half this many candidates to all of them.
 const COLLECTED: usize = 6 * LEAF;
@@ -57,8 +57,8 @@ fn is_among(glyph: Option<Handle>, pair: [Handle; 2]) -> bool {
 }
 
 impl CandidateCache {
-    pub fn new(heap: Heap) -> Self {
-        let (origin, candidates) = (Item::default(), Slots::new(heap));
+    pub fn new(allocator: DynAllocator) -> Self {
+        let (origin, candidates) = (Item::default(), Slots::new(allocator));
         Self { owner: None, origin, beyond: 0.0, candidates, last: None, hits: 0, streak: Streak::NONE }
     }
 
@@ -66,8 +66,8 @@ impl CandidateCache {
         Slots::bytes(room_for(live))
     }
 
-    pub fn hold(&mut self, live: usize) -> Result<()> {
-        self.candidates.leaves.hold(room_for(live) / LEAF)
+    pub fn reserve(&mut self, live: usize) -> Result<()> {
+        self.candidates.leaves.reserve(room_for(live) / LEAF)
     }
 
     pub fn clear(&mut self) {

@@ -6,8 +6,8 @@
 use super::slots::{Handle, Slot};
 use crate::error::Result;
 use crate::platform::lanes::prefetch;
-use crate::platform::memory::{Buffer, Heap};
 use crate::rule::glyph::Id;
+use crate::support::buffer::{Buffer, DynAllocator};
 
 pub(super) struct Handles {
     slots: Buffer<Slot>,
@@ -20,8 +20,9 @@ pub(super) struct Handles {
 }
 
 impl Handles {
-    pub fn new(heap: Heap) -> Self {
-        let (slots, alive, old_ids) = (Buffer::new_in(heap), Buffer::new_in(heap), Buffer::new_in(heap));
+    pub fn new(allocator: DynAllocator) -> Self {
+        let (slots, alive, old_ids) =
+            (Buffer::new_in(allocator), Buffer::new_in(allocator), Buffer::new_in(allocator));
         Self { slots, alive, old_ids, offset: 0 }
     }
 
@@ -29,9 +30,9 @@ impl Handles {
         4 * handles as u64 + 8 * handles.div_ceil(64) as u64
     }
 
-    pub fn hold(&mut self, handles: usize) -> Result<()> {
-        self.slots.hold(handles)?;
-        self.alive.hold(handles.div_ceil(64))
+    pub fn reserve(&mut self, handles: usize) -> Result<()> {
+        self.slots.reserve(handles)?;
+        self.alive.reserve(handles.div_ceil(64))
     }
 
     pub fn clear(&mut self) {

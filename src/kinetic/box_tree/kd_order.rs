@@ -9,7 +9,7 @@ use core::ops::Range;
 use super::slots::{COLUMNS, LEAF, Leaf, Slot, Slots};
 use crate::error::Result;
 use crate::kinetic::index::Tick;
-use crate::platform::grid::{Extent, Position, item};
+use crate::support::grid::{Extent, Position, item};
 
 /// A cell is cut into at most `2^MAX_CUTS` slabs at once.
 const MAX_CUTS: u32 = 3;

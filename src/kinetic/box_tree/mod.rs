@@ -49,10 +49,10 @@ pub(super) struct BoxTree {
 impl BoxTree {
     // Inlined, its parts would be copied on a stack that a microcontroller cannot spare.
     #[inline(never)]
-    pub fn new(Options { heap, law, vector_path, .. }: &Options, space: Space) -> Self {
+    pub fn new(Options { allocator, law, vector_path, .. }: &Options, space: Space) -> Self {
         let equal_squares = law.is_constant() && space.shape == Shape::Square;
-        let tree = Tree::new(*heap, Unit::new(*vector_path), space, equal_squares);
-        Self { store: Store::new(*heap, tree), scheduler: Scheduler::new(*heap) }
+        let tree = Tree::new(*allocator, Unit::new(*vector_path), space, equal_squares);
+        Self { store: Store::new(*allocator, tree), scheduler: Scheduler::new(*allocator) }
     }
 
     /// The most bytes that `reserve` asks for when nothing is held yet.
@@ -72,11 +72,11 @@ impl BoxTree {
         self.scheduler.queue.is_over_budget()
     }
 
-    fn hold(&mut self, live: usize) -> Result<()> {
+    fn reserve(&mut self, live: usize) -> Result<()> {
         if live > self.store.capacity.live {
             // The store goes last, since it records the capacity.
-            self.scheduler.hold(Capacity::new(live))?;
-            self.store.hold(Capacity::new(live))?;
+            self.scheduler.reserve(Capacity::new(live))?;
+            self.store.reserve(Capacity::new(live))?;
         }
         Ok(())
     }
@@ -85,11 +85,11 @@ impl BoxTree {
     fn make_room(&mut self, count: usize) -> Result<()> {
         let (live, held) = (self.store.live + count, self.store.capacity.live);
         if live > held {
-            self.hold(live.max((held + held / 2).min(MAX_GLYPHS)))?;
+            self.reserve(live.max((held + held / 2).min(MAX_GLYPHS)))?;
         }
         let (store, queue) = (&mut self.store, &mut self.scheduler.queue);
         if store.handles.len() + count + live > store.capacity.handles {
-            store.handles.old_ids.hold(store.live)?;
+            store.handles.old_ids.reserve(store.live)?;
             queue.running = false;
             let leaves = &mut store.tree.slots.leaves;
             store.handles.renumber(|slot, handle| leaves[slot.leaf()].handle[slot.lane()] = handle);
@@ -113,8 +113,8 @@ impl Index for BoxTree {
     }
 
     fn reserve(&mut self, live: usize) -> Result<()> {
-        self.hold(live)?;
-        self.store.handles.old_ids.hold(live)
+        self.reserve(live)?;
+        self.store.handles.old_ids.reserve(live)
     }
 
     fn insert(&mut self, glyphs: Rows<'_>, _: f64) -> Result<()> {

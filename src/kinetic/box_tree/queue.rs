@@ -22,7 +22,7 @@ use super::store::{SPARE, Store};
 use super::tie_heap::{Ranked, TieHeap};
 use crate::error::Result;
 use crate::kinetic::index::Tick;
-use crate::platform::memory::{Buffer, Heap};
+use crate::support::buffer::{Buffer, DynAllocator};
 
 pub(super) struct Queue {
     pub buckets: Buckets,
@@ -44,8 +44,9 @@ fn due_for(entries: usize) -> usize {
 }
 
 impl Queue {
-    pub fn new(heap: Heap) -> Self {
-        let (buckets, due, ties) = (Buckets::new(heap), Buffer::new_in(heap), TieHeap::new(heap));
+    pub fn new(allocator: DynAllocator) -> Self {
+        let (buckets, due, ties) =
+            (Buckets::new(allocator), Buffer::new_in(allocator), TieHeap::new(allocator));
         Self { buckets, due, ties, running: false, first_late: Handle(0), work: 0, budget: 0 }
     }
 
@@ -53,10 +54,10 @@ impl Queue {
         Buckets::bytes(entries) + (due_for(entries) * size_of::<Entry>()) as u64 + TieHeap::bytes(entries)
     }
 
-    pub fn hold(&mut self, entries: usize) -> Result<()> {
-        self.buckets.hold(entries)?;
-        self.due.hold(due_for(entries))?;
-        self.ties.hold(entries)
+    pub fn reserve(&mut self, entries: usize) -> Result<()> {
+        self.buckets.reserve(entries)?;
+        self.due.reserve(due_for(entries))?;
+        self.ties.reserve(entries)
     }
 
     #[inline]

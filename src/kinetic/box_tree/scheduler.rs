@@ -13,9 +13,9 @@ use super::store::{Capacity, Store};
 use super::tie_heap::Ranked;
 use crate::error::Result;
 use crate::kinetic::index::{Successor, Tick, Wanted};
-use crate::platform::memory::Heap;
 use crate::rule::order;
 use crate::rule::space::Probe;
+use crate::support::buffer::DynAllocator;
 
 pub(super) struct Scheduler {
     pub queue: Queue,
@@ -26,19 +26,19 @@ pub(super) struct Scheduler {
 }
 
 impl Scheduler {
-    pub fn new(heap: Heap) -> Self {
-        let (speculation, cache) = (Speculation::new(heap), CandidateCache::new(heap));
-        Self { queue: Queue::new(heap), taken: heapless::Vec::new(), speculation, cache }
+    pub fn new(allocator: DynAllocator) -> Self {
+        let (speculation, cache) = (Speculation::new(allocator), CandidateCache::new(allocator));
+        Self { queue: Queue::new(allocator), taken: heapless::Vec::new(), speculation, cache }
     }
 
     pub fn bytes(capacity: Capacity) -> u64 {
         Queue::bytes(capacity.entries) + Speculation::bytes() + CandidateCache::bytes(capacity.live)
     }
 
-    pub fn hold(&mut self, capacity: Capacity) -> Result<()> {
-        self.queue.hold(capacity.entries)?;
-        self.speculation.hold()?;
-        self.cache.hold(capacity.live)
+    pub fn reserve(&mut self, capacity: Capacity) -> Result<()> {
+        self.queue.reserve(capacity.entries)?;
+        self.speculation.reserve()?;
+        self.cache.reserve(capacity.live)
     }
 
     /// The next pair, unless it comes after `until` or the budget runs out first.

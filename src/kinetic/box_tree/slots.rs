@@ -5,8 +5,8 @@ use core::ops::Range;
 use zerocopy::{FromBytes, IntoBytes};
 
 use crate::platform::lanes::{WIDTH, prefetch};
-use crate::platform::memory::{Buffer, Heap};
 use crate::rule::glyph::Glyph;
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// The slots of a leaf.
 pub(super) const LEAF: usize = 2 * WIDTH;
@@ -119,8 +119,8 @@ pub(super) struct Slots {
 }
 
 impl Slots {
-    pub fn new(heap: Heap) -> Self {
-        Self { leaves: Buffer::new_in(heap), len: 0 }
+    pub fn new(allocator: DynAllocator) -> Self {
+        Self { leaves: Buffer::new_in(allocator), len: 0 }
     }
 
     pub fn bytes(slots: usize) -> u64 {

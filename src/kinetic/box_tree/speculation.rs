@@ -13,7 +13,7 @@ use super::store::Store;
 use super::tree::Tree;
 use crate::error::Result;
 use crate::kinetic::index::Successor;
-use crate::platform::memory::{Buffer, Heap};
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// Room for the glyphs that are newer than the batch: those expected, and some that no entry told of.
 const NEWER: usize = (BATCH / LEAF + 1) * LEAF;
@@ -29,17 +29,17 @@ pub(super) struct Speculation {
 }
 
 impl Speculation {
-    pub fn new(heap: Heap) -> Self {
-        Self { expected: Buffer::new_in(heap), newer: Slots::new(heap) }
+    pub fn new(allocator: DynAllocator) -> Self {
+        Self { expected: Buffer::new_in(allocator), newer: Slots::new(allocator) }
     }
 
     pub fn bytes() -> u64 {
         (BATCH * size_of::<Expected>()) as u64 + Slots::bytes(NEWER)
     }
 
-    pub fn hold(&mut self) -> Result<()> {
-        self.expected.hold(BATCH)?;
-        self.newer.leaves.hold(NEWER / LEAF)
+    pub fn reserve(&mut self) -> Result<()> {
+        self.expected.reserve(BATCH)?;
+        self.newer.leaves.reserve(NEWER / LEAF)
     }
 
     pub fn clear(&mut self) {

@@ -15,8 +15,8 @@ use super::slots::{Handle, Item, LEAF, Slot};
 use super::tree::Tree;
 use crate::error::Result;
 use crate::kinetic::index::{Pair, Rows, Tick};
-use crate::platform::memory::{Buffer, Heap};
 use crate::rule::glyph::Glyph;
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// Slack in every limit, so that a small tree is not rebuilt at each change.
 pub(super) const SPARE: usize = 2 * LEAF;
@@ -55,8 +55,8 @@ pub(super) struct Store {
 }
 
 impl Store {
-    pub fn new(heap: Heap, tree: Tree) -> Self {
-        let (handles, block_scratch) = (Handles::new(heap), Buffer::new_in(heap));
+    pub fn new(allocator: DynAllocator, tree: Tree) -> Self {
+        let (handles, block_scratch) = (Handles::new(allocator), Buffer::new_in(allocator));
         Self { tree, handles, capacity: Capacity::default(), live: 0, sorted: 0, block_scratch }
     }
 
@@ -64,10 +64,10 @@ impl Store {
         Tree::bytes(capacity.slots) + Handles::bytes(capacity.handles) + 16 * capacity.block as u64
     }
 
-    pub fn hold(&mut self, capacity: Capacity) -> Result<()> {
-        self.tree.hold(capacity.slots)?;
-        self.handles.hold(capacity.handles)?;
-        self.block_scratch.hold(2 * capacity.block)?;
+    pub fn reserve(&mut self, capacity: Capacity) -> Result<()> {
+        self.tree.reserve(capacity.slots)?;
+        self.handles.reserve(capacity.handles)?;
+        self.block_scratch.reserve(2 * capacity.block)?;
         self.capacity = capacity;
         Ok(())
     }

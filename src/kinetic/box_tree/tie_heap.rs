@@ -16,8 +16,8 @@ use super::slots::{Handle, Item};
 use crate::error::Result;
 use crate::kinetic::index::Tick;
 use crate::platform::jobs::JOB;
-use crate::platform::memory::{Buffer, Heap};
 use crate::rule::order;
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// An entry with the start of the rule's order copied in, since its glyphs may die while it waits.
 #[derive(Clone, Copy, Debug)]
@@ -78,16 +78,16 @@ fn room_for(entries: usize) -> usize {
 }
 
 impl TieHeap {
-    pub fn new(heap: Heap) -> Self {
-        Self { entries: Buffer::new_in(heap), sorted_end: 0, heap_start: 0, heap_end: 0 }
+    pub fn new(allocator: DynAllocator) -> Self {
+        Self { entries: Buffer::new_in(allocator), sorted_end: 0, heap_start: 0, heap_end: 0 }
     }
 
     pub fn bytes(entries: usize) -> u64 {
         room_for(entries) as u64 * size_of::<Ranked>() as u64
     }
 
-    pub fn hold(&mut self, entries: usize) -> Result<()> {
-        self.entries.hold(room_for(entries))
+    pub fn reserve(&mut self, entries: usize) -> Result<()> {
+        self.entries.reserve(room_for(entries))
     }
 
     pub fn clear(&mut self) {

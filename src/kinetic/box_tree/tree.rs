@@ -8,8 +8,8 @@ use core::ops::Range;
 use super::slots::{LEAF, Leaf, Slot, Slots};
 use crate::error::Result;
 use crate::platform::lanes::{Kernel, Lanes, Unit, WIDTH, prefetch};
-use crate::platform::memory::{Buffer, Heap};
 use crate::rule::space::Space;
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// Enough for 2^31 slots.
 pub(super) const MAX_LEVELS: usize = 9;
@@ -86,8 +86,8 @@ pub(super) fn load<L: Lanes>(column: &[f64; LEAF], half: usize) -> L {
 }
 
 impl Tree {
-    pub fn new(heap: Heap, unit: Unit, space: Space, equal_squares: bool) -> Self {
-        let (slots, nodes) = (Slots::new(heap), Buffer::new_in(heap));
+    pub fn new(allocator: DynAllocator, unit: Unit, space: Space, equal_squares: bool) -> Self {
+        let (slots, nodes) = (Slots::new(allocator), Buffer::new_in(allocator));
         Self { unit, space, equal_squares, slots, nodes, level_starts: [0; MAX_LEVELS], levels: 0 }
     }
 
@@ -95,11 +95,11 @@ impl Tree {
         Slots::bytes(slots) + level_lengths(slots).sum::<usize>() as u64 * size_of::<Node>() as u64
     }
 
-    pub fn hold(&mut self, slots: usize) -> Result<()> {
+    pub fn reserve(&mut self, slots: usize) -> Result<()> {
         let nodes = level_lengths(slots).sum();
-        self.slots.leaves.hold(slots.div_ceil(LEAF))?;
+        self.slots.leaves.reserve(slots.div_ceil(LEAF))?;
         if nodes > self.nodes.len() {
-            self.nodes.hold(nodes)?;
+            self.nodes.reserve(nodes)?;
             self.nodes.clear();
             self.nodes.resize(nodes, Node::EMPTY);
             let mut start = 0;

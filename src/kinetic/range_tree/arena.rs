@@ -3,7 +3,7 @@
 use core::ops::{Index, IndexMut};
 
 use crate::error::{ErrorKind, Result};
-use crate::platform::memory::{Buffer, Heap};
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// Places take 31 bits, which leaves one to tell a bucket from a node.
 pub(super) const MAX_PLACES: u32 = 1 << 31;
@@ -15,8 +15,8 @@ pub(super) struct Arena<T> {
 }
 
 impl<T> Arena<T> {
-    pub fn new(heap: Heap) -> Self {
-        Self { items: Buffer::new_in(heap), free: Buffer::new_in(heap) }
+    pub fn new(allocator: DynAllocator) -> Self {
+        Self { items: Buffer::new_in(allocator), free: Buffer::new_in(allocator) }
     }
 
     /// Places in use.
@@ -30,7 +30,7 @@ impl<T> Arena<T> {
     }
 
     /// Makes room for `total` places in use.
-    pub fn hold(&mut self, total: usize) -> Result<()> {
+    pub fn reserve(&mut self, total: usize) -> Result<()> {
         if total <= self.items.capacity().min(self.free.capacity()) {
             return Ok(());
         }
@@ -39,8 +39,8 @@ impl<T> Arena<T> {
         }
         // Doubling would waste too much of what is by far the engine's largest block.
         let total = (total + total / 4).min(MAX_PLACES as usize);
-        self.items.hold(total)?;
-        self.free.hold(total)
+        self.items.reserve(total)?;
+        self.free.reserve(total)
     }
 
     pub fn add(&mut self, item: T) -> u32 {

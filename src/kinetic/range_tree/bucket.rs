@@ -4,7 +4,7 @@ use super::order::{Key, Layer};
 use super::table::{NOBODY, Site, Slot, Table};
 use super::tournament::{BLUE, RED, Summary, just_after};
 use crate::platform::lanes::prefetch;
-use crate::platform::memory::Buffer;
+use crate::support::buffer::Buffer;
 
 /// The most glyphs in a bucket, which then takes four cache lines.
 pub(super) const CAPACITY: usize = 53;
@@ -135,7 +135,7 @@ impl Bucket {
             self.closest = [NOBODY; 2];
         }
         if self.summary.winners[colour].contains(&slot) {
-            self.hold_tournaments(table, colour, time);
+            self.reserve_tournaments(table, colour, time);
         }
     }
 
@@ -143,12 +143,12 @@ impl Bucket {
     pub fn replay(&mut self, table: &Table, time: f64) {
         self.summary.overtake = f64::INFINITY;
         if self.layer == Layer::Secondary {
-            [RED, BLUE].into_iter().for_each(|colour| self.hold_tournaments(table, colour, time));
+            [RED, BLUE].into_iter().for_each(|colour| self.reserve_tournaments(table, colour, time));
         }
     }
 
     /// The two tournaments of one colour, in which each glyph in turn plays the winner so far.
-    fn hold_tournaments(&mut self, table: &Table, colour: usize, time: f64) {
+    fn reserve_tournaments(&mut self, table: &Table, colour: usize, time: f64) {
         let mut summary = self.summary;
         let mut winners = [NOBODY; 2];
         if let Some((&first, rest)) = self.members(colour).split_first() {

@@ -6,7 +6,7 @@ use super::order::{Key, Layer};
 use super::table::{Slot, Table};
 use super::tournament::Summary;
 use crate::error::Result;
-use crate::platform::memory::Heap;
+use crate::support::buffer::DynAllocator;
 
 /// A node or a bucket, with all that hangs below it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,11 +94,11 @@ fn leans_inward(inner: u32, outer: u32) -> bool {
 }
 
 impl Forest {
-    pub fn new(heap: Heap) -> Self {
+    pub fn new(allocator: DynAllocator) -> Self {
         Self {
-            table: Table::new(heap),
-            nodes: Arena::new(heap),
-            buckets: Arena::new(heap),
+            table: Table::new(allocator),
+            nodes: Arena::new(allocator),
+            buckets: Arena::new(allocator),
             time: 0.0,
             capacity: CAPACITY,
             #[cfg(feature = "_internals")]
@@ -108,8 +108,8 @@ impl Forest {
 
     /// Makes room for so many nodes and as many buckets, beyond those in use.
     pub fn make_room(&mut self, more: usize) -> Result<()> {
-        self.nodes.hold(self.nodes.len().saturating_add(more))?;
-        self.buckets.hold(self.buckets.len().saturating_add(more))
+        self.nodes.reserve(self.nodes.len().saturating_add(more))?;
+        self.buckets.reserve(self.buckets.len().saturating_add(more))
     }
 
     /// Counts one node or bucket that is made or freed, or that an update or an event passes.

@@ -22,9 +22,9 @@ use core::ops::ControlFlow;
 
 use super::index::{Index, Pair, Rows, Tick, Visitor, Wanted};
 use crate::error::{ErrorKind, Result};
-use crate::platform::memory::{Buffer, Heap};
 use crate::rule::glyph::{Glyph, Id};
 use crate::rule::space::{Probe, Space};
+use crate::support::buffer::{Buffer, DynAllocator};
 
 #[cfg(feature = "_internals")]
 pub use check::RangeTreeCounts;
@@ -51,13 +51,13 @@ pub(super) struct RangeTree {
 impl RangeTree {
     /// `space` has squares on a plane.
     #[inline(never)]
-    pub fn new(heap: Heap, space: Space) -> Self {
+    pub fn new(allocator: DynAllocator, space: Space) -> Self {
         Self {
-            forest: Forest::new(heap),
+            forest: Forest::new(allocator),
             root: None,
             placed: 0,
             credit: 0,
-            scratch: Buffer::new_in(heap),
+            scratch: Buffer::new_in(allocator),
             space,
         }
     }

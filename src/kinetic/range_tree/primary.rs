@@ -8,7 +8,7 @@ use super::secondary::first_half;
 use super::table::Slot;
 use crate::error::Result;
 use crate::kinetic::index::Tick;
-use crate::platform::memory::Buffer;
+use crate::support::buffer::Buffer;
 
 /// What an insertion did to a subtree.
 #[derive(Clone, Copy)]
@@ -33,10 +33,10 @@ impl Forest {
         let leaves = self.buckets_for(live);
         // Each level holds every glyph at most once, and each secondary tree rounds its buckets up.
         let places = leaves.saturating_mul(leaves.next_power_of_two().ilog2() as usize + 2);
-        self.nodes.hold(places)?;
-        self.buckets.hold(places)?;
+        self.nodes.reserve(places)?;
+        self.buckets.reserve(places)?;
         scratch.clear();
-        scratch.hold(3 * live)
+        scratch.reserve(3 * live)
     }
 
     /// Drops every tree and the dead glyphs, and builds perfectly balanced trees over the living.
@@ -109,7 +109,7 @@ impl Forest {
             keys = keys.max(2 * glyphs.min(self.table.len()));
         }
         scratch.clear();
-        scratch.hold(keys)?;
+        scratch.reserve(keys)?;
         self.make_room(places)
     }
 

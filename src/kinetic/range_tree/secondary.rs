@@ -3,7 +3,7 @@
 use super::forest::{Forest, Top, Tree};
 use super::order::{Key, Layer::Secondary};
 use super::route::Stop;
-use crate::platform::memory::Buffer;
+use crate::support::buffer::Buffer;
 
 /// How many of `glyphs`, spread evenly over `buckets`, lie in the first `buckets / 2`.
 pub(super) fn first_half(glyphs: usize, buckets: usize) -> usize {

@@ -3,8 +3,8 @@
 use core::ops::Index;
 
 use crate::error::Result;
-use crate::platform::memory::{Buffer, Heap};
 use crate::rule::glyph::{Glyph, Id};
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// A glyph's place in the table.
 pub(super) type Slot = u32;
@@ -43,8 +43,8 @@ pub(super) struct Table {
 }
 
 impl Table {
-    pub fn new(heap: Heap) -> Self {
-        Self { sites: Buffer::new_in(heap), labels: Buffer::new_in(heap), dead: 0 }
+    pub fn new(allocator: DynAllocator) -> Self {
+        Self { sites: Buffer::new_in(allocator), labels: Buffer::new_in(allocator), dead: 0 }
     }
 
     /// Slots in use, by the living and the dead.

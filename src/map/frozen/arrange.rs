@@ -5,7 +5,7 @@ use core::ops::Range;
 use zerocopy::little_endian::U32;
 
 use super::records::{BLOCK, Block, Extent};
-use super::tables::{AHEAD, Tables, fetch};
+use super::tables::{AHEAD, Tables, prefetch};
 use crate::rule::ids::Node;
 
 /// Readies the tables for [`place_leaves`]: the root's leading leaf comes first.
@@ -23,9 +23,9 @@ pub(super) fn place_leaves(tables: &Tables, merges: Range<usize>, starts: &mut [
     for merge in merges.rev() {
         let (record, children) = (&merged[merge], tables.children[merge]);
         let [soon, later] = [AHEAD / 2, AHEAD].map(|steps| merge.saturating_sub(steps));
-        tables.fetch(tables.children[later].light.get().max(tables.first_merge()));
-        fetch(starts, merged[soon].lead.get().index());
-        fetch(starts, tables.count_and_lead(tables.children[soon].light.get()).1.index());
+        tables.prefetch(tables.children[later].light.get().max(tables.first_merge()));
+        prefetch(starts, merged[soon].lead.get().index());
+        prefetch(starts, tables.count_and_lead(tables.children[soon].light.get()).1.index());
         let (light_count, light_lead) = tables.count_and_lead(children.light.get());
         let start = starts[record.lead.get().index()].get() + record.row_or_count.get() - light_count;
         starts[light_lead.index()] = start.into();
@@ -40,8 +40,8 @@ pub(super) fn list_rows(tables: &Tables, leaves: Range<usize>, order: &mut [U32]
     for leaf in leaves {
         let (start, record) = (tables.starts[leaf], &tables.records[leaf]);
         let later = tables.starts.get(leaf + AHEAD).map_or(0, |start| start.get() as usize);
-        fetch(order, later);
-        fetch(blocks, first_block + later / BLOCK);
+        prefetch(order, later);
+        prefetch(blocks, first_block + later / BLOCK);
         order[start.get() as usize] = record.row_or_count;
         let block = &mut blocks[first_block + start.get() as usize / BLOCK];
         *block = Block::new(block.extent().union(Extent::of(record.point())), block.latest_join());

@@ -10,17 +10,17 @@ use super::derive::derive;
 use super::format;
 use super::progress::{Progress, Report, share};
 use super::records::{Children, Link, Record};
-use super::rows::Rows;
 use super::storage::{Frozen, Memory};
-use super::tables::{AHEAD, Layout, TablesMut, fetch};
+use super::tables::{AHEAD, Layout, TablesMut, prefetch};
 use crate::error::{ErrorKind, Result};
 use crate::map::options::{MapOptions, Settings};
+use crate::map::rows::Rows;
 use crate::platform::jobs::JOB;
-use crate::platform::memory::Buffer;
 use crate::rule::glyph::MAX_GLYPHS;
 use crate::rule::ids::Node;
 use crate::rule::space::Space;
 use crate::solve::{Merge, Solver};
+use crate::support::buffer::Buffer;
 
 /// A built map starts on a cache line, so that no record lies across two.
 const LINE: usize = 64;
@@ -39,7 +39,7 @@ impl Builder {
         options.settings = options.settings.checked()?;
         let space = options.for_engine().checked_space()?;
         let solver = Solver::new(options.for_engine(), options.threads)?;
-        Ok(Self { space, solver, spare: Buffer::new_in(options.heap), options })
+        Ok(Self { space, solver, spare: Buffer::new_in(options.allocator), options })
     }
 
     pub fn options(&self) -> &MapOptions {
@@ -77,7 +77,7 @@ impl Builder {
         merge(&mut self.solver, &self.options.settings, &mut tables, progress)?;
         derive(&layout, tables, &self.options, progress)?;
         progress.reach(1.0)?;
-        let buffer = core::mem::replace(&mut self.spare, Buffer::new_in(self.options.heap));
+        let buffer = core::mem::replace(&mut self.spare, Buffer::new_in(self.options.allocator));
         Ok(Frozen { layout, memory: Memory::Owned { buffer, start } })
     }
 
@@ -89,7 +89,7 @@ impl Builder {
     /// Keeps a map's memory for the next build, unless it came from another allocator.
     pub fn recycle(&mut self, old: Frozen) {
         if let Memory::Owned { buffer, .. } = old.memory
-            && core::ptr::addr_eq(buffer.heap(), self.options.heap)
+            && core::ptr::addr_eq(buffer.allocator(), self.options.allocator)
         {
             self.spare = buffer;
         }
@@ -100,8 +100,8 @@ impl Builder {
     fn make_room(&mut self, kept: usize, progress: &mut Progress) -> Result<usize> {
         let bytes = Self::map_bytes(kept)?;
         if self.spare.capacity() < bytes {
-            self.spare = Buffer::new_in(self.options.heap);
-            self.spare.hold(bytes)?;
+            self.spare = Buffer::new_in(self.options.allocator);
+            self.spare.reserve(bytes)?;
         }
         let (spare, threads) = (&mut self.spare, self.options.threads);
         progress.pass(share::ALLOCATE, bytes.div_ceil(LINE), &mut |lines| {
@@ -167,8 +167,8 @@ fn merge(
         for (at, &Merge { time, heavy, light, merged: point }) in merges.iter().enumerate() {
             if let Some(later) = merges.get(at + AHEAD) {
                 for child in [later.heavy.0, later.light.0] {
-                    fetch(merged, child.saturating_sub(kept) as usize);
-                    fetch(parents, child as usize);
+                    prefetch(merged, child.saturating_sub(kept) as usize);
+                    prefetch(parents, child as usize);
                 }
             }
             // Leaves and merges come in no pattern, so a leaf reads a record too, and then ignores it.
@@ -190,7 +190,7 @@ fn merge(
         // In the loop above, each of these cache misses would wait for the one that finds its leaf.
         let made = &merged[index - merges.len()..index];
         for (at, merge) in made.iter().enumerate() {
-            fetch(chains, made.get(at + AHEAD).map_or(0, |later| later.lead.get().index()));
+            prefetch(chains, made.get(at + AHEAD).map_or(0, |later| later.lead.get().index()));
             chains[merge.lead.get().index()] += 1;
         }
     };

@@ -2,8 +2,8 @@
 
 use super::progress::Progress;
 use crate::error::Result;
-use crate::platform::grid::{Extent, Position};
 use crate::platform::jobs::{JOB, Threads};
+use crate::support::grid::{Extent, Position};
 
 /// Points that share a cell of the curve are sorted again on a finer grid once there are more than this.
 const CROWDED: usize = 8;
@@ -213,7 +213,7 @@ static STEPS: [u16; 1024] = {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::platform::grid::item;
+    use crate::support::grid::item;
 
     #[test]
     fn a_grid_is_walked_from_neighbour_to_neighbour_beside_a_far_outlier() {

@@ -12,7 +12,6 @@ pub(crate) mod index;
 mod levels;
 pub(crate) mod progress;
 pub(crate) mod records;
-pub(crate) mod rows;
 pub(crate) mod runs;
 pub(crate) mod storage;
 pub(crate) mod tables;

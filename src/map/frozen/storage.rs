@@ -4,7 +4,7 @@ use super::format::{self, CHECKSUM_BYTES, checksum};
 use super::tables::{Layout, Tables};
 use crate::error::{ErrorKind, Result};
 use crate::map::options::Settings;
-use crate::platform::memory::Buffer;
+use crate::support::buffer::Buffer;
 
 /// A header and its tables.
 pub(crate) struct Frozen<'a> {
@@ -26,10 +26,6 @@ impl<'a> Frozen<'a> {
             return Err(ErrorKind::Damaged.into());
         }
         Ok((Self { layout, memory: Memory::Borrowed(body) }, settings))
-    }
-
-    pub fn kept_count(&self) -> usize {
-        self.layout.kept as usize
     }
 
     #[inline]

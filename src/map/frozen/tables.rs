@@ -23,13 +23,13 @@ pub(crate) const AHEAD: usize = 24;
 
 /// Asks for an item that will be needed soon. The index may be out of range.
 #[inline]
-pub(crate) fn fetch<T>(table: &[T], index: usize) {
+pub(crate) fn prefetch<T>(table: &[T], index: usize) {
     prefetch_at(table.as_ptr().wrapping_add(index));
 }
 
-/// [`fetch`] for an item of several cache lines.
+/// [`prefetch`] for an item of several cache lines.
 #[inline]
-pub(crate) fn fetch_whole<T>(table: &[T], index: usize) {
+pub(crate) fn prefetch_whole<T>(table: &[T], index: usize) {
     let start = table.as_ptr().wrapping_add(index);
     (0..size_of::<T>()).step_by(64).for_each(|offset| prefetch_at(start.wrapping_byte_add(offset)));
 }
@@ -204,18 +204,18 @@ impl Tables<'_> {
 
     /// Asks for a record that will be needed soon.
     #[inline]
-    pub fn fetch(&self, node: Node) {
-        fetch(self.records, node.index());
+    pub fn prefetch(&self, node: Node) {
+        prefetch(self.records, node.index());
     }
 
     /// Asks for all that a walk through the tree reads of a node.
     #[inline]
-    pub fn fetch_family(&self, node: Node) {
-        self.fetch(node);
-        fetch(self.parents, node.index());
+    pub fn prefetch_family(&self, node: Node) {
+        self.prefetch(node);
+        prefetch(self.parents, node.index());
         if node >= self.first_merge() {
-            fetch(self.times, self.merge(node));
-            fetch(self.children, self.merge(node));
+            prefetch(self.times, self.merge(node));
+            prefetch(self.children, self.merge(node));
         }
     }
 

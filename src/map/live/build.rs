@@ -7,17 +7,17 @@ use super::edits::Value;
 use super::index::Index;
 use super::key::Keys;
 use super::nodes::Nodes;
-use super::pool::Pool;
 use super::records::{FIRST_MERGE, Record, Records, State};
 use super::rows::Leaves;
 use crate::error::{ErrorKind, Result};
 use crate::map::options::MapOptions;
 use crate::platform::greater;
 use crate::platform::lanes::prefetch_at;
-use crate::platform::memory::{Buffer, Heap};
 use crate::rule::glyph::Point;
 use crate::rule::ids::{Node, Row};
 use crate::solve::{Merge, Solver};
+use crate::support::arena::Arena;
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// The share of a build that is done when the solver is.
 const SOLVED: f64 = 0.5;
@@ -33,19 +33,20 @@ pub(crate) struct Table {
 
 impl Table {
     /// With room for so many shown rows.
-    pub fn new(heap: Heap, shown: usize, row_count: usize) -> Result<Self> {
-        let mut table = Self { shown: Buffer::new_in(heap), hidden: Buffer::new_in(heap), row_count };
-        table.shown.hold(shown).map(|()| table)
+    pub fn new(allocator: DynAllocator, shown: usize, row_count: usize) -> Result<Self> {
+        let mut table =
+            Self { shown: Buffer::new_in(allocator), hidden: Buffer::new_in(allocator), row_count };
+        table.shown.reserve(shown).map(|()| table)
     }
 
     /// From rows in any order, of which at most `shown` are shown.
     pub fn of(
-        heap: Heap,
+        allocator: DynAllocator,
         shown: usize,
         row_count: usize,
         rows: impl Iterator<Item = (Row, Value)>,
     ) -> Result<Self> {
-        let mut table = Self::new(heap, shown, row_count)?;
+        let mut table = Self::new(allocator, shown, row_count)?;
         for (row, Value { point, hidden }) in rows {
             let list = if hidden { &mut table.hidden } else { &mut table.shown };
             list.make_room(1)?;
@@ -69,7 +70,7 @@ pub(crate) fn build(
         Ok(()) => ControlFlow::Continue(()),
         Err(_) => ControlFlow::Break(()),
     })?;
-    let order = depth_first(options.heap, table.shown.len(), &merges)?;
+    let order = depth_first(options.allocator, table.shown.len(), &merges)?;
     let mut nodes = empty(options, table, &merges)?;
     for (done, &node) in order.iter().enumerate() {
         if let Some(later) = order.get(done + AHEAD) {
@@ -98,8 +99,8 @@ fn solve(
     rows: &[(Row, Point)],
     progress: &mut dyn FnMut(f64) -> ControlFlow<()>,
 ) -> Result<Buffer<Merge>> {
-    let mut merges = Buffer::new_in(options.heap);
-    merges.hold(rows.len().saturating_sub(1))?;
+    let mut merges = Buffer::new_in(options.allocator);
+    merges.reserve(rows.len().saturating_sub(1))?;
     let point = |leaf: usize| options.settings.stretched(rows[leaf].1);
     let mut sink = |some: &[Merge]| merges.extend(some.iter().copied());
     Solver::new(options.for_engine(), options.threads)?.run(rows.len(), &point, &mut sink, progress)?;
@@ -108,11 +109,11 @@ fn solve(
 
 /// The solver's nodes, each after all of its heavier child's and then all of its lighter child's. In this order,
 /// nodes that are close in the plane are mostly close in memory and in the index.
-fn depth_first(heap: Heap, leaves: usize, merges: &[Merge]) -> Result<Buffer<Node>> {
+fn depth_first(allocator: DynAllocator, leaves: usize, merges: &[Merge]) -> Result<Buffer<Node>> {
     let total = leaves + merges.len();
-    let (mut places, mut order) = (Buffer::<u32>::new_in(heap), Buffer::new_in(heap));
-    places.hold(total)?;
-    order.hold(total)?;
+    let (mut places, mut order) = (Buffer::<u32>::new_in(allocator), Buffer::new_in(allocator));
+    places.reserve(total)?;
+    order.reserve(total)?;
     // First each node gets the number of nodes in its subtree. Then, from the root down, its place.
     places.resize(leaves, 1);
     for merge in merges {
@@ -132,7 +133,7 @@ fn depth_first(heap: Heap, leaves: usize, merges: &[Merge]) -> Result<Buffer<Nod
 
 /// Storage with room for these rows and merges, and for the first edits.
 fn empty(options: &MapOptions, table: &Table, merges: &[Merge]) -> Result<Nodes> {
-    let (heap, settings) = (options.heap, &options.settings);
+    let (allocator, settings) = (options.allocator, &options.settings);
     let rows = table.shown.len() + table.hidden.len();
     let magnitude = match settings.planar {
         true => {
@@ -143,14 +144,14 @@ fn empty(options: &MapOptions, table: &Table, merges: &[Merge]) -> Result<Nodes>
     let entries = 2 * (merges.len() - merges.partition_point(|merge| merge.time == 0.0));
     let space = options.for_engine().checked_space()?;
     let mut nodes = Nodes {
-        records: Records::new(heap, settings, space),
-        index: Index::new(heap, magnitude * greater(1.0, 1.0 / settings.aspect), entries)?,
-        leaves: Leaves::new(heap, rows, table.row_count)?,
-        merges: Pool::new_in(heap),
+        records: Records::new(allocator, settings, space),
+        index: Index::new(allocator, magnitude * greater(1.0, 1.0 / settings.aspect), entries)?,
+        leaves: Leaves::new(allocator, rows, table.row_count)?,
+        merges: Arena::new_in(allocator),
         root: None,
         row_count: table.row_count,
     };
-    nodes.records.pool.make_room(rows + merges.len() + rows / 32)?;
+    nodes.records.arena.make_room(rows + merges.len() + rows / 32)?;
     nodes.merges.make_room(merges.len() + rows / 32)?;
     for _ in merges {
         nodes.merges.add(0);
@@ -159,14 +160,14 @@ fn empty(options: &MapOptions, table: &Table, merges: &[Merge]) -> Result<Nodes>
 }
 
 fn add_leaf(nodes: &mut Nodes, (row, point): (Row, Point), state: State) {
-    let leaf = Node(nodes.records.pool.add(Record::leaf(row, point, state)));
+    let leaf = Node(nodes.records.arena.add(Record::leaf(row, point, state)));
     nodes.leaves.put(row, Some(leaf));
 }
 
 /// Adds the merge of the last two subtrees.
 fn add_merge(nodes: &mut Nodes, rank: u32, merge: &Merge) -> Result<()> {
     let records = &mut nodes.records;
-    let light = Node(records.pool.places().len() as u32 - 1);
+    let light = Node(records.arena.places().len() as u32 - 1);
     let children = [Node(light.0 - (2 * records[light].count - 1)), light];
     let mut prefix = Node::NONE;
     // Ids follow the rule's order, so they tell which child is born later without a comparison of keys.

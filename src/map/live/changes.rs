@@ -9,9 +9,9 @@ use crate::error::Result;
 use crate::map::projection::zoom_beside;
 use crate::map::storage::Found;
 use crate::map::{Bounds, Cluster, ClusterId};
-use crate::platform::memory::Buffer;
 use crate::rule::glyph::Point;
 use crate::rule::ids::Node;
+use crate::support::buffer::Buffer;
 
 /// What a commit did to a cluster.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -90,7 +90,7 @@ impl LiveMap {
     /// is listed if the square of either side meets `bounds`, so a marker can be animated in and out.
     ///
     /// # Errors
-    /// As [`Map::clusters`](crate::Map::clusters), or if memory runs out.
+    /// As [`Map::clusters`](crate::View::clusters), or if memory runs out.
     pub fn transitions(
         &self,
         bounds: Bounds,
@@ -104,7 +104,7 @@ impl LiveMap {
         let meets = |Cluster { x, y, weight, size, .. }| {
             map.meets(&window, Point { x, y, weight }, size, moment.time)
         };
-        let mut pairs = Buffer::new_in(map.options.heap);
+        let mut pairs = Buffer::new_in(map.options.allocator);
         for same_row in halves.chunk_by(|a, b| row(a) == row(b)) {
             let before = same_row.iter().find_map(|half| half.before);
             let after = same_row.iter().find_map(|half| half.after);
@@ -117,7 +117,7 @@ impl LiveMap {
 
     /// The markers that are shown only before the commit, or only after it, each as one side of a transition.
     fn changed_markers(&self, merged: f64) -> Result<Buffer<Transition>> {
-        let (log, mut halves) = (&self.committer.log, Buffer::new_in(self.map().options.heap));
+        let (log, mut halves) = (&self.committer.log, Buffer::new_in(self.map().options.allocator));
         let gone = log.gone.iter().map(|gone| (Some(gone.was), None));
         let came = log.came.iter().map(|&node| (None, Some(self.snapshot(node))));
         let retimed = log.retimed.iter().map(|&Retimed { node, old_end }| {

@@ -8,23 +8,23 @@ use super::index::{Index, TOP};
 use super::key::Keys;
 use super::map::LiveMap;
 use super::nodes::Nodes;
-use super::pool::NONE;
 use super::records::{Records, State};
 use crate::kinetic::options::EngineKind;
 use crate::map::hierarchy::Hierarchy;
 use crate::rule::ids::Node;
+use crate::support::arena::NONE;
 
 impl LiveMap {
     /// Panics unless every invariant holds, and no place in a pool is lost.
     pub(crate) fn check(&self) {
         let nodes = self.nodes();
-        let places = nodes.records.pool.places();
+        let places = nodes.records.arena.places();
         let in_use = || (0..).map(Node).zip(places).filter(|(_, record)| record.state != State::Dead);
         in_use().for_each(|(node, _)| check_node(nodes, node));
         let (shown, rows) = (nodes.kept_count(), nodes.leaves.iter().count());
         assert_eq!(in_use().filter(|(_, record)| record.state == State::Hidden).count(), rows - shown);
         assert_eq!(in_use().count(), rows + shown.saturating_sub(1));
-        assert_eq!(in_use().count() + nodes.records.pool.free_count(), places.len());
+        assert_eq!(in_use().count() + nodes.records.arena.free_count(), places.len());
         assert_eq!(shown.saturating_sub(1) + nodes.merges.free_count(), nodes.merges.places().len());
 
         let Index { quads, blocks, .. } = &nodes.index;

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::kinetic::options::EngineKind;
 use crate::map::hierarchy::Hierarchy;
 use crate::map::options::MapOptions;
-use crate::platform::memory::{Buffer, Heap};
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// The work that a repair may do for each row of the map. It takes under half as long as a build, and a rebuild up
 /// to half as long again as one, so no commit costs more than two.
@@ -36,8 +36,9 @@ pub(crate) struct Committer {
 }
 
 impl Committer {
-    pub fn new_in(heap: Heap) -> Self {
-        let (log, list, scratch) = (Log::new_in(heap), Buffer::new_in(heap), Scratch::new_in(heap));
+    pub fn new_in(allocator: DynAllocator) -> Self {
+        let (log, list, scratch) =
+            (Log::new_in(allocator), Buffer::new_in(allocator), Scratch::new_in(allocator));
         Self { log, list, scratch, budget: None, work: None }
     }
 
@@ -61,7 +62,7 @@ impl Committer {
 
     /// Repairs and returns the work done, unless a rebuild is needed or better.
     fn try_repair(&mut self, nodes: &mut Nodes, edits: &Edits) -> Result<Option<u64>> {
-        let (settings, pool) = (&nodes.records.settings, &nodes.records.pool);
+        let (settings, pool) = (&nodes.records.settings, &nodes.records.arena);
         let per_row = if settings.size.is_uncapped() { WORK_PER_ROW_UNCAPPED } else { WORK_PER_ROW };
         let budget = self.budget.unwrap_or(LEAST_BUDGET + per_row * nodes.kept_count() as u64);
         // The other engines settle ties in their own ways, which only they can follow.

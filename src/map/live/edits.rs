@@ -4,9 +4,9 @@ use super::nodes::Nodes;
 use super::records::{Record, State};
 use super::rows::ByRow;
 use crate::error::Result;
-use crate::platform::memory::{Buffer, Heap};
 use crate::rule::glyph::Point;
 use crate::rule::ids::{Node, Row};
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// Between commits, lists keep their memory if it is for no more items than this.
 pub(crate) const KEPT: usize = 4096;
@@ -37,8 +37,8 @@ pub(crate) type Edit = (Row, Option<Value>);
 pub(crate) struct Edits(ByRow<Option<Value>>);
 
 impl Edits {
-    pub fn new_in(heap: Heap) -> Self {
-        Self(ByRow::new_in(heap))
+    pub fn new_in(allocator: DynAllocator) -> Self {
+        Self(ByRow::new_in(allocator))
     }
 
     pub fn len(&self) -> usize {
@@ -90,7 +90,7 @@ fn committed(nodes: &Nodes, row: Row) -> Option<Value> {
 pub(crate) fn reset<T>(list: &mut Buffer<T>) {
     list.clear();
     if list.capacity() > KEPT {
-        *list = Buffer::new_in(list.heap());
+        *list = Buffer::new_in(list.allocator());
     }
 }
 

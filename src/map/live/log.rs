@@ -4,8 +4,8 @@ use super::edits::{append, reset};
 use super::records::{Record, Records};
 use crate::error::Result;
 use crate::map::hierarchy::Marker;
-use crate::platform::memory::{Buffer, Heap};
 use crate::rule::ids::Node;
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// How many nodes ahead their records are asked for.
 const AHEAD: usize = 8;
@@ -63,8 +63,12 @@ pub(crate) struct Log {
 }
 
 impl Log {
-    pub fn new_in(heap: Heap) -> Self {
-        Self { gone: Buffer::new_in(heap), retimed: Buffer::new_in(heap), came: Buffer::new_in(heap) }
+    pub fn new_in(allocator: DynAllocator) -> Self {
+        Self {
+            gone: Buffer::new_in(allocator),
+            retimed: Buffer::new_in(allocator),
+            came: Buffer::new_in(allocator),
+        }
     }
 
     pub fn clear(&mut self) {

@@ -11,13 +11,13 @@ use super::edits::{Edits, Value, append};
 use super::nodes::Nodes;
 use super::records::FIRST_MERGE;
 use crate::error::{Error, ErrorKind, Result};
-use crate::map::frozen::rows::in_world;
 use crate::map::hierarchy::Hierarchy;
+use crate::map::rows::in_world;
 use crate::map::storage::Storage;
-use crate::map::{ClusterId, Input, Map, MapOptions};
-use crate::platform::memory::Buffer;
+use crate::map::{ClusterId, Input, Map, MapOptions, View};
 use crate::rule::glyph::{MAX_GLYPHS, Point};
 use crate::rule::ids::Row;
+use crate::support::buffer::Buffer;
 
 /// A map whose rows can be added, moved, reweighed, hidden and removed.
 ///
@@ -40,7 +40,7 @@ use crate::rule::ids::Row;
 /// # Ok::<(), gsq::Error>(())
 /// ```
 pub struct LiveMap {
-    pub(crate) map: Map<'static>,
+    pub(crate) map: View<'static>,
     edits: Edits,
     /// With the edits that wait.
     row_count: usize,
@@ -77,24 +77,28 @@ impl LiveMap {
         report: &mut dyn FnMut(f64) -> ControlFlow<()>,
     ) -> Result<Self> {
         options.settings = options.settings.checked()?;
-        let (space, heap) = (options.for_engine().checked_space()?, options.heap);
-        let rows = input.rows()?;
+        let (space, allocator) = (options.for_engine().checked_space()?, options.allocator);
+        let rows = &input.rows;
         rows.check(&options.settings)?;
-        let mut table = Table::new(heap, rows.count_kept(0..rows.entries()), rows.count)?;
+        let mut table = Table::new(allocator, rows.count_kept(0..rows.entries()), rows.count)?;
         // A mask that gives other answers the second time must not overfill the table.
         let mut outcome = Ok(());
         rows.read(&options.settings, space, &mut |row, point| {
             outcome = outcome.and_then(|()| append(&mut table.shown, (row, point)));
         })?;
         outcome?;
-        let nodes =
-            Box::try_new_in(build(&options, &table, report)?, heap).map_err(|_| ErrorKind::OutOfMemory)?;
-        let (edits, committer) = (Edits::new_in(heap), Committer::new_in(heap));
-        Ok(Self { map: Map::new(options, Storage::Live(nodes)), edits, row_count: rows.count, committer })
+        let nodes = Box::try_new_in(build(&options, &table, report)?, allocator)
+            .map_err(|_| ErrorKind::OutOfMemory)?;
+        let (edits, committer) = (Edits::new_in(allocator), Committer::new_in(allocator));
+        Ok(Self { map: View::new(options, Storage::Live(nodes)), edits, row_count: rows.count, committer })
     }
 
-    /// The clusters of the last commit. Calls that need the merges in order fail with [`ErrorKind::NotFrozen`].
-    pub fn map(&self) -> &Map<'static> {
+    /// The clusters of the last commit. What needs the merges in order needs a [frozen](Self::freeze) copy:
+    ///
+    /// ```compile_fail,E0599
+    /// gsq::LiveMap::new(gsq::MapOptions::new()).unwrap().map().merges();
+    /// ```
+    pub fn map(&self) -> &View<'static> {
         &self.map
     }
 
@@ -119,8 +123,8 @@ impl LiveMap {
     /// # Errors
     /// As `set`. The error's [`row`](Error::row) is the index of the item at fault.
     pub fn set_many(&mut self, rows: impl IntoIterator<Item = (u32, Point)>) -> Result<()> {
-        let (rows, mut admitted) = (rows.into_iter(), Buffer::new_in(self.map.options.heap));
-        admitted.hold(rows.size_hint().0.min(MAX_GLYPHS))?;
+        let (rows, mut admitted) = (rows.into_iter(), Buffer::new_in(self.map.options.allocator));
+        admitted.reserve(rows.size_hint().0.min(MAX_GLYPHS))?;
         for (index, (row, point)) in rows.enumerate() {
             let point = self.admit(row, point).map_err(|error| error.at_row(index))?;
             append(&mut admitted, (Row(row), point))?;
@@ -188,7 +192,7 @@ impl LiveMap {
     /// # Errors
     /// If memory runs out.
     pub fn filter_by(&mut self, keeps: impl Fn(usize) -> bool) -> Result<()> {
-        let (nodes, mut flipped) = (nodes_of(&self.map), Buffer::new_in(self.map.options.heap));
+        let (nodes, mut flipped) = (nodes_of(&self.map), Buffer::new_in(self.map.options.allocator));
         for (row, Value { point, hidden }) in self.edits.rows(nodes) {
             if hidden == keeps(row.index()) {
                 append(&mut flipped, (row, Value { point, hidden: !hidden }))?;
@@ -221,9 +225,9 @@ impl LiveMap {
 
     /// [`freeze`](Self::freeze), on the allocator and threads of `options`.
     pub(crate) fn freeze_with(&self, options: MapOptions) -> Result<Map<'static>> {
-        let (nodes, none) = (self.nodes(), Edits::new_in(options.heap));
+        let (nodes, none) = (self.nodes(), Edits::new_in(options.allocator));
         let shown = none.rows(nodes).filter(|row| !row.1.hidden);
-        let table = Table::of(options.heap, nodes.kept_count(), nodes.row_count, shown)?;
+        let table = Table::of(options.allocator, nodes.kept_count(), nodes.row_count, shown)?;
         Map::build(options, Input::listed(table.row_count, &table.shown))
     }
 
@@ -260,7 +264,7 @@ impl LiveMap {
     }
 }
 
-fn nodes_of<'a>(map: &'a Map) -> &'a Nodes {
+fn nodes_of<'a>(map: &'a View) -> &'a Nodes {
     let Storage::Live(nodes) = &map.storage else { unreachable!("its map is live") };
     nodes
 }

@@ -21,9 +21,11 @@ mod key;
 mod log;
 pub(crate) mod map;
 pub(crate) mod nodes;
-mod pool;
 mod rebuild;
 mod records;
 mod repair;
 mod rows;
 pub(crate) mod search;
+
+pub use changes::{Change, ChangeKind, Transition};
+pub use map::LiveMap;

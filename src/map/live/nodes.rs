@@ -5,19 +5,19 @@ use core::ops::Range;
 use super::index::Index;
 use super::index::cells::Cell;
 use super::index::coarse::Coarse;
-use super::pool::Pool;
 use super::records::{FIRST_MERGE, Records, State};
 use super::rows::Leaves;
 use crate::error::{ErrorKind, Result};
 use crate::map::hierarchy::{Hierarchy, Marker};
 use crate::rule::ids::{Node, Row};
+use crate::support::arena::Arena;
 
 pub(crate) struct Nodes {
     pub(super) records: Records,
     pub(super) index: Index,
     pub(super) leaves: Leaves,
     /// The node of each merge id, counted from `FIRST_MERGE`. A free place may hold any number.
-    pub(super) merges: Pool<u32>,
+    pub(super) merges: Arena<u32>,
     pub(super) root: Option<Node>,
     pub(super) row_count: usize,
 }
@@ -72,7 +72,7 @@ impl Hierarchy for Nodes {
             return shown.ok_or(why.into());
         };
         let has_id = |node: &Node| {
-            let record = self.records.pool.places().get(node.index());
+            let record = self.records.arena.places().get(node.index());
             record.is_some_and(|record| record.id == id && record.state != State::Dead)
         };
         let node = self.merges.places().get(merge as usize).map(|&node| Node(node));

@@ -6,13 +6,13 @@ use super::build::{Table, build};
 use super::edits::{Edits, append};
 use super::log::Log;
 use super::nodes::Nodes;
-use super::pool::{NONE, Pool};
 use super::records::{FIRST_MERGE, State};
 use crate::error::Result;
 use crate::map::hierarchy::Hierarchy;
 use crate::map::options::MapOptions;
-use crate::platform::memory::{Buffer, Heap};
 use crate::rule::ids::Node;
+use crate::support::arena::{Arena, NONE};
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// How many nodes ahead their rows are asked for.
 const AHEAD: usize = 16;
@@ -25,13 +25,13 @@ pub(crate) fn rebuild(
     row_count: usize,
     log: &mut Log,
 ) -> Result<Nodes> {
-    let table = Table::of(options.heap, old.kept_count() + edits.len(), row_count, edits.rows(old))?;
+    let table = Table::of(options.allocator, old.kept_count() + edits.len(), row_count, edits.rows(old))?;
     let mut new = build(options, &table, &mut |_| ControlFlow::Continue(()))?;
     drop(table);
-    let places = match_nodes(options.heap, old, &mut new, &mut log.came)?;
-    rename(options.heap, old, &mut new, &log.came)?;
+    let places = match_nodes(options.allocator, old, &mut new, &mut log.came)?;
+    rename(options.allocator, old, &mut new, &log.came)?;
     let stayed = new.root.map_or(0, |root| root.index() + 1) - log.came.len();
-    log.gone.hold((2 * old.kept_count()).saturating_sub(1) - stayed)?;
+    log.gone.reserve((2 * old.kept_count()).saturating_sub(1) - stayed)?;
     let place = |node: Node| Some(places[node.index()]).filter(|&place| place != Node::NONE);
     log.compare(&old.records, old.root, &new.records, place)?;
     Ok(new)
@@ -39,15 +39,20 @@ pub(crate) fn rebuild(
 
 /// Finds the new nodes that are old ones too, and gives them their old ids. It lists the others in `came`, and returns
 /// the new place of each old node.
-fn match_nodes(heap: Heap, old: &Nodes, new: &mut Nodes, came: &mut Buffer<Node>) -> Result<Buffer<Node>> {
+fn match_nodes(
+    allocator: DynAllocator,
+    old: &Nodes,
+    new: &mut Nodes,
+    came: &mut Buffer<Node>,
+) -> Result<Buffer<Node>> {
     let total = new.root.map_or(0, |root| root.index() + 1);
-    let (mut old_places, mut new_places) = (Buffer::<Node>::new_in(heap), Buffer::new_in(heap));
-    old_places.hold(total)?;
-    new_places.hold(old.records.pool.places().len())?;
-    new_places.resize(old.records.pool.places().len(), Node::NONE);
+    let (mut old_places, mut new_places) = (Buffer::<Node>::new_in(allocator), Buffer::new_in(allocator));
+    old_places.reserve(total)?;
+    new_places.reserve(old.records.arena.places().len())?;
+    new_places.resize(old.records.arena.places().len(), Node::NONE);
     // A new build has its children before their parents.
     for node in (0..total as u32).map(Node) {
-        if let Some(later) = new.records.pool.places().get(node.index() + AHEAD) {
+        if let Some(later) = new.records.arena.places().get(node.index() + AHEAD) {
             old.leaves.prefetch(later.lead);
         }
         let record = &new.records[node];
@@ -72,7 +77,7 @@ fn match_nodes(heap: Heap, old: &Nodes, new: &mut Nodes, came: &mut Buffer<Node>
 }
 
 /// Gives the merges that came ids that `old` does not use, and makes the table of all ids.
-fn rename(heap: Heap, old: &Nodes, new: &mut Nodes, came: &[Node]) -> Result<()> {
+fn rename(allocator: DynAllocator, old: &Nodes, new: &mut Nodes, came: &[Node]) -> Result<()> {
     let mut unused = old.merges.free_places();
     let mut beyond = old.merge_ids().end..;
     for &node in came {
@@ -81,9 +86,9 @@ fn rename(heap: Heap, old: &Nodes, new: &mut Nodes, came: &[Node]) -> Result<()>
             new.records[node].id = id.unwrap_or(NONE);
         }
     }
-    let merges = (0..).zip(new.records.pool.places()).filter(|(_, record)| !record.is_leaf());
+    let merges = (0..).zip(new.records.arena.places()).filter(|(_, record)| !record.is_leaf());
     let total = beyond.start - FIRST_MERGE;
-    new.merges = Pool::new_in(heap);
+    new.merges = Arena::new_in(allocator);
     new.merges.make_room(total as usize + total as usize / 32)?;
     for _ in 0..total {
         new.merges.add(NONE);

@@ -4,14 +4,14 @@ use core::ops::{Index, IndexMut};
 
 use super::index::cells::Entry;
 use super::index::coarse::Coarse;
-use super::pool::{Pool, Pooled};
 use crate::map::hierarchy::Marker;
 use crate::map::options::Settings;
 use crate::platform::lanes::prefetch_at;
-use crate::platform::memory::Heap;
 use crate::rule::glyph::{Glyph, MAX_GLYPHS, Point};
 use crate::rule::ids::{Node, Row};
 use crate::rule::space::Space;
+use crate::support::arena::{Arena, Linked};
+use crate::support::buffer::DynAllocator;
 
 /// The least id of a merge. Rows have those below.
 pub(crate) const FIRST_MERGE: u32 = MAX_GLYPHS as u32;
@@ -80,14 +80,14 @@ impl Record {
     }
 }
 
-impl Pooled for Record {
+impl Linked for Record {
     fn link(&mut self) -> &mut u32 {
         &mut self.parent.0
     }
 }
 
 pub(crate) struct Records {
-    pub pool: Pool<Record>,
+    pub arena: Arena<Record>,
     pub settings: Settings,
     pub space: Space,
     /// The size of every node, under a constant law.
@@ -95,9 +95,9 @@ pub(crate) struct Records {
 }
 
 impl Records {
-    pub fn new(heap: Heap, settings: &Settings, space: Space) -> Self {
+    pub fn new(allocator: DynAllocator, settings: &Settings, space: Space) -> Self {
         let only_size = settings.size.is_constant().then(|| settings.size.size(1.0));
-        Self { pool: Pool::new_in(heap), settings: settings.clone(), space, only_size }
+        Self { arena: Arena::new_in(allocator), settings: settings.clone(), space, only_size }
     }
 
     /// A node as the rule sees it.
@@ -158,7 +158,7 @@ impl Records {
     pub fn add_merge(&mut self, children: [Node; 2], point: Point, time: f64, prefix: Node) -> Node {
         let [heavy, light] = children.map(|child| &self[child]);
         let (count, leaf) = (heavy.count + light.count, Record::leaf(heavy.lead, point, State::Open));
-        let node = Node(self.pool.add(Record { time, children, prefix, count, ..leaf }));
+        let node = Node(self.arena.add(Record { time, children, prefix, count, ..leaf }));
         self.adopt(node);
         node
     }
@@ -174,12 +174,12 @@ impl Records {
     /// Asks for a record that will be read soon.
     #[inline(always)]
     pub fn prefetch(&self, node: Node) {
-        prefetch_at(self.pool.places().as_ptr().wrapping_add(node.index()));
+        prefetch_at(self.arena.places().as_ptr().wrapping_add(node.index()));
     }
 
     pub fn free(&mut self, node: Node) {
         self[node].state = State::Dead;
-        self.pool.free(node.0);
+        self.arena.free(node.0);
     }
 }
 
@@ -188,13 +188,13 @@ impl Index<Node> for Records {
 
     #[inline(always)]
     fn index(&self, node: Node) -> &Record {
-        &self.pool[node.0]
+        &self.arena[node.0]
     }
 }
 
 impl IndexMut<Node> for Records {
     #[inline(always)]
     fn index_mut(&mut self, node: Node) -> &mut Record {
-        &mut self.pool[node.0]
+        &mut self.arena[node.0]
     }
 }

@@ -4,11 +4,11 @@ use hashbrown::HashTable;
 
 use crate::error::{ErrorKind, Result};
 use crate::platform::lanes::prefetch;
-use crate::platform::memory::{Buffer, Heap};
 use crate::rule::ids::{Node, Row};
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// A hash table from rows to values.
-pub(crate) struct ByRow<T>(HashTable<(Row, T), Heap>);
+pub(crate) struct ByRow<T>(HashTable<(Row, T), DynAllocator>);
 
 /// Rows are often multiples of one number, so every bit of one must reach every bit of the hash.
 fn hash(row: Row) -> u64 {
@@ -18,8 +18,8 @@ fn hash(row: Row) -> u64 {
 }
 
 impl<T: Copy> ByRow<T> {
-    pub fn new_in(heap: Heap) -> Self {
-        Self(HashTable::new_in(heap))
+    pub fn new_in(allocator: DynAllocator) -> Self {
+        Self(HashTable::new_in(allocator))
     }
 
     pub fn len(&self) -> usize {
@@ -71,11 +71,11 @@ pub(crate) struct Leaves {
 
 impl Leaves {
     /// With room for `count` rows below `end`.
-    pub fn new(heap: Heap, count: usize, end: usize) -> Result<Self> {
-        let mut leaves = Self { dense: Buffer::new_in(heap), sparse: ByRow::new_in(heap) };
+    pub fn new(allocator: DynAllocator, count: usize, end: usize) -> Result<Self> {
+        let mut leaves = Self { dense: Buffer::new_in(allocator), sparse: ByRow::new_in(allocator) };
         // A row takes about four times as much room in the hash table.
         if end / 4 <= count {
-            leaves.dense.hold(end)?;
+            leaves.dense.reserve(end)?;
             leaves.dense.resize(end, Node::NONE);
         } else {
             leaves.sparse.make_room(count)?;

@@ -4,7 +4,6 @@ use super::index::cells::{Block, LANES, Quad, STEPS};
 use super::index::coarse::Coarse;
 use super::index::{MAX_DEPTH, TOP};
 use super::nodes::Nodes;
-use super::pool::NONE;
 use crate::map::hierarchy::Marker;
 use crate::map::options::Settings;
 use crate::map::window::Window;
@@ -12,6 +11,7 @@ use crate::platform::lanes::narrow::{at_most, below};
 use crate::platform::{greater, lesser};
 use crate::rule::ids::Node;
 use crate::rule::law::SizeLaw;
+use crate::support::arena::NONE;
 
 /// Records are asked for about so many at a time, so that their cache misses overlap.
 const BATCH: usize = 32;

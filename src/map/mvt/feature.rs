@@ -6,8 +6,8 @@ use core::fmt::{self, Display, Write};
 use super::properties::{Properties, Value};
 use super::protobuf::Message;
 use crate::error::{Error, ErrorKind, Result};
-use crate::map::{Cluster, Map};
-use crate::platform::memory::{Buffer, Heap};
+use crate::map::{Cluster, View};
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// 999, 1.2k, 12k, 1200k: a count as map styles have come to expect it in `point_count_abbreviated`.
 pub fn abbreviated(count: u32) -> impl Display {
@@ -35,8 +35,12 @@ pub(super) struct Scratch {
 }
 
 impl Scratch {
-    pub fn new_in(heap: Heap) -> Self {
-        Self { text: Message::new_in(heap), counts: Buffer::new_in(heap), seen: Buffer::new_in(heap) }
+    pub fn new_in(allocator: DynAllocator) -> Self {
+        Self {
+            text: Message::new_in(allocator),
+            counts: Buffer::new_in(allocator),
+            seen: Buffer::new_in(allocator),
+        }
     }
 
     /// Counts each code, and lists those that occur.
@@ -89,7 +93,7 @@ fn write_json_string(out: &mut impl Write, text: &str) -> fmt::Result {
 /// A marker that a [`Writer`](super::Writer) is about to write. Set a lone point's own properties first, and then
 /// those that are computed.
 pub struct Feature<'a> {
-    pub(super) map: &'a Map<'a>,
+    pub(super) map: &'a View<'a>,
     pub(super) cluster: Cluster,
     pub(super) id: u64,
     pub(super) properties: &'a mut Properties,

@@ -39,7 +39,7 @@ pub use feature::{Feature, abbreviated};
 pub use properties::Value;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::map::{Map, Tile, TileCluster};
+use crate::map::{Tile, TileCluster, View};
 use feature::Scratch;
 use properties::Properties;
 use protobuf::{Message, zigzag};
@@ -92,10 +92,10 @@ impl Writer {
     /// The bytes of a tile, not compressed; none if it is empty. `describe` may add properties to each marker.
     ///
     /// # Errors
-    /// As [`Map::tile`], if the extent is 2³¹ or more, if memory runs out, or the first that `describe` returns.
+    /// As [`View::tile`], if the extent is 2³¹ or more, if memory runs out, or the first that `describe` returns.
     pub fn write<E: From<Error>>(
         &mut self,
-        map: &Map,
+        map: &View,
         tile: Tile,
         mut describe: impl FnMut(&mut Feature) -> core::result::Result<(), E>,
     ) -> core::result::Result<&[u8], E> {

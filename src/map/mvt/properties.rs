@@ -2,7 +2,7 @@
 
 use super::protobuf::{Dictionary, Message, zigzag};
 use crate::error::Result;
-use crate::platform::memory::{Buffer, Heap};
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// Field numbers in a layer, and in a value.
 const KEYS: u64 = 3;
@@ -44,13 +44,13 @@ pub(super) struct Properties {
 }
 
 impl Properties {
-    pub fn new_in(heap: Heap) -> Self {
+    pub fn new_in(allocator: DynAllocator) -> Self {
         Self {
-            keys: Dictionary::new_in(KEYS, heap),
-            values: Dictionary::new_in(VALUES, heap),
-            tags: Buffer::new_in(heap),
-            places: Buffer::new_in(heap),
-            value: Message::new_in(heap),
+            keys: Dictionary::new_in(KEYS, allocator),
+            values: Dictionary::new_in(VALUES, allocator),
+            tags: Buffer::new_in(allocator),
+            places: Buffer::new_in(allocator),
+            value: Message::new_in(allocator),
         }
     }
 

@@ -6,7 +6,7 @@ use hashbrown::HashTable;
 use twox_hash::XxHash64;
 
 use crate::error::{ErrorKind, Result};
-use crate::platform::memory::{Buffer, Heap};
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// The three wire types in use.
 const VARINT: u64 = 0;
@@ -24,8 +24,8 @@ pub(super) struct Message {
 }
 
 impl Message {
-    pub fn new_in(heap: Heap) -> Self {
-        Self { bytes: Buffer::new_in(heap), failed: false }
+    pub fn new_in(allocator: DynAllocator) -> Self {
+        Self { bytes: Buffer::new_in(allocator), failed: false }
     }
 
     pub fn bytes(&self) -> Result<&[u8]> {
@@ -88,7 +88,7 @@ impl fmt::Write for Message {
 pub(super) struct Dictionary {
     field: u64,
     entries: Message,
-    known: HashTable<Entry, Heap>,
+    known: HashTable<Entry, DynAllocator>,
 }
 
 struct Entry {
@@ -99,8 +99,8 @@ struct Entry {
 }
 
 impl Dictionary {
-    pub fn new_in(field: u64, heap: Heap) -> Self {
-        Self { field, entries: Message::new_in(heap), known: HashTable::new_in(heap) }
+    pub fn new_in(field: u64, allocator: DynAllocator) -> Self {
+        Self { field, entries: Message::new_in(allocator), known: HashTable::new_in(allocator) }
     }
 
     pub fn bytes(&self) -> Result<&[u8]> {

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::map::frozen::records::Extent;
 use crate::map::hierarchy::Hierarchy;
 use crate::map::storage::Tree;
-use crate::map::{Bounds, ClusterId, Map, unproject};
+use crate::map::{Bounds, ClusterId, View, unproject};
 use crate::rule::ids::Node;
 
 /// The buckets that one pass over the rows fills.
@@ -74,7 +74,7 @@ impl Span {
     }
 }
 
-impl Map<'_> {
+impl View<'_> {
     /// The narrowest box round a cluster's rows, which crosses the antimeridian where that makes it narrower.
     ///
     /// It takes logarithmic time, but reads the rows of a live map, and those that span over half the world.

@@ -4,7 +4,7 @@ use super::shown::ShownIn;
 use crate::error::{ErrorKind, Result};
 use crate::map::projection::{lat_to_y, lon_to_x, wrap_lon};
 use crate::map::window::Window;
-use crate::map::{Cluster, Map, project};
+use crate::map::{Cluster, View, project};
 use crate::rule::glyph::{MAX_COORDINATE, coordinate, within};
 use crate::rule::space::{Shape, Space};
 
@@ -33,7 +33,7 @@ impl Bounds {
     }
 }
 
-/// The result of [`Map::clusters`].
+/// The result of [`View::clusters`].
 #[derive(Clone)]
 pub struct Clusters<'a> {
     shown: ShownIn<'a>,
@@ -52,7 +52,7 @@ impl Iterator for Clusters<'_> {
     }
 }
 
-impl Map<'_> {
+impl View<'_> {
     /// The clusters at `zoom` whose drawn square meets `bounds`, each once and in no particular order. Touching
     /// counts. Longitudes may lie beyond ±180, latitudes beyond ±90, and any side at infinity.
     ///

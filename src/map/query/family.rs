@@ -1,13 +1,12 @@
 //! A cluster's place in the hierarchy: its lifetime, parent, children and rows.
 
 use core::fmt;
-use core::ops::Range;
 
 use crate::error::{ErrorKind, Result};
 use crate::map::hierarchy::{Hierarchy, Walk};
 use crate::map::projection::zoom_beside;
 use crate::map::storage::{RowsOf, Tree};
-use crate::map::{Cluster, ClusterId, LEFT_OUT, Map, zoom_to_time};
+use crate::map::{Cluster, ClusterId, LEFT_OUT, View, zoom_to_time};
 use crate::rule::ids::Node;
 
 /// When a cluster is shown. Zooming in, it `appears` as its parent splits, and stays until it `splits` itself.
@@ -37,7 +36,7 @@ pub struct Merge {
     pub cluster: Cluster,
 }
 
-/// The result of [`Map::rows`]. A page is `.skip(offset).take(limit)`: skipping takes constant time, or on a
+/// The result of [`View::rows`]. A page is `.skip(offset).take(limit)`: skipping takes constant time, or on a
 /// live map time that follows the depth.
 #[derive(Clone)]
 pub struct Rows<'a> {
@@ -69,10 +68,10 @@ impl fmt::Debug for Rows<'_> {
     }
 }
 
-/// The result of [`Map::descendants`].
+/// The result of [`View::descendants`].
 #[derive(Clone)]
 pub struct Descendants<'a> {
-    map: &'a Map<'a>,
+    map: &'a View<'a>,
     tree: Tree<'a>,
     walk: Walk,
     merged: f64,
@@ -94,7 +93,7 @@ impl Iterator for Descendants<'_> {
     }
 }
 
-impl Map<'_> {
+impl View<'_> {
     /// The zooms at which a cluster appears and splits.
     ///
     /// # Errors
@@ -186,16 +185,6 @@ impl Map<'_> {
         Ok(Rows { rows: tree.rows(tree.node(id)?) })
     }
 
-    /// Where a cluster's rows lie among the [`rows`](Self::rows) of the [`root`](Self::root). Put a column in that
-    /// order once, and every cluster is a slice of it.
-    ///
-    /// # Errors
-    /// If the map has no such cluster, or is live.
-    pub fn run(&self, id: ClusterId) -> Result<Range<usize>> {
-        let frozen = self.storage.frozen()?.tables();
-        Ok(frozen.run(frozen.node(id)?))
-    }
-
     /// The cluster that holds a row, or another cluster, at `zoom`. A cluster that has split there gives itself.
     ///
     /// # Errors
@@ -247,30 +236,13 @@ impl Map<'_> {
         Ok((!tree.is_row(node)).then(|| self.merge_of(&tree, node)))
     }
 
-    /// Every merge, in order of time and of id.
-    ///
-    /// # Panics
-    /// If the map [is live](Self::is_live): freeze it first.
-    pub fn merges(&self) -> impl ExactSizeIterator<Item = Merge> + DoubleEndedIterator + '_ {
-        self.merges_from(0).expect("only a frozen map has its merges in order")
-    }
-
-    pub(crate) fn merges_from(
-        &self,
-        first: usize,
-    ) -> Result<impl ExactSizeIterator<Item = Merge> + DoubleEndedIterator + '_> {
-        let (kept, tree) = (self.storage.frozen()?.kept_count(), self.tree());
-        Ok((first..kept.saturating_sub(1))
-            .map(move |merge| self.merge_of(&tree, Node((kept + merge) as u32))))
-    }
-
     /// The highest zoom, within rounding, at which a merge at `time` has happened; +∞ for time 0. On a planar map
     /// it is the time itself.
     pub fn merge_zoom(&self, time: f64) -> f64 {
         if self.settings().planar { time } else { zoom_beside(time, self.settings().tile_size, true) }
     }
 
-    fn merge_of(&self, tree: &Tree, node: Node) -> Merge {
+    pub(crate) fn merge_of(&self, tree: &Tree, node: Node) -> Merge {
         let [a, b] = tree.children(node).unwrap_or_default().map(|child| tree.id(child));
         Merge { time: self.query.time_of_merge(tree.time(node)), a, b, cluster: self.describe(tree, node) }
     }

@@ -9,10 +9,10 @@ use core::cmp::Ordering;
 use super::workspace::{Fit, fill};
 use crate::error::Result;
 use crate::map::hierarchy::Hierarchy;
-use crate::map::{ClusterId, Map, unproject};
+use crate::map::{ClusterId, View, unproject};
 use crate::rule::ids::Node;
 
-/// A corner of an [outline](Map::outline).
+/// A corner of an [outline](View::outline).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Vertex {
@@ -84,7 +84,7 @@ fn hull(points: &mut [Vertex]) -> usize {
     length
 }
 
-impl Map<'_> {
+impl View<'_> {
     /// Sets `vertices` to the convex hull of a cluster's rows, in time linear in them. It runs counter-clockwise as
     /// drawn (with `y` up on a planar map) from the westmost, and is not closed. Rows on one spot give one vertex,
     /// and rows on a line two. It crosses the antimeridian where the [`bounds`](Self::bounds) do.

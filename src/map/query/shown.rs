@@ -3,7 +3,7 @@
 use crate::map::hierarchy::{Moment, Walk};
 use crate::map::storage::{Found, Search};
 use crate::map::window::Window;
-use crate::map::{Cluster, Map};
+use crate::map::{Cluster, View};
 use crate::rule::glyph::{MAX_COORDINATE, MIN_COORDINATE, Point};
 
 /// A marker, and whether it is a row of a cluster below the least count.
@@ -11,7 +11,7 @@ type Shown = (Found, bool);
 
 #[derive(Clone)]
 pub(super) struct ShownIn<'a> {
-    map: &'a Map<'a>,
+    map: &'a View<'a>,
     search: Search<'a>,
     window: Window,
     time: f64,
@@ -77,7 +77,7 @@ impl ShownIn<'_> {
     }
 }
 
-impl Map<'_> {
+impl View<'_> {
     /// On a world that wraps, `window` must wrap too.
     // A search is over a kilobyte, and each call that returned it would copy it.
     #[inline(always)]

@@ -4,7 +4,7 @@ use core::f64::consts::{PI, SQRT_2, TAU};
 
 use crate::error::Result;
 use crate::map::hierarchy::Hierarchy;
-use crate::map::{Cluster, ClusterId, Map};
+use crate::map::{Cluster, ClusterId, View};
 use crate::rule::space::Shape;
 
 /// Centres are so many times as far apart as touching markers could be.
@@ -51,7 +51,7 @@ impl Rings {
     }
 }
 
-impl Map<'_> {
+impl View<'_> {
     /// Places round a cluster for a page of its [`rows`](Self::rows): up to `limit`, after skipping `offset`. Each
     /// is an offset in pixels from the cluster's centre. No two of their markers touch, and none touches the
     /// cluster's own. It is meant for a cluster that [never splits](Cluster::never_splits), and works on any.

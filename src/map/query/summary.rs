@@ -1,7 +1,7 @@
 //! Reduces a caller's column over clusters.
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::map::{ClusterId, Map};
+use crate::map::{ClusterId, Map, View};
 use crate::rule::ids::Node;
 
 /// A column over the rows of one cluster.
@@ -39,6 +39,7 @@ impl Summary {
     }
 }
 
+/// Summaries of every cluster at once, which need the merges in order.
 impl Map<'_> {
     /// Sets `summaries[id]` for every cluster, in linear time. `value` is asked once for each kept row.
     ///
@@ -54,15 +55,32 @@ impl Map<'_> {
     /// ```
     ///
     /// # Errors
-    /// If `summaries` does not have [`id_count`](Self::id_count) entries, a row's value is not finite and
-    /// not [skipped](super::options::QueryOptions::skip_missing), or the map is live.
+    /// If `summaries` does not have [`id_count`](Self::id_count) entries, or a row's value is not finite and
+    /// not [skipped](super::options::QueryOptions::skip_missing).
     pub fn summarize_all(&self, value: impl FnMut(usize) -> f64, summaries: &mut [Summary]) -> Result<()> {
-        self.need_frozen()?;
         same_length(summaries.len(), Some(self.id_count()))?;
         summaries.fill(Summary::default());
         self.summarize_first(value, summaries)
     }
 
+    /// Sets `counts[id * categories + c]` to the number of each cluster's rows whose `category` is `c`.
+    ///
+    /// # Errors
+    /// If `counts` does not have [`id_count`](Self::id_count) times `categories` entries, or a row's category is
+    /// not below `categories`.
+    pub fn count_categories_all(
+        &self,
+        category: impl FnMut(usize) -> u32,
+        categories: usize,
+        counts: &mut [u32],
+    ) -> Result<()> {
+        same_length(counts.len(), self.id_count().checked_mul(categories))?;
+        counts.fill(0);
+        self.count_categories_first(category, categories, counts)
+    }
+}
+
+impl View<'_> {
     /// Sets the entries of the clusters that `summaries` has room for.
     pub(crate) fn summarize_first(
         &self,
@@ -79,7 +97,7 @@ impl Map<'_> {
     }
 
     /// The summary of one cluster, in time linear in its rows. It adds in another order than
-    /// [`summarize_all`](Self::summarize_all), so the two sums may differ by rounding.
+    /// [`summarize_all`](Map::summarize_all), so the two sums may differ by rounding.
     ///
     /// # Errors
     /// If the map has no such cluster, or a row's value is not finite.
@@ -87,23 +105,6 @@ impl Map<'_> {
         let skips = self.query.skip_missing;
         let add = |so_far: Summary, row| Ok(so_far.join(Summary::of(value(row as usize), row, skips)?));
         self.rows(id)?.try_fold(Summary::default(), add)
-    }
-
-    /// Sets `counts[id * categories + c]` to the number of each cluster's rows whose `category` is `c`.
-    ///
-    /// # Errors
-    /// If `counts` does not have [`id_count`](Self::id_count) times `categories` entries, or a row's category is
-    /// not below `categories`, or the map is live.
-    pub fn count_categories_all(
-        &self,
-        category: impl FnMut(usize) -> u32,
-        categories: usize,
-        counts: &mut [u32],
-    ) -> Result<()> {
-        self.need_frozen()?;
-        same_length(counts.len(), self.id_count().checked_mul(categories))?;
-        counts.fill(0);
-        self.count_categories_first(category, categories, counts)
     }
 
     /// Adds to the entries of the clusters that `counts` has room for.

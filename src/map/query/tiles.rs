@@ -4,7 +4,7 @@ use super::shown::ShownIn;
 use crate::error::{ErrorKind, Result};
 use crate::map::hierarchy::Moment;
 use crate::map::window::Window;
-use crate::map::{Cluster, Map};
+use crate::map::{Cluster, View};
 use crate::rule::glyph::Point;
 
 const MAX_TILE_ZOOM: u32 = 30;
@@ -71,7 +71,7 @@ impl Tile {
 /// A part of a zoom's tiles.
 #[derive(Clone, Copy)]
 struct Area<'a> {
-    map: &'a Map<'a>,
+    map: &'a View<'a>,
     window: Window,
     moment: Moment,
 }
@@ -102,7 +102,7 @@ impl<'a> Area<'a> {
     }
 }
 
-/// The result of [`Map::tile`].
+/// The result of [`View::tile`].
 #[derive(Clone)]
 pub struct TileClusters<'a> {
     tile: Tile,
@@ -150,13 +150,13 @@ impl Quad {
     }
 }
 
-/// The result of [`Map::tiles`].
+/// The result of [`View::tiles`].
 ///
 /// It goes down the quadtree of tiles, and enters only the squares that a marker reaches. Once a square has few
 /// markers they are listed, and all squares within it are decided from the list, with no further search.
 #[derive(Clone)]
 pub struct Tiles<'a> {
-    map: &'a Map<'a>,
+    map: &'a View<'a>,
     moment: Moment,
     /// The zoom's first tile.
     first: Tile,
@@ -217,7 +217,7 @@ impl Iterator for Tiles<'_> {
     }
 }
 
-impl Map<'_> {
+impl View<'_> {
     /// The clusters at the tile's zoom whose drawn square meets the tile or its buffer. On a world that wraps, a
     /// cluster that reaches the tile from both sides comes once for each.
     ///

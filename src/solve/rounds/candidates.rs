@@ -7,8 +7,8 @@ use super::queue::{CHUNK, Chunk, Member, SharedPool, Span};
 use super::strips::{EMPTY, Slot, Strips};
 use super::work::{self, Work};
 use crate::error::Result;
-use crate::platform::memory::{Buffer, Heap};
 use crate::rule::space::Space;
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// How many masks are collected.
 const MASKS: usize = 128;
@@ -41,8 +41,8 @@ pub(super) struct Candidates {
 }
 
 impl Candidates {
-    pub fn new_in(heap: Heap) -> Self {
-        Self { masks: [Mask::default(); MASKS], len: 0, chunks: Buffer::new_in(heap), work: 0 }
+    pub fn new_in(allocator: DynAllocator) -> Self {
+        Self { masks: [Mask::default(); MASKS], len: 0, chunks: Buffer::new_in(allocator), work: 0 }
     }
 
     pub fn reset(&mut self, buckets: usize) -> Result<()> {

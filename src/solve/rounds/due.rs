@@ -10,12 +10,12 @@ use super::sort::{Order, Sorter};
 use super::strips::{Slot, Strips};
 use super::workers::Worker;
 use crate::error::Result;
-use crate::platform::memory::{Buffer, Heap};
-use crate::platform::priority::PriorityQueue;
 use crate::rule::glyph::{Glyph, Id};
 use crate::rule::order;
 use crate::rule::space::Space;
 use crate::solve::output::Output;
+use crate::support::buffer::{Buffer, DynAllocator};
+use crate::support::heap::PriorityQueue;
 
 /// How many pairs ahead their memory is fetched.
 const AHEAD: usize = 12;
@@ -86,9 +86,9 @@ pub(super) struct Due {
 }
 
 impl Due {
-    pub fn new_in(heap: Heap) -> Self {
-        let (list, late) = (Buffer::new_in(heap), PriorityQueue::new_in(heap));
-        Self { list, next: 0, first_made: 0, sorter: Sorter::new_in(heap), late }
+    pub fn new_in(allocator: DynAllocator) -> Self {
+        let (list, late) = (Buffer::new_in(allocator), PriorityQueue::new_in(allocator));
+        Self { list, next: 0, first_made: 0, sorter: Sorter::new_in(allocator), late }
     }
 
     /// Empties a bucket into the list, which has room for it, without the pairs that are known to be dead.

@@ -8,10 +8,10 @@ use super::strips::{EMPTY, Limits, Links, Strip, Strips, code};
 use super::workers::Workers;
 use crate::error::Result;
 use crate::platform::lanes::{BLOCK, Codes};
-use crate::platform::memory::Buffer;
 use crate::platform::{greater, lesser};
 use crate::rule::glyph::Glyph;
 use crate::solve::output::Output;
+use crate::support::buffer::Buffer;
 
 /// The greatest distance at which glyphs touch in a round, in codes. A byte leaves room for them to grow.
 const REACH_IN_CODES: f64 = 120.0;

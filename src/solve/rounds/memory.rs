@@ -10,10 +10,10 @@ use super::workers::Workers;
 use crate::error::Result;
 use crate::platform::jobs::{MAX_THREADS, Threads};
 use crate::platform::lanes::{BLOCK, Codes};
-use crate::platform::memory::{Buffer, Heap};
-use crate::platform::priority::PriorityQueue;
 use crate::rule::glyph::Glyph;
 use crate::solve::output::Output;
+use crate::support::buffer::{Buffer, DynAllocator};
+use crate::support::heap::PriorityQueue;
 
 /// More than the arrays of a run, without the workers' own.
 const ARRAYS: usize = 32;
@@ -69,17 +69,17 @@ pub(super) struct Memory {
 }
 
 impl Memory {
-    pub fn new(threads: Threads, heap: Heap) -> Self {
+    pub fn new(threads: Threads, allocator: DynAllocator) -> Self {
         Self {
-            strips: Strips::new_in(heap),
-            old_strips: Buffer::new_in(heap),
-            edges: Buffer::new_in(heap),
-            sample: Sample::new_in(heap),
-            stacks: PriorityQueue::new_in(heap),
-            workers: Workers::new(threads, heap),
-            pool: SharedPool::new(Pool::new_in(heap)),
-            gone: Gone(Buffer::new_in(heap)),
-            due: Due::new_in(heap),
+            strips: Strips::new_in(allocator),
+            old_strips: Buffer::new_in(allocator),
+            edges: Buffer::new_in(allocator),
+            sample: Sample::new_in(allocator),
+            stacks: PriorityQueue::new_in(allocator),
+            workers: Workers::new(threads, allocator),
+            pool: SharedPool::new(Pool::new_in(allocator)),
+            gone: Gone(Buffer::new_in(allocator)),
+            due: Due::new_in(allocator),
         }
     }
 
@@ -107,7 +107,7 @@ impl Memory {
         self.workers.reserve(count)?;
         // The first write to fresh memory is slow enough to report on.
         let slots = lengths.blocks() * BLOCK;
-        strips.glyphs.hold(slots)?;
+        strips.glyphs.reserve(slots)?;
         while strips.glyphs.len() < slots {
             let more = (slots - strips.glyphs.len()).min((slots / 8).max(1 << 18));
             strips.glyphs.resize_on(self.workers.threads(), strips.glyphs.len() + more, Glyph::default());
@@ -120,15 +120,15 @@ impl Memory {
         strips.largest_in.fill_to(lengths.blocks(), 0.0)?;
         strips.links.fill_to(lengths.blocks(), Links::default())?;
         self.gone.0.fill_to(lengths.blocks(), 0)?;
-        strips.list.hold(lengths.strips())?;
-        strips.y_limits.hold(lengths.strips())?;
-        self.old_strips.hold(lengths.strips())?;
-        self.edges.hold(lengths.strips())?;
-        self.stacks.hold(lengths.strips())?;
+        strips.list.reserve(lengths.strips())?;
+        strips.y_limits.reserve(lengths.strips())?;
+        self.old_strips.reserve(lengths.strips())?;
+        self.edges.reserve(lengths.strips())?;
+        self.stacks.reserve(lengths.strips())?;
         self.sample.reserve(count)?;
         self.pool.get_mut().reset(lengths.queued(), Span::buckets_for(count))?;
-        self.due.list.hold(if reused { lengths.most_due() } else { lengths.usually_due() })?;
+        self.due.list.reserve(if reused { lengths.most_due() } else { lengths.usually_due() })?;
         self.due.sorter.reserve(lengths.sorted_at_once())?;
-        self.due.late.hold(lengths.late())
+        self.due.late.reserve(lengths.late())
     }
 }

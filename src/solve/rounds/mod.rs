@@ -70,7 +70,7 @@ impl Rounds {
             space: options.checked_space()?,
             unit: Unit::new(options.vector_path),
             lengths: Lengths(0),
-            memory: Memory::new(threads, options.heap),
+            memory: Memory::new(threads, options.allocator),
         };
         Ok((options.engine != EngineKind::RangeTree && !options.law.is_uncapped()).then_some(rounds))
     }
@@ -171,7 +171,7 @@ impl Rounds {
             }
             due.list.clear();
             if pairs > due.list.capacity() {
-                due.list.hold(self.lengths.most_due())?;
+                due.list.reserve(self.lengths.most_due())?;
             }
             due.take(bucket, pool.get_mut(), workers.active(), gone);
             due.sort(bucket, span, self.space, strips, output)?;

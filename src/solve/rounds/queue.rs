@@ -8,9 +8,9 @@ use spin::mutex::SpinMutex;
 use super::strips::Slot;
 use crate::error::Result;
 use crate::platform::lanes::{prefetch, prefetch_at};
-use crate::platform::memory::{Buffer, Heap};
 use crate::platform::{greater, lesser, rounded};
 use crate::rule::glyph::{Glyph, Id};
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// The pairs in a chunk.
 pub(super) const CHUNK: usize = 32;
@@ -118,8 +118,8 @@ pub(super) struct Pool {
 pub(super) type SharedPool = SpinMutex<Pool>;
 
 impl Pool {
-    pub fn new_in(heap: Heap) -> Self {
-        let (chunks, lists) = (Buffer::new_in(heap), Buffer::new_in(heap));
+    pub fn new_in(allocator: DynAllocator) -> Self {
+        let (chunks, lists) = (Buffer::new_in(allocator), Buffer::new_in(allocator));
         Self { chunks, lists, free: NO_CHUNK, limit: 0, overflowed: false }
     }
 
@@ -131,7 +131,7 @@ impl Pool {
     pub fn reset(&mut self, pairs: usize, buckets: usize) -> Result<()> {
         (self.free, self.limit, self.overflowed) = (NO_CHUNK, pairs / CHUNK, false);
         self.chunks.clear();
-        self.chunks.hold(self.limit)?;
+        self.chunks.reserve(self.limit)?;
         self.lists.clear();
         self.lists.fill_to(buckets, (NO_CHUNK, 0))
     }

@@ -4,10 +4,10 @@
 use super::sort::{GlyphOrder, Sorter};
 use crate::error::Result;
 use crate::platform::greater;
-use crate::platform::memory::{Buffer, Heap};
 use crate::rule::glyph::Glyph;
 use crate::rule::space::Space;
 use crate::solve::output::Output;
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// How many pairs for each glyph a round is meant to begin with.
 const PAIRS_A_GLYPH: f64 = 0.6;
@@ -24,8 +24,8 @@ pub(super) struct Sample {
 }
 
 impl Sample {
-    pub fn new_in(heap: Heap) -> Self {
-        Self { glyphs: Buffer::new_in(heap), share: 1.0 }
+    pub fn new_in(allocator: DynAllocator) -> Self {
+        Self { glyphs: Buffer::new_in(allocator), share: 1.0 }
     }
 
     /// With `10 √n` of `n` glyphs, the sample has about a hundred of every `n` pairs, however large `n` is.
@@ -38,7 +38,7 @@ impl Sample {
     }
 
     pub fn reserve(&mut self, count: usize) -> Result<()> {
-        self.glyphs.hold(Self::size_for(count))
+        self.glyphs.reserve(Self::size_for(count))
     }
 
     /// Takes each of `count` items with the same chance. Rows often follow a track, where even steps would never

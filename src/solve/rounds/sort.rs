@@ -7,10 +7,10 @@
 use core::cmp::Ordering;
 
 use crate::error::Result;
-use crate::platform::memory::{Buffer, Heap};
 use crate::platform::{greater, lesser, rounded};
 use crate::rule::glyph::Glyph;
 use crate::rule::order;
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// Comparing is faster for up to so many items.
 const FEW: usize = 40;
@@ -57,8 +57,12 @@ pub(super) struct Sorter<T> {
 }
 
 impl<T: Copy + Default> Sorter<T> {
-    pub fn new_in(heap: Heap) -> Self {
-        Self { copy: Buffer::new_in(heap), keys: Buffer::new_in(heap), counts: Buffer::new_in(heap) }
+    pub fn new_in(allocator: DynAllocator) -> Self {
+        Self {
+            copy: Buffer::new_in(allocator),
+            keys: Buffer::new_in(allocator),
+            counts: Buffer::new_in(allocator),
+        }
     }
 
     pub fn bytes_for(items: usize) -> usize {

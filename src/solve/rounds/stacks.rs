@@ -5,12 +5,12 @@
 
 use super::strips::{EMPTY, Strips};
 use crate::error::Result;
-use crate::platform::priority::PriorityQueue;
 use crate::rule::glyph::Glyph;
 use crate::rule::law::SizeLaw;
 use crate::rule::space::Space;
 use crate::rule::{self, order};
 use crate::solve::output::Output;
+use crate::support::heap::PriorityQueue;
 
 /// A strip's next stack. Strips follow each other in `y`, so this orders stacks by `(x, y)`.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]

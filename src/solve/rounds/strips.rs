@@ -15,9 +15,9 @@
 use core::ops::Range;
 
 use crate::platform::lanes::{BLOCK, Codes, prefetch_at};
-use crate::platform::memory::{Buffer, Heap};
 use crate::platform::{greater, lesser, rounded};
 use crate::rule::glyph::{Glyph, Id};
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// The id in a slot that holds no glyph. It is above every real id.
 pub(super) const EMPTY: Id = Id::MAX;
@@ -146,15 +146,15 @@ pub(super) struct Strips {
 }
 
 impl Strips {
-    pub fn new_in(heap: Heap) -> Self {
+    pub fn new_in(allocator: DynAllocator) -> Self {
         Self {
-            glyphs: Buffer::new_in(heap),
-            codes: Buffer::new_in(heap),
-            x_limits: Buffer::new_in(heap),
-            largest_in: Buffer::new_in(heap),
-            links: Buffer::new_in(heap),
-            list: Buffer::new_in(heap),
-            y_limits: Buffer::new_in(heap),
+            glyphs: Buffer::new_in(allocator),
+            codes: Buffer::new_in(allocator),
+            x_limits: Buffer::new_in(allocator),
+            largest_in: Buffer::new_in(allocator),
+            links: Buffer::new_in(allocator),
+            list: Buffer::new_in(allocator),
+            y_limits: Buffer::new_in(allocator),
             scale: 1.0,
             largest: 0.0,
             mean_size: 0.0,

@@ -7,9 +7,9 @@ use super::queue::{Chunk, Span};
 use super::sort::Sorter;
 use crate::error::Result;
 use crate::platform::jobs::Threads;
-use crate::platform::memory::{Buffer, Heap};
 use crate::rule::glyph::Glyph;
 use crate::solve::output::Output;
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// Passes over fewer glyphs are not worth another thread.
 const GLYPHS_A_WORKER: usize = 1 << 13;
@@ -31,8 +31,8 @@ pub(super) struct Workers {
 }
 
 impl Workers {
-    pub fn new(threads: Threads, heap: Heap) -> Self {
-        Self { threads, all: Buffer::new_in(heap), active: 0, room: 0 }
+    pub fn new(threads: Threads, allocator: DynAllocator) -> Self {
+        Self { threads, all: Buffer::new_in(allocator), active: 0, room: 0 }
     }
 
     /// Several times the length of a strip of evenly spread glyphs.
@@ -55,10 +55,13 @@ impl Workers {
 
     pub fn reserve(&mut self, count: usize) -> Result<()> {
         (self.active, self.room) = (self.count_for(count), Self::room_for(count));
-        let heap = self.all.heap();
-        self.all.hold(self.active)?;
+        let allocator = self.all.allocator();
+        self.all.reserve(self.active)?;
         while self.all.len() < self.active {
-            self.all.push(Worker { sorter: Sorter::new_in(heap), candidates: Candidates::new_in(heap) });
+            self.all.push(Worker {
+                sorter: Sorter::new_in(allocator),
+                candidates: Candidates::new_in(allocator),
+            });
         }
         self.all[..self.active].iter_mut().try_for_each(|worker| {
             worker.sorter.reserve(self.room)?;

@@ -48,7 +48,7 @@ impl Cover {
         let (mut xs, mut ys, mut nodes, mut parents) = ([0.0; PAGE], [0.0; PAGE], [0; PAGE], [0; PAGE]);
         let (used, mut weight) = (entries.partition_point(|entry| entry.node.get() != Node::NONE), 0.0);
         for lane in 0..PAGE {
-            tables.fetch(later[lane].node.get());
+            tables.prefetch(later[lane].node.get());
             (nodes[lane], parents[lane]) = (entries[lane].node.get().0, entries[lane].parent.get().0);
             // Padding repeats the last point, and so widens nothing.
             let point = tables.point(entries[lane.min(used - 1)].node.get());

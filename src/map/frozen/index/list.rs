@@ -14,9 +14,9 @@ use crate::error::Result;
 use crate::map::frozen::levels::levels;
 use crate::map::frozen::progress::Progress;
 use crate::map::frozen::records::{Link, PAGE, Page};
-use crate::map::frozen::tables::{AHEAD, Tables, fetch};
-use crate::platform::grid::item;
+use crate::map::frozen::tables::{AHEAD, Tables, prefetch};
 use crate::rule::ids::Node;
+use crate::support::grid::item;
 
 /// What each eight bytes of a page hold until it is fitted.
 #[derive(Clone, Copy, FromBytes, IntoBytes, KnownLayout, Immutable, Unaligned)]
@@ -38,7 +38,7 @@ pub fn entries(pages: &mut [Page]) -> &mut [Entry] {
 /// Turns the length of each leaf's chain into the chain's place in the list, for the next `keys` along the curve.
 pub fn place_chains(keys: &[u64], cursors: &mut [U32], next: &mut u32) {
     for (index, &key) in keys.iter().enumerate() {
-        fetch(cursors, keys.get(index + 2 * AHEAD).map_or(0, |&later| item(later)));
+        prefetch(cursors, keys.get(index + 2 * AHEAD).map_or(0, |&later| item(later)));
         *next += replace(&mut cursors[item(key)], (*next).into()).get();
     }
 }
@@ -50,8 +50,8 @@ pub fn list_nodes(tables: &Tables, nodes: Range<usize>, cursors: &mut [U32], lis
         _ => node,
     };
     for (node, &parent) in nodes.clone().zip(&tables.parents[nodes]) {
-        fetch(cursors, lead(node + 2 * AHEAD));
-        fetch(list, cursors.get(lead(node + AHEAD)).map_or(0, |place| place.get() as usize));
+        prefetch(cursors, lead(node + 2 * AHEAD));
+        prefetch(list, cursors.get(lead(node + AHEAD)).map_or(0, |place| place.get() as usize));
         let cursor = &mut cursors[lead(node)];
         list[replace(cursor, *cursor + 1).get() as usize] =
             Entry { node: Link::to(Node(node as u32)), parent };

@@ -6,7 +6,7 @@ use super::prefilter::{Filtered, Prefilter};
 use super::rounding::Moments;
 use crate::map::frozen::levels::{MAX_LAYERS, levels};
 use crate::map::frozen::records::{GROUP, PAGE};
-use crate::map::frozen::tables::{AHEAD, Marker, Tables, fetch, fetch_whole};
+use crate::map::frozen::tables::{AHEAD, Marker, Tables, prefetch, prefetch_whole};
 use crate::map::options::Settings;
 use crate::map::window::Window;
 use crate::platform::lanes::Unit;
@@ -90,7 +90,7 @@ impl Search {
         }
         let at = self.unread_nodes.next()?;
         let node = Node(self.nodes[at % NODES]);
-        tables.fetch(Node(self.nodes[(at + AHEAD) % NODES]));
+        tables.prefetch(Node(self.nodes[(at + AHEAD) % NODES]));
         let record = tables.marker(node);
         Some((node, record, self.only_size.unwrap_or_else(|| sized(law, record.point.weight))))
     }
@@ -143,15 +143,15 @@ impl Search {
             sure += more;
             while doubts != 0 {
                 let node = page.nodes[doubts.trailing_zeros() as usize].get();
-                tables.fetch(node);
-                fetch(tables.parents, node.index());
+                tables.prefetch(node);
+                prefetch(tables.parents, node.index());
                 (doubtful, doubts) = (doubtful - 1, doubts & (doubts - 1));
                 self.nodes[doubtful % NODES] = node.0;
             }
         }
         // Only a damaged page names a node beyond the cut.
         self.nodes[..sure].iter_mut().for_each(|node| *node = last.min(*node));
-        self.nodes[..sure.min(AHEAD)].iter().for_each(|&node| tables.fetch(Node(node)));
+        self.nodes[..sure.min(AHEAD)].iter().for_each(|&node| tables.prefetch(Node(node)));
         (sure, doubtful)
     }
 
@@ -160,7 +160,7 @@ impl Search {
         while count < PAGES
             && let Some(page) = self.next_page(tables)
         {
-            fetch_whole(tables.pages, (self.first_page + page) as usize);
+            prefetch_whole(tables.pages, (self.first_page + page) as usize);
             self.pages[count] = page;
             count += 1;
         }
@@ -193,7 +193,7 @@ impl Search {
         // The lowest groups are too many to stay in the cache.
         while self.layer == 1 && lanes != 0 {
             let child = self.first_groups[0] + index * GROUP as u32 + lanes.trailing_zeros();
-            fetch_whole(tables.groups, child as usize);
+            prefetch_whole(tables.groups, child as usize);
             lanes &= lanes - 1;
         }
     }

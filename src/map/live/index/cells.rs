@@ -1,8 +1,8 @@
 //! The parts of the quadtree: quads of four cells, and the blocks that hold a cell's entries.
 
 use super::coarse::Coarse;
-use crate::map::live::pool::{NONE, Pooled};
 use crate::rule::ids::Node;
+use crate::support::arena::{Linked, NONE};
 
 /// The entries in a block.
 pub(crate) const LANES: usize = 8;
@@ -121,7 +121,7 @@ impl Quad {
     }
 }
 
-impl Pooled for Quad {
+impl Linked for Quad {
     fn link(&mut self) -> &mut u32 {
         &mut self.child[0]
     }
@@ -167,7 +167,7 @@ impl Block {
 /// One lane of each of a block's arrays, in their order.
 pub(crate) type Lane = (i16, i16, Coarse, Coarse, Coarse, Node);
 
-impl Pooled for Block {
+impl Linked for Block {
     fn link(&mut self) -> &mut u32 {
         &mut self.next
     }

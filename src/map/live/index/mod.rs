@@ -10,13 +10,13 @@
 pub(crate) mod cells;
 pub(crate) mod coarse;
 
-use super::pool::{NONE, Pool};
 use crate::error::Result;
 use crate::platform::lanes::narrow::equals_any;
 use crate::platform::lanes::prefetch_at;
-use crate::platform::memory::Heap;
 use crate::platform::{greater, lesser};
 use crate::rule::ids::Node;
+use crate::support::arena::{Arena, NONE};
+use crate::support::buffer::DynAllocator;
 use cells::{Block, Cell, Entry, LANES, Quad};
 use coarse::Coarse;
 
@@ -32,16 +32,17 @@ pub(crate) const MAX_DEPTH: usize = 212;
 pub(crate) const TOP: u32 = 0;
 
 pub(crate) struct Index {
-    pub quads: Pool<Quad>,
-    pub blocks: Pool<Block>,
+    pub quads: Arena<Quad>,
+    pub blocks: Arena<Block>,
     /// The quad that was used last. The next one is usually close by, so looking for it starts here.
     finger: u32,
 }
 
 impl Index {
     /// An empty index for coordinates of up to twice this magnitude, with room for about so many entries.
-    pub fn new(heap: Heap, magnitude: f64, entries: usize) -> Result<Self> {
-        let mut index = Self { quads: Pool::new_in(heap), blocks: Pool::new_in(heap), finger: TOP };
+    pub fn new(allocator: DynAllocator, magnitude: f64, entries: usize) -> Result<Self> {
+        let mut index =
+            Self { quads: Arena::new_in(allocator), blocks: Arena::new_in(allocator), finger: TOP };
         index.quads.make_room(1 + entries / 48)?;
         index.blocks.make_room(entries / 7)?;
         let side = f64::from_bits((8.0 * greater(magnitude, LEAST_SIDE)).to_bits() & 0x7ff << 52);

@@ -9,11 +9,11 @@ use crate::map::live::index::cells::{Block, Cell, LANES, Quad, STEPS};
 use crate::map::live::index::coarse::{f32_above, f32_below};
 use crate::map::live::index::{Index, MAX_DEPTH, TOP};
 use crate::map::live::key::{Key, Keys};
-use crate::map::live::pool::NONE;
 use crate::platform::lanes::narrow::{at_most, equals_any};
 use crate::platform::{greater, lesser};
 use crate::rule::glyph::Glyph;
 use crate::rule::ids::Node;
+use crate::support::arena::NONE;
 
 /// Turns a distance into twice that, less all that `f32` can have added by rounding.
 const TWICE: f32 = 2.0 * (1.0 - 1e-5);

@@ -10,11 +10,11 @@ use crate::map::live::index::coarse::Coarse;
 use crate::map::live::key::{Key, Keys};
 use crate::map::live::nodes::Nodes;
 use crate::map::live::records::State;
-use crate::platform::memory::{Buffer, Heap};
-use crate::platform::priority;
 use crate::rule::glyph::Glyph;
 use crate::rule::ids::Node;
 use crate::rule::order;
+use crate::support::buffer::{Buffer, DynAllocator};
+use crate::support::heap;
 
 /// The work of adding or removing an entry of the index, where 1 is that of scanning a block.
 const ENTRY_WORK: u64 = 6;
@@ -51,14 +51,14 @@ pub(crate) struct Scratch {
 }
 
 impl Scratch {
-    pub fn new_in(heap: Heap) -> Self {
+    pub fn new_in(allocator: DynAllocator) -> Self {
         Self {
-            queue: Buffer::new_in(heap),
-            went: Buffer::new_in(heap),
-            leaves: Buffer::new_in(heap),
-            loose: Buffer::new_in(heap),
-            stacked: Buffer::new_in(heap),
-            untidy: Buffer::new_in(heap),
+            queue: Buffer::new_in(allocator),
+            went: Buffer::new_in(allocator),
+            leaves: Buffer::new_in(allocator),
+            loose: Buffer::new_in(allocator),
+            stacked: Buffer::new_in(allocator),
+            untidy: Buffer::new_in(allocator),
         }
     }
 
@@ -90,7 +90,7 @@ impl Pass<'_> {
     pub fn run(&mut self) -> Step {
         loop {
             let keys = Keys { records: &self.nodes.records, work: &self.work };
-            let least = priority::pop(&mut self.scratch.queue, |a, b| keys.before(a, b));
+            let least = heap::pop(&mut self.scratch.queue, |a, b| keys.before(a, b));
             let Some(key) = least else { return Ok(()) };
             let [node, other] = key.pair;
             if keys.records[node].state != State::Open {
@@ -160,7 +160,7 @@ impl Pass<'_> {
     /// Makes room for one new node.
     pub fn make_room(&mut self) -> Step {
         self.came.make_room(1)?;
-        Ok(self.nodes.records.pool.make_room(1)?)
+        Ok(self.nodes.records.arena.make_room(1)?)
     }
 
     pub fn destroy(&mut self, node: Node) -> Step {
@@ -172,7 +172,7 @@ impl Pass<'_> {
     fn enqueue(&mut self, key: Key) -> Step {
         let keys = Keys { records: &self.nodes.records, work: &self.work };
         self.scratch.queue.make_room(1)?;
-        priority::push(&mut self.scratch.queue, key, |a, b| keys.before(a, b));
+        heap::push(&mut self.scratch.queue, key, |a, b| keys.before(a, b));
         self.spend(u64::from(self.scratch.queue.len().ilog2()))
     }
 

@@ -23,7 +23,7 @@ impl Pass<'_> {
                 self.take_out(leaf)?;
             }
             self.make_room()?;
-            let leaf = value.map(|value| Node(self.nodes.records.pool.add(value.leaf(row))));
+            let leaf = value.map(|value| Node(self.nodes.records.arena.add(value.leaf(row))));
             self.scratch.leaves.push(leaf);
             if let Some(leaf) = leaf.filter(|&leaf| self.nodes.records[leaf].state == State::Loose) {
                 self.came.push(leaf);

@@ -9,7 +9,7 @@ use crate::rule::space::Shape;
 const MAX_PIXELS: f64 = 1e9;
 const MAX_ENTRY: f64 = 1e60;
 
-/// A view that may be tilted and rotated, for [`Map::on_screen`](crate::Map::on_screen).
+/// A view that may be tilted and rotated, for [`View::on_screen`](crate::View::on_screen).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
     matrix: [f64; 16],

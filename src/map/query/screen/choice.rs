@@ -1,7 +1,7 @@
 //! Chooses each cluster at the scale of its own place on the screen.
 
 use super::camera::{Projection, Seen};
-use crate::map::Map;
+use crate::map::View;
 use crate::map::hierarchy::{Hierarchy, Marker, Moment, Walk};
 use crate::map::storage::Tree;
 use crate::map::window::Window;
@@ -54,7 +54,7 @@ pub(super) enum Action {
 }
 
 pub(super) struct Chooser<'a> {
-    pub map: &'a Map<'a>,
+    pub map: &'a View<'a>,
     pub tree: Tree<'a>,
     pub projection: Projection,
     window: Window,
@@ -65,7 +65,7 @@ pub(super) struct Chooser<'a> {
 }
 
 impl<'a> Chooser<'a> {
-    pub fn new(map: &'a Map<'a>, projection: Projection) -> Self {
+    pub fn new(map: &'a View<'a>, projection: Projection) -> Self {
         let ((window, time), fall) = (projection.ground_in_sight(), map.settings().size.greatest_fall());
         Self { map, tree: map.tree(), projection, window, coarsest: map.moment_at(time), fall }
     }
@@ -78,7 +78,7 @@ impl<'a> Chooser<'a> {
         loop {
             // The time goes to cache misses, so nodes are asked for well before they are read.
             let tops = core::iter::from_fn(|| search.next(law)).map(|top| top.node).take(BATCH);
-            let tops: heapless::Vec<Node, BATCH> = tops.inspect(|&top| self.tree.fetch(top)).collect();
+            let tops: heapless::Vec<Node, BATCH> = tops.inspect(|&top| self.tree.prefetch(top)).collect();
             tops.iter().for_each(|&top| self.choose_within(top, &mut visit));
             if !tops.is_full() {
                 return;
@@ -90,7 +90,7 @@ impl<'a> Chooser<'a> {
         let tree = &self.tree;
         let mut walk = Walk::new(tree, top);
         let enters = |node| {
-            tree.children(node).into_iter().flatten().for_each(|child| tree.fetch(child));
+            tree.children(node).into_iter().flatten().for_each(|child| tree.prefetch(child));
             self.enters(node)
         };
         while let Some(node) = walk.next(tree, enters) {

@@ -18,12 +18,12 @@ pub(crate) use choice::Placed;
 use super::spread::ScreenCluster;
 use super::workspace::{Fit, fill};
 use crate::error::Result;
-use crate::map::Map;
+use crate::map::View;
 use crate::map::hierarchy::{Hierarchy, Walk};
 use camera::Projection;
 use choice::{Chooser, Kind};
 
-/// The memory in which [`Map::on_screen`] works. Keep it from frame to frame, and it seldom allocates.
+/// The memory in which [`View::on_screen`] works. Keep it from frame to frame, and it seldom allocates.
 #[derive(Clone, Debug, Default)]
 pub struct ScreenBuffer(Vec<Placed>);
 
@@ -34,7 +34,7 @@ impl ScreenBuffer {
     }
 }
 
-impl Map<'_> {
+impl View<'_> {
     /// The clusters whose upright markers meet a camera's screen, each chosen at the scale of its own place: fine
     /// nearby, coarse far away. They come from the top of the screen down, with their centres in pixels.
     ///
@@ -60,7 +60,7 @@ impl Map<'_> {
 }
 
 impl Placed {
-    pub(crate) fn describe(&self, map: &Map) -> ScreenCluster {
+    pub(crate) fn describe(&self, map: &View) -> ScreenCluster {
         let found = map.tree().find(self.node, &map.settings().size);
         ScreenCluster { cluster: map.complete(found, self.kind == Kind::BelowMinCount), x: self.x, y: self.y }
     }

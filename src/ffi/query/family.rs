@@ -2,11 +2,12 @@
 
 use core::ffi::c_void;
 
-use super::map::{GSQ_NO_CLUSTER, gsq_cluster_id};
-use super::map_draw::{Reader, gsq_bounds, gsq_cluster, gsq_cluster_visitor, list};
-use super::map_handle::{gsq_map, map_of};
-use super::output::{Out, OutBuffer, Visitor};
-use super::status::{GSQ_NONE, Outcome, call, gsq_status};
+use super::draw::{Reader, gsq_bounds, gsq_cluster, gsq_cluster_visitor, list};
+use crate::Map;
+use crate::ffi::map::build::{GSQ_NO_CLUSTER, gsq_cluster_id};
+use crate::ffi::map::handle::{gsq_map, map_of};
+use crate::ffi::output::{Out, OutBuffer, Visitor};
+use crate::ffi::status::{GSQ_NONE, Outcome, call, gsq_status};
 use crate::map::{Bounds, Lifetime, Merge};
 
 /// When a cluster is shown. Zooming in, it appears as its parent splits, and stays until it splits itself.
@@ -205,7 +206,7 @@ pub unsafe extern "C" fn gsq_map_run(
     call(|| {
         // SAFETY: the header's contract.
         let (map, offset, count) = unsafe { (map_of(map)?, Out::new(offset)?, Out::new(count)?) };
-        let run = map.run(id)?;
+        let run = Map::behind(&map)?.run(id)?;
         offset.set(run.start);
         count.finish(run.len())
     })
@@ -283,6 +284,6 @@ pub unsafe extern "C" fn gsq_map_merges(
             let zoom = if reader.world_only { f64::NAN } else { reader.map.merge_zoom(time) };
             gsq_merge { time, zoom, a, b, cluster: reader.convert(cluster) }
         };
-        page(buffer, reader.map.merges_from(offset)?.map(convert))
+        page(buffer, Map::behind(&reader.map)?.merges_from(offset).map(convert))
     })
 }

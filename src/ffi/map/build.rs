@@ -2,17 +2,17 @@
 
 use allocator_api2::boxed::Box;
 
-use super::columns::{Points, gsq_points};
-use super::handle::{self, array, exclusive, shared};
-use super::map_handle::{Kind, gsq_map, map_of, viewed};
-use super::map_options::{GSQ_MAP_LIVE, GSQ_MAP_MAX_ZOOM, GSQ_MAP_NO_WRAP, GSQ_MAP_PLANAR};
-use super::map_options::{create, gsq_map_options};
-use super::options::{self, Growable, gsq_engine_kind, gsq_shape};
-use super::output::{BadRow, Out};
-use super::status::{GSQ_ERROR_READ_ONLY, GSQ_OK, Outcome, Refusal, call, gsq_status};
+use super::handle::{Kind, gsq_map, map_of, viewed};
+use super::options::{GSQ_MAP_LIVE, GSQ_MAP_MAX_ZOOM, GSQ_MAP_NO_WRAP, GSQ_MAP_PLANAR};
+use super::options::{create, gsq_map_options};
 use crate::error::Result;
+use crate::ffi::columns::{Points, gsq_points};
+use crate::ffi::handle::{self, array, exclusive, shared};
+use crate::ffi::options::{self, Growable, gsq_engine_kind, gsq_shape};
+use crate::ffi::output::{BadRow, Out};
+use crate::ffi::status::{GSQ_ERROR_READ_ONLY, GSQ_OK, Outcome, Refusal, call, gsq_status};
 use crate::platform::jobs::Threads;
-use crate::{EngineKind, ErrorKind, Input, MapBuilder, MapOptions, Shape};
+use crate::{EngineKind, ErrorKind, Input, Map, MapBuilder, MapOptions, Shape};
 
 /// Builds with the callback of `given`.
 ///
@@ -105,8 +105,8 @@ pub unsafe extern "C" fn gsq_map_rebuild(
                 bad_row.watch(warm.rebuild(map, input))?;
             } else {
                 let options = map.options();
-                let heap = options.heap;
-                let cold = Box::try_new_in(MapBuilder::new(options)?, heap);
+                let allocator = options.allocator;
+                let cold = Box::try_new_in(MapBuilder::new(options)?, allocator);
                 let mut cold = cold.map_err(|_| ErrorKind::OutOfMemory)?;
                 bad_row.watch(cold.rebuild(map, input))?;
                 *builder = Some(cold);
@@ -138,9 +138,8 @@ pub unsafe extern "C" fn gsq_map_filter(
         let (slot, source, mask) = (handle::slot(filtered)?, map_of(map)?, array(keep, keep_count)?);
         let (given, mut inherited, owner) = (gsq_map_options::read(options)?, source.options(), viewed(map)?);
         let mut host = given.host();
-        if source.is_live() {
-            return Err(ErrorKind::NotFrozen.into());
-        } else if keep_count != source.row_count() {
+        let source = Map::behind(&source)?;
+        if keep_count != source.row_count() {
             return Err(ErrorKind::LengthMismatch.into());
         } else if !options.is_null() {
             inherited.threads = Threads::ONE.at_most(given.threads as usize);
@@ -207,7 +206,7 @@ pub unsafe extern "C" fn gsq_map_describe(map: *const gsq_map, info: *mut gsq_ma
         info.finish(gsq_map_info {
             row_count: map.row_count() as u32,
             kept_count: map.kept_count() as u32,
-            id_count: map.id_count() as u32,
+            id_count: map.id_end() as u32,
             root: map.root().unwrap_or(GSQ_NO_CLUSTER),
             engine: match settings.engine {
                 EngineKind::BoxTree => options::GSQ_ENGINE_BOX_TREE,

@@ -13,18 +13,18 @@ use crate::error::{ErrorKind, Result};
 use crate::platform::jobs::Threads;
 
 /// The allocator of one handle. It is a trait object so that the library is compiled once, not per allocator.
-pub(crate) type Heap = &'static (dyn Allocator + Sync);
+pub(crate) type DynAllocator = &'static (dyn Allocator + Sync);
 
-/// An array on a [`Heap`], and the storage of every arena. Only [`hold`](Self::hold) and
+/// An array on a [`DynAllocator`], and the storage of every arena. Only [`reserve`](Self::reserve) and
 /// [`make_room`](Self::make_room) allocate. Filling it past what they took is a bug, and panics.
-pub(crate) struct Buffer<T>(Vec<T, Heap>);
+pub(crate) struct Buffer<T>(Vec<T, DynAllocator>);
 
 impl<T> Buffer<T> {
-    pub fn new_in(heap: Heap) -> Self {
-        Self(Vec::new_in(heap))
+    pub fn new_in(allocator: DynAllocator) -> Self {
+        Self(Vec::new_in(allocator))
     }
 
-    pub fn heap(&self) -> Heap {
+    pub fn allocator(&self) -> DynAllocator {
         *self.0.allocator()
     }
 
@@ -35,12 +35,12 @@ impl<T> Buffer<T> {
 
     /// Makes the capacity at least `total`, and no more than that if it has to grow.
     #[inline]
-    pub fn hold(&mut self, total: usize) -> Result<()> {
-        if self.try_hold(total) { Ok(()) } else { Err(ErrorKind::OutOfMemory.into()) }
+    pub fn reserve(&mut self, total: usize) -> Result<()> {
+        if self.try_reserve(total) { Ok(()) } else { Err(ErrorKind::OutOfMemory.into()) }
     }
 
     #[inline(never)]
-    fn try_hold(&mut self, total: usize) -> bool {
+    fn try_reserve(&mut self, total: usize) -> bool {
         self.0.try_reserve_exact(total.saturating_sub(self.len())).is_ok()
     }
 
@@ -48,7 +48,7 @@ impl<T> Buffer<T> {
     #[inline]
     pub fn make_room(&mut self, more: usize) -> Result<()> {
         let total = self.len().saturating_add(more);
-        if total <= self.capacity() { Ok(()) } else { self.hold(total.max(2 * self.capacity())) }
+        if total <= self.capacity() { Ok(()) } else { self.reserve(total.max(2 * self.capacity())) }
     }
 
     #[inline]
@@ -75,7 +75,7 @@ impl<T> Buffer<T> {
     where
         T: Clone,
     {
-        self.hold(len)?;
+        self.reserve(len)?;
         self.resize(len.max(self.len()), item);
         Ok(())
     }

@@ -1,15 +1,15 @@
 //! The calls that make and change an engine.
 
-use super::columns::{Points, gsq_points};
 use super::glyphs::{gsq_glyph, gsq_id};
-use super::handle::{self, exclusive};
-use super::options::{Growable, gsq_options};
-use super::output::{BadRow, Out, OutBuffer};
-use super::status::{GSQ_DONE, GSQ_ERROR_NO_MEMORY_BOUND, GSQ_OK, Refusal, call, gsq_status};
+use crate::ffi::columns::{Points, gsq_points};
+use crate::ffi::handle::{self, exclusive};
+use crate::ffi::options::{Growable, gsq_options};
+use crate::ffi::output::{BadRow, Out, OutBuffer};
+use crate::ffi::status::{GSQ_DONE, GSQ_ERROR_NO_MEMORY_BOUND, GSQ_OK, Refusal, call, gsq_status};
 use crate::{Engine, EngineKind, ErrorKind, Event};
 
 /// Glyphs that grow as a clock runs forward. They may be inserted and removed between any two events.
-pub struct gsq_engine(pub(super) Engine);
+pub struct gsq_engine(pub(crate) Engine);
 
 /// A merge of two glyphs into one.
 #[repr(C)]
@@ -50,7 +50,9 @@ pub unsafe extern "C" fn gsq_create(options: *const gsq_options, engine: *mut *m
         let slot = handle::slot(engine)?;
         let given = gsq_options::read(options)?;
         let options = given.convert()?;
-        handle::create(slot, given.allocator, |heap| Ok(gsq_engine(Engine::new(options.allocator(heap))?)))
+        handle::create(slot, given.allocator, |allocator| {
+            Ok(gsq_engine(Engine::new(options.allocator(allocator))?))
+        })
     })
 }
 

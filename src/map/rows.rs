@@ -4,7 +4,7 @@ use core::ops::Range;
 
 use zerocopy::little_endian::U32;
 
-use super::tables::Tables;
+use super::frozen::tables::Tables;
 use crate::error::{ErrorKind, Result};
 use crate::map::options::Settings;
 use crate::map::projection::{checked_x, lats_to_y, project};

@@ -2,12 +2,12 @@
 
 use core::ffi::{c_int, c_void};
 
-use super::handle::shared;
-use super::live::{gsq_live, gsq_live_map};
-use super::map::{GSQ_NO_CLUSTER, gsq_cluster_id};
-use super::map_draw::{Reader, gsq_bounds, gsq_cluster, list};
-use super::output::{OutBuffer, Visitor};
-use super::status::{Outcome, call, gsq_status};
+use super::edits::{gsq_live, gsq_live_map};
+use crate::ffi::handle::shared;
+use crate::ffi::map::build::{GSQ_NO_CLUSTER, gsq_cluster_id};
+use crate::ffi::output::{OutBuffer, Visitor};
+use crate::ffi::query::draw::{Reader, gsq_bounds, gsq_cluster, list};
+use crate::ffi::status::{Outcome, call, gsq_status};
 use crate::map::{Change, ChangeKind, Transition};
 use crate::{Bounds, Cluster, LiveMap};
 

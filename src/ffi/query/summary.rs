@@ -1,13 +1,13 @@
 //! The calls that reduce a caller's column over clusters.
 
-use super::columns::{Column, gsq_column};
-use super::handle::{array, shared};
-use super::map::gsq_cluster_id;
-use super::map_handle::{gsq_map, map_of};
-use super::output::{BadRow, OutBuffer};
-use super::status::{Outcome, call, gsq_status};
+use crate::ffi::columns::{Column, gsq_column};
+use crate::ffi::handle::{array, shared};
+use crate::ffi::map::build::gsq_cluster_id;
+use crate::ffi::map::handle::{gsq_map, map_of};
+use crate::ffi::output::{BadRow, OutBuffer};
+use crate::ffi::status::{Outcome, call, gsq_status};
 use crate::map::Summary;
-use crate::{ErrorKind, Map};
+use crate::{ErrorKind, Map, View};
 
 /// A column over the rows of one cluster. For a row left out it is 0, infinity and minus infinity.
 #[repr(C)]
@@ -31,12 +31,12 @@ pub const GSQ_ALL_IDS: usize = 4294967295;
 /// # Safety
 /// As for [`array`].
 unsafe fn chosen<'a>(
-    map: &Map,
+    map: &View,
     ids: *const gsq_cluster_id,
     count: usize,
 ) -> Outcome<Option<&'a [gsq_cluster_id]>> {
     if count == GSQ_ALL_IDS {
-        map.need_frozen()?;
+        Map::behind(map)?;
         return Ok(None);
     }
     // SAFETY: passed on to the caller.
@@ -65,7 +65,7 @@ pub unsafe extern "C" fn gsq_map_summarize(
         let map = map_of(map)?;
         let column = Column::new(*shared(column)?, map.row_count())?;
         let (value, listed) = (|row| column.get(row), chosen(&map, ids, id_count)?);
-        let total = listed.map_or(map.id_count(), <[_]>::len);
+        let total = listed.map_or(map.id_end(), <[_]>::len);
         buffer.finish_in_place(total, Summary::default(), |summaries| {
             let Some(listed) = listed else {
                 return bad_row.watch(map.summarize_first(value, summaries));
@@ -102,7 +102,7 @@ pub unsafe extern "C" fn gsq_map_count_categories(
         let map = map_of(map)?;
         let (column, listed) = (array(categories, map.row_count())?, chosen(&map, ids, id_count)?);
         let category = |row: usize| column[row];
-        let clusters = listed.map_or(map.id_count(), <[_]>::len);
+        let clusters = listed.map_or(map.id_end(), <[_]>::len);
         if category_count == 0 {
             return Err(ErrorKind::OutOfRange.into());
         }

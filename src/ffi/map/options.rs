@@ -1,17 +1,16 @@
 //! The options that a map is made with.
 
 use core::ffi::{c_int, c_void};
-use core::mem::offset_of;
 use core::ops::ControlFlow;
 
-use super::allocator::gsq_allocator;
-use super::handle::{self, Host};
-use super::options::{GSQ_LAW_CONSTANT, Growable, engine_kind, known_flags, shape};
-use super::options::{gsq_engine_kind, gsq_shape, gsq_size_law};
-use super::output::Out;
-use super::status::Outcome;
-use super::thread_pool::gsq_thread_pool;
 use crate::MapOptions;
+use crate::ffi::allocator::gsq_allocator;
+use crate::ffi::handle::{self, Host};
+use crate::ffi::options::{GSQ_LAW_CONSTANT, Growable, engine_kind, known_flags, shape};
+use crate::ffi::options::{gsq_engine_kind, gsq_shape, gsq_size_law};
+use crate::ffi::output::Out;
+use crate::ffi::status::Outcome;
+use crate::ffi::thread_pool::gsq_thread_pool;
 
 /// Positions are planar `x` and `y`, used as they are.
 pub const GSQ_MAP_PLANAR: u32 = 1;
@@ -61,29 +60,14 @@ pub struct gsq_map_options {
 }
 
 // SAFETY: it starts with its size, and holds only numbers and pointers that may be null.
-unsafe impl Growable for gsq_map_options {
-    const FIELDS: &[usize] = &[
-        offset_of!(Self, engine),
-        offset_of!(Self, shape),
-        offset_of!(Self, flags),
-        offset_of!(Self, threads),
-        offset_of!(Self, size),
-        offset_of!(Self, allocator),
-        offset_of!(Self, progress),
-        offset_of!(Self, progress_context),
-        offset_of!(Self, tile_size),
-        offset_of!(Self, max_zoom),
-        offset_of!(Self, thread_pool),
-        offset_of!(Self, aspect),
-    ];
-}
+unsafe impl Growable for gsq_map_options {}
 
 impl gsq_map_options {
     /// Everything but the allocator, the thread pool and the callback.
     ///
     /// # Safety
     /// As for [`gsq_size_law::convert`].
-    pub(super) unsafe fn convert(&self) -> Outcome<MapOptions> {
+    pub(crate) unsafe fn convert(&self) -> Outcome<MapOptions> {
         let flags = known_flags(self.flags, GSQ_MAP_PLANAR | GSQ_MAP_NO_WRAP | GSQ_MAP_MAX_ZOOM)?;
         // SAFETY: passed on to the caller.
         let mut options = MapOptions::new().size(unsafe { self.size.convert(GSQ_LAW_CONSTANT) }?);
@@ -100,7 +84,7 @@ impl gsq_map_options {
         Ok(options.engine(engine_kind(self.engine)?).shape(shape(self.shape)?).threads(self.threads as usize))
     }
 
-    pub(super) fn host(&self) -> Host {
+    pub(crate) fn host(&self) -> Host {
         Host { allocator: self.allocator, thread_pool: self.thread_pool }
     }
 
@@ -108,7 +92,7 @@ impl gsq_map_options {
     ///
     /// # Safety
     /// The callback may be called with its context while the result is in use.
-    pub(super) unsafe fn report(&self) -> impl FnMut(f64) -> ControlFlow<()> {
+    pub(crate) unsafe fn report(&self) -> impl FnMut(f64) -> ControlFlow<()> {
         |done| match self.progress {
             // SAFETY: passed on to the caller.
             Some(report) if unsafe { report(self.progress_context, done) } != 0 => ControlFlow::Break(()),
@@ -122,7 +106,7 @@ impl gsq_map_options {
 ///
 /// # Safety
 /// As for [`handle::create_on`]. If `options` has another handle's pool, the host has one too.
-pub(super) unsafe fn create<T>(
+pub(crate) unsafe fn create<T>(
     slot: Out<*mut T>,
     host: Host,
     options: MapOptions,
@@ -130,8 +114,8 @@ pub(super) unsafe fn create<T>(
 ) -> Outcome {
     // SAFETY: passed on to the caller.
     unsafe {
-        handle::create_on(slot, host, |heap, pool| {
-            let options = options.allocator(heap);
+        handle::create_on(slot, host, |allocator, pool| {
+            let options = options.allocator(allocator);
             make(if pool.run.is_some() { options.thread_pool(pool) } else { options })
         })
     }

@@ -2,12 +2,12 @@
 
 use core::ffi::{c_int, c_void};
 
-use super::handle::{self, array};
-use super::map_handle::{Kind, gsq_map, gsq_map_storage, map_of};
-use super::options::known_flags;
-use super::output::{Out, OutBuffer};
-use super::status::{GSQ_ERROR_NULL_POINTER, GSQ_OK, GSQ_STOPPED, Refusal, call, gsq_status};
+use super::handle::{Kind, gsq_map, gsq_map_storage, map_of};
 use crate::Map;
+use crate::ffi::handle::{self, array};
+use crate::ffi::options::known_flags;
+use crate::ffi::output::{Out, OutBuffer};
+use crate::ffi::status::{GSQ_ERROR_NULL_POINTER, GSQ_OK, GSQ_STOPPED, Refusal, call, gsq_status};
 
 /// Skips the checksum, so that opening reads only the header. Damage may then give wrong answers, but still no
 /// read out of bounds, endless loop or row out of range.
@@ -29,7 +29,7 @@ pub unsafe extern "C" fn gsq_map_save(
     call(|| {
         // SAFETY: the header's contract.
         let (buffer, map) = unsafe { (OutBuffer::new(bytes.cast::<u8>(), capacity, size)?, map_of(map)?) };
-        map.need_frozen()?;
+        let map = Map::behind(&map)?;
         buffer.finish_in_place(map.saved_len(), 0, |bytes| {
             map.save_start(bytes);
             Ok(())
@@ -47,7 +47,7 @@ pub unsafe extern "C" fn gsq_map_write(
     // SAFETY: the header's contract.
     call(|| unsafe {
         let (map, write) = (map_of(map)?, write.ok_or(Refusal(GSQ_ERROR_NULL_POINTER))?);
-        map.need_frozen()?;
+        let map = Map::behind(&map)?;
         map.save_with(|piece| match write(context, piece.as_ptr().cast(), piece.len()) {
             0 => Ok(()),
             _ => Err(Refusal(GSQ_STOPPED)),

@@ -1,11 +1,11 @@
 //! The calls whose results are shapes and places in pixels: outlines, spread stacks and tilted views.
 
-use super::handle::shared;
-use super::map::gsq_cluster_id;
-use super::map_draw::{Reader, gsq_cluster};
-use super::map_handle::{gsq_map, map_of};
-use super::output::OutBuffer;
-use super::status::{call, gsq_status};
+use super::draw::{Reader, gsq_cluster};
+use crate::ffi::handle::shared;
+use crate::ffi::map::build::gsq_cluster_id;
+use crate::ffi::map::handle::{gsq_map, map_of};
+use crate::ffi::output::OutBuffer;
+use crate::ffi::status::{call, gsq_status};
 use crate::map::{Camera, ScreenCluster, Vertex};
 
 /// A corner of an outline.

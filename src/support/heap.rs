@@ -1,7 +1,7 @@
 //! A binary heap on a handle's own allocator, which `alloc`'s cannot use.
 
 use crate::error::Result;
-use crate::platform::memory::{Buffer, Heap};
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// Gives its least item first.
 pub(crate) struct PriorityQueue<T> {
@@ -10,13 +10,13 @@ pub(crate) struct PriorityQueue<T> {
 }
 
 impl<T: PartialOrd + Copy> PriorityQueue<T> {
-    pub fn new_in(heap: Heap) -> Self {
-        Self { items: Buffer::new_in(heap), room: 0 }
+    pub fn new_in(allocator: DynAllocator) -> Self {
+        Self { items: Buffer::new_in(allocator), room: 0 }
     }
 
     /// Makes room for so many items in all.
-    pub fn hold(&mut self, total: usize) -> Result<()> {
-        self.items.hold(total)?;
+    pub fn reserve(&mut self, total: usize) -> Result<()> {
+        self.items.reserve(total)?;
         self.room = total;
         Ok(())
     }

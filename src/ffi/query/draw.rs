@@ -2,12 +2,12 @@
 
 use core::ffi::{c_int, c_void};
 
-use super::map::gsq_cluster_id;
-use super::map_handle::{MapRef, gsq_map, map_of};
-use super::options::known_flags;
-use super::output::{Out, OutBuffer, Visitor};
-use super::status::{GSQ_NONE, Outcome, call, gsq_status};
 use crate::ErrorKind;
+use crate::ffi::map::build::gsq_cluster_id;
+use crate::ffi::map::handle::{MapRef, gsq_map, map_of};
+use crate::ffi::options::known_flags;
+use crate::ffi::output::{Out, OutBuffer, Visitor};
+use crate::ffi::status::{GSQ_NONE, Outcome, call, gsq_status};
 use crate::map::{self, Bounds, Cluster, Clusters};
 use crate::rule::glyph::{coordinate, within};
 
@@ -66,7 +66,7 @@ pub type gsq_cluster_visitor =
     Option<unsafe extern "C" fn(context: *mut c_void, cluster: *const gsq_cluster) -> c_int>;
 
 /// A map, and the form in which a call wants its clusters.
-pub(super) struct Reader<'a> {
+pub(crate) struct Reader<'a> {
     pub map: MapRef<'a>,
     pub world_only: bool,
 }
@@ -100,7 +100,7 @@ impl Reader<'_> {
 
 /// Converts the results that fit, and only counts the rest.
 #[inline]
-pub(super) fn list<T, C>(
+pub(crate) fn list<T, C>(
     mut buffer: OutBuffer<C>,
     results: impl Iterator<Item = T>,
     convert: impl Fn(T) -> C,

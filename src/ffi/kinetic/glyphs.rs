@@ -3,9 +3,9 @@
 use core::ffi::{c_int, c_void};
 
 use super::engine::gsq_engine;
-use super::handle::shared;
-use super::output::{Out, OutBuffer, Visitor};
-use super::status::{call, gsq_status};
+use crate::ffi::handle::shared;
+use crate::ffi::output::{Out, OutBuffer, Visitor};
+use crate::ffi::status::{call, gsq_status};
 use crate::{ErrorKind, Glyph};
 
 /// Names a glyph: 0, 1, 2, ... in the order in which glyphs come to exist. An id dies when its glyph merges or

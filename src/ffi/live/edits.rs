@@ -2,14 +2,14 @@
 
 use core::ptr;
 
-use super::columns::{Points, gsq_points};
-use super::handle::{self, array, exclusive, shared};
-use super::map_handle::{Kind, gsq_map};
-use super::map_options::{create, gsq_map_options};
-use super::options::Growable;
-use super::output::{BadRow, Out};
-use super::status::{GSQ_OK, call, gsq_status};
 use crate::error::Result;
+use crate::ffi::columns::{Points, gsq_points};
+use crate::ffi::handle::{self, array, exclusive, shared};
+use crate::ffi::map::handle::{Kind, gsq_map};
+use crate::ffi::map::options::{create, gsq_map_options};
+use crate::ffi::options::Growable;
+use crate::ffi::output::{BadRow, Out};
+use crate::ffi::status::{GSQ_OK, call, gsq_status};
 use crate::{ErrorKind, Input, LiveMap};
 
 /// The least id of a merge on a live map. A row's id is its number. A merge keeps its id until a commit destroys it,
@@ -25,7 +25,7 @@ const _: () = assert!(GSQ_LIVE_FIRST_MERGE == LiveMap::FIRST_MERGE);
 /// `GSQ_MAX_GLYPHS`, and may leave gaps. As with any handle, no thread may use it or its map during a call that takes
 /// it without `const`, be that an edit or a commit.
 pub struct gsq_live {
-    pub(super) live: LiveMap,
+    pub(crate) live: LiveMap,
     /// Points at the map in `live`.
     lent: gsq_map,
 }

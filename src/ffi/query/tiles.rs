@@ -2,11 +2,11 @@
 
 use core::ffi::{c_int, c_void};
 
-use super::handle::shared;
-use super::map_draw::{Reader, gsq_cluster, list};
-use super::map_handle::{gsq_map, map_of};
-use super::output::{OutBuffer, Visitor};
-use super::status::{call, gsq_status};
+use super::draw::{Reader, gsq_cluster, list};
+use crate::ffi::handle::shared;
+use crate::ffi::map::handle::{gsq_map, map_of};
+use crate::ffi::output::{OutBuffer, Visitor};
+use crate::ffi::status::{call, gsq_status};
 use crate::map::{Tile, TileCluster};
 
 /// A tile in the usual XYZ scheme.

@@ -3,31 +3,31 @@
 use core::ops::{Index, IndexMut};
 
 use crate::error::{ErrorKind, Result};
-use crate::platform::memory::{Buffer, Heap};
+use crate::support::buffer::{Buffer, DynAllocator};
 
 /// No place.
 pub(crate) const NONE: u32 = u32::MAX;
 
 /// An item with a field that can link the free places.
-pub(crate) trait Pooled {
+pub(crate) trait Linked {
     fn link(&mut self) -> &mut u32;
 }
 
-impl Pooled for u32 {
+impl Linked for u32 {
     fn link(&mut self) -> &mut u32 {
         self
     }
 }
 
-pub(crate) struct Pool<T> {
+pub(crate) struct Arena<T> {
     items: Buffer<T>,
     first_free: u32,
     free_count: usize,
 }
 
-impl<T: Pooled> Pool<T> {
-    pub fn new_in(heap: Heap) -> Self {
-        Self { items: Buffer::new_in(heap), first_free: NONE, free_count: 0 }
+impl<T: Linked> Arena<T> {
+    pub fn new_in(allocator: DynAllocator) -> Self {
+        Self { items: Buffer::new_in(allocator), first_free: NONE, free_count: 0 }
     }
 
     /// Every place, the free ones too.
@@ -47,11 +47,11 @@ impl<T: Pooled> Pool<T> {
         if total <= self.items.capacity() { Ok(()) } else { self.grow(total) }
     }
 
-    /// Pools are most of a live map's memory, so they grow by a sixteenth and do not double.
+    /// Arenas are most of a live map's memory, so they grow by a sixteenth and do not double.
     #[cold]
     fn grow(&mut self, total: usize) -> Result<()> {
         let total = total.max(self.items.capacity() + self.items.capacity() / 16 + 4);
-        if total >= NONE as usize { Err(ErrorKind::TooMany.into()) } else { self.items.hold(total) }
+        if total >= NONE as usize { Err(ErrorKind::TooMany.into()) } else { self.items.reserve(total) }
     }
 
     /// Takes the place that was freed last, or else the next new one.
@@ -75,7 +75,7 @@ impl<T: Pooled> Pool<T> {
     }
 }
 
-impl<T> Index<u32> for Pool<T> {
+impl<T> Index<u32> for Arena<T> {
     type Output = T;
 
     #[inline(always)]
@@ -84,14 +84,14 @@ impl<T> Index<u32> for Pool<T> {
     }
 }
 
-impl<T> IndexMut<u32> for Pool<T> {
+impl<T> IndexMut<u32> for Arena<T> {
     #[inline(always)]
     fn index_mut(&mut self, place: u32) -> &mut T {
         &mut self.items[place as usize]
     }
 }
 
-impl Pool<u32> {
+impl Arena<u32> {
     /// The free places, in the order in which they would be taken.
     pub fn free_places(&self) -> impl Iterator<Item = u32> {
         core::iter::successors(Some(self.first_free), |&place| self.items.get(place as usize).copied())

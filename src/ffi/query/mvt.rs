@@ -2,18 +2,17 @@
 
 use core::cell::Cell;
 use core::ffi::{CStr, c_char, c_void};
-use core::mem::offset_of;
 
-use super::allocator::gsq_allocator;
-use super::columns::{Column, gsq_column};
-use super::handle::{array, heap_at, shared};
-use super::map_handle::{gsq_map, map_of};
-use super::map_tiles::gsq_tile;
-use super::options::Growable;
-use super::output::{BadRow, OutBuffer};
-use super::status::{GSQ_ERROR_NOT_UTF8, GSQ_ERROR_NULL_POINTER, GSQ_ERROR_UNKNOWN_ENUM};
-use super::status::{Outcome, Refusal, call, gsq_status};
+use super::tiles::gsq_tile;
 use crate::ErrorKind;
+use crate::ffi::allocator::gsq_allocator;
+use crate::ffi::columns::{Column, gsq_column};
+use crate::ffi::handle::{array, heap_at, shared};
+use crate::ffi::map::handle::{gsq_map, map_of};
+use crate::ffi::options::Growable;
+use crate::ffi::output::{BadRow, OutBuffer};
+use crate::ffi::status::{GSQ_ERROR_NOT_UTF8, GSQ_ERROR_NULL_POINTER, GSQ_ERROR_UNKNOWN_ENUM};
+use crate::ffi::status::{Outcome, Refusal, call, gsq_status};
 use crate::map::mvt::{Feature, Value, Writer};
 
 /// What a column holds, and what is made of it.
@@ -66,10 +65,7 @@ pub struct gsq_mvt_options {
 }
 
 // SAFETY: it starts with its size, and holds only numbers and pointers that may be null.
-unsafe impl Growable for gsq_mvt_options {
-    const FIELDS: &[usize] =
-        &[offset_of!(Self, properties), offset_of!(Self, property_count), offset_of!(Self, allocator)];
-}
+unsafe impl Growable for gsq_mvt_options {}
 
 /// # Safety
 /// `start` is null, or leads to a string that ends in NUL and stays unchanged while the result is in use.

@@ -1,0 +1,4 @@
+//! The kinetic engine.
+
+pub(super) mod engine;
+pub(super) mod glyphs;

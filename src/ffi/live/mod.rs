@@ -1,0 +1,5 @@
+//! Live maps.
+
+mod edits;
+
+mod changes;
