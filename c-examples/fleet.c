@@ -1,20 +1,32 @@
-/* A fleet on a live map. Each tick a few vehicles report in, and only the markers that changed are redrawn.
- * The passengers in every cluster are kept up to date from the commit's changes. */
+/* A fleet on a steady live map. One thread moves 50,000 vehicles and commits, while the main thread draws.
+ *
+ * The two share a snapshot of the latest commit. The mover prepares the next one aside and only takes the
+ * lock to exchange two pointers, so the drawer never waits for an edit or a commit. */
+#define _POSIX_C_SOURCE 200809L
 #include <inttypes.h>
 #include <math.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <time.h>
 
 #include "gsq.h"
 
-enum { FLEET = 20000, REPORTS = 25, TICKS = 60 };
+enum { FLEET = 50000, TICKS = 10, MOST_SPRITES = 8192 };
 
 typedef struct vehicle {
     double lon, lat, heading;
-    long passengers;
 } vehicle;
 
 static vehicle fleet[FLEET];
+static const gsq_points positions = {
+    .count = FLEET, .x = {&fleet[0].lon, sizeof *fleet}, .y = {&fleet[0].lat, sizeof *fleet}};
+
+static struct {
+    pthread_mutex_t lock;
+    gsq_snapshot *snapshot;
+    int tick;
+} shown = {PTHREAD_MUTEX_INITIALIZER, NULL, 0};
 
 static void check(gsq_status status) {
     if (status >= 0) return;
@@ -22,83 +34,78 @@ static void check(gsq_status status) {
     exit(EXIT_FAILURE);
 }
 
-/* Where a cluster's passengers are kept. A map of n rows needs fewer than 2 n ids for its merges. */
-static long *passengers_of(gsq_cluster_id id) {
-    static long of_merge[2 * FLEET];
-    return id < GSQ_LIVE_FIRST_MERGE ? &fleet[id].passengers : &of_merge[id - GSQ_LIVE_FIRST_MERGE];
+/* Each tick every vehicle drives about ten metres. */
+static void *drive(void *live) {
+    gsq_snapshot *next = NULL;
+    for (int tick = 1; tick <= TICKS; tick++) {
+        for (vehicle *v = fleet; v < fleet + FLEET; v++) {
+            v->lon += 1.5e-4 * cos(v->heading);
+            v->lat += 0.9e-4 * sin(v->heading);
+        }
+        check(gsq_live_set_many(live, NULL, &positions, NULL));
+        check(gsq_live_commit(live));
+        check(gsq_live_snapshot(live, &next));
+
+        pthread_mutex_lock(&shown.lock);
+        gsq_snapshot *last = shown.snapshot;
+        shown.snapshot = next;
+        shown.tick = tick;
+        pthread_mutex_unlock(&shown.lock);
+        next = last;
+    }
+    gsq_snapshot_destroy(next);
+    return NULL;
 }
 
-/* Children come before their parents, so their sums are ready. */
-static int add_up(void *context, const gsq_change *change) {
-    (void)context;
-    if (change->kind == GSQ_CHANGE_CAME && change->a != GSQ_NO_CLUSTER)
-        *passengers_of(change->cluster.id) = *passengers_of(change->a) + *passengers_of(change->b);
-    return 0;
-}
-
-static void commit(gsq_live *live) {
-    check(gsq_live_commit(live));
-    check(gsq_live_visit_changes(live, GSQ_WORLD_ONLY, add_up, NULL));
-}
-
-typedef struct redraws {
-    unsigned added, moved, removed;
-} redraws;
-
-/* A real renderer would animate the sprite that it keeps for this leading row. */
-static int redraw(void *context, const gsq_transition *marker) {
-    redraws *sprites = context;
-    if (marker->before.count == 0)
-        sprites->added++;
-    else if (marker->after.count == 0)
-        sprites->removed++;
-    else
-        sprites->moved++;
-    return 0;
-}
-
-static void print_total(const gsq_live *live) {
-    gsq_map_info info;
-    check(gsq_map_describe(gsq_live_map(live), &info));
-    printf("%" PRIu32 " vehicles carry %ld passengers\n", info.kept_count, *passengers_of(info.root));
+/* A real renderer would keep a sprite for each key, and animate it from `before` to `after`. */
+static void draw(const gsq_tracker *tracker, int tick) {
+    static gsq_sprite sprites[MOST_SPRITES];
+    size_t count;
+    unsigned came = 0, stayed = 0, went = 0;
+    uint32_t vehicles = 0;
+    check(gsq_tracker_sprites(tracker, GSQ_WORLD_ONLY, sprites, MOST_SPRITES, &count));
+    for (const gsq_sprite *sprite = sprites; sprite < sprites + count; sprite++) {
+        vehicles += sprite->after.count;
+        if (sprite->before.count == 0)
+            came++;
+        else if (sprite->after.count == 0)
+            went++;
+        else
+            stayed++;
+    }
+    printf("tick %d: %" PRIu32 " vehicles in view; %u markers stayed, %u came, %u went\n", tick, vehicles,
+           stayed, came, went);
 }
 
 int main(void) {
     for (int i = 0; i < FLEET; i++) {
         double reach = 0.4 * i / FLEET, angle = 2.4 * i;
-        fleet[i] = (vehicle){4.9 + reach * cos(angle), 52.4 + reach * sin(angle), i, i % 5};
+        fleet[i] = (vehicle){4.9 + reach * cos(angle), 52.4 + reach * sin(angle), i};
     }
-    /* Starting from nothing, the first commit reports every cluster as one that came. */
-    gsq_points points = {
-        .count = FLEET, .x = {&fleet->lon, sizeof *fleet}, .y = {&fleet->lat, sizeof *fleet}};
     gsq_live *live;
-    check(gsq_live_create(NULL, NULL, &live, NULL));
-    check(gsq_live_set_many(live, NULL, &points, NULL));
-    commit(live);
-    print_total(live);
+    gsq_tracker *tracker;
+    gsq_map_options options = {.struct_size = sizeof options, .slack = 0.5};
+    check(gsq_live_create(&options, &positions, &live, NULL));
+    check(gsq_live_snapshot(live, &shown.snapshot));
+    check(gsq_tracker_create(NULL, &tracker));
 
+    pthread_t mover;
+    if (pthread_create(&mover, NULL, drive, live)) return EXIT_FAILURE;
+
+    /* A frame may miss any number of commits. The tracker pairs its markers with the last frame's anyway. */
     const gsq_bounds screen = {4.6, 52.3, 5.2, 52.5};
-    uint32_t row = 0;
-    for (int tick = 0; tick < TICKS; tick++) {
-        for (int report = 0; report < REPORTS; report++, row = (row + 7919) % FLEET) {
-            vehicle *v = &fleet[row];
-            v->lon += 1e-3 * cos(v->heading), v->lat += 1e-3 * sin(v->heading);
-            check(gsq_live_set(live, row, v->lon, v->lat, 1));
-        }
-        commit(live);
-        redraws sprites = {0};
-        check(gsq_live_visit_transitions(live, &screen, 11, GSQ_WORLD_ONLY, redraw, &sprites));
-        if (tick % 20 == 19)
-            printf("tick %d: %u markers added, %u moved, %u removed\n", tick, sprites.added, sprites.moved,
-                   sprites.removed);
+    for (int drawn = -1; drawn < TICKS;) {
+        pthread_mutex_lock(&shown.lock);
+        int tick = shown.tick;
+        check(gsq_tracker_advance(tracker, gsq_snapshot_map(shown.snapshot), &screen, 11));
+        pthread_mutex_unlock(&shown.lock);
+        if (tick != drawn) draw(tracker, drawn = tick);
+        nanosleep(&(struct timespec){.tv_nsec = 16000000}, NULL);
     }
 
-    /* The user ticks "empty seats only". Hidden vehicles keep their positions. */
-    static uint8_t keep[FLEET];
-    for (int i = 0; i < FLEET; i++) keep[i] = fleet[i].passengers < 4;
-    check(gsq_live_filter(live, keep, FLEET));
-    commit(live);
-    print_total(live);
+    pthread_join(mover, NULL);
+    gsq_tracker_destroy(tracker);
+    gsq_snapshot_destroy(shown.snapshot);
     gsq_live_destroy(live);
     return 0;
 }

@@ -198,6 +198,10 @@ typedef struct gsq_map_options {
     struct gsq_thread_pool thread_pool;
     /** A marker's height over its width, from 0.01 to 100; 1 by default. Its size stays the width. */
     double aspect;
+    /** Makes a live map steady: to keep the clusters of the last commit, two markers may merge while they are still up
+     * to `1 + slack` times too small to touch. From 0 to 10, and 0.5 is a good value. With 0 every commit is exact.
+     * Other maps are always exact. */
+    double slack;
 } gsq_map_options;
 
 /** One number a row: a plain array, or one field of an array of structs. */
@@ -886,16 +890,17 @@ gsq_status gsq_map_mvt(const struct gsq_map *map,
 
 /* ============================================== Live maps =============================================== */
 
-/** The least id of a merge on a live map. A row's id is its number. A merge keeps its id until a commit destroys it,
- * and a later commit may give the id to another. Ids stay close above this one, so they can index an array. */
+/** The least id of a merge on a live map. A row's id is its number. A merge keeps its id until a commit changes it.
+ * The id is then unknown, and no other merge gets it for at least a billion more. Ids go up to `UINT32_MAX - 1`: to
+ * index an array, take `gsq_live_merge_index`. */
 #define GSQ_LIVE_FIRST_MERGE 1073741824
 
 /** A map whose rows can be added, moved, reweighed, hidden and removed.
  *
  * Edits are checked as they are made, and show together at the next commit. After it, the clusters at every zoom are
- * those of a fresh build of the same rows, bit for bit, but for the ids of merges. The caller numbers the rows, below
- * `GSQ_MAX_GLYPHS`, and may leave gaps. As with any handle, no thread may use it or its map during a call that takes
- * it without `const`, be that an edit or a commit. */
+ * those of a fresh build of the same rows, bit for bit, but for the ids of merges. With `slack` in its options they
+ * stay close to the last commit's instead. The caller numbers the rows, below `GSQ_MAX_GLYPHS`, and may leave gaps.
+ * No thread may use it or its map during an edit or a commit: give other threads a `gsq_snapshot`. */
 typedef struct gsq_live gsq_live;
 
 /** Makes a live map that shows `points` as rows 0, 1, 2 and so on. After an error `*live` is NULL.
@@ -914,7 +919,6 @@ GSQ_API void gsq_live_destroy(struct gsq_live *live);
 /** Returns the map of the last commit, for every call that draws, answers a click or summarises listed ids. Those that
  * need the merges in order return `GSQ_ERROR_NOT_FROZEN`. A gap or a hidden row gets `GSQ_ERROR_LEFT_OUT`.
  *
- * Its `id_count` is above `GSQ_LIVE_FIRST_MERGE`, so keep one array for the rows and another for the merges.
  * The pointer is the same after every commit, and lasts until the live map is destroyed. It is NULL if `live` is. */
 GSQ_API
 const struct gsq_map *gsq_live_map(const struct gsq_live *live);
@@ -988,8 +992,19 @@ GSQ_API gsq_status gsq_live_row_count(const struct gsq_live *live, size_t *row_c
 GSQ_API
 gsq_status gsq_live_commit(struct gsq_live *live);
 
-/** Makes an ordinary map of the last commit: that of a fresh build, with gaps and hidden rows left out as by a mask.
- * Either may be destroyed first. After an error `*map` is NULL.
+/** A commit after which the clusters are those of a fresh build, whatever the `slack`. */
+GSQ_API gsq_status gsq_live_settle(struct gsq_live *live);
+
+/** Tells a dense number for a merge, to index the caller's own arrays. It is below the most rows ever shown at once,
+ * and lasts as long as the id does. After that another merge may get it, even in the same commit. Any id but that of
+ * a merge of the last commit gets `GSQ_ERROR_UNKNOWN_ID`. */
+GSQ_API
+gsq_status gsq_live_merge_index(const struct gsq_live *live,
+                                gsq_cluster_id id,
+                                uint32_t *index);
+
+/** Makes an ordinary map of the last commit's rows: that of a fresh build, with gaps and hidden rows left out as by a
+ * mask. So a steady map freezes to the exact one. Either may be destroyed first. After an error `*map` is NULL.
  *
  * The call allocates from the allocator of `live` although that is `const`, and the new map goes on using it. */
 GSQ_API
@@ -1080,6 +1095,92 @@ gsq_status gsq_live_visit_transitions(const struct gsq_live *live,
                                       uint32_t flags,
                                       gsq_transition_visitor visit,
                                       void *context);
+
+/** Lists the tiles of zoom `z` whose markers the last commit changed, each once, in order of `x` and then `y`. They
+ * are the tiles of the map itself, and not of a view. `extent` and `buffer` are as in a `gsq_tile`.
+ *
+ * The call takes working memory from the allocator of `live` although that is `const`. */
+GSQ_API
+gsq_status gsq_live_stale_tiles(const struct gsq_live *live,
+                                uint32_t z,
+                                uint32_t extent,
+                                uint32_t buffer,
+                                struct gsq_tile *tiles,
+                                size_t capacity,
+                                size_t *count);
+
+/** One commit of a live map, with the same clusters and ids. It shares no memory with the live map, so any number of
+ * threads may read it while that is edited, committed or destroyed. */
+typedef struct gsq_snapshot gsq_snapshot;
+
+/** Makes `*snapshot` a copy of the last commit. After an error it has been destroyed, and is NULL.
+ *
+ * If `*snapshot` is NULL, the call makes one, on the allocator of `live` although that is `const`. Otherwise it is an
+ * earlier snapshot that no thread is reading. Its memory is used again, and only the clusters that have changed since
+ * are copied, unless they are many or a commit has clustered all rows again. */
+GSQ_API
+gsq_status gsq_live_snapshot(const struct gsq_live *live,
+                             struct gsq_snapshot **snapshot);
+
+/** Returns a snapshot's map, which answers as that of `gsq_live_map` does. The pointer lasts until the snapshot is
+ * destroyed. It is NULL if `snapshot` is. */
+GSQ_API
+const struct gsq_map *gsq_snapshot_map(const struct gsq_snapshot *snapshot);
+
+/** Gives all of a snapshot's memory back. `snapshot` may be NULL. */
+GSQ_API void gsq_snapshot_destroy(struct gsq_snapshot *snapshot);
+
+/** Gives the markers of successive frames lasting keys, and tells how each has changed.
+ *
+ * Any number of commits, pans and zooms may lie between two frames. They may even come from different maps, as long
+ * as those number their rows alike. It keeps no pointer to a map. */
+typedef struct gsq_tracker gsq_tracker;
+
+/** A marker in two successive frames. A side that does not exist is as in a `gsq_transition`. */
+typedef struct gsq_sprite {
+    /** As it was in the previous frame. */
+    struct gsq_cluster before;
+    /** As it is now. */
+    struct gsq_cluster after;
+    /** Its name from frame to frame, which lasts while most of its rows stay together. Keys count up from 1. */
+    uint64_t key;
+    /** For a sprite that is new, the one that it split from. For one that went, the one that it merged into. Or else 0. */
+    uint64_t related_key;
+} gsq_sprite;
+
+/** Makes a tracker whose frame is empty. `allocator` may be NULL for the platform's. After an error `*tracker` is NULL. */
+GSQ_API
+gsq_status gsq_tracker_create(const struct gsq_allocator *allocator,
+                              struct gsq_tracker **tracker);
+
+/** Gives all of a tracker's memory back. `tracker` may be NULL. */
+GSQ_API void gsq_tracker_destroy(struct gsq_tracker *tracker);
+
+/** Makes the clusters of a viewport, as in `gsq_map_clusters`, the next frame. `bounds` may be NULL for everything.
+ * After an error the frame is as it was. */
+GSQ_API
+gsq_status gsq_tracker_advance(struct gsq_tracker *tracker,
+                               const struct gsq_map *map,
+                               const struct gsq_bounds *bounds,
+                               double zoom);
+
+/** Makes these clusters the next frame, in their order. An id that is repeated counts once. After an error the frame
+ * is as it was. */
+GSQ_API
+gsq_status gsq_tracker_advance_to(struct gsq_tracker *tracker,
+                                  const struct gsq_map *map,
+                                  const gsq_cluster_id *ids,
+                                  size_t id_count);
+
+/** Lists every marker of the frame, changed or not, and then those of the previous frame that went.
+ *
+ * `flags` is 0 or `GSQ_WORLD_ONLY`. */
+GSQ_API
+gsq_status gsq_tracker_sprites(const struct gsq_tracker *tracker,
+                               uint32_t flags,
+                               struct gsq_sprite *sprites,
+                               size_t capacity,
+                               size_t *count);
 
 /* ========================================== The kinetic engine ========================================== */
 

@@ -13,5 +13,7 @@
 #include "gsq/engine.hpp"
 #include "gsq/live.hpp"
 #include "gsq/map.hpp"
+#include "gsq/shared_live.hpp"
+#include "gsq/tracker.hpp"
 
 #endif

@@ -37,6 +37,11 @@ pub fn check_live(live: &crate::LiveMap) {
     live.check();
 }
 
+/// Panics if two markers of a live map overlap at any zoom. Takes quadratic time.
+pub fn check_no_overlap(live: &crate::LiveMap) {
+    live.check_no_overlap();
+}
+
 /// Sets the work that a repair may do before it gives way to a rebuild, or with `None` leaves it to the map.
 pub fn set_repair_budget(live: &mut crate::LiveMap, budget: Option<u64>) {
     live.set_budget(budget);
@@ -45,4 +50,14 @@ pub fn set_repair_budget(live: &mut crate::LiveMap, budget: Option<u64>) {
 /// The work that the last commit did, if it was a repair.
 pub fn repair_work(live: &crate::LiveMap) -> Option<u64> {
     live.last_work()
+}
+
+/// When a cluster of a live map forms, without the rounding of a zoom.
+pub fn merge_time(live: &crate::LiveMap, id: u32) -> Option<f64> {
+    live.merge_time(id)
+}
+
+/// Whether a snapshot was last brought up to date without copying everything.
+pub fn copied_only_changes(snapshot: &crate::map::Snapshot) -> bool {
+    snapshot.copied_only_changes()
 }

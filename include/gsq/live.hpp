@@ -12,6 +12,31 @@
 
 namespace gsq {
 
+/// Owns a `gsq_snapshot`: one commit of a live map, which other threads may read while that goes on.
+class Snapshot {
+  public:
+    Snapshot() noexcept = default;
+    /// Takes over a handle from `gsq_live_snapshot`.
+    explicit Snapshot(gsq_snapshot *snapshot) noexcept : handle_(snapshot) {
+    }
+    const gsq_snapshot *get() const noexcept {
+        return handle_.get();
+    }
+    /// It must not outlast the snapshot, which may be moved.
+    MapView map() const &noexcept {
+        return MapView(gsq_snapshot_map(get()));
+    }
+
+  private:
+    friend class LiveMap;
+    struct Destroy {
+        void operator()(gsq_snapshot *snapshot) const noexcept {
+            gsq_snapshot_destroy(snapshot);
+        }
+    };
+    std::unique_ptr<gsq_snapshot, Destroy> handle_;
+};
+
 /// Owns a `gsq_live`. Edits show at the next `commit`. One that is default-made or moved from answers with
 /// `GSQ_ERROR_NULL_POINTER`.
 class LiveMap {
@@ -75,13 +100,27 @@ class LiveMap {
     Status commit() noexcept {
         return gsq_live_commit(get());
     }
+    /// A commit that gives the exact clusters, whatever the slack.
+    Status settle() noexcept {
+        return gsq_live_settle(get());
+    }
 
     Result<std::size_t> row_count() const noexcept {
         return Calls::one<std::size_t>(gsq_live_row_count, get());
     }
     /// Always answers for the last commit. It must not outlast the live map, which may be moved.
-    MapView map() const & noexcept {
+    MapView map() const &noexcept {
         return MapView(gsq_live_map(get()));
+    }
+    /// A dense number for a merge, to index your own arrays.
+    Result<std::uint32_t> merge_index(gsq_cluster_id id) const noexcept {
+        return Calls::one<std::uint32_t>(gsq_live_merge_index, get(), id);
+    }
+    /// A copy of the last commit. Move an earlier one in, and mostly only what has changed is copied.
+    Result<Snapshot> snapshot(Snapshot reuse = {}) const noexcept {
+        gsq_snapshot *copy = reuse.handle_.release();
+        const Status status = gsq_live_snapshot(get(), &copy);
+        return {status, Snapshot(copy)};
     }
     Result<Map> freeze() const noexcept {
         gsq_map *frozen = nullptr;
@@ -97,6 +136,11 @@ class LiveMap {
     Result<List<gsq_transition>> transitions(const gsq_bounds &box, double zoom, std::uint32_t flags = 0,
                                              List<gsq_transition> reuse = {}) const noexcept {
         return Calls::all(std::move(reuse), gsq_live_transitions, get(), &box, zoom, flags);
+    }
+    /// The tiles of one zoom that the last commit changed.
+    Result<List<gsq_tile>> stale_tiles(std::uint32_t z, std::uint32_t extent = 0, std::uint32_t buffer = 0,
+                                       List<gsq_tile> reuse = {}) const noexcept {
+        return Calls::all(std::move(reuse), gsq_live_stale_tiles, get(), z, extent, buffer);
     }
 
   private:

@@ -17,6 +17,7 @@ use crate::support::buffer::DynAllocator;
 pub(crate) const DEFAULT_TILE_SIZE: f64 = 512.0;
 const MAX_TILE_SIZE: f64 = 1e9;
 const MAX_ZOOM: f64 = 256.0;
+const MAX_SLACK: f64 = 10.0;
 const ASPECTS: (f64, f64) = (0.01, 100.0);
 
 /// How to make a [`Map`](super::Map).
@@ -29,6 +30,7 @@ const ASPECTS: (f64, f64) = (0.01, 100.0);
 #[derive(Clone)]
 pub struct MapOptions {
     pub(crate) settings: Settings,
+    pub(crate) slack: f64,
     pub(crate) threads: Threads,
     pub(crate) allocator: DynAllocator,
     pub(crate) vector_path: Option<VectorPath>,
@@ -70,7 +72,7 @@ impl MapOptions {
             max_zoom: None,
             aspect: 1.0,
         };
-        Self { settings, threads: Threads::ONE, allocator: &Global, vector_path: None }
+        Self { settings, slack: 0.0, threads: Threads::ONE, allocator: &Global, vector_path: None }
     }
 
     /// Chooses the engine. All but the box tree need squares, and [`wrap(false)`](Self::wrap) or a planar map.
@@ -130,6 +132,14 @@ impl MapOptions {
         self
     }
 
+    /// Makes a [live map](super::LiveMap) steady: to keep the clusters of the last commit, two markers may merge while
+    /// they are still up to `1 + slack` times too small to touch. From 0 to 10, and 0.5 is a good value. With 0, the
+    /// default, every commit is exact. Other maps have no last commit, and are always exact.
+    #[must_use]
+    pub fn slack(self, slack: f64) -> Self {
+        Self { slack, ..self }
+    }
+
     /// Builds on up to so many threads, given the `threads` feature. The map is the same for every count.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
@@ -147,6 +157,10 @@ impl MapOptions {
     #[must_use]
     pub fn allocator(self, allocator: &'static (dyn Allocator + Sync)) -> Self {
         Self { allocator, ..self }
+    }
+
+    pub(crate) fn check_slack(&self) -> Result<()> {
+        within(self.slack, 0.0, MAX_SLACK, ErrorKind::OutOfRange).map(drop)
     }
 
     pub(crate) fn for_engine(&self) -> Options {

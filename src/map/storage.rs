@@ -229,7 +229,7 @@ impl<'a> Tree<'a> {
                 Search::Frozen(tree, search)
             }
             Self::Live(nodes) => {
-                Search::Live(nodes, live::search::Search::new(settings, window, merged, time))
+                Search::Live(nodes, live::search::WindowSearch::new(settings, window, merged, time))
             }
         }
     }
@@ -281,7 +281,7 @@ impl<'a> Tree<'a> {
 #[allow(clippy::large_enum_variant, reason = "a query may not allocate")]
 pub(crate) enum Search<'a> {
     Frozen(FrozenTree<'a>, frozen::index::search::Search),
-    Live(&'a Nodes, live::search::Search),
+    Live(&'a Nodes, live::search::WindowSearch),
 }
 
 impl Search<'_> {

@@ -40,6 +40,10 @@ impl<T: Linked> Arena<T> {
         self.free_count
     }
 
+    pub fn in_use(&self) -> usize {
+        self.items.len() - self.free_count
+    }
+
     /// Makes room for `more` calls of [`add`](Self::add).
     #[inline]
     pub fn make_room(&mut self, more: usize) -> Result<()> {
@@ -91,10 +95,18 @@ impl<T> IndexMut<u32> for Arena<T> {
     }
 }
 
-impl Arena<u32> {
-    /// The free places, in the order in which they would be taken.
-    pub fn free_places(&self) -> impl Iterator<Item = u32> {
-        core::iter::successors(Some(self.first_free), |&place| self.items.get(place as usize).copied())
-            .take(self.free_count)
+impl<T: Linked + Copy> Arena<T> {
+    /// Becomes a copy of `source`, in the memory that it has if that is enough.
+    pub fn copy_from(&mut self, source: &Self) -> Result<()> {
+        (self.first_free, self.free_count) = (source.first_free, source.free_count);
+        self.items.copy_from(&source.items)
+    }
+
+    /// Makes sure of so many places. The new ones hold `item`, and count as in use.
+    pub fn fill_to(&mut self, places: usize, item: T) -> Result<()> {
+        if places > self.items.capacity() {
+            self.grow(places)?;
+        }
+        self.items.fill_to(places, item)
     }
 }

@@ -70,6 +70,17 @@ impl<T> Buffer<T> {
         self.0.resize(len, item);
     }
 
+    /// Becomes a copy of `items`, in the memory that it has if that is enough.
+    pub fn copy_from(&mut self, items: &[T]) -> Result<()>
+    where
+        T: Copy,
+    {
+        self.clear();
+        self.reserve(items.len())?;
+        self.0.extend_from_slice(items);
+        Ok(())
+    }
+
     /// Makes the length at least `len`, and takes the memory for that.
     pub fn fill_to(&mut self, len: usize, item: T) -> Result<()>
     where

@@ -1,4 +1,4 @@
-//! Edits and commits on a live map, against a fresh build after every commit.
+//! Edits and commits on a live map, each checked by the model of `tests/live`.
 
 use gsq::internals::set_repair_budget;
 use gsq::{EngineKind, ErrorKind, Input, LiveMap, MapOptions, Point, Shape};
@@ -12,7 +12,8 @@ const ROWS: usize = 300;
 pub fn run(bytes: &[u8]) {
     thread_local!(static HEAP: &'static TestHeap = TestHeap::leak());
     let (mut script, heap) = (Script(bytes), HEAP.with(|heap| *heap));
-    let (options, planar) = options(&mut script);
+    let (options, planar, slack) = options(&mut script);
+    let options = options.slack(slack);
     let place = |point: Point| if planar { point } else { in_degrees(point) };
     let points: Vec<_> = script.batch(ROWS).into_iter().map(place).collect();
     let first = &points[..script.below(points.len() + 1)];
@@ -21,6 +22,7 @@ pub fn run(bytes: &[u8]) {
         LiveMap::build(options.clone().allocator(heap), Input::from_fn(first.len(), &|row| first[row]));
     let Ok(live) = built else { return };
     let mut model = Model::beside(live, options, first);
+    model.steady = slack > 0.0;
     while !script.is_over() {
         let row = script.below(points.len() + 3) as u32;
         match script.byte() % 16 {
@@ -32,6 +34,7 @@ pub fn run(bytes: &[u8]) {
             9 => model.filter(|other| other % 7 != row as usize % 8),
             10 => set_repair_budget(&mut model.live, script.flag().then(|| 1 << script.below(40))),
             11 => commit_without_memory(&mut model, heap, script.below(24)),
+            12 if model.steady && script.flag() => model.settle(),
             _ => model.commit(),
         }
     }
@@ -41,16 +44,17 @@ pub fn run(bytes: &[u8]) {
     assert_eq!(heap.bytes(), 0);
 }
 
-/// The options, and whether they are planar.
-fn options(script: &mut Script) -> (MapOptions, bool) {
+/// The options, whether they are planar, and the slack.
+fn options(script: &mut Script) -> (MapOptions, bool, f64) {
     let choices = script.byte();
     let [planar, flat, round, stretched, capped, other_engine] =
         [0, 1, 2, 3, 4, 5].map(|bit| choices >> bit & 1 == 1);
+    let slack = [0.0, 0.0, 0.5, 4.0][usize::from(choices >> 6)];
     let options = MapOptions::new().size(script.law()).planar(planar).wrap(!flat);
     let options = options.shape(if round { Shape::Circle } else { Shape::Square });
     let options = options.engine(if other_engine { script.engine() } else { EngineKind::BoxTree });
     let options = if stretched { options.aspect(script.pick(&[0.01, 0.3, 7.0, 100.0])) } else { options };
-    (if capped && !planar { options.max_zoom(script.below(12) as f64) } else { options }, planar)
+    (if capped && !planar { options.max_zoom(script.below(12) as f64) } else { options }, planar, slack)
 }
 
 /// Sets a row to a point that may be refused.

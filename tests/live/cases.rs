@@ -5,12 +5,13 @@ use std::collections::BTreeSet;
 use gsq::internals::repair_work;
 use gsq::map::{Camera, ChangeKind, QueryOptions, ScreenBuffer, Tile};
 use gsq::{Bounds, ErrorKind, Input, LiveMap, MapOptions, Point, SizeLaw, View};
-use gsq_testkit::shapes;
+use gsq_testkit::{Rng, shapes};
 
 use crate::model::Model;
+use crate::sequences::edit;
 
 /// A point so many pixels east of longitude 0 at zoom 10.
-fn at(pixels: f64) -> Point {
+pub fn at(pixels: f64) -> Point {
     Point { x: pixels * 360.0 / 524_288.0, y: 0.0, weight: 1.0 }
 }
 
@@ -112,6 +113,42 @@ fn an_id_that_went_is_unknown() {
     for id in [3, LiveMap::FIRST_MERGE - 1, LiveMap::FIRST_MERGE + 99, u32::MAX] {
         assert_eq!(map.cluster(id).unwrap_err().kind(), ErrorKind::UnknownId);
     }
+}
+
+#[test]
+fn an_id_is_never_given_to_another_cluster() {
+    let points = shapes::generate("uniform", 200, 1);
+    for slack in [0.0, 0.5] {
+        let mut model = Model::steady(MapOptions::new(), slack, &points[..50]);
+        let (mut rng, mut ended, mut rebuilds) = (Rng::with_seed(1), BTreeSet::new(), 0);
+        for commit in 0..120 {
+            (0..[1, 1, 1, 90][commit % 4]).for_each(|_| edit(&mut model, &points, &mut rng));
+            let before =
+                Vec::from_iter(model.facts().keys().copied().filter(|&id| id >= LiveMap::FIRST_MERGE));
+            if commit % 16 == 0 {
+                model.settle()
+            } else {
+                model.commit()
+            }
+            ended.extend(before.into_iter().filter(|id| !model.facts().contains_key(id)));
+            assert!(ended.iter().all(|&id| model.live.map().cluster(id) == Err(ErrorKind::UnknownId.into())));
+            rebuilds += usize::from(repair_work(&model.live).is_none());
+        }
+        assert!(ended.len() > 2000 && (5..100).contains(&rebuilds), "{} and {rebuilds}", ended.len());
+    }
+}
+
+#[test]
+fn amsterdams_old_id_does_not_come_to_mean_sydney() {
+    let (lon, lat) = ([4.89, 4.86, 4.95, 151.21, 151.0, 150.9], [52.37, 52.3, 52.4, -33.87, -33.8, -34.4]);
+    let mut live = LiveMap::build(MapOptions::new(), Input::new(&lon, &lat)).unwrap();
+    let id = live.map().cluster_of(0, 6.0).unwrap().id;
+    for row in [0, 3] {
+        live.set(row as u32, lon[row], lat[row] + 9e-5, 1.0).unwrap();
+        live.commit().unwrap();
+        assert_eq!(live.map().cluster(id).unwrap_err().kind(), ErrorKind::UnknownId);
+    }
+    assert_eq!(live.map().cluster_of(0, 6.0).unwrap().count, 3);
 }
 
 #[test]

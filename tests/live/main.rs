@@ -1,6 +1,8 @@
 //! Live maps, against a fresh build after every commit.
 
 mod cases;
+mod frames;
 mod memory;
 mod model;
 mod sequences;
+mod steady;

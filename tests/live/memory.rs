@@ -1,6 +1,7 @@
 //! What a live map asks of its allocator.
 
 use gsq::internals::{check_live, repair_work, set_repair_budget};
+use gsq::map::Tracker;
 use gsq::{Bounds, ErrorKind, Input, LiveMap, MapOptions, Point};
 use gsq_testkit::heap::TestHeap;
 use gsq_testkit::{Rng, shapes};
@@ -32,12 +33,19 @@ fn each_allocation_of_a_creation_may_fail() {
 #[test]
 fn each_allocation_of_a_commit_may_fail_and_the_commit_be_tried_again() {
     let points = lattice(160, 18, &[1.0, 0.3], 2);
-    // A repair, a repair that gives way, and a rebuild.
-    for (budget, edits) in [(u64::MAX / 2, 60), (u64::MAX / 2, 2), (1600, 3), (0, 20)] {
+    let point = |row: usize| points[row];
+    // A repair, a repair that gives way, and a rebuild. Then the same on a steady map.
+    let exact = [(u64::MAX / 2, 60), (u64::MAX / 2, 2), (1600, 3), (0, 20)].map(|case| (0.0, case));
+    let steady = [(u64::MAX / 2, 40), (u64::MAX / 2, 2), (300, 3)].map(|case| (0.5, case));
+    for (slack, (budget, edits)) in exact.into_iter().chain(steady) {
+        let mut results = Vec::new();
         let mut failures = 0;
         for granted in 0.. {
             let (heap, mut rng) = (TestHeap::leak(), Rng::with_seed(3));
-            let mut model = Model::beside(build(heap, &points[..100]).unwrap(), options(), &points[..100]);
+            let input = Input::from_fn(100, &point);
+            let live = LiveMap::build(options().slack(slack).allocator(heap), input).unwrap();
+            let mut model = Model::beside(live, options(), &points[..100]);
+            model.steady = slack > 0.0;
             set_repair_budget(&mut model.live, Some(budget));
             (0..edits).for_each(|_| edit(&mut model, &points, &mut rng));
             model.set(1000, points[0]);
@@ -52,13 +60,14 @@ fn each_allocation_of_a_commit_may_fail_and_the_commit_be_tried_again() {
             let reached = heap.requests() > before + granted;
             heap.fail_after(usize::MAX / 2);
             model.check_commit();
+            results.push(model.facts().clone());
             drop(model);
             assert_eq!(heap.bytes(), 0);
             if !reached {
                 break;
             }
         }
-        assert!(failures > 8);
+        assert!(failures > 8 && results.iter().all(|facts| *facts == results[0]));
     }
 }
 
@@ -88,6 +97,26 @@ fn an_edit_without_memory_changes_nothing() {
         assert!((0..).take_while(fails).count() > 0);
         heap.fail_after(usize::MAX / 2);
     }
+}
+
+#[test]
+fn each_allocation_of_a_snapshot_or_a_frame_may_fail() {
+    let (heap, points) = (TestHeap::leak(), shapes::generate("uniform", 300, 3));
+    let fails = |granted: &usize| {
+        let (mut live, mut tracker) = (build(heap, &points).unwrap(), Tracker::new_in(heap));
+        let first = live.snapshot(None).unwrap();
+        tracker.advance(first.map(), Bounds::ALL, 0.01).unwrap();
+        let sprites = tracker.sprites().to_vec();
+        live.set(900, 0.5, 0.5, 1.0).unwrap();
+        live.commit().unwrap();
+        heap.fail_after(*granted);
+        let outcome = (live.snapshot(Some(first)).and_then(|_| live.snapshot(None)))
+            .and_then(|snapshot| tracker.advance(snapshot.map(), Bounds::ALL, 0.001));
+        assert_eq!(outcome.is_err(), tracker.sprites() == sprites);
+        outcome.is_err_and(|error| error.kind() == ErrorKind::OutOfMemory)
+    };
+    assert!((0..).take_while(fails).count() > 12);
+    assert_eq!(heap.bytes(), 0);
 }
 
 #[test]

@@ -1,9 +1,10 @@
-//! A live map beside a plain list of its rows. Every commit is held against a fresh build of that list.
+//! A live map beside a plain list of its rows. Every commit is held against a fresh build of that list or, if it is
+//! steady, against the promises of a steady map. A snapshot follows each commit.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use gsq::internals::check_live;
-use gsq::map::{Change, ChangeKind, ClusterId};
+use gsq::internals::{check_live, check_no_overlap, merge_time, repair_work};
+use gsq::map::{Change, ChangeKind, ClusterId, Snapshot};
 use gsq::{Bounds, Cluster, Input, LiveMap, Map, MapOptions, Point, View};
 use gsq_testkit::Rng;
 
@@ -12,6 +13,7 @@ use gsq_testkit::Rng;
 pub struct Facts {
     cluster: Cluster,
     children: Option<[ClusterId; 2]>,
+    index: Option<u32>,
     /// When it merges again.
     end: Option<f64>,
 }
@@ -23,6 +25,10 @@ pub struct Model {
     options: MapOptions,
     /// The fresh build of the last commit.
     fresh: Map<'static>,
+    /// Whether commits may differ from a fresh build.
+    pub steady: bool,
+    /// The last commit. It is only absent while it is brought up to date.
+    pub snapshot: Option<Snapshot>,
     /// The live map's clusters at the last commit.
     facts: BTreeMap<ClusterId, Facts>,
     rng: Rng,
@@ -34,12 +40,17 @@ impl Model {
         Self::beside(live, options, points)
     }
 
+    pub fn steady(options: MapOptions, slack: f64, points: &[Point]) -> Self {
+        Self { steady: true, ..Self::new(options.slack(slack), points) }
+    }
+
     /// For a live map that was built from these points, perhaps on an allocator of its own.
     pub fn beside(live: LiveMap, options: MapOptions, points: &[Point]) -> Self {
         let rows = (0..).zip(points.iter().map(|&point| (point, false))).collect();
         let fresh = build(&options, &rows, points.len());
-        let facts = same_clusters(live.map(), &fresh);
-        Self { live, rows, options, fresh, facts, rng: Rng::with_seed(1) }
+        same_clusters(live.map(), &fresh);
+        let (facts, snapshot) = (facts_of(&live), live.snapshot(None).ok());
+        Self { live, rows, options, fresh, steady: false, snapshot, facts, rng: Rng::with_seed(1) }
     }
 
     pub fn set(&mut self, row: u32, point: Point) {
@@ -66,30 +77,52 @@ impl Model {
         self.check_commit();
     }
 
+    pub fn settle(&mut self) {
+        self.live.settle().unwrap();
+        self.check_commit();
+        same_clusters(self.live.map(), &self.fresh);
+    }
+
     /// Checks a commit that has just succeeded.
     pub fn check_commit(&mut self) {
         check_live(&self.live);
         let fresh = build(&self.options, &self.rows, self.live.row_count());
-        let facts = same_clusters(self.live.map(), &fresh);
-        check_changes(self.live.changes(), &self.facts, &facts);
-        for _ in 0..3 {
-            let (bounds, zoom) = some_view(&fresh, &mut self.rng);
-            assert_eq!(
-                markers(self.live.map(), bounds, zoom),
-                markers(&fresh, bounds, zoom),
-                "{bounds:?} at {zoom}"
-            );
-            self.check_transitions(&fresh, bounds, zoom);
-            self.check_zooms(&fresh, zoom);
+        let (facts, before) = (facts_of(&self.live), self.snapshot.take().unwrap());
+        let exact = !self.steady || repair_work(&self.live).is_none();
+        if exact {
+            same_clusters(self.live.map(), &fresh);
+        } else {
+            check_no_overlap(&self.live);
+            true_to_their_rows(&facts, &fresh);
         }
-        (self.fresh, self.facts) = (fresh, facts);
+        check_changes(self.live.changes(), &self.facts, &facts, self.steady);
+        let views = [(); 3].map(|()| some_view(&fresh, &mut self.rng));
+        for (bounds, zoom) in views {
+            let [ours, theirs] = [self.live.map(), &fresh].map(|map| markers(map, bounds, zoom));
+            assert!(!exact || ours == theirs, "{bounds:?} at {zoom}");
+            self.check_transitions(before.map(), bounds, zoom);
+            self.check_zooms(before.map(), zoom);
+        }
+        let after = self.live.snapshot(Some(before)).unwrap();
+        for (bounds, zoom) in views {
+            assert_eq!(markers(after.map(), bounds, zoom), markers(self.live.map(), bounds, zoom));
+        }
+        for &id in self.facts.keys().chain(facts.keys()) {
+            let answers = |map: &View| (map.cluster(id), map.parent(id), map.lifetime(id));
+            assert_eq!(answers(after.map()), answers(self.live.map()));
+        }
+        (self.fresh, self.facts, self.snapshot) = (fresh, facts, Some(after));
     }
 
     /// Checks that the live map still shows the last commit, under the same ids.
     pub fn check_unchanged(&mut self) {
         check_live(&self.live);
-        assert_eq!(same_clusters(self.live.map(), &self.fresh), self.facts);
+        assert_eq!(facts_of(&self.live), self.facts);
         assert_eq!(self.live.changes().count(), 0);
+    }
+
+    pub fn facts(&self) -> &BTreeMap<ClusterId, Facts> {
+        &self.facts
     }
 
     pub fn check_frozen(&self) {
@@ -102,9 +135,9 @@ impl Model {
     }
 
     /// Applied to the markers from before, the transitions give those of now, wherever either meets the bounds.
-    fn check_transitions(&self, fresh: &Map, bounds: Bounds, zoom: f64) {
-        let [before, after] = [&self.fresh, fresh].map(|map| markers(map, Bounds::ALL, zoom));
-        let [seen_before, seen_after] = [&self.fresh, fresh].map(|map| markers(map, bounds, zoom));
+    fn check_transitions(&self, last: &View, bounds: Bounds, zoom: f64) {
+        let [before, after] = [last, self.live.map()].map(|map| markers(map, Bounds::ALL, zoom));
+        let [seen_before, seen_after] = [last, self.live.map()].map(|map| markers(map, bounds, zoom));
         let mut listed = Vec::new();
         for pair in self.live.transitions(bounds, zoom).unwrap() {
             let row = pair.before.or(pair.after).unwrap().row;
@@ -125,8 +158,8 @@ impl Model {
     }
 
     /// A change's zooms are those at which its cluster is a marker only before the commit, or only after it.
-    fn check_zooms(&self, fresh: &Map, zoom: f64) {
-        let [before, after] = [&self.fresh, fresh].map(|map| markers(map, Bounds::ALL, zoom));
+    fn check_zooms(&self, last: &View, zoom: f64) {
+        let [before, after] = [last, self.live.map()].map(|map| markers(map, Bounds::ALL, zoom));
         for change in self.live.changes() {
             let [was, is] =
                 [&before, &after].map(|all| all.get(&change.cluster.row) == Some(&nameless(change.cluster)));
@@ -138,7 +171,7 @@ impl Model {
             };
             let at_an_end =
                 [change.zooms.start(), change.zooms.end()].iter().any(|&end| (end - zoom).abs() < 1e-12);
-            let rounded_outward = at_an_end && !changed && !fresh.settings().planar;
+            let rounded_outward = at_an_end && !changed && !last.settings().planar;
             assert!(change.zooms.contains(&zoom) == changed || rounded_outward, "{change:?} at {zoom}");
         }
     }
@@ -164,23 +197,49 @@ fn markers(map: &View, bounds: Bounds, zoom: f64) -> BTreeMap<u32, Cluster> {
     found
 }
 
-/// Panics unless the two hierarchies differ in nothing but the ids of merges.
-fn same_clusters(live: &View, fresh: &Map) -> BTreeMap<ClusterId, Facts> {
-    assert_eq!((live.row_count(), live.kept_count()), (fresh.row_count(), fresh.kept_count()));
-    let mut facts = BTreeMap::new();
-    let mut pairs: Vec<_> =
-        live.root().zip(fresh.root()).map(|(id, twin)| (id, twin, None)).into_iter().collect();
-    while let Some((id, twin, end)) = pairs.pop() {
-        let (cluster, children) = (live.cluster(id).unwrap(), live.children(id).unwrap());
-        assert_eq!(nameless(cluster), nameless(fresh.cluster(twin).unwrap()));
-        assert_eq!(live.lifetime(id), fresh.lifetime(twin));
-        assert_eq!(id < LiveMap::FIRST_MERGE, id == cluster.row);
-        facts.insert(id, Facts { cluster, children, end });
-        if let Some(([a, b], merge)) = children.zip(fresh.merge(twin).unwrap()) {
-            pairs.extend([(a, merge.a, Some(merge.time)), (b, merge.b, Some(merge.time))]);
-        }
+fn facts_of(live: &LiveMap) -> BTreeMap<ClusterId, Facts> {
+    let (map, mut facts, mut indexes) = (live.map(), BTreeMap::new(), BTreeSet::new());
+    let mut pending = Vec::from_iter(map.root().map(|root| (root, None)));
+    while let Some((id, end)) = pending.pop() {
+        let (cluster, children, index) =
+            (map.cluster(id).unwrap(), map.children(id).unwrap(), live.merge_index(id).ok());
+        assert_eq!((id < LiveMap::FIRST_MERGE, index.is_none()), (id == cluster.row, id == cluster.row));
+        assert!(index.is_none_or(|index| (index as usize) < live.row_count() && indexes.insert(index)));
+        facts.insert(id, Facts { cluster, children, index, end });
+        pending.extend(children.into_iter().flatten().map(|child| (child, merge_time(live, id))));
     }
     facts
+}
+
+/// Panics unless the two hierarchies differ in nothing but the ids of merges.
+fn same_clusters(live: &View, fresh: &Map) {
+    assert_eq!((live.row_count(), live.kept_count()), (fresh.row_count(), fresh.kept_count()));
+    let mut pairs = Vec::from_iter(live.root().zip(fresh.root()));
+    while let Some((id, twin)) = pairs.pop() {
+        assert_eq!(nameless(live.cluster(id).unwrap()), nameless(fresh.cluster(twin).unwrap()));
+        assert_eq!(live.lifetime(id), fresh.lifetime(twin));
+        if let Some(([a, b], [c, d])) = live.children(id).unwrap().zip(fresh.children(twin).unwrap()) {
+            pairs.extend([(a, c), (b, d)]);
+        }
+    }
+}
+
+/// Panics unless the rows are those of `fresh`, and each merge has its children's count, weight and centre.
+fn true_to_their_rows(facts: &BTreeMap<ClusterId, Facts>, fresh: &Map) {
+    assert_eq!(facts.len(), (2 * fresh.kept_count()).saturating_sub(1));
+    for Facts { cluster, children, .. } in facts.values() {
+        let Some([a, b]) = children.map(|pair| pair.map(|id| facts[&id].cluster)) else {
+            assert_eq!(Ok(*cluster), fresh.cluster(cluster.id));
+            continue;
+        };
+        assert_eq!((cluster.count, cluster.weight), (a.count + b.count, a.weight + b.weight));
+        let short = |dx: f64| if fresh.settings().wraps { dx - dx.round() } else { dx };
+        let share = b.weight / cluster.weight;
+        let (dx, dy) =
+            (short(a.x + short(b.x - a.x) * share - cluster.x), a.y + (b.y - a.y) * share - cluster.y);
+        let magnitude = [a.x, a.y, b.x, b.y].into_iter().map(f64::abs).fold(1.0, f64::max);
+        assert!(dx.abs().max(dy.abs()) < 1e-14 * magnitude, "{cluster:?}");
+    }
 }
 
 /// The changes lead from the clusters of before to those of now, in the promised order, and none is needless.
@@ -188,6 +247,7 @@ fn check_changes(
     changes: impl Iterator<Item = Change>,
     before: &BTreeMap<u32, Facts>,
     now: &BTreeMap<u32, Facts>,
+    steady: bool,
 ) {
     let [mut went, mut retimed, mut came, mut children_of_went] = [(); 4].map(|()| BTreeSet::new());
     for Change { kind, cluster, children, .. } in changes {
@@ -211,8 +271,8 @@ fn check_changes(
         match now.get(id) {
             Some(is) if !went.contains(id) => {
                 assert_eq!(
-                    (was.cluster, was.children, was.end != is.end),
-                    (is.cluster, is.children, retimed.contains(id))
+                    (was.cluster, was.children, was.index, was.end != is.end),
+                    (is.cluster, is.children, is.index, retimed.contains(id))
                 );
             }
             Some(is) => assert!(came.contains(id) && was.children.is_none() && was.cluster != is.cluster),
@@ -221,7 +281,8 @@ fn check_changes(
     }
     assert!(now.keys().all(|id| before.contains_key(id) || came.contains(id)));
     let pairs_that_went: BTreeSet<_> = went.iter().filter_map(|id| before[id].children).collect();
-    for children in came.iter().filter_map(|id| now[id].children) {
+    // On a steady map the same two may merge at another time, which makes another cluster.
+    for children in came.iter().filter_map(|id| now[id].children).filter(|_| !steady) {
         assert!(!pairs_that_went.contains(&children) || children.iter().any(|id| came.contains(id)));
     }
 }

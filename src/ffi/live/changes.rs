@@ -7,6 +7,7 @@ use crate::ffi::handle::shared;
 use crate::ffi::map::build::{GSQ_NO_CLUSTER, gsq_cluster_id};
 use crate::ffi::output::{OutBuffer, Visitor};
 use crate::ffi::query::draw::{Reader, gsq_bounds, gsq_cluster, list};
+use crate::ffi::query::tiles::{extent_or_default, gsq_tile};
 use crate::ffi::status::{Outcome, call, gsq_status};
 use crate::map::{Change, ChangeKind, Transition};
 use crate::{Bounds, Cluster, LiveMap};
@@ -75,13 +76,21 @@ fn change(reader: &Reader, Change { kind, cluster, children, zooms }: Change) ->
     gsq_change { cluster: reader.convert(cluster), min_zoom, max_zoom, a, b, kind, reserved: 0 }
 }
 
+/// The two sides of a `gsq_transition` or a `gsq_sprite`.
+pub(super) fn sides(
+    sides: [Option<Cluster>; 2],
+    convert: impl Fn(Cluster) -> gsq_cluster,
+) -> [gsq_cluster; 2] {
+    let absent = Cluster { id: GSQ_NO_CLUSTER, count: 0, ..sides[0].or(sides[1]).unwrap_or_default() };
+    sides.map(|side| convert(side.unwrap_or(absent)))
+}
+
 fn transition(reader: &Reader, Transition { before, after }: Transition) -> gsq_transition {
-    let absent = Cluster { id: GSQ_NO_CLUSTER, count: 0, ..before.or(after).unwrap_or_default() };
-    let [before, after] = [before, after].map(|side| reader.convert(side.unwrap_or(absent)));
+    let [before, after] = sides([before, after], |side| reader.convert(side));
     gsq_transition { before, after }
 }
 
-fn or_all(bounds: Option<&gsq_bounds>) -> Bounds {
+pub(super) fn or_all(bounds: Option<&gsq_bounds>) -> Bounds {
     bounds.map_or(Bounds::ALL, |b| Bounds::new(b.min_x, b.min_y, b.max_x, b.max_y))
 }
 
@@ -158,5 +167,26 @@ pub unsafe extern "C" fn gsq_live_visit_transitions(
         let mut found = live.transitions(or_all(bounds.as_ref()), zoom)?;
         let _ = found.try_for_each(|found| visitor.push(transition(&reader, found)));
         visitor.finish()
+    })
+}
+
+/// Lists the tiles of zoom `z` whose markers the last commit changed, each once, in order of `x` and then `y`. They
+/// are the tiles of the map itself, and not of a view. `extent` and `buffer` are as in a `gsq_tile`.
+///
+/// The call takes working memory from the allocator of `live` although that is `const`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gsq_live_stale_tiles(
+    live: *const gsq_live,
+    z: u32,
+    extent: u32,
+    buffer: u32,
+    tiles: *mut gsq_tile,
+    capacity: usize,
+    count: *mut usize,
+) -> gsq_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        let (results, live) = (OutBuffer::new(tiles, capacity, count)?, &shared(live)?.live);
+        list(results, live.stale_tiles(z, extent_or_default(extent), buffer)?, gsq_tile::from)
     })
 }

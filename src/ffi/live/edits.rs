@@ -5,6 +5,7 @@ use core::ptr;
 use crate::error::Result;
 use crate::ffi::columns::{Points, gsq_points};
 use crate::ffi::handle::{self, array, exclusive, shared};
+use crate::ffi::map::build::gsq_cluster_id;
 use crate::ffi::map::handle::{Kind, gsq_map};
 use crate::ffi::map::options::{create, gsq_map_options};
 use crate::ffi::options::Growable;
@@ -12,8 +13,9 @@ use crate::ffi::output::{BadRow, Out};
 use crate::ffi::status::{GSQ_OK, call, gsq_status};
 use crate::{ErrorKind, Input, LiveMap};
 
-/// The least id of a merge on a live map. A row's id is its number. A merge keeps its id until a commit destroys it,
-/// and a later commit may give the id to another. Ids stay close above this one, so they can index an array.
+/// The least id of a merge on a live map. A row's id is its number. A merge keeps its id until a commit changes it.
+/// The id is then unknown, and no other merge gets it for at least a billion more. Ids go up to `UINT32_MAX - 1`: to
+/// index an array, take `gsq_live_merge_index`.
 pub const GSQ_LIVE_FIRST_MERGE: u32 = 1073741824;
 
 const _: () = assert!(GSQ_LIVE_FIRST_MERGE == LiveMap::FIRST_MERGE);
@@ -21,9 +23,9 @@ const _: () = assert!(GSQ_LIVE_FIRST_MERGE == LiveMap::FIRST_MERGE);
 /// A map whose rows can be added, moved, reweighed, hidden and removed.
 ///
 /// Edits are checked as they are made, and show together at the next commit. After it, the clusters at every zoom are
-/// those of a fresh build of the same rows, bit for bit, but for the ids of merges. The caller numbers the rows, below
-/// `GSQ_MAX_GLYPHS`, and may leave gaps. As with any handle, no thread may use it or its map during a call that takes
-/// it without `const`, be that an edit or a commit.
+/// those of a fresh build of the same rows, bit for bit, but for the ids of merges. With `slack` in its options they
+/// stay close to the last commit's instead. The caller numbers the rows, below `GSQ_MAX_GLYPHS`, and may leave gaps.
+/// No thread may use it or its map during an edit or a commit: give other threads a `gsq_snapshot`.
 pub struct gsq_live {
     pub(crate) live: LiveMap,
     /// Points at the map in `live`.
@@ -67,7 +69,6 @@ pub unsafe extern "C" fn gsq_live_destroy(live: *mut gsq_live) {
 /// Returns the map of the last commit, for every call that draws, answers a click or summarises listed ids. Those that
 /// need the merges in order return `GSQ_ERROR_NOT_FROZEN`. A gap or a hidden row gets `GSQ_ERROR_LEFT_OUT`.
 ///
-/// Its `id_count` is above `GSQ_LIVE_FIRST_MERGE`, so keep one array for the rows and another for the merges.
 /// The pointer is the same after every commit, and lasts until the live map is destroyed. It is NULL if `live` is.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_live_map(live: *const gsq_live) -> *const gsq_map {
@@ -230,8 +231,28 @@ pub unsafe extern "C" fn gsq_live_commit(live: *mut gsq_live) -> gsq_status {
     unsafe { change(live, LiveMap::commit) }
 }
 
-/// Makes an ordinary map of the last commit: that of a fresh build, with gaps and hidden rows left out as by a mask.
-/// Either may be destroyed first. After an error `*map` is NULL.
+/// A commit after which the clusters are those of a fresh build, whatever the `slack`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gsq_live_settle(live: *mut gsq_live) -> gsq_status {
+    // SAFETY: the header's contract.
+    unsafe { change(live, LiveMap::settle) }
+}
+
+/// Tells a dense number for a merge, to index the caller's own arrays. It is below the most rows ever shown at once,
+/// and lasts as long as the id does. After that another merge may get it, even in the same commit. Any id but that of
+/// a merge of the last commit gets `GSQ_ERROR_UNKNOWN_ID`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gsq_live_merge_index(
+    live: *const gsq_live,
+    id: gsq_cluster_id,
+    index: *mut u32,
+) -> gsq_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe { Out::new(index)?.finish(shared(live)?.live.merge_index(id)?) })
+}
+
+/// Makes an ordinary map of the last commit's rows: that of a fresh build, with gaps and hidden rows left out as by a
+/// mask. So a steady map freezes to the exact one. Either may be destroyed first. After an error `*map` is NULL.
 ///
 /// The call allocates from the allocator of `live` although that is `const`, and the new map goes on using it.
 #[unsafe(no_mangle)]

@@ -3,3 +3,7 @@
 mod edits;
 
 mod changes;
+
+mod snapshot;
+
+mod tracker;

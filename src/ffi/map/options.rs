@@ -57,6 +57,10 @@ pub struct gsq_map_options {
     pub thread_pool: gsq_thread_pool,
     /// A marker's height over its width, from 0.01 to 100; 1 by default. Its size stays the width.
     pub aspect: f64,
+    /// Makes a live map steady: to keep the clusters of the last commit, two markers may merge while they are still up
+    /// to `1 + slack` times too small to touch. From 0 to 10, and 0.5 is a good value. With 0 every commit is exact.
+    /// Other maps are always exact.
+    pub slack: f64,
 }
 
 // SAFETY: it starts with its size, and holds only numbers and pointers that may be null.
@@ -80,7 +84,8 @@ impl gsq_map_options {
         if self.max_zoom != 0.0 || flags & GSQ_MAP_MAX_ZOOM != 0 {
             options = options.max_zoom(self.max_zoom);
         }
-        let options = options.planar(flags & GSQ_MAP_PLANAR != 0).wrap(flags & GSQ_MAP_NO_WRAP == 0);
+        let options =
+            options.slack(self.slack).planar(flags & GSQ_MAP_PLANAR != 0).wrap(flags & GSQ_MAP_NO_WRAP == 0);
         Ok(options.engine(engine_kind(self.engine)?).shape(shape(self.shape)?).threads(self.threads as usize))
     }
 

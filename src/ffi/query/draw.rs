@@ -81,9 +81,15 @@ impl Reader<'_> {
 
     #[inline]
     pub fn convert(&self, cluster: Cluster) -> gsq_cluster {
+        Self::convert_as(cluster, self.map.settings().planar, self.world_only)
+    }
+
+    /// [`convert`](Self::convert) for a cluster whose map may be gone.
+    #[inline]
+    pub fn convert_as(cluster: Cluster, planar: bool, world_only: bool) -> gsq_cluster {
         let Cluster { id, x, y, weight, size, count, row, never_splits, below_min_count } = cluster;
-        let (lon, lat) = match self.map.settings().planar {
-            _ if self.world_only => (f64::NAN, f64::NAN),
+        let (lon, lat) = match planar {
+            _ if world_only => (f64::NAN, f64::NAN),
             true => (x, y),
             false => cluster.lon_lat(),
         };

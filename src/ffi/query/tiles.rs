@@ -47,7 +47,7 @@ pub type gsq_tile_visitor =
 pub type gsq_tile_list_visitor =
     Option<unsafe extern "C" fn(context: *mut c_void, tile: *const gsq_tile) -> c_int>;
 
-fn extent_or_default(extent: u32) -> u32 {
+pub(crate) fn extent_or_default(extent: u32) -> u32 {
     if extent == 0 { 4096 } else { extent }
 }
 

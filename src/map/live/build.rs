@@ -4,11 +4,13 @@ use core::cell::Cell;
 use core::ops::ControlFlow;
 
 use super::edits::Value;
+use super::ids::{FIRST_MERGE, MergeIds};
 use super::index::Index;
-use super::key::Keys;
 use super::nodes::Nodes;
-use super::records::{FIRST_MERGE, Record, Records, State};
+use super::records::{Record, Records, State};
+use super::repair::exact::key::Keys;
 use super::rows::Leaves;
+use super::snapshot::Version;
 use crate::error::{ErrorKind, Result};
 use crate::map::options::MapOptions;
 use crate::platform::greater;
@@ -16,7 +18,6 @@ use crate::platform::lanes::prefetch_at;
 use crate::rule::glyph::Point;
 use crate::rule::ids::{Node, Row};
 use crate::solve::{Merge, Solver};
-use crate::support::arena::Arena;
 use crate::support::buffer::{Buffer, DynAllocator};
 
 /// The share of a build that is done when the solver is.
@@ -58,7 +59,8 @@ impl Table {
     }
 }
 
-/// Clusters the rows. Merges are numbered in the rule's order, and the options have been checked.
+/// Clusters the rows under options that have been checked. Children lie before their parents, and the merges have yet
+/// to be named.
 pub(crate) fn build(
     options: &MapOptions,
     table: &Table,
@@ -88,7 +90,7 @@ pub(crate) fn build(
         }
     }
     nodes.root = order.len().checked_sub(1).map(|last| Node(last as u32));
-    nodes.root.map_or(Ok(()), |root| enter(&mut nodes, root, f64::INFINITY))?;
+    nodes.root.map_or(Ok(()), |root| nodes.add_to_index(root, f64::INFINITY))?;
     table.hidden.iter().for_each(|&row| add_leaf(&mut nodes, row, State::Hidden));
     check(1.0)?;
     Ok(nodes)
@@ -147,15 +149,12 @@ fn empty(options: &MapOptions, table: &Table, merges: &[Merge]) -> Result<Nodes>
         records: Records::new(allocator, settings, space),
         index: Index::new(allocator, magnitude * greater(1.0, 1.0 / settings.aspect), entries)?,
         leaves: Leaves::new(allocator, rows, table.row_count)?,
-        merges: Arena::new_in(allocator),
+        ids: MergeIds::new_in(allocator),
+        version: Version::unique(),
         root: None,
         row_count: table.row_count,
     };
     nodes.records.arena.make_room(rows + merges.len() + rows / 32)?;
-    nodes.merges.make_room(merges.len() + rows / 32)?;
-    for _ in merges {
-        nodes.merges.add(0);
-    }
     Ok(nodes)
 }
 
@@ -170,24 +169,17 @@ fn add_merge(nodes: &mut Nodes, rank: u32, merge: &Merge) -> Result<()> {
     let light = Node(records.arena.places().len() as u32 - 1);
     let children = [Node(light.0 - (2 * records[light].count - 1)), light];
     let mut prefix = Node::NONE;
-    // Ids follow the rule's order, so they tell which child is born later without a comparison of keys.
+    // Until they are named, merges are numbered in the rule's order. That tells
+    // which child is born later without a comparison of keys.
     let later = children[usize::from(records[light].id > records[children[0]].id)];
     if merge.time > 0.0 && merge.time == records[later].time {
-        let contact = records.space.contact(&records.glyph(children[0]), &records.glyph(light));
+        let contact = records.contact(children);
         prefix = Keys { records, work: &Cell::new(0) }.after(later, children, contact).prefix;
     }
-    let node = records.add_merge(children, merge.merged, merge.time, prefix);
-    records[node].id = FIRST_MERGE + rank;
-    nodes.merges[rank] = node.0;
+    let node = records.add_merge(children, merge.merged, merge.time);
+    (records[node].id, records[node].prefix) = (FIRST_MERGE + rank, prefix);
     if merge.time > 0.0 {
-        children.into_iter().try_for_each(|child| enter(nodes, child, merge.time))?;
+        children.into_iter().try_for_each(|child| nodes.add_to_index(child, merge.time))?;
     }
     Ok(())
-}
-
-#[inline]
-fn enter(nodes: &mut Nodes, node: Node, horizon: f64) -> Result<()> {
-    nodes.index.make_room()?;
-    let cell = nodes.enter(node, horizon);
-    if nodes.index.is_crowded(cell) { nodes.tidy(cell) } else { Ok(()) }
 }

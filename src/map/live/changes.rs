@@ -3,7 +3,7 @@
 use core::ops::RangeInclusive;
 
 use super::edits::append;
-use super::log::{Log, Retimed, Snapshot};
+use super::log::{Life, Log, Retimed};
 use super::map::LiveMap;
 use crate::error::Result;
 use crate::map::projection::zoom_beside;
@@ -50,7 +50,7 @@ pub struct Transition {
     pub after: Option<Cluster>,
 }
 
-impl Snapshot {
+impl Life {
     /// Whether it is a marker once the merges up to time `merged` have happened, or with none if that is negative.
     fn is_shown(&self, merged: f64) -> bool {
         if merged < 0.0 {
@@ -82,7 +82,7 @@ impl LiveMap {
             None if index < first_came => {
                 self.whole_life(ChangeKind::Went, &gone[first_came - 1 - index].was)
             }
-            None => self.whole_life(ChangeKind::Came, &self.snapshot(came[index - first_came])),
+            None => self.whole_life(ChangeKind::Came, &self.life(came[index - first_came])),
         })
     }
 
@@ -116,13 +116,13 @@ impl LiveMap {
     }
 
     /// The markers that are shown only before the commit, or only after it, each as one side of a transition.
-    fn changed_markers(&self, merged: f64) -> Result<Buffer<Transition>> {
+    pub(super) fn changed_markers(&self, merged: f64) -> Result<Buffer<Transition>> {
         let (log, mut halves) = (&self.committer.log, Buffer::new_in(self.map().options.allocator));
         let gone = log.gone.iter().map(|gone| (Some(gone.was), None));
-        let came = log.came.iter().map(|&node| (None, Some(self.snapshot(node))));
+        let came = log.came.iter().map(|&node| (None, Some(self.life(node))));
         let retimed = log.retimed.iter().map(|&Retimed { node, old_end }| {
-            let is = self.snapshot(node);
-            (Some(Snapshot { end: old_end, ..is }), Some(is))
+            let is = self.life(node);
+            (Some(Life { end: old_end, ..is }), Some(is))
         });
         for (was, is) in gone.chain(came).chain(retimed) {
             let [before, after] = [was, is].map(|side| side.filter(|side| side.is_shown(merged)));
@@ -134,12 +134,12 @@ impl LiveMap {
         Ok(halves)
     }
 
-    fn snapshot(&self, node: Node) -> Snapshot {
+    fn life(&self, node: Node) -> Life {
         let records = &self.nodes().records;
-        Snapshot::of(records, node, records.end(node))
+        Life::of(records, node, records.end(node))
     }
 
-    fn cluster_of(&self, &Snapshot { marker, id, time, .. }: &Snapshot) -> Cluster {
+    fn cluster_of(&self, &Life { marker, id, time, .. }: &Life) -> Cluster {
         let size = self.map().settings().size.size(marker.point.weight);
         self.map().complete(Found { node: Node::NONE, id, marker, size, on_one_spot: time == 0.0 }, false)
     }
@@ -150,18 +150,18 @@ impl LiveMap {
     }
 
     fn retiming(&self, Retimed { node, old_end }: Retimed) -> Change {
-        let node = self.snapshot(node);
+        let node = self.life(node);
         let [then, now] = [old_end, node.end].map(|end| self.shown_from(end));
         self.change_of(ChangeKind::Retimed, &node, then.min(now), then.max(now))
     }
 
-    fn whole_life(&self, kind: ChangeKind, node: &Snapshot) -> Change {
+    fn whole_life(&self, kind: ChangeKind, node: &Life) -> Change {
         let start = if node.marker.count == 1 { 0.0 } else { self.shown_from(node.time) };
         self.change_of(kind, node, start, self.shown_from(node.end))
     }
 
     /// A change to the picture at the times from `start` to just before `end`.
-    fn change_of(&self, kind: ChangeKind, node: &Snapshot, start: f64, end: f64) -> Change {
+    fn change_of(&self, kind: ChangeKind, node: &Life, start: f64, end: f64) -> Change {
         let (settings, endless) = (self.map().settings(), end == f64::INFINITY);
         let zooms = if start >= end {
             f64::INFINITY..=f64::NEG_INFINITY

@@ -2,30 +2,32 @@
 
 use core::cell::Cell as Counter;
 
+use super::commit::Way;
 use super::index::cells::{Cell, LANES};
 use super::index::coarse::Coarse;
 use super::index::{Index, TOP};
-use super::key::Keys;
 use super::map::LiveMap;
 use super::nodes::Nodes;
 use super::records::{Records, State};
+use super::repair::exact::key::Keys;
+use super::snapshot::{Copied, Snapshot};
 use crate::kinetic::options::EngineKind;
 use crate::map::hierarchy::Hierarchy;
 use crate::rule::ids::Node;
 use crate::support::arena::NONE;
 
 impl LiveMap {
-    /// Panics unless every invariant holds, and no place in a pool is lost.
+    /// Panics unless every invariant holds, and no place in an arena is lost.
     pub(crate) fn check(&self) {
         let nodes = self.nodes();
         let places = nodes.records.arena.places();
         let in_use = || (0..).map(Node).zip(places).filter(|(_, record)| record.state != State::Dead);
-        in_use().for_each(|(node, _)| check_node(nodes, node));
+        in_use().for_each(|(node, _)| check_node(nodes, node, self.map.options.slack));
         let (shown, rows) = (nodes.kept_count(), nodes.leaves.iter().count());
         assert_eq!(in_use().filter(|(_, record)| record.state == State::Hidden).count(), rows - shown);
         assert_eq!(in_use().count(), rows + shown.saturating_sub(1));
         assert_eq!(in_use().count() + nodes.records.arena.free_count(), places.len());
-        assert_eq!(shown.saturating_sub(1) + nodes.merges.free_count(), nodes.merges.places().len());
+        nodes.ids.check(shown.saturating_sub(1));
 
         let Index { quads, blocks, .. } = &nodes.index;
         let used = [TOP]
@@ -39,16 +41,42 @@ impl LiveMap {
         assert_eq!(full + blocks.free_count(), blocks.places().len());
     }
 
+    /// Panics if two markers overlap at any time, by the rule's own arithmetic. Takes quadratic time.
+    pub(crate) fn check_no_overlap(&self) {
+        let records = &self.nodes().records;
+        let nodes = (0..records.arena.places().len() as u32).map(Node);
+        let shown = nodes.filter(|&node| records[node].state != State::Dead && records[node].is_indexed());
+        for p in shown.clone() {
+            for q in shown.clone().take_while(|&q| q < p) {
+                let (start, end) = (records[p].time.max(records[q].time), records.end(p).min(records.end(q)));
+                assert!(start >= end || records.contact([p, q]) >= end, "{p:?} and {q:?} overlap");
+            }
+        }
+    }
+
+    pub(crate) fn merge_time(&self, id: u32) -> Option<f64> {
+        self.nodes().node(id).ok().map(|node| self.nodes().time(node))
+    }
+
     pub(crate) fn set_budget(&mut self, budget: Option<u64>) {
         self.committer.budget = budget;
     }
 
     pub(crate) fn last_work(&self) -> Option<u64> {
-        self.committer.work
+        match self.committer.last_way {
+            Way::Repair { work } => Some(work),
+            Way::Rebuild => None,
+        }
     }
 }
 
-fn check_node(nodes: &Nodes, node: Node) {
+impl Snapshot {
+    pub(crate) fn copied_only_changes(&self) -> bool {
+        self.last_copy == Copied::Changes
+    }
+}
+
+fn check_node(nodes: &Nodes, node: Node, slack: f64) {
     let (records, record) = (&nodes.records, &nodes.records[node]);
     if record.state == State::Hidden {
         return assert!(nodes.leaves.get(record.lead) == Some(node) && !record.is_indexed());
@@ -66,8 +94,9 @@ fn check_node(nodes: &Nodes, node: Node) {
         (record.count, record.lead),
         (records[heavy].count + records[light].count, records[heavy].lead)
     );
-    if record.time > 0.0 && records.settings.engine == EngineKind::BoxTree {
-        let contact = records.space.contact(&records.glyph(heavy), &records.glyph(light));
+    let contact = records.contact(children);
+    assert!(record.time >= (contact / (1.0 + slack)).max(records[heavy].time).max(records[light].time));
+    if slack == 0.0 && record.time > 0.0 && records.settings.engine == EngineKind::BoxTree {
         let key = Keys { records, work: &Counter::new(0) }.of_pair(children, contact);
         assert_eq!((key.time, key.prefix), (record.time, record.prefix));
     }

@@ -1,8 +1,8 @@
 //! The edits that wait for a commit.
 
 use super::nodes::Nodes;
+use super::number_map::NumberMap;
 use super::records::{Record, State};
-use super::rows::ByRow;
 use crate::error::Result;
 use crate::rule::glyph::Point;
 use crate::rule::ids::{Node, Row};
@@ -34,11 +34,11 @@ impl Value {
 pub(crate) type Edit = (Row, Option<Value>);
 
 /// The rows that differ from the last commit's.
-pub(crate) struct Edits(ByRow<Option<Value>>);
+pub(crate) struct Edits(NumberMap<Option<Value>>);
 
 impl Edits {
     pub fn new_in(allocator: DynAllocator) -> Self {
-        Self(ByRow::new_in(allocator))
+        Self(NumberMap::new_in(allocator))
     }
 
     pub fn len(&self) -> usize {
@@ -47,7 +47,7 @@ impl Edits {
 
     /// A row as the next commit will show it.
     pub fn get(&self, nodes: &Nodes, row: Row) -> Option<Value> {
-        self.0.get(row).unwrap_or_else(|| committed(nodes, row))
+        self.0.get(row.0).unwrap_or_else(|| committed(nodes, row))
     }
 
     /// Makes room to [`put`](Self::put) so many rows.
@@ -56,22 +56,27 @@ impl Edits {
     }
 
     pub fn put(&mut self, nodes: &Nodes, row: Row, value: Option<Value>) {
-        self.0.put(row, (value != committed(nodes, row)).then_some(value));
+        self.0.put(row.0, (value != committed(nodes, row)).then_some(value));
     }
 
     /// Every row as the next commit will show it. They are mostly in order, which makes them quick to sort.
     pub fn rows<'a>(&'a self, nodes: &'a Nodes) -> impl Iterator<Item = (Row, Value)> + 'a {
-        let value = |row, leaf| self.0.get(row).unwrap_or_else(|| Some(Value::of(&nodes.records[leaf])));
+        let value =
+            |row: Row, leaf| self.0.get(row.0).unwrap_or_else(|| Some(Value::of(&nodes.records[leaf])));
         let old = nodes.leaves.iter().map(move |(row, leaf)| (row, value(row, leaf)));
-        let new = self.0.iter().filter(|&(row, _)| nodes.leaves.get(row).is_none());
+        let new = self.iter().filter(|&(row, _)| nodes.leaves.get(row).is_none());
         old.chain(new).filter_map(|(row, value)| Some((row, value?)))
+    }
+
+    fn iter(&self) -> impl Iterator<Item = Edit> {
+        self.0.iter().map(|(row, value)| (Row(row), value))
     }
 
     /// Lists the edits by row, so that a commit gives out the same ids on every platform.
     pub fn list(&self, edits: &mut Buffer<Edit>) -> Result<()> {
         edits.clear();
         edits.make_room(self.len())?;
-        edits.extend(self.0.iter());
+        edits.extend(self.iter());
         edits.sort_unstable_by_key(|edit| edit.0);
         Ok(())
     }

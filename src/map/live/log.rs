@@ -10,9 +10,9 @@ use crate::support::buffer::{Buffer, DynAllocator};
 /// How many nodes ahead their records are asked for.
 const AHEAD: usize = 8;
 
-/// A node as it was or is, with nothing that points into the storage.
+/// A node from its birth to its end, as it was or is, with nothing that points into the storage.
 #[derive(Clone, Copy)]
-pub(crate) struct Snapshot {
+pub(crate) struct Life {
     pub marker: Marker,
     pub id: u32,
     /// Their ids. Unused for a leaf.
@@ -23,7 +23,7 @@ pub(crate) struct Snapshot {
     pub end: f64,
 }
 
-impl Snapshot {
+impl Life {
     pub fn of(records: &Records, node: Node, end: f64) -> Self {
         Self { children: ids_of_children(records, node), ..Self::childless(records, node, end) }
     }
@@ -41,7 +41,7 @@ fn ids_of_children(records: &Records, node: Node) -> [u32; 2] {
 
 /// A node from before the commit that has gone.
 pub(crate) struct Gone {
-    pub was: Snapshot,
+    pub was: Life,
     /// Its place then.
     node: Node,
 }
@@ -91,7 +91,7 @@ impl Log {
         let note = |log: &mut Self, node: Node, end: f64| match place(node) {
             Some(node) if new.end(node) == end => Ok(()),
             Some(node) => append(&mut log.retimed, Retimed { node, old_end: end }),
-            None => append(&mut log.gone, Gone { was: Snapshot::childless(old, node, end), node }),
+            None => append(&mut log.gone, Gone { was: Life::childless(old, node, end), node }),
         };
         old_root.map_or(Ok(()), |root| note(self, root, f64::INFINITY))?;
         let mut next = 0;

@@ -8,22 +8,24 @@ use allocator_api2::boxed::Box;
 use super::build::{Table, build};
 use super::commit::Committer;
 use super::edits::{Edits, Value, append};
+use super::ids::FIRST_MERGE;
 use super::nodes::Nodes;
-use super::records::FIRST_MERGE;
+use super::repair::Goal;
 use crate::error::{Error, ErrorKind, Result};
 use crate::map::hierarchy::Hierarchy;
 use crate::map::rows::in_world;
 use crate::map::storage::Storage;
 use crate::map::{ClusterId, Input, Map, MapOptions, View};
 use crate::rule::glyph::{MAX_GLYPHS, Point};
-use crate::rule::ids::Row;
+use crate::rule::ids::{Node, Row};
 use crate::support::buffer::Buffer;
 
 /// A map whose rows can be added, moved, reweighed, hidden and removed.
 ///
 /// Edits are checked as they are made, and show together at the next [`commit`](Self::commit). After it, the clusters
-/// at every zoom are those of a fresh build of the same rows, bit for bit, but for the ids of merges. A refused call
-/// changes nothing. The caller numbers the rows, below [`MAX_GLYPHS`](crate::MAX_GLYPHS), and may leave gaps.
+/// at every zoom are those of a fresh build of the same rows, bit for bit, but for the ids of merges. With
+/// [`slack`](MapOptions::slack) they stay close to the last commit's instead. A refused call changes nothing.
+/// The caller numbers the rows, below [`MAX_GLYPHS`](crate::MAX_GLYPHS), and may leave gaps.
 ///
 /// ```
 /// use gsq::{Bounds, LiveMap, MapOptions};
@@ -48,8 +50,9 @@ pub struct LiveMap {
 }
 
 impl LiveMap {
-    /// The least id of a merge. A row's id is its number. A merge keeps its id until a commit destroys it, and a later
-    /// commit may give the id to another. Ids stay close above this one, so they can index an array.
+    /// The least id of a merge. A row's id is its number. A merge keeps its id until a commit changes it. The id is
+    /// then unknown, and no other merge gets it for at least a billion more. To index an array, take
+    /// [`merge_index`](Self::merge_index).
     pub const FIRST_MERGE: ClusterId = FIRST_MERGE;
 
     /// A live map without rows.
@@ -77,6 +80,7 @@ impl LiveMap {
         report: &mut dyn FnMut(f64) -> ControlFlow<()>,
     ) -> Result<Self> {
         options.settings = options.settings.checked()?;
+        options.check_slack()?;
         let (space, allocator) = (options.for_engine().checked_space()?, options.allocator);
         let rows = &input.rows;
         rows.check(&options.settings)?;
@@ -87,8 +91,10 @@ impl LiveMap {
             outcome = outcome.and_then(|()| append(&mut table.shown, (row, point)));
         })?;
         outcome?;
-        let nodes = Box::try_new_in(build(&options, &table, report)?, allocator)
-            .map_err(|_| ErrorKind::OutOfMemory)?;
+        let mut nodes = build(&options, &table, report)?;
+        nodes.ids.reserve(nodes.kept_count().saturating_sub(1))?;
+        (0..nodes.records.arena.places().len() as u32).for_each(|node| nodes.name(Node(node)));
+        let nodes = Box::try_new_in(nodes, allocator).map_err(|_| ErrorKind::OutOfMemory)?;
         let (edits, committer) = (Edits::new_in(allocator), Committer::new_in(allocator));
         Ok(Self { map: View::new(options, Storage::Live(nodes)), edits, row_count: rows.count, committer })
     }
@@ -105,6 +111,15 @@ impl LiveMap {
     /// One more than the greatest row that was ever set, committed or not.
     pub fn row_count(&self) -> usize {
         self.row_count
+    }
+
+    /// A dense number for a merge, to index the caller's own arrays. It is below the most rows ever shown at once, and
+    /// lasts as long as the id does. After that another merge may get it, even in the same commit.
+    ///
+    /// # Errors
+    /// If the id is not that of a merge of the last commit.
+    pub fn merge_index(&self, id: ClusterId) -> Result<u32> {
+        self.nodes().ids.index(id).ok_or(ErrorKind::UnknownId.into())
     }
 
     /// Adds, moves or reweighs a row. A new row is shown, and a hidden one stays hidden.
@@ -209,13 +224,27 @@ impl LiveMap {
     /// # Errors
     /// If memory runs out. The map then still shows the last commit, and the edits wait for the next.
     pub fn commit(&mut self) -> Result<()> {
+        let slack = self.map.options.slack;
+        self.commit_to(if slack > 0.0 { Goal::Steady { slack } } else { Goal::Exact })
+    }
+
+    /// A commit after which the clusters are those of a fresh build, whatever the [`slack`](MapOptions::slack).
+    ///
+    /// # Errors
+    /// As [`commit`](Self::commit).
+    pub fn settle(&mut self) -> Result<()> {
+        self.commit_to(Goal::Exact)
+    }
+
+    fn commit_to(&mut self, goal: Goal) -> Result<()> {
         let Storage::Live(nodes) = &mut self.map.storage else { unreachable!("its map is live") };
-        self.committer.commit(&self.map.options, nodes, &self.edits, self.row_count)?;
+        self.committer.commit(&self.map.options, nodes, &self.edits, self.row_count, goal)?;
         self.edits.clear();
         Ok(())
     }
 
-    /// An ordinary map of the last commit: that of a fresh build, with gaps and hidden rows left out as by a mask.
+    /// An ordinary map of the last commit's rows: that of a fresh build, with gaps and hidden rows left out as by a mask.
+    /// So a steady map freezes to the exact one.
     ///
     /// # Errors
     /// If memory runs out.
@@ -264,7 +293,7 @@ impl LiveMap {
     }
 }
 
-fn nodes_of<'a>(map: &'a View) -> &'a Nodes {
+pub(super) fn nodes_of<'a>(map: &'a View) -> &'a Nodes {
     let Storage::Live(nodes) = &map.storage else { unreachable!("its map is live") };
     nodes
 }

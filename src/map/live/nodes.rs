@@ -2,24 +2,26 @@
 
 use core::ops::Range;
 
+use super::ids::{FIRST_MERGE, MergeIds};
 use super::index::Index;
 use super::index::cells::Cell;
 use super::index::coarse::Coarse;
-use super::records::{FIRST_MERGE, Records, State};
+use super::log::Log;
+use super::records::{Records, State};
 use super::rows::Leaves;
+use super::snapshot::Version;
 use crate::error::{ErrorKind, Result};
 use crate::map::hierarchy::{Hierarchy, Marker};
 use crate::rule::ids::{Node, Row};
-use crate::support::arena::Arena;
 
 pub(crate) struct Nodes {
     pub(super) records: Records,
     pub(super) index: Index,
     pub(super) leaves: Leaves,
-    /// The node of each merge id, counted from `FIRST_MERGE`. A free place may hold any number.
-    pub(super) merges: Arena<u32>,
+    pub(super) ids: MergeIds,
     pub(super) root: Option<Node>,
     pub(super) row_count: usize,
+    pub(super) version: Version,
 }
 
 impl Nodes {
@@ -38,13 +40,41 @@ impl Nodes {
         cell
     }
 
-    pub(super) fn tidy(&mut self, cell: Cell) -> Result<()> {
-        self.index.tidy(cell, &|node| self.records.entry(node))
+    /// See [`Index::split_all`].
+    #[inline]
+    pub(super) fn split_if_crowded(&mut self, cell: Cell, kept_blocks: &mut usize) -> Result<()> {
+        if self.index.is_crowded(cell) {
+            self.index.split_all(cell, &self.records, kept_blocks)
+        } else {
+            Ok(())
+        }
     }
 
-    /// Gives a merge an id, for which there is room.
-    pub(super) fn name(&mut self, merge: Node) {
-        self.records[merge].id = FIRST_MERGE + self.merges.add(merge.0);
+    pub(super) fn join_if_sparse(&mut self, cell: Cell) -> Result<()> {
+        self.index.join_all(cell, &self.records)
+    }
+
+    /// [`enter`](Self::enter) outside a repair: it makes its own room, and keeps the cells from crowding.
+    #[inline]
+    pub(super) fn add_to_index(&mut self, node: Node, horizon: f64) -> Result<()> {
+        self.index.make_room()?;
+        let cell = self.enter(node, horizon);
+        self.split_if_crowded(cell, &mut 0)
+    }
+
+    /// Ends the ids of the merges that went, and names those that came, for which there is room.
+    pub(super) fn rename(&mut self, log: &Log) {
+        let gone = log.gone.iter().map(|gone| gone.was.id);
+        gone.filter(|&id| id >= FIRST_MERGE).for_each(|id| self.ids.release(id));
+        log.came.iter().for_each(|&node| self.name(node));
+    }
+
+    /// Gives a node an id, for which there is room, unless it is a row.
+    #[inline]
+    pub(super) fn name(&mut self, node: Node) {
+        if !self.records[node].is_leaf() {
+            self.records[node].id = self.ids.name(node);
+        }
     }
 }
 
@@ -58,7 +88,7 @@ impl Hierarchy for Nodes {
     }
 
     fn merge_ids(&self) -> Range<u32> {
-        FIRST_MERGE..FIRST_MERGE + self.merges.places().len() as u32
+        FIRST_MERGE..u32::MAX
     }
 
     fn root(&self) -> Option<Node> {
@@ -66,17 +96,12 @@ impl Hierarchy for Nodes {
     }
 
     fn node(&self, id: u32) -> Result<Node> {
-        let Some(merge) = id.checked_sub(FIRST_MERGE) else {
-            let shown = self.leaves.get(Row(id)).filter(|&leaf| self.records[leaf].state != State::Hidden);
-            let why = if (id as usize) < self.row_count { ErrorKind::LeftOut } else { ErrorKind::UnknownId };
-            return shown.ok_or(why.into());
-        };
-        let has_id = |node: &Node| {
-            let record = self.records.arena.places().get(node.index());
-            record.is_some_and(|record| record.id == id && record.state != State::Dead)
-        };
-        let node = self.merges.places().get(merge as usize).map(|&node| Node(node));
-        node.filter(has_id).ok_or(ErrorKind::UnknownId.into())
+        if id >= FIRST_MERGE {
+            return self.ids.node(id).ok_or(ErrorKind::UnknownId.into());
+        }
+        let shown = self.leaves.get(Row(id)).filter(|&leaf| self.records[leaf].state != State::Hidden);
+        let why = if (id as usize) < self.row_count { ErrorKind::LeftOut } else { ErrorKind::UnknownId };
+        shown.ok_or(why.into())
     }
 
     #[inline]

@@ -6,35 +6,41 @@ use super::build::{Table, build};
 use super::edits::{Edits, append};
 use super::log::Log;
 use super::nodes::Nodes;
-use super::records::{FIRST_MERGE, State};
+use super::records::State;
 use crate::error::Result;
 use crate::map::hierarchy::Hierarchy;
 use crate::map::options::MapOptions;
 use crate::rule::ids::Node;
-use crate::support::arena::{Arena, NONE};
 use crate::support::buffer::{Buffer, DynAllocator};
 
 /// How many nodes ahead their rows are asked for.
 const AHEAD: usize = 16;
 
-/// The storage for the rows of `old` after the edits. It fills the empty `log`.
+/// Replaces `old` by the exact hierarchy of its rows after the edits, and fills the empty `log`. After an error `old` is
+/// as it was.
 pub(crate) fn rebuild(
     options: &MapOptions,
-    old: &Nodes,
+    old: &mut Nodes,
     edits: &Edits,
     row_count: usize,
     log: &mut Log,
-) -> Result<Nodes> {
+) -> Result<()> {
     let table = Table::of(options.allocator, old.kept_count() + edits.len(), row_count, edits.rows(old))?;
     let mut new = build(options, &table, &mut |_| ControlFlow::Continue(()))?;
     drop(table);
     let places = match_nodes(options.allocator, old, &mut new, &mut log.came)?;
-    rename(options.allocator, old, &mut new, &log.came)?;
     let stayed = new.root.map_or(0, |root| root.index() + 1) - log.came.len();
     log.gone.reserve((2 * old.kept_count()).saturating_sub(1) - stayed)?;
     let place = |node: Node| Some(places[node.index()]).filter(|&place| place != Node::NONE);
     log.compare(&old.records, old.root, &new.records, place)?;
-    Ok(new)
+    old.ids.reserve(new.kept_count().saturating_sub(1))?;
+    core::mem::swap(&mut old.ids, &mut new.ids);
+    for &node in places.iter().filter(|&&node| node != Node::NONE && !new.records[node].is_leaf()) {
+        new.ids.relocate(new.records[node].id, node);
+    }
+    new.rename(log);
+    *old = new;
+    Ok(())
 }
 
 /// Finds the new nodes that are old ones too, and gives them their old ids. It lists the others in `came`, and returns
@@ -65,7 +71,8 @@ fn match_nodes(
             let children = record.children.map(|child| old_places[child.index()]);
             let parent =
                 Some(children[0]).filter(|&heavy| heavy != Node::NONE).and_then(|heavy| old.parent(heavy));
-            parent.filter(|&parent| old.records[parent].children == children)
+            parent
+                .filter(|&parent| (old.records[parent].children, old.time(parent)) == (children, record.time))
         };
         old_places.push(same.unwrap_or(Node::NONE));
         match same {
@@ -74,30 +81,4 @@ fn match_nodes(
         }
     }
     Ok(new_places)
-}
-
-/// Gives the merges that came ids that `old` does not use, and makes the table of all ids.
-fn rename(allocator: DynAllocator, old: &Nodes, new: &mut Nodes, came: &[Node]) -> Result<()> {
-    let mut unused = old.merges.free_places();
-    let mut beyond = old.merge_ids().end..;
-    for &node in came {
-        if !new.records[node].is_leaf() {
-            let id = unused.next().map(|place| FIRST_MERGE + place).or_else(|| beyond.next());
-            new.records[node].id = id.unwrap_or(NONE);
-        }
-    }
-    let merges = (0..).zip(new.records.arena.places()).filter(|(_, record)| !record.is_leaf());
-    let total = beyond.start - FIRST_MERGE;
-    new.merges = Arena::new_in(allocator);
-    new.merges.make_room(total as usize + total as usize / 32)?;
-    for _ in 0..total {
-        new.merges.add(NONE);
-    }
-    merges.for_each(|(node, record)| new.merges[record.id - FIRST_MERGE] = node);
-    for place in (0..total).rev() {
-        if new.merges[place] == NONE {
-            new.merges.free(place);
-        }
-    }
-    Ok(())
 }

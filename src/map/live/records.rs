@@ -2,19 +2,16 @@
 
 use core::ops::{Index, IndexMut};
 
-use super::index::cells::Entry;
+use super::index::cells::IndexEntry;
 use super::index::coarse::Coarse;
 use crate::map::hierarchy::Marker;
 use crate::map::options::Settings;
 use crate::platform::lanes::prefetch_at;
-use crate::rule::glyph::{Glyph, MAX_GLYPHS, Point};
+use crate::rule::glyph::{Glyph, Point};
 use crate::rule::ids::{Node, Row};
 use crate::rule::space::Space;
 use crate::support::arena::{Arena, Linked};
 use crate::support::buffer::DynAllocator;
-
-/// The least id of a merge. Rows have those below.
-pub(crate) const FIRST_MERGE: u32 = MAX_GLYPHS as u32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum State {
@@ -22,7 +19,7 @@ pub(crate) enum State {
     Closed,
     /// It has none: the root, or a node for which a repair has yet to find one.
     Open,
-    /// A leaf whose stack a repair has taken apart, and will put together again.
+    /// A piece of a stack that a repair has taken apart, and will put together again.
     Loose,
     /// The leaf of a hidden row, which is no part of the hierarchy.
     Hidden,
@@ -41,8 +38,9 @@ pub(crate) struct Record {
     pub time: f64,
     /// The heavier first.
     pub children: [Node; 2],
+    /// For an open node in a repair, its [former parent](super::repair::steady::bond).
     pub parent: Node,
-    /// The merge whose key this one's extends, if any: see [`key`](super::key).
+    /// In an exact hierarchy, the merge whose [key](super::repair::exact::key) this one's extends, if any.
     pub prefix: Node,
     pub count: u32,
     pub lead: Row,
@@ -123,6 +121,12 @@ impl Records {
         [point.x, point.y]
     }
 
+    /// The time at which two nodes touch.
+    #[inline]
+    pub fn contact(&self, [p, q]: [Node; 2]) -> f64 {
+        self.space.contact(&self.glyph(p), &self.glyph(q))
+    }
+
     /// A node as callers see it.
     #[inline]
     pub fn marker(&self, node: Node) -> Marker {
@@ -132,7 +136,7 @@ impl Records {
 
     /// A node's entry in the index, by the horizon in its record.
     #[inline(always)]
-    pub fn entry(&self, node: Node) -> Entry {
+    pub fn entry(&self, node: Node) -> IndexEntry {
         let (record, law) = (&self[node], &self.settings.size);
         // The top of a stack stands for its rows too, and a table of steps may make those larger.
         let size = match self.only_size {
@@ -141,10 +145,10 @@ impl Records {
             None => law.size(record.point.weight),
         };
         let (born, size) = (Coarse::below(record.time), Coarse::above(size));
-        Entry { node, centre: self.centre(node), born, horizon: record.horizon, size }
+        IndexEntry { node, centre: self.centre(node), born, horizon: record.horizon, size }
     }
 
-    /// The time at which a node merges again, between commits. Infinite for the root.
+    /// The time of a node's parent, at which it merges again. Infinite for the root.
     #[inline]
     pub fn end(&self, node: Node) -> f64 {
         match self[node].parent {
@@ -153,12 +157,27 @@ impl Records {
         }
     }
 
+    /// The other child of a node's parent.
+    #[inline]
+    pub fn sibling(&self, node: Node) -> Node {
+        let [heavy, light] = self[self[node].parent].children;
+        if node == heavy { light } else { heavy }
+    }
+
+    /// The `parent` that two nodes pass on to their merge: the heavier one's, unless that has none.
+    #[inline]
+    pub fn former_parent_of(&self, pair: [Node; 2]) -> Node {
+        let [p, q] = pair.map(|node| &self[node]);
+        let rank = |record: &Record| (record.parent != Node::NONE, record.point.weight, record.lead);
+        if rank(p) > rank(q) { p.parent } else { q.parent }
+    }
+
     /// Adds an open merge, for which there is room, and closes its children. It has no id yet.
     #[inline]
-    pub fn add_merge(&mut self, children: [Node; 2], point: Point, time: f64, prefix: Node) -> Node {
+    pub fn add_merge(&mut self, children: [Node; 2], point: Point, time: f64) -> Node {
         let [heavy, light] = children.map(|child| &self[child]);
         let (count, leaf) = (heavy.count + light.count, Record::leaf(heavy.lead, point, State::Open));
-        let node = Node(self.arena.add(Record { time, children, prefix, count, ..leaf }));
+        let node = Node(self.arena.add(Record { time, children, count, ..leaf }));
         self.adopt(node);
         node
     }

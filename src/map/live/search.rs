@@ -18,7 +18,7 @@ const BATCH: usize = 32;
 
 /// Walks the index depth first.
 #[derive(Clone)]
-pub(crate) struct Search {
+pub(crate) struct WindowSearch {
     window: Window,
     /// The window as the index sees it, and perhaps a little larger.
     stretched: Window,
@@ -45,7 +45,7 @@ pub(crate) struct Search {
     leaf: Option<Node>,
 }
 
-impl Search {
+impl WindowSearch {
     /// For the nodes that are alive after all merges up to `merged`, drawn as at `time`.
     pub fn new(settings: &Settings, window: Window, merged: f64, time: f64) -> Self {
         let stretch = |y: f64, outward: f64| match y / settings.aspect {

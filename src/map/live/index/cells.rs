@@ -11,7 +11,7 @@ pub(crate) const STEPS: f64 = 32768.0;
 
 /// What the index knows of a node.
 #[derive(Clone, Copy)]
-pub(crate) struct Entry {
+pub(crate) struct IndexEntry {
     pub node: Node,
     pub centre: [f64; 2],
     pub born: Coarse,
@@ -19,7 +19,7 @@ pub(crate) struct Entry {
     pub size: Coarse,
 }
 
-impl Entry {
+impl IndexEntry {
     /// The side of the smallest cell that may hold it: twice its own at its horizon.
     #[inline]
     pub fn least_side(&self) -> f64 {

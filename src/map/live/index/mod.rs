@@ -4,12 +4,13 @@
 //! cell that holds its centre and is at least twice as wide as the node is at its horizon. Long-lived nodes therefore
 //! lie near the top, and a search at a late time stops before it reaches the many small cells.
 //!
-//! Adding and removing entries never changes the cells. That is left to [`Index::tidy`], so that a repair can be
-//! undone within the memory that the index had before.
+//! Adding and removing entries never changes the cells. Splitting and joining them are calls of their own, so that a
+//! repair can keep the memory that it would need to be undone.
 
 pub(crate) mod cells;
 pub(crate) mod coarse;
 
+use super::records::Records;
 use crate::error::Result;
 use crate::platform::lanes::narrow::equals_any;
 use crate::platform::lanes::prefetch_at;
@@ -17,7 +18,7 @@ use crate::platform::{greater, lesser};
 use crate::rule::ids::Node;
 use crate::support::arena::{Arena, NONE};
 use crate::support::buffer::DynAllocator;
-use cells::{Block, Cell, Entry, LANES, Quad};
+use cells::{Block, Cell, IndexEntry, LANES, Quad};
 use coarse::Coarse;
 
 /// A cell with more entries is divided.
@@ -48,6 +49,12 @@ impl Index {
         let side = f64::from_bits((8.0 * greater(magnitude, LEAST_SIDE)).to_bits() & 0x7ff << 52);
         index.quads.add(Quad::new([0.0; 2], side, Cell::NONE));
         Ok(index)
+    }
+
+    pub fn copy_from(&mut self, source: &Self) -> Result<()> {
+        self.finger = TOP;
+        self.quads.copy_from(&source.quads)?;
+        self.blocks.copy_from(&source.blocks)
     }
 
     /// Whether there are cells for a row here, and for any merge that it takes part in.
@@ -89,14 +96,14 @@ impl Index {
 
     /// Adds an entry, for which there is room, and returns its cell.
     #[inline]
-    pub fn insert(&mut self, entry: &Entry) -> Cell {
+    pub fn insert(&mut self, entry: &IndexEntry) -> Cell {
         let cell = self.locate(entry.centre, entry.least_side());
         self.append(cell, entry);
         cell
     }
 
     #[inline]
-    fn append(&mut self, cell: Cell, entry: &Entry) {
+    fn append(&mut self, cell: Cell, entry: &IndexEntry) {
         let (quad, quadrant) = (&mut self.quads[cell.quad()], cell.quadrant());
         let lane = quad.count[quadrant] as usize % LANES;
         if lane == 0 {
@@ -137,9 +144,9 @@ impl Index {
 
     /// Gives an entry another horizon and returns its cell, unless it would have to move to another.
     #[inline]
-    pub fn retime(&mut self, entry: &Entry, horizon: Coarse) -> Option<Cell> {
+    pub fn retime(&mut self, entry: &IndexEntry, horizon: Coarse) -> Option<Cell> {
         let cell = self.locate(entry.centre, entry.least_side());
-        let (quad, least_side) = (&self.quads[cell.quad()], Entry { horizon, ..*entry }.least_side());
+        let (quad, least_side) = (&self.quads[cell.quad()], IndexEntry { horizon, ..*entry }.least_side());
         if quad.side < least_side || (quad.side >= 2.0 * least_side && quad.child[cell.quadrant()] != NONE) {
             return None;
         }
@@ -150,7 +157,7 @@ impl Index {
     }
 
     /// Removes an entry, given as it was inserted, and returns its cell.
-    pub fn remove(&mut self, entry: &Entry) -> Cell {
+    pub fn remove(&mut self, entry: &IndexEntry) -> Cell {
         let cell = self.locate(entry.centre, entry.least_side());
         let (at, lane) = self.find(cell, entry.node);
         let (quad, quadrant) = (&mut self.quads[cell.quad()], cell.quadrant());
@@ -202,7 +209,7 @@ impl Index {
         }
     }
 
-    /// Whether [`tidy`](Self::tidy) would divide the cell.
+    /// Whether the cell should be divided.
     #[inline]
     pub fn is_crowded(&self, cell: Cell) -> bool {
         let (quad, quadrant) = (&self.quads[cell.quad()], cell.quadrant());
@@ -213,20 +220,17 @@ impl Index {
         }
     }
 
-    /// Whether [`tidy`](Self::tidy) would join the cells round this one.
+    /// Whether the cells round this one should be joined.
     #[inline]
     pub fn is_sparse(&self, cell: Cell) -> bool {
         self.quad_to_join(cell).is_some()
     }
 
-    /// Divides the cell if it is crowded, or joins the cells round it if they are nearly empty. The cell may have
-    /// gone since it was found untidy. If memory runs out the index is whole, only slower.
-    pub fn tidy(&mut self, mut cell: Cell, entry_of: &impl Fn(Node) -> Entry) -> Result<()> {
-        if self.is_crowded(cell) {
-            return self.split_all(cell, entry_of);
-        }
+    /// Joins the cells round this one if they are nearly empty, and so on upward. The cell may have gone since it was
+    /// found sparse. If memory runs out the index is whole, only slower.
+    pub fn join_all(&mut self, mut cell: Cell, records: &Records) -> Result<()> {
         while let Some(quad) = self.quad_to_join(cell) {
-            cell = self.join(quad, entry_of)?;
+            cell = self.join(quad, records)?;
         }
         Ok(())
     }
@@ -249,24 +253,29 @@ impl Index {
     }
 
     /// Moves a quad's entries to the cell that it divides, and returns that cell.
-    fn join(&mut self, at: u32, entry_of: &impl Fn(Node) -> Entry) -> Result<Cell> {
+    fn join(&mut self, at: u32, records: &Records) -> Result<Cell> {
         self.make_room()?;
         let parent = core::mem::replace(&mut self.quads[at].parent, Cell::NONE);
         self.quads[parent.quad()].child[parent.quadrant()] = NONE;
         self.finger = parent.quad();
         for quadrant in 0..4 {
-            self.reinsert(Cell::new(at, quadrant), entry_of);
+            self.reinsert(Cell::new(at, quadrant), records);
         }
         self.quads.free(at);
         Ok(parent)
     }
 
-    /// Divides a crowded cell, and each new cell that is crowded in turn.
-    fn split_all(&mut self, top: Cell, entry_of: &impl Fn(Node) -> Entry) -> Result<()> {
+    /// Divides a crowded cell, and each new cell that is crowded in turn. If memory runs out the index is whole.
+    ///
+    /// `kept_blocks` is the room that the caller needs for some other set of entries. It is raised to what they may
+    /// need in the new cells, and that much is reserved.
+    pub fn split_all(&mut self, top: Cell, records: &Records, kept_blocks: &mut usize) -> Result<()> {
         let mut cell = top;
         loop {
             if self.is_crowded(cell) {
-                cell = Cell::new(self.split(cell, entry_of)?, 0);
+                *kept_blocks += 4;
+                self.blocks.make_room(kept_blocks.saturating_sub(self.blocks.in_use()))?;
+                cell = Cell::new(self.split(cell, records)?, 0);
                 continue;
             }
             while cell != top && cell.quadrant() == 3 {
@@ -279,7 +288,7 @@ impl Index {
         }
     }
 
-    fn split(&mut self, cell: Cell, entry_of: &impl Fn(Node) -> Entry) -> Result<u32> {
+    fn split(&mut self, cell: Cell, records: &Records) -> Result<u32> {
         // The entries go to five cells, and each may end in a block that is not full.
         self.blocks.make_room(5)?;
         self.quads.make_room(1)?;
@@ -288,12 +297,12 @@ impl Index {
         let child =
             self.quads.add(Quad::new(quad.corner(cell.quadrant()).map(|edge| edge + side), side, cell));
         self.quads[cell.quad()].child[cell.quadrant()] = child;
-        self.reinsert(cell, entry_of);
+        self.reinsert(cell, records);
         Ok(child)
     }
 
     /// Empties a cell, and inserts its entries where they now belong.
-    fn reinsert(&mut self, cell: Cell, entry_of: &impl Fn(Node) -> Entry) {
+    fn reinsert(&mut self, cell: Cell, records: &Records) {
         let (quad, quadrant) = (&mut self.quads[cell.quad()], cell.quadrant());
         let mut at = core::mem::replace(&mut quad.head[quadrant], NONE);
         (quad.count[quadrant], quad.born[quadrant]) = (0, f32::INFINITY);
@@ -301,7 +310,7 @@ impl Index {
             let Block { node: nodes, next, .. } = self.blocks[at];
             self.blocks.free(at);
             for node in nodes.into_iter().take_while(|&node| node != Node::NONE) {
-                self.insert(&entry_of(node));
+                self.insert(&records.entry(node));
             }
             at = next;
         }

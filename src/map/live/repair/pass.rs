@@ -1,20 +1,18 @@
-//! The three steps of a repair: cut, search and merge.
+//! The changes that a repair makes to the hierarchy, each listed so that it can be undone.
 
 use core::cell::Cell as Counter;
 
-use super::partner;
+use super::Goal;
 use crate::error::Error;
 use crate::map::live::edits::{append, reset};
 use crate::map::live::index::cells::Cell;
 use crate::map::live::index::coarse::Coarse;
-use crate::map::live::key::{Key, Keys};
 use crate::map::live::nodes::Nodes;
 use crate::map::live::records::State;
 use crate::rule::glyph::Glyph;
 use crate::rule::ids::Node;
 use crate::rule::order;
 use crate::support::buffer::{Buffer, DynAllocator};
-use crate::support::heap;
 
 /// The work of adding or removing an entry of the index, where 1 is that of scanning a block.
 const ENTRY_WORK: u64 = 6;
@@ -36,39 +34,34 @@ pub(super) type Step<T = ()> = Result<T, Stop>;
 
 /// The lists of a repair, which keep their memory for the next.
 pub(crate) struct Scratch {
-    /// One key for each open node, whose first node it is, and stale keys of nodes that have closed or died.
-    pub(super) queue: Buffer<Key>,
     /// The nodes that were destroyed. Some merges within a stack are then put back.
     pub(super) went: Buffer<Node>,
+    /// The siblings that cuts have opened, until they are queued.
+    pub(super) opened: Buffer<Node>,
     /// The leaf that each edit made, if any.
     pub(super) leaves: Buffer<Option<Node>>,
-    /// The leaves of the stacks that were taken apart, and the new leaves.
+    /// The pieces of the stacks that were taken apart, and the new leaves.
     pub(super) loose: Buffer<Node>,
     /// The merges of the stack that is being put together.
     pub(super) stacked: Buffer<Node>,
-    /// The cells of the index to divide or join afterwards.
-    pub(super) untidy: Buffer<Cell>,
+    /// The tops of the stacks that were put together, which are open and have yet to search.
+    pub(super) tops: Buffer<Node>,
+    /// The cells of the index to join afterwards.
+    pub(super) sparse: Buffer<Cell>,
 }
 
 impl Scratch {
-    pub fn new_in(allocator: DynAllocator) -> Self {
-        Self {
-            queue: Buffer::new_in(allocator),
-            went: Buffer::new_in(allocator),
-            leaves: Buffer::new_in(allocator),
-            loose: Buffer::new_in(allocator),
-            stacked: Buffer::new_in(allocator),
-            untidy: Buffer::new_in(allocator),
-        }
+    pub(super) fn new_in(allocator: DynAllocator) -> Self {
+        let [went, opened, loose, stacked, tops] = [(); _].map(|()| Buffer::new_in(allocator));
+        let (leaves, sparse) = (Buffer::new_in(allocator), Buffer::new_in(allocator));
+        Self { went, opened, leaves, loose, stacked, tops, sparse }
     }
 
     pub(super) fn clear(&mut self) {
-        reset(&mut self.queue);
-        reset(&mut self.went);
-        reset(&mut self.leaves);
-        reset(&mut self.loose);
-        reset(&mut self.stacked);
-        reset(&mut self.untidy);
+        let Self { went, opened, leaves, loose, stacked, tops, sparse } = self;
+        [went, opened, loose, stacked, tops].into_iter().for_each(reset);
+        reset(leaves);
+        reset(sparse);
     }
 }
 
@@ -79,39 +72,33 @@ pub(super) struct Pass<'a> {
     pub scratch: &'a mut Scratch,
     /// The new nodes of the hierarchy, children before parents.
     pub came: &'a mut Buffer<Node>,
+    pub goal: Goal,
     pub work: Counter<u64>,
     pub budget: u64,
     /// The last node that found no partner. In the end that is the root.
     pub unpaired: Option<Node>,
+    /// The most blocks of the index that the old hierarchy needs, in the cells that there are now.
+    blocks_to_undo: usize,
 }
 
-impl Pass<'_> {
-    /// Carries out the queue's keys in order, until one open node is left.
-    pub fn run(&mut self) -> Step {
-        loop {
-            let keys = Keys { records: &self.nodes.records, work: &self.work };
-            let least = heap::pop(&mut self.scratch.queue, |a, b| keys.before(a, b));
-            let Some(key) = least else { return Ok(()) };
-            let [node, other] = key.pair;
-            if keys.records[node].state != State::Open {
-                self.spend(1)?;
-            } else if !key.is_alone() && keys.is_alive(other, &key) {
-                self.merge(&key)?;
-            } else {
-                self.search(node, key.time)?;
-            }
-        }
+impl<'a> Pass<'a> {
+    pub fn new(
+        nodes: &'a mut Nodes,
+        scratch: &'a mut Scratch,
+        came: &'a mut Buffer<Node>,
+        goal: Goal,
+        budget: u64,
+    ) -> Self {
+        let blocks_to_undo = nodes.index.blocks.in_use();
+        Self { nodes, scratch, came, goal, work: Counter::new(0), budget, unpaired: None, blocks_to_undo }
     }
 
-    /// Destroys the ancestors of `node`. Each sibling on the way opens, and will search at the time of its old merge:
-    /// before then it had no partner, and any new one will find it.
+    /// Destroys the ancestors of `node`, and opens each sibling on the way.
     pub fn cut(&mut self, mut node: Node) -> Step {
         let mut state = self.nodes.records[node].state;
         while state == State::Closed {
             let parent = self.nodes.records[node].parent;
-            let ([heavy, light], time) =
-                (self.nodes.records[parent].children, self.nodes.records[parent].time);
-            let sibling = if node == heavy { light } else { heavy };
+            let sibling = self.nodes.records.sibling(node);
             state = self.nodes.records[parent].state;
             self.nodes.records.prefetch(sibling);
             if state == State::Closed {
@@ -119,42 +106,35 @@ impl Pass<'_> {
             }
             self.destroy(parent)?;
             self.nodes.records[sibling].state = State::Open;
-            self.enqueue(Key::alone(sibling, time))?;
+            append(&mut self.scratch.opened, sibling)?;
             node = parent;
         }
         Ok(())
     }
 
-    /// Queues an open node's least key, and makes the time of that its horizon.
-    pub fn search(&mut self, node: Node, now: f64) -> Step {
-        let keys = Keys { records: &self.nodes.records, work: &self.work };
-        let key = partner::find(&mut self.nodes.index, keys, node, now, self.budget);
-        self.spend(0)?;
-        self.set_horizon(node, key.time)?;
-        if key.is_alone() {
-            self.unpaired = Some(node);
-            return Ok(());
-        }
-        self.enqueue(key)
+    /// A node that a cut has opened and that is still open, with the time of its old merge. It need not search until
+    /// then: it had no earlier partner, and any new one will find it.
+    pub fn next_opened(&mut self) -> Option<(Node, f64)> {
+        let records = &self.nodes.records;
+        let mut opened = core::iter::from_fn(|| self.scratch.opened.pop());
+        opened.find(|&node| records[node].state == State::Open).map(|node| (node, records.end(node)))
     }
 
-    fn merge(&mut self, key: &Key) -> Step {
-        self.cut(key.pair[1])?;
-        self.set_horizon(key.pair[1], key.time)?;
-        let records = &self.nodes.records;
-        let mut pair = key.pair.map(|node| records.glyph(node));
-        if (pair[0].x, pair[0].y) == (pair[1].x, pair[1].y) {
-            // Equal glyphs go by the rule's ids, which follow the order of birth.
-            let later = Keys { records, work: &self.work }.later_born(key.pair);
-            pair = [0, 1].map(|side| Glyph { id: (key.pair[side] == later).into(), ..pair[side] });
+    /// Merges two nodes that are alive at `time`, and returns the new one, which is open. Of two equal glyphs, the one
+    /// of lesser `precedence` counts as the heavier.
+    pub fn merge(&mut self, pair: [Node; 2], precedence: [u32; 2], time: f64) -> Step<Node> {
+        for node in pair {
+            self.cut(node)?;
+            self.set_horizon(node, time)?;
         }
-        let (heavy, light) = order::by_weight(&pair);
-        let children = if heavy.id == pair[0].id { key.pair } else { [key.pair[1], key.pair[0]] };
-        let point = records.space.merge(heavy, light);
         self.make_room()?;
-        let node = self.nodes.records.add_merge(children, point, key.time, key.prefix);
+        let records = &mut self.nodes.records;
+        let glyphs = [0, 1].map(|side| Glyph { id: precedence[side].into(), ..records.glyph(pair[side]) });
+        let (heavy, light) = order::by_weight(&glyphs);
+        let children = if heavy.id == glyphs[0].id { pair } else { [pair[1], pair[0]] };
+        let node = records.add_merge(children, records.space.merge(heavy, light), time);
         self.came.push(node);
-        self.search(node, key.time)
+        Ok(node)
     }
 
     /// Makes room for one new node.
@@ -169,14 +149,7 @@ impl Pass<'_> {
         self.leave(node)
     }
 
-    fn enqueue(&mut self, key: Key) -> Step {
-        let keys = Keys { records: &self.nodes.records, work: &self.work };
-        self.scratch.queue.make_room(1)?;
-        heap::push(&mut self.scratch.queue, key, |a, b| keys.before(a, b));
-        self.spend(u64::from(self.scratch.queue.len().ilog2()))
-    }
-
-    fn set_horizon(&mut self, node: Node, horizon: f64) -> Step {
+    pub fn set_horizon(&mut self, node: Node, horizon: f64) -> Step {
         let (Nodes { records, index, .. }, coarse) = (&mut *self.nodes, Coarse::above(horizon));
         if records[node].horizon == coarse {
             return Ok(());
@@ -190,16 +163,15 @@ impl Pass<'_> {
         self.leave(node)?;
         self.nodes.index.make_room()?;
         let cell = self.nodes.enter(node, horizon);
-        if self.nodes.index.is_crowded(cell) {
-            append(&mut self.scratch.untidy, cell)?;
-        }
+        self.nodes.split_if_crowded(cell, &mut self.blocks_to_undo)?;
         self.spend(ENTRY_WORK)
     }
 
+    /// Takes a node out of the index, if it is there.
     pub fn leave(&mut self, node: Node) -> Step {
         let Some(cell) = self.nodes.leave(node) else { return Ok(()) };
         if self.nodes.index.is_sparse(cell) {
-            append(&mut self.scratch.untidy, cell)?;
+            append(&mut self.scratch.sparse, cell)?;
         }
         self.spend(ENTRY_WORK + u64::from(self.nodes.index.count(cell) / 8))
     }

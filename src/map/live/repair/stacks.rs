@@ -2,51 +2,71 @@
 //!
 //! The rows on one spot are a *stack*. They merge at time 0, before anything else and whatever lies round them, so the
 //! rest of the repair sees only the top of each stack. A lone row is a stack of one. Every stack that gains or loses a
-//! row is taken apart and put together again.
+//! row is taken apart into *loose* pieces, and put together again.
+//!
+//! The exact rule fixes the order of the merges within a stack, so there the pieces are its leaves. A steady map is
+//! free to choose, and only breaks one path: the pieces are the subtrees beside it, about log n of them.
 
+use super::Goal;
 use super::pass::{Pass, Step};
 use crate::map::live::edits::{Edit, append};
 use crate::map::live::index::cells::{Cell, LANES, lanes_where};
 use crate::map::live::index::coarse::Coarse;
-use crate::map::live::records::{Records, State};
+use crate::map::live::records::{Record, Records, State};
 use crate::rule::glyph::Point;
 use crate::rule::ids::Node;
 
 /// The work of one node of a stack, where 1 is that of scanning a block of the index.
 const NODE_WORK: u64 = 6;
+/// Once a repair has destroyed more nodes than this, most of the index that it needs is in the cache.
+const FEW_NODES: usize = 4096;
 
 impl Pass<'_> {
+    /// Afterwards every stack that changed is whole again, and its top is open and listed in `tops`.
     pub fn apply(&mut self, edits: &[Edit]) -> Step {
         self.scratch.leaves.make_room(edits.len())?;
         for &(row, value) in edits {
-            if let Some(leaf) = self.nodes.leaves.get(row) {
-                self.take_out(leaf)?;
-            }
+            let old =
+                self.nodes.leaves.get(row).filter(|&old| self.nodes.records[old].state != State::Hidden);
+            old.map_or(Ok(()), |old| self.take_out(old))?;
             self.make_room()?;
-            let leaf = value.map(|value| Node(self.nodes.records.arena.add(value.leaf(row))));
+            let records = &mut self.nodes.records;
+            let parent = old.map_or(Node::NONE, |old| records[old].parent);
+            let leaf = value.map(|value| Node(records.arena.add(Record { parent, ..value.leaf(row) })));
             self.scratch.leaves.push(leaf);
-            if let Some(leaf) = leaf.filter(|&leaf| self.nodes.records[leaf].state == State::Loose) {
-                self.came.push(leaf);
-                append(&mut self.scratch.loose, leaf)?;
-                if let Some(top) = self.stack_at(self.nodes.records.centre(leaf))? {
-                    self.take_apart(top)?;
-                }
+            self.came.extend(leaf.filter(|&leaf| records[leaf].state == State::Loose));
+        }
+        for new in 0..self.came.len() {
+            append(&mut self.scratch.loose, self.came[new])?;
+            if let Some(top) = self.stack_at(self.nodes.records.centre(self.came[new]))? {
+                self.detach(top)?;
+                self.open_up(top)?;
             }
         }
+        // Some that were opened have come loose since, and will search at once.
+        let records = &self.nodes.records;
+        self.scratch.opened.retain(|&node| records[node].state == State::Open);
         self.restack()
     }
 
+    /// Destroys a leaf and all its ancestors.
     fn take_out(&mut self, leaf: Node) -> Step {
-        let records = &self.nodes.records;
-        match records[leaf].state {
-            State::Hidden => return Ok(()),
-            State::Loose => {}
-            _ => {
-                let mut top = leaf;
-                while !records[top].is_indexed() {
-                    top = records[top].parent;
-                }
-                self.take_apart(top)?;
+        let (records, mut piece) = (&self.nodes.records, leaf);
+        while records[piece].state != State::Loose && !records[piece].is_indexed() {
+            piece = records[piece].parent;
+        }
+        if records[piece].state != State::Loose {
+            self.detach(piece)?;
+        }
+        if self.goal == Goal::Exact {
+            self.open_up(piece)?;
+        } else {
+            let mut node = leaf;
+            while node != piece {
+                let sibling = self.nodes.records.sibling(node);
+                node = self.nodes.records[node].parent;
+                self.destroy(node)?;
+                self.loosen(sibling)?;
             }
         }
         self.destroy(leaf)
@@ -75,72 +95,85 @@ impl Pass<'_> {
         Ok(None)
     }
 
-    /// Destroys the merges in and above a stack, and lists its leaves as loose.
-    fn take_apart(&mut self, top: Node) -> Step {
-        self.nodes.index.prefetch_round(self.nodes.records.centre(top));
+    /// Destroys the merges above a stack, and makes all of it one loose piece.
+    fn detach(&mut self, top: Node) -> Step {
+        if self.scratch.went.len() < FEW_NODES {
+            self.nodes.index.prefetch_round(self.nodes.records.centre(top));
+        }
         self.cut(top)?;
         self.leave(top)?;
-        // The merges that are listed from here on are the ones whose children are still to come.
-        let mut next = self.scratch.went.len();
-        self.loosen(top)?;
-        while let Some(&merge) = self.scratch.went.get(next) {
-            self.nodes.records[merge].children.into_iter().try_for_each(|child| self.loosen(child))?;
-            next += 1;
-        }
-        Ok(())
+        self.loosen(top)
     }
 
     fn loosen(&mut self, node: Node) -> Step {
-        self.spend(NODE_WORK)?;
-        if !self.nodes.records[node].is_leaf() {
-            return self.destroy(node);
-        }
         self.nodes.records[node].state = State::Loose;
-        Ok(append(&mut self.scratch.loose, node)?)
+        append(&mut self.scratch.loose, node)?;
+        self.spend(NODE_WORK)
     }
 
-    /// Puts the loose leaves of each spot together, and finds a partner for each top.
+    /// Breaks a loose piece up so that rows can join it: into its leaves, or on a steady map along its smaller side.
+    fn open_up(&mut self, mut piece: Node) -> Step {
+        let mut next = self.scratch.loose.len();
+        loop {
+            let Record { children: [p, q], count, .. } = self.nodes.records[piece];
+            if count > 1 {
+                self.destroy(piece)?;
+                self.loosen(p)?;
+                self.loosen(q)?;
+            }
+            let records = &self.nodes.records;
+            piece = match self.goal {
+                Goal::Exact if next < self.scratch.loose.len() => self.scratch.loose[next],
+                Goal::Steady { .. } if count > 1 => [p, q][usize::from(records[q].count <= records[p].count)],
+                _ => return Ok(()),
+            };
+            next += 1;
+        }
+    }
+
+    /// Puts the loose pieces of each spot together.
     fn restack(&mut self) -> Step {
-        let (records, loose) = (&self.nodes.records, &mut self.scratch.loose);
-        loose.retain(|&leaf| records[leaf].state == State::Loose);
-        let order = |&leaf: &Node| (records.centre(leaf), records[leaf].point.weight, records[leaf].lead);
+        let (records, loose, goal) = (&self.nodes.records, &mut self.scratch.loose, self.goal);
+        loose.retain(|&piece| records[piece].state == State::Loose);
+        let order = |&piece: &Node| (records.centre(piece), bulk(&records[piece], goal), records[piece].lead);
         loose.sort_unstable_by(|p, q| order(p).partial_cmp(&order(q)).unwrap_or(core::cmp::Ordering::Equal));
         let mut start = 0;
         while let Some(&first) = self.scratch.loose.get(start) {
             let (records, rest) = (&self.nodes.records, &self.scratch.loose[start..]);
             let count =
-                rest.iter().take_while(|&&leaf| records.centre(leaf) == records.centre(first)).count();
+                rest.iter().take_while(|&&piece| records.centre(piece) == records.centre(first)).count();
             let top = self.stack(start..start + count)?;
             self.nodes.records[top].state = State::Open;
-            self.search(top, 0.0)?;
+            append(&mut self.scratch.tops, top)?;
             start += count;
         }
         Ok(())
     }
 
-    /// Merges some loose leaves of one spot, sorted by weight and row, and returns their top.
+    /// Merges some loose pieces of one spot, sorted by [`bulk`] and row, and returns their top.
     ///
     /// With all contacts equal, the rule takes the two lightest each time, and the earlier-born among equals. The
     /// merges come out sorted too, so the lightest node is at the front of one of two lists, as in Huffman's coding.
-    fn stack(&mut self, mut leaves: core::ops::Range<usize>) -> Step<Node> {
+    fn stack(&mut self, mut pieces: core::ops::Range<usize>) -> Step<Node> {
         self.scratch.stacked.clear();
-        self.scratch.stacked.make_room(leaves.len() - 1)?;
-        let (mut top, mut merges) = (self.scratch.loose[leaves.start], 0);
-        for _ in 1..leaves.len() {
-            let weight = |node: Node| self.nodes.records[node].point.weight;
+        self.scratch.stacked.make_room(pieces.len() - 1)?;
+        let (mut top, mut merges) = (self.scratch.loose[pieces.start], 0);
+        for _ in 1..pieces.len() {
+            let bulk = |node: Node| bulk(&self.nodes.records[node], self.goal);
             let [first, second] = [(); 2].map(|()| {
-                let leaf = self.scratch.loose[leaves.clone()].first().copied();
+                let piece = self.scratch.loose[pieces.clone()].first().copied();
                 match self.scratch.stacked.get(merges) {
-                    Some(&merge) if leaf.is_none_or(|leaf| weight(merge) < weight(leaf)) => {
+                    Some(&merge) if piece.is_none_or(|piece| bulk(merge) < bulk(piece)) => {
                         merges += 1;
                         merge
                     }
                     _ => {
-                        leaves.start += 1;
-                        self.scratch.loose[leaves.start - 1]
+                        pieces.start += 1;
+                        self.scratch.loose[pieces.start - 1]
                     }
                 }
             });
+            let weight = |node: Node| self.nodes.records[node].point.weight;
             let children = if weight(second) > weight(first) { [second, first] } else { [first, second] };
             top = self.join(children)?;
             self.scratch.stacked.push(top);
@@ -159,10 +192,17 @@ impl Pass<'_> {
         let records = &mut self.nodes.records;
         let ([x, y], [heavy, light]) =
             (records.centre(children[0]), children.map(|child| records[child].point.weight));
-        let merge = records.add_merge(children, Point { x, y, weight: heavy + light }, 0.0, Node::NONE);
+        let former_parent = records.former_parent_of(children);
+        let merge = records.add_merge(children, Point { x, y, weight: heavy + light }, 0.0);
+        records[merge].parent = former_parent;
         self.came.push(merge);
         Ok(merge)
     }
+}
+
+/// What a stack is balanced by. The rule goes by weight, and counting rows keeps a stack shallow whatever they weigh.
+fn bulk(record: &Record, goal: Goal) -> f64 {
+    if goal == Goal::Exact { record.point.weight } else { record.count.into() }
 }
 
 fn former_merge(records: &Records, children: [Node; 2]) -> Option<Node> {

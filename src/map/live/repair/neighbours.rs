@@ -1,17 +1,18 @@
-//! Finds the node that a given one would merge with first.
+//! Visits the nodes that a given one could merge with in a span of time.
 //!
 //! The search starts at the node's own cell and works outward. Bounds in `f32` pass over cells and entries that cannot
-//! beat the best key so far, and the rule's own arithmetic decides among the rest.
+//! be due in time, and the visitor decides among the rest with the rule's own arithmetic.
 
 use core::array::from_fn;
+use core::cell::Cell as Counter;
 
+use super::pass::{Pass, Step};
 use crate::map::live::index::cells::{Block, Cell, LANES, Quad, STEPS};
 use crate::map::live::index::coarse::{f32_above, f32_below};
 use crate::map::live::index::{Index, MAX_DEPTH, TOP};
-use crate::map::live::key::{Key, Keys};
+use crate::map::live::records::Records;
 use crate::platform::lanes::narrow::{at_most, equals_any};
 use crate::platform::{greater, lesser};
-use crate::rule::glyph::Glyph;
 use crate::rule::ids::Node;
 use crate::support::arena::NONE;
 
@@ -20,58 +21,71 @@ const TWICE: f32 = 2.0 * (1.0 - 1e-5);
 /// The work of reading a candidate's record, where 1 is that of scanning a block.
 const CANDIDATE_WORK: u64 = 2;
 
-/// The least key of `node` with another node that is alive at that key, among those whose horizons reach it and
-/// `now`. If there is none, `node` is alone at an infinite time. Once the work passes `budget` the result is no use.
-pub(crate) fn find(index: &mut Index, keys: Keys, node: Node, now: f64, budget: u64) -> Key {
-    let (glyph, record) = (keys.records.glyph(node), &keys.records[node]);
-    // The cells below this one hold nothing of this size that lives until now.
-    let start = index.locate([glyph.x, glyph.y], 2.0 * now * glyph.size);
-    let mut search = Search {
-        index,
-        keys,
-        budget,
-        node,
-        glyph,
-        born: record.time,
-        excluded: [node.0, record.children[0].0, record.children[1].0],
-        position: [glyph.x, glyph.y],
-        slack: 0.0,
-        size: f32_above(glyph.size),
-        greatest_sum: f32_above(glyph.size) + index.quads[TOP].size.into_iter().fold(0.0, greater),
-        now: f32_below(now),
-        limit: f32::INFINITY,
-        best: Key::alone(node, f64::INFINITY),
-    };
-    search.outward_from(start);
-    if keys.records.space.wraps() {
-        search.across_the_edge(keys.records.space.period);
-    }
-    search.best
+/// Which neighbours are of interest.
+pub(super) struct Reach {
+    /// Their horizons reach this time.
+    pub now: f64,
+    /// They are born, and due, by this time.
+    pub until: f64,
+    /// A pair may be due as early as `contact / (1 + slack)`.
+    pub slack: f64,
 }
 
-struct Search<'a> {
+/// Is shown a neighbour, with the counter of work. It may answer with an earlier [`Reach::until`].
+pub(super) type Visitor<'a> = dyn FnMut(&Records, &Counter<u64>, Node) -> Option<f64> + 'a;
+
+/// Visits every neighbour of `node` that is within reach, and perhaps some more.
+pub(super) fn visit(pass: &mut Pass, node: Node, reach: Reach, visitor: &mut Visitor) -> Step {
+    let (records, index) = (&pass.nodes.records, &mut pass.nodes.index);
+    let (glyph, [heavy, light]) = (records.glyph(node), records[node].children);
+    // The cells below this one hold nothing of this size that lives until now.
+    let start = index.locate([glyph.x, glyph.y], 2.0 * reach.now * glyph.size);
+    let mut search = NeighbourSearch {
+        index,
+        records,
+        visitor,
+        work: &pass.work,
+        budget: pass.budget,
+        excluded: [node.0, heavy.0, light.0],
+        position: [glyph.x, glyph.y],
+        rounding: 0.0,
+        twice: TWICE / (1.0 + reach.slack) as f32,
+        size: f32_above(glyph.size),
+        greatest_sum: f32_above(glyph.size) + index.quads[TOP].size.into_iter().fold(0.0, greater),
+        now: f32_below(reach.now),
+        limit: f32_above(reach.until),
+    };
+    search.outward_from(start);
+    if records.space.wraps() {
+        search.across_the_edge(records.space.period);
+    }
+    pass.spend(0)
+}
+
+struct NeighbourSearch<'a, 'b> {
     index: &'a Index,
-    keys: Keys<'a>,
+    records: &'a Records,
+    visitor: &'a mut Visitor<'b>,
+    /// Once the work passes the budget, nothing more is visited.
+    work: &'a Counter<u64>,
     budget: u64,
-    node: Node,
-    glyph: Glyph,
-    born: f64,
     /// The node and its children, which are the nearest of all and never the partner.
     excluded: [u32; 3],
     /// The glyph's centre, or its copy in the next world.
     position: [f64; 2],
     /// How much rounding may have added to a distance from `position`.
-    slack: f64,
+    rounding: f64,
+    /// A distance times this, over the sum of two sizes, is no later than the pair is due.
+    twice: f32,
     size: f32,
     /// No less than `size` and the size of any other node together.
     greatest_sum: f32,
     now: f32,
-    /// No less than the time of `best`.
+    /// No less than the time by which a neighbour must be due.
     limit: f32,
-    best: Key,
 }
 
-impl Search<'_> {
+impl NeighbourSearch<'_, '_> {
     fn outward_from(&mut self, start: Cell) {
         let (mut quad, mut cell) = (&self.index.quads[start.quad()], start);
         self.scan(quad, start.quadrant());
@@ -94,14 +108,14 @@ impl Search<'_> {
     /// Whether a node of any size at this distance could be the partner.
     #[inline(always)]
     fn could_reach(&self, distance: f64) -> bool {
-        TWICE * distance as f32 <= self.limit * self.greatest_sum
+        self.twice * distance as f32 <= self.limit * self.greatest_sum
     }
 
     /// Searches again from the node's copy beyond the nearer edge of a wrapping world, if anything there could win.
     fn across_the_edge(&mut self, period: f64) {
-        let x = self.glyph.x;
-        self.slack = 4.0 * f64::EPSILON * period;
-        if self.could_reach(lesser(x, period - x) - self.slack) {
+        let x = self.position[0];
+        self.rounding = 4.0 * f64::EPSILON * period;
+        if self.could_reach(lesser(x, period - x) - self.rounding) {
             self.position[0] = if x < period / 2.0 { x + period } else { x - period };
             self.descend(TOP, 0b1111);
         }
@@ -148,15 +162,15 @@ impl Search<'_> {
     /// One bit for each cell that could hold the partner, itself or further down.
     #[inline(always)]
     fn within_reach(&self, quad: &Quad) -> u32 {
-        self.keys.work.set(self.keys.work.get() + 1);
+        self.work.set(self.work.get() + 1);
         let [[west, east], [north, south]] = [0, 1].map(|axis| {
             let (at, middle) = (self.position[axis], quad.centre[axis]);
             let low = greater(at - middle, middle - quad.side - at);
             let high = greater(middle - at, at - (middle + quad.side));
-            [(low - self.slack) as f32, (high - self.slack) as f32]
+            [(low - self.rounding) as f32, (high - self.rounding) as f32]
         });
         let (across, down) = ([west, east, west, east], [north, north, south, south]);
-        let distances = from_fn(|cell| TWICE * greater(across[cell], down[cell]));
+        let distances = from_fn(|cell| self.twice * greater(across[cell], down[cell]));
         let reaches = from_fn(|cell| lesser(self.limit, quad.horizon[cell]) * (self.size + quad.size[cell]));
         at_most::<4>(distances, reaches) & at_most([self.now; 4], quad.horizon)
     }
@@ -172,8 +186,8 @@ impl Search<'_> {
     fn scan_blocks(&mut self, quad: &Quad, quadrant: usize) {
         let (corner, step) = (quad.corner(quadrant), quad.side / STEPS);
         let offset = [0, 1].map(|axis| (self.position[axis] - corner[axis]) as f32);
-        let (step, margin) = (step as f32, (2.0 * step + self.slack) as f32);
-        self.keys.work.set(self.keys.work.get() + 1 + u64::from(quad.count[quadrant]) / LANES as u64);
+        let (step, margin) = (step as f32, (2.0 * step + self.rounding) as f32);
+        self.work.set(self.work.get() + 1 + u64::from(quad.count[quadrant]) / LANES as u64);
         let mut at = quad.head[quadrant];
         while let Some(block) = self.index.blocks.places().get(at as usize) {
             at = block.next;
@@ -188,9 +202,12 @@ impl Search<'_> {
     #[inline(never)]
     fn consider_lanes(&mut self, block: &Block, earliest: &[f32; LANES], mut lanes: u32) {
         lanes &= !equals_any(block.node.map(|node| node.0), self.excluded);
-        while lanes != 0 && self.keys.work.get() <= self.budget {
+        while lanes != 0 && self.work.get() <= self.budget {
             let lane = lanes.trailing_zeros() as usize % LANES;
-            self.consider(block.node[lane]);
+            self.work.set(self.work.get() + CANDIDATE_WORK);
+            if let Some(until) = (self.visitor)(self.records, self.work, block.node[lane]) {
+                self.limit = f32_above(until);
+            }
             lanes &= (lanes - 1) & at_most(*earliest, [self.limit; LANES]);
         }
     }
@@ -207,24 +224,10 @@ impl Search<'_> {
         let earliest: [f32; LANES] = from_fn(|lane| {
             let across = (f32::from(block.x[lane]) * step - x).abs();
             let down = (f32::from(block.y[lane]) * step - y).abs();
-            let contact = TWICE * (greater(across, down) - margin) / (self.size + block.size[lane].get());
+            let contact =
+                self.twice * (greater(across, down) - margin) / (self.size + block.size[lane].get());
             greater(greater(contact, block.born[lane].get()), self.now)
         });
         (earliest, at_most(earliest, block.horizon.map(|horizon| lesser(horizon.get(), self.limit))))
-    }
-
-    #[inline(always)]
-    fn consider(&mut self, other: Node) {
-        let (records, work) = (self.keys.records, self.keys.work);
-        work.set(work.get() + CANDIDATE_WORK);
-        let contact = records.space.contact(&self.glyph, &records.glyph(other));
-        let time = greater(contact, greater(self.born, records[other].time));
-        if time > self.best.time || time > f64::from(records[other].horizon.get()) {
-            return;
-        }
-        let key = self.keys.of_pair([self.node, other], contact);
-        if self.keys.is_alive(other, &key) && self.keys.before(&key, &self.best) {
-            (self.best, self.limit) = (key, f32_above(time));
-        }
     }
 }

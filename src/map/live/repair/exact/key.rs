@@ -21,8 +21,8 @@
 use core::cell::Cell;
 use core::cmp::Ordering;
 
-use super::records::{Records, State};
 use crate::map::live::index::coarse::Coarse;
+use crate::map::live::records::{Records, State};
 use crate::rule::ids::Node;
 use crate::rule::order;
 
@@ -33,17 +33,6 @@ pub(crate) struct Key {
     contact: f64,
     pub pair: [Node; 2],
     pub prefix: Node,
-}
-
-impl Key {
-    /// A moment for one node alone, before every merge at `time`.
-    pub fn alone(node: Node, time: f64) -> Self {
-        Self { time, contact: 0.0, pair: [node, Node::NONE], prefix: Node::NONE }
-    }
-
-    pub fn is_alone(&self) -> bool {
-        self.pair[1] == Node::NONE
-    }
 }
 
 /// Makes and compares keys, and counts the steps that ties take.
@@ -88,10 +77,7 @@ impl Keys<'_> {
         let record = &self.records[merge];
         let contact = match record.prefix {
             Node::NONE => record.time,
-            _ => {
-                let [p, q] = record.children.map(|child| self.records.glyph(child));
-                self.records.space.contact(&p, &q)
-            }
+            _ => self.records.contact(record.children),
         };
         Key { time: record.time, contact, pair: record.children, prefix: record.prefix }
     }
@@ -119,9 +105,6 @@ impl Keys<'_> {
     /// Compares two keys of one time by the first pairs in which they differ.
     #[inline(never)]
     fn compare_tied(&self, mut p: Key, mut q: Key) -> Ordering {
-        if p.is_alone() || q.is_alone() {
-            return q.is_alone().cmp(&p.is_alone());
-        }
         if p.prefix == q.prefix {
             return self.rank(&p, &q);
         }
@@ -145,7 +128,7 @@ impl Keys<'_> {
 
     /// Compares the last pairs of two keys.
     ///
-    /// The glyphs' ids are their places in the pool, not the rule's. That changes no merge: outside a stack, two equal
+    /// The glyphs' ids are their places in the arena, not the rule's. That changes no merge: outside a stack, two equal
     /// glyphs are alive together only when one has just been born on the other, and then their pair alone is next.
     fn rank(&self, p: &Key, q: &Key) -> Ordering {
         if p.contact != q.contact {

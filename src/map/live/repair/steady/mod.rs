@@ -1,0 +1,182 @@
+//! The repair that lets the last hierarchy win near-ties, so that small moves change few clusters.
+//!
+//! The exact rule is chaotic: a near-tie that flips moves a centre, which flips more ties above it. Two changes cure
+//! that, and both use the [bond](bond) of a pair, which tells when its two parts came together last time.
+//!
+//! 1. **Hold.** A pair is due at the time of its bond, clamped to lie from `contact / (1 + hold)` to `contact`. So
+//!    nodes that drift apart keep their zoom of merging for a while, and the order of merges stays what it was.
+//! 2. **Give way.** Before a pair merges, each of the two looks for a third node to which it has a stronger bond, and
+//!    with which `contact / (1 + slack)` has passed. The strongest such pair merges instead, at once.
+//!
+//! ```text
+//!   a --- b --- c     Last time a and b merged first. Now b is a little nearer to c, so that pair is due first.
+//!                     It gives way: a and b merge at that time, a little before they touch.
+//! ```
+//!
+//! No pair is due after its contact, so no markers overlap. None merges before `contact / (1 + slack)`.
+//!
+//! Old merges at one time count as done before any event at that time. Events are ordered by what the nodes are, never
+//! by where they lie in memory, so the result depends on the commits alone.
+
+mod bond;
+
+use super::neighbours::{self, Reach};
+use super::pass::{Pass, Step};
+use crate::map::live::records::{Records, State};
+use crate::platform::{greater, lesser};
+use crate::rule::ids::Node;
+use crate::support::buffer::Buffer;
+use crate::support::heap;
+use bond::Bond;
+
+/// The hold, as a share of the slack. More of it makes markers steadier, and fewer.
+const HOLD_SHARE: f64 = 0.2;
+
+/// What an open node waits for: to merge with `partner` or, without one, to look for one.
+#[derive(Clone, Copy)]
+pub(super) struct Event {
+    time: f64,
+    node: Node,
+    partner: Option<Node>,
+    bond: Bond,
+}
+
+impl Event {
+    fn search(node: Node, time: f64) -> Self {
+        Self { time, node, partner: None, bond: Bond::NONE }
+    }
+
+    #[inline(always)]
+    fn is_before(&self, other: &Self, records: &Records) -> bool {
+        if self.time == other.time { self.wins_tie(other, records) } else { self.time < other.time }
+    }
+
+    /// Searches come first. Merges go by their bonds, then by their contacts, and then by their leading rows.
+    #[inline(never)]
+    fn wins_tie(&self, other: &Self, records: &Records) -> bool {
+        let (Some(ours), Some(theirs)) = (self.partner, other.partner) else {
+            return other.partner.is_some();
+        };
+        let rank = |event: &Self, partner: Node| {
+            let [p, q] = [event.node, partner].map(|node| records[node].lead);
+            (event.bond.weakness(records), records.contact([event.node, partner]), p.min(q), p.max(q))
+        };
+        rank(self, ours) < rank(other, theirs)
+    }
+}
+
+/// Carries out the events in order, until one open node is left.
+pub(super) fn run(pass: &mut Pass, queue: &mut Buffer<Event>, slack: f64) -> Step {
+    let mut repair = SteadyRepair { pass, queue, slack, hold: slack * HOLD_SHARE };
+    for top in 0..repair.pass.scratch.tops.len() {
+        repair.introduce(repair.pass.scratch.tops[top])?;
+    }
+    loop {
+        while let Some((node, time)) = repair.pass.next_opened() {
+            repair.enqueue(Event::search(node, time))?;
+        }
+        let records = &repair.pass.nodes.records;
+        let Some(event) = heap::pop(repair.queue, |a, b| a.is_before(b, records)) else { return Ok(()) };
+        if records[event.node].state != State::Open {
+            continue;
+        }
+        if let Some(partner) = event.partner.filter(|&partner| is_alive(records, partner, event.time)) {
+            repair.merge_or_give_way(event, partner)?;
+        }
+        if repair.pass.nodes.records[event.node].state == State::Open {
+            repair.search(event.node, event.time, f64::INFINITY)?;
+        }
+    }
+}
+
+/// Whether a node that is born by `time` has not merged or been destroyed by then.
+#[inline]
+fn is_alive(records: &Records, node: Node, time: f64) -> bool {
+    match records[node].state {
+        State::Open => true,
+        State::Closed => time < records.end(node),
+        _ => false,
+    }
+}
+
+struct SteadyRepair<'a, 'b> {
+    pass: &'a mut Pass<'b>,
+    /// One event for each open node, and stale events of nodes that have closed or died.
+    queue: &'a mut Buffer<Event>,
+    slack: f64,
+    hold: f64,
+}
+
+impl SteadyRepair<'_, '_> {
+    /// The first search of a new node. It will most likely merge when it did last time, so it looks little further.
+    fn introduce(&mut self, node: Node) -> Step {
+        let records = &self.pass.nodes.records;
+        let (born, expected) = (records[node].time, Bond::strongest_of(records, node).time(records));
+        let until = if expected > 0.0 { greater(born, expected) * (1.0 + self.hold) } else { f64::INFINITY };
+        self.search(node, born, until)
+    }
+
+    /// Queues an open node's earliest merge, or another search if there is none up to `until`.
+    fn search(&mut self, node: Node, now: f64, until: f64) -> Step {
+        let (glyph, hold, mut first) = (self.pass.nodes.records.glyph(node), self.hold, None::<Event>);
+        neighbours::visit(self.pass, node, Reach { now, until, slack: hold }, &mut |records, _, other| {
+            let (contact, present) =
+                (records.space.contact(&glyph, &records.glyph(other)), greater(now, records[other].time));
+            let earliest = greater(contact / (1.0 + hold), present);
+            let latest = lesser(first.map_or(until, |first| first.time), records[other].horizon.get().into());
+            if earliest > latest {
+                return None;
+            }
+            let bond = Bond::between(records, [node, other]);
+            let time = greater(earliest, lesser(bond.time(records), contact));
+            let event = Event { time, node, partner: Some(other), bond };
+            let is_first = time <= latest && first.is_none_or(|first| event.is_before(&first, records));
+            (is_first && is_alive(records, other, time)).then(|| first.insert(event).time)
+        })?;
+        let event = first.unwrap_or(Event::search(node, until));
+        self.pass.set_horizon(node, event.time)?;
+        if event.time == f64::INFINITY {
+            self.pass.unpaired = Some(node);
+            return Ok(());
+        }
+        self.enqueue(event)
+    }
+
+    fn merge_or_give_way(&mut self, due: Event, partner: Node) -> Step {
+        let mut taken = due;
+        for node in [due.node, partner] {
+            self.find_stronger(node, due.bond, &mut taken)?;
+        }
+        let (records, pair) = (&self.pass.nodes.records, [taken.node, taken.partner.unwrap_or(partner)]);
+        let former_parent = taken.bond.former_parent(records, pair, due.time);
+        let node = self.pass.merge(pair, pair.map(|node| records[node].lead.0), due.time)?;
+        self.pass.nodes.records[node].parent = former_parent;
+        self.introduce(node)
+    }
+
+    /// Replaces `taken` by any better pair of `node` that the slack allows at that time, with a bond stronger than `due`.
+    fn find_stronger(&mut self, node: Node, due: Bond, taken: &mut Event) -> Step {
+        let (records, now, slack) = (&self.pass.nodes.records, taken.time, self.slack);
+        if Bond::strongest_of(records, node) == due {
+            return Ok(());
+        }
+        neighbours::visit(self.pass, node, Reach { now, until: now, slack }, &mut |records, _, other| {
+            let within_slack = records.contact([node, other]) / (1.0 + slack) <= now;
+            if within_slack && records[other].time <= now && is_alive(records, other, now) {
+                let bond = Bond::between(records, [node, other]);
+                let rival = Event { time: now, node, partner: Some(other), bond };
+                if bond.weakness(records) < due.weakness(records) && rival.wins_tie(taken, records) {
+                    *taken = rival;
+                }
+            }
+            None
+        })
+    }
+
+    fn enqueue(&mut self, event: Event) -> Step {
+        let records = &self.pass.nodes.records;
+        self.queue.make_room(1)?;
+        heap::push(self.queue, event, |a, b| a.is_before(b, records));
+        Ok(())
+    }
+}

@@ -1,0 +1,223 @@
+//! A read-only copy of one commit, for the threads that draw while another edits.
+//!
+//! A copy has its nodes in the same places as its source. A merge never changes while it keeps its id, and neither
+//! does anything below it. So to bring a copy up to date it is enough to walk down both hierarchies from their roots,
+//! as far as the nodes that are the same in both, however many commits lie between.
+
+use core::fmt;
+
+use allocator_api2::boxed::Box;
+
+use super::edits::append;
+use super::ids::MergeIds;
+use super::index::Index;
+use super::index::coarse::Coarse;
+use super::map::{LiveMap, nodes_of};
+use super::nodes::Nodes;
+use super::records::{Record, Records, State};
+use super::rows::Leaves;
+use crate::error::{ErrorKind, Result};
+use crate::map::hierarchy::Hierarchy;
+use crate::map::storage::Storage;
+use crate::map::{MapOptions, View};
+use crate::rule::glyph::Point;
+use crate::rule::ids::{Node, Row};
+use crate::support::buffer::{Buffer, DynAllocator};
+
+/// Copying everything is quicker than catching up on more than one node for so many rows.
+const ROWS_PER_REPLACED_NODE: u64 = 8;
+/// Catching up on so many nodes is quick on any map.
+const FEW_NODES: u64 = 256;
+
+/// Tells whether one storage is an earlier or later state of another, and how far apart they are.
+#[derive(Clone, Copy)]
+pub(crate) struct Version {
+    /// Differs for each build of each map. A target without atomics cannot tell, and always copies everything.
+    build: Option<usize>,
+    /// The nodes that repairs have made and destroyed since that build.
+    pub replaced: u64,
+}
+
+impl Version {
+    pub fn unique() -> Self {
+        #[cfg(target_has_atomic = "ptr")]
+        let build = {
+            use core::sync::atomic::{AtomicUsize, Ordering};
+            static BUILDS: AtomicUsize = AtomicUsize::new(0);
+            Some(BUILDS.fetch_add(1, Ordering::Relaxed))
+        };
+        #[cfg(not(target_has_atomic = "ptr"))]
+        let build = None;
+        Self { build, replaced: 0 }
+    }
+}
+
+/// One commit of a [`LiveMap`], with the same clusters and ids. It shares nothing with the live map, so any number of
+/// threads may read it while that is edited, committed or dropped.
+///
+/// ```
+/// use std::sync::{Arc, Mutex};
+/// use gsq::{LiveMap, MapOptions};
+///
+/// let mut live = LiveMap::new(MapOptions::new())?;
+/// let shown = Mutex::new(Arc::new(live.snapshot(None)?));
+/// let mut spare = None;
+/// for row in 0..3 {
+///     live.set(row, 4.89, 52.37, 1.0)?;
+///     live.commit()?;
+///     let next = Arc::new(live.snapshot(spare)?);
+///     let last = std::mem::replace(&mut *shown.lock().unwrap(), next);
+///     spare = Arc::into_inner(last); // unless a reader still has it
+/// }
+/// // A reader holds the lock only to clone the `Arc`.
+/// let frame = shown.lock().unwrap().clone();
+/// assert_eq!(frame.map().kept_count(), 3);
+/// # Ok::<(), gsq::Error>(())
+/// ```
+pub struct Snapshot {
+    pub(crate) map: View<'static>,
+    pub(super) last_copy: Copied,
+}
+
+/// How a snapshot was brought up to date.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Copied {
+    Everything,
+    Changes,
+}
+
+impl Snapshot {
+    /// Its clusters.
+    pub fn map(&self) -> &View<'static> {
+        &self.map
+    }
+
+    /// One without rows, on this allocator. It is only good for [`copy`](Self::copy).
+    pub(crate) fn empty(live: &LiveMap, allocator: DynAllocator) -> Result<Self> {
+        let source = &live.nodes().records;
+        let nodes = Nodes {
+            records: Records::new(allocator, &source.settings, source.space),
+            index: Index::new(allocator, 1.0, 0)?,
+            leaves: Leaves::new(allocator, 0, 0)?,
+            ids: MergeIds::new_in(allocator),
+            root: None,
+            row_count: 0,
+            version: Version::unique(),
+        };
+        let nodes = Box::try_new_in(nodes, allocator).map_err(|_| ErrorKind::OutOfMemory)?;
+        let options =
+            MapOptions { settings: source.settings.clone(), ..MapOptions::new().allocator(allocator) };
+        Ok(Self { map: View::new(options, Storage::Live(nodes)), last_copy: Copied::Everything })
+    }
+
+    /// Becomes a copy of the last commit of `live`. After an error it is only good for dropping.
+    pub(crate) fn copy(&mut self, live: &LiveMap) -> Result<()> {
+        let allocator = self.map.options.allocator;
+        if self.map.settings() != live.map().settings() {
+            *self = Self::empty(live, allocator)?;
+        }
+        let Storage::Live(copy) = &mut self.map.storage else { unreachable!("its map is live") };
+        let source = nodes_of(live.map());
+        self.last_copy = if is_close_behind(copy, source) { Copied::Changes } else { Copied::Everything };
+        match self.last_copy {
+            Copied::Changes => {
+                let mut pending = Buffer::new_in(allocator);
+                remove_what_went(copy, source, &mut pending)?;
+                add_what_came(copy, source, &mut pending)?;
+            }
+            Copied::Everything => {
+                copy.records.arena.copy_from(&source.records.arena)?;
+                copy.index.copy_from(&source.index)?;
+                copy.leaves.copy_from(&source.leaves)?;
+                copy.ids.copy_from(&source.ids)?;
+                forget_hidden_rows(copy, source);
+            }
+        }
+        (copy.root, copy.row_count, copy.version) = (source.root, source.row_count, source.version);
+        Ok(())
+    }
+}
+
+impl LiveMap {
+    /// A read-only copy of the last commit.
+    ///
+    /// Hand back an earlier one that is no longer read, and its memory is used again. Only the clusters that have
+    /// changed since are then copied, unless they are many or a commit has clustered all rows again.
+    ///
+    /// # Errors
+    /// If memory runs out.
+    pub fn snapshot(&self, reused: Option<Snapshot>) -> Result<Snapshot> {
+        let mut snapshot = reused.map_or_else(|| Snapshot::empty(self, self.map.options.allocator), Ok)?;
+        snapshot.copy(self).map(|()| snapshot)
+    }
+}
+
+fn is_close_behind(copy: &Nodes, source: &Nodes) -> bool {
+    let (then, now) = (copy.version, source.version);
+    then.build.is_some()
+        && then.build == now.build
+        && copy.ids.is_laid_out_as(&source.ids)
+        && now.replaced - then.replaced <= FEW_NODES + source.kept_count() as u64 / ROWS_PER_REPLACED_NODE
+}
+
+/// No walk would find these leaves, so none would notice that their places are used again.
+fn forget_hidden_rows(copy: &mut Nodes, source: &Nodes) {
+    // Each shown row has a leaf and, but for one, a merge.
+    if source.records.arena.in_use() > (2 * source.kept_count()).saturating_sub(1) {
+        for (row, leaf) in
+            source.leaves.iter().filter(|&(_, leaf)| source.records[leaf].state == State::Hidden)
+        {
+            copy.leaves.put(row, None);
+            copy.records[leaf].state = State::Dead;
+        }
+    }
+}
+
+/// Marks the nodes of the copy that are not in the source as dead. Their children leave the index too, since they may
+/// have other horizons now.
+fn remove_what_went(copy: &mut Nodes, source: &Nodes, pending: &mut Buffer<Node>) -> Result<()> {
+    copy.root.map_or(Ok(()), |root| append(pending, root))?;
+    while let Some(node) = pending.pop() {
+        copy.leave(node).map_or(Ok(()), |cell| copy.join_if_sparse(cell))?;
+        let (was, is) = (copy.records[node], &source.records[node]);
+        if matches!(is.state, State::Open | State::Closed) && (is.id, is.point) == (was.id, was.point) {
+            continue;
+        }
+        copy.records[node].state = State::Dead;
+        if was.is_leaf() {
+            copy.leaves.put(was.lead, None);
+        } else {
+            copy.ids.forget(was.id);
+            was.children.into_iter().try_for_each(|child| append(pending, child))?;
+        }
+    }
+    Ok(())
+}
+
+/// Copies the nodes of the source whose places in the copy are dead, and their children.
+fn add_what_came(copy: &mut Nodes, source: &Nodes, pending: &mut Buffer<Node>) -> Result<()> {
+    let dead = Record::leaf(Row(0), Point::default(), State::Dead);
+    copy.records.arena.fill_to(source.records.arena.places().len(), dead)?;
+    source.root.map_or(Ok(()), |root| append(pending, root))?;
+    while let Some(node) = pending.pop() {
+        let (record, is_new) = (source.records[node], copy.records[node].state == State::Dead);
+        copy.records[node] = Record { horizon: Coarse::ZERO, ..record };
+        if record.is_indexed() {
+            copy.add_to_index(node, source.records.end(node))?;
+        }
+        if is_new && record.is_leaf() {
+            copy.leaves.make_room([record.lead].into_iter())?;
+            copy.leaves.put(record.lead, Some(node));
+        } else if is_new {
+            copy.ids.copy_id(&source.ids, record.id)?;
+            record.children.into_iter().try_for_each(|child| append(pending, child))?;
+        }
+    }
+    Ok(())
+}
+
+impl fmt::Debug for Snapshot {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Snapshot").field(&self.map).finish()
+    }
+}
