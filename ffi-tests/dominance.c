@@ -48,7 +48,8 @@ static void check_pairs(const gsq_dominance *dominance, size_t dimensions, bool 
 
 static void test_pairs(void) {
     gsq_dominance_options strict = {.struct_size = sizeof strict, .flags = GSQ_DOMINANCE_STRICT};
-    gsq_dominance_options older = {.struct_size = offsetof(gsq_dominance_options, flags), .flags = UINT64_MAX};
+    gsq_dominance_options older = {.struct_size = offsetof(gsq_dominance_options, flags),
+                                   .flags = UINT64_MAX};
     const gsq_dominance_options *choices[] = {NULL, &strict, &older};
     for (size_t dimensions = 1; dimensions <= GSQ_MAX_DIMENSIONS; dimensions++) {
         for (size_t choice = 0; choice < LENGTH(choices); choice++) {
@@ -64,7 +65,8 @@ static void test_empty_sides(void) {
     for (size_t sides = 0; sides < 3; sides++) {
         gsq_dominance *dominance;
         size_t count = 1, reds = sides == 1 ? REDS : 0, blues = sides == 2 ? BLUES : 0;
-        OK(gsq_dominance_build(NULL, 2, reds ? red : NULL, reds, blues ? blue : NULL, blues, &dominance, NULL));
+        OK(gsq_dominance_build(NULL, 2, reds ? red : NULL, reds, blues ? blue : NULL, blues, &dominance,
+                               NULL));
         OK(gsq_dominance_links(dominance, NULL, 0, &count));
         CHECK(count == 0);
         gsq_dominance_destroy(dominance);

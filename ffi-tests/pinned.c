@@ -61,7 +61,8 @@ static int add_change(void *sum, const gsq_change *change) {
 
 static uint64_t hash_live(const place *places) {
     test_heap heap = {0};
-    gsq_map_options options = {.struct_size = sizeof options, .size = law, .allocator = test_allocator(&heap)};
+    gsq_map_options options = {
+        .struct_size = sizeof options, .size = law, .allocator = test_allocator(&heap)};
     gsq_points points = points_of(places, 2000);
     gsq_live *live;
     uint64_t sum = 0;

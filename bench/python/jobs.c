@@ -1,4 +1,5 @@
-/* The jobs of jobs.py from C: jobs JOB FILE SHRINK prints the seconds, and a figure to compare the results by. */
+/* The jobs of jobs.py from C.
+ * `jobs JOB FILE SHRINK` prints the seconds, and a figure to compare the results by. */
 #define _POSIX_C_SOURCE 200809L
 
 #include <gsq.h>
@@ -16,7 +17,9 @@ static void need(int holds, const char *what) {
     exit(1);
 }
 
-static void check(gsq_status status) { need(status >= 0, gsq_status_message(status)); }
+static void check(gsq_status status) {
+    need(status >= 0, gsq_status_message(status));
+}
 
 static void *take(size_t bytes) {
     void *block = malloc(bytes);
@@ -39,7 +42,8 @@ static gsq_points read_points(const char *path, size_t shrink) {
     rewind(file);
     need(fread(numbers, pair, count, file) == count, "cannot read the input");
     fclose(file);
-    return (gsq_points){(count + shrink - 1) / shrink, {numbers, shrink * pair}, {numbers + 1, shrink * pair}, {NULL, 0}};
+    return (gsq_points){
+        (count + shrink - 1) / shrink, {numbers, shrink * pair}, {numbers + 1, shrink * pair}, {NULL, 0}};
 }
 
 static gsq_map *built(const gsq_points *points) {
