@@ -50,6 +50,63 @@ static void columns_become_properties(const gsq_map *map, const gsq_map *rows) {
     CHECK(size == 0);
 }
 
+static void compact_and_split_tiles(const gsq_map *map) {
+    gsq_mvt_options options = {sizeof options, PROPERTIES, LENGTH(PROPERTIES), {0}, GSQ_MVT_COMPACT, 0};
+    OK(gsq_map_mvt(map, &TILE, &options, bytes, sizeof bytes, &size, NULL));
+    CHECK(holds("count_spa") && !holds("categories") && !holds("leading_row") && !holds("Berg"));
+    options.flags = GSQ_MVT_SPLIT;
+    OK(gsq_map_mvt(map, &TILE, &options, bytes, sizeof bytes, &size, NULL));
+    CHECK(holds("Berg") && holds("mixed") && !holds("point_count"));
+    options.property_count = 1;
+    EXPECT(GSQ_ERROR_OUT_OF_RANGE, gsq_map_mvt(map, &TILE, &options, bytes, sizeof bytes, &size, NULL));
+    options.flags = 4;
+    EXPECT(GSQ_ERROR_UNKNOWN_ENUM, gsq_map_mvt(map, &TILE, &options, bytes, sizeof bytes, &size, NULL));
+}
+
+static gsq_value values[64];
+static char text[1000];
+static size_t value_count;
+
+static const gsq_value *value_of(uint32_t marker, const char *name) {
+    for (size_t i = 0; i < value_count; i++)
+        if (values[i].marker == marker && !strcmp(text + values[i].name, name)) return &values[i];
+    return NULL;
+}
+
+static void properties_without_a_tile(const gsq_map *map) {
+    const gsq_property columns[] = {
+        {.name = "beds", .kind = GSQ_PROPERTY_MIN, .numbers = {BEDS, 0}},
+        {.name = "beds", .kind = GSQ_PROPERTY_MAX, .numbers = {BEDS, 0}},
+        {.name = "beds", .kind = GSQ_PROPERTY_MEAN, .numbers = {BEDS, 0}},
+        {.name = "name", .kind = GSQ_PROPERTY_LABEL, .labels = NAMES, .label_count = 4},
+        PROPERTIES[1],
+    };
+    const gsq_cluster_id ids[] = {6, 1};
+    gsq_mvt_options options = {sizeof options, columns, LENGTH(columns), {0}, 0, 0};
+    size_t needed, needed_text;
+    EXPECT(GSQ_ERROR_SHORT_BUFFER, gsq_map_properties(map, ids, 2, &options, values, LENGTH(values), &needed,
+                                                      NULL, 0, &needed_text, NULL));
+    OK(gsq_map_properties(map, ids, 2, &options, values, needed, &value_count, text, needed_text, &size,
+                          NULL));
+    CHECK(value_of(0, "min_beds")->number == 3 && value_of(0, "max_beds")->number == 100);
+    CHECK(value_of(0, "mean_beds")->number == 41 && value_of(0, "count_spa")->number == 2);
+    CHECK(!strcmp(text + value_of(0, "label")->text, "Dal") &&
+          value_of(0, "cluster")->kind == GSQ_VALUE_BOOLEAN);
+    CHECK(value_of(0, "categories")->kind == GSQ_VALUE_JSON && value_of(1, "size")->kind == GSQ_VALUE_NUMBER);
+    CHECK(value_of(1, "min_beds")->kind == GSQ_VALUE_NULL && value_of(1, "label")->kind == GSQ_VALUE_NULL);
+
+    options.flags = GSQ_MVT_SPLIT;
+    OK(gsq_map_properties(map, ids, 1, &options, values, LENGTH(values), &value_count, text, sizeof text,
+                          &size, NULL));
+    CHECK(value_of(0, "mean_beds")->number == 20 && value_of(1, "mean_beds")->number == 51.5);
+    CHECK(value_of(2, "mixed") && !value_of(3, "size"));
+
+    uint32_t heaviest[2];
+    OK(gsq_map_heaviest_rows(map, ids, 2, heaviest));
+    CHECK(heaviest[0] == 3 && heaviest[1] == 1);
+    EXPECT(GSQ_ERROR_UNKNOWN_ID, gsq_map_heaviest_rows(map, (gsq_cluster_id[]){7}, 1, heaviest));
+}
+
 static void bad_columns(const gsq_map *map, const gsq_map *rows) {
     gsq_property bad = PROPERTIES[1];
     bad.codes = (uint32_t[]){0, 0, 2, 0};
@@ -65,7 +122,7 @@ static void bad_columns(const gsq_map *map, const gsq_map *rows) {
     CHECK(bad_row == 1);
     bad.name = NULL;
     EXPECT(GSQ_ERROR_NULL_POINTER, write_tile(map, &bad, 1));
-    bad.kind = 5;
+    bad.kind = 9;
     EXPECT(GSQ_ERROR_UNKNOWN_ENUM, write_tile(map, &bad, 1));
     EXPECT(GSQ_ERROR_OUT_OF_RANGE, write_tile(map, (gsq_property[]){PROPERTIES[1], PROPERTIES[1]}, 2));
 }
@@ -73,7 +130,7 @@ static void bad_columns(const gsq_map *map, const gsq_map *rows) {
 static void short_buffers_and_failing_allocations(const gsq_map *map) {
     OK(write_tile(map, PROPERTIES, LENGTH(PROPERTIES)));
     test_heap heap = {0};
-    gsq_mvt_options options = {sizeof options, PROPERTIES, LENGTH(PROPERTIES), test_allocator(&heap)};
+    gsq_mvt_options options = {sizeof options, PROPERTIES, LENGTH(PROPERTIES), test_allocator(&heap), 0, 0};
     for (size_t capacity = 0, count; capacity <= size; capacity++) {
         unsigned char *buffer = exact_block(capacity);
         EXPECT(capacity < size ? GSQ_ERROR_SHORT_BUFFER : GSQ_OK,
@@ -95,6 +152,8 @@ int main(void) {
     const gsq_map *rows;
     OK(gsq_map_view(map, &options, &storage, &rows));
     columns_become_properties(map, rows);
+    compact_and_split_tiles(map);
+    properties_without_a_tile(map);
     bad_columns(map, rows);
     short_buffers_and_failing_allocations(map);
     short_buffers_and_failing_allocations(rows);

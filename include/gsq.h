@@ -370,6 +370,9 @@ gsq_status gsq_map_open(const void *bytes,
 #define GSQ_CLUSTER_NEVER_SPLITS 1
 /** It is a row of a cluster below the view's `min_count`, and may overlap others. */
 #define GSQ_CLUSTER_BELOW_MIN_COUNT 2
+/** On a screen, it is drawn away from its centre, which is hidden or has no room. Its position is then the ground
+ * that it stands on. */
+#define GSQ_CLUSTER_DISPLACED 4
 
 /** A marker: one row, or several merged. */
 typedef struct gsq_cluster {
@@ -562,8 +565,8 @@ GSQ_API gsq_status gsq_map_run(const struct gsq_map *map, gsq_cluster_id id, siz
 /** Tells the narrowest box round a cluster's rows, which crosses the antimeridian where that makes it narrower.
  *
  * It takes logarithmic time, but reads the rows of a live map, and those that span over half the world.
- * For a cluster of over 65,536 rows whose longitudes leave no gap as wide as 0.36 degrees, the box may be up to
- * that much wider than the narrowest. */
+ * For over 20,000 rows that leave no wide gap round the world, it may borrow up to 16 bytes a row from the platform's
+ * heap. If that has none, it reads the rows many times instead. */
 GSQ_API
 gsq_status gsq_map_bounds(const struct gsq_map *map,
                           gsq_cluster_id id,
@@ -642,8 +645,20 @@ gsq_status gsq_map_count_categories(const struct gsq_map *map,
                                     size_t *count,
                                     size_t *bad_row);
 
+/** Sets `rows[i]` to the heaviest row of the cluster `ids[i]`, which is the one to name it after, in time linear in
+ * their rows. Of equals it is the leading row, and otherwise the lowest. `rows` has room for `id_count`. */
+GSQ_API
+gsq_status gsq_map_heaviest_rows(const struct gsq_map *map,
+                                 const gsq_cluster_id *ids,
+                                 size_t id_count,
+                                 uint32_t *rows);
+
 /** `gsq_map_summarize` passes over a value that is NaN, where it would refuse it. */
 #define GSQ_QUERY_SKIP_MISSING 1
+
+/** Chooses a view's scale at each zoom, so that the largest marker of the whole map is as near to some size as it can
+ * be without passing it. Any number of threads may use it. */
+typedef struct gsq_fit gsq_fit;
 
 /** How a view of a map answers. Zero in any field but the first means its default. */
 typedef struct gsq_query_options {
@@ -657,6 +672,11 @@ typedef struct gsq_query_options {
     /** Makes every marker so many times as large, from 0.001 to 1000; 1 by default. Sizes, merges, lifetimes,
      * expansion zooms and picks all follow. `max_zoom` stays the zoom that it was. */
     double scale;
+    /** Chooses the scale in the place of `scale`. It must last as long as the view. Ask the view about `fit_zoom`.
+     * Its lifetimes and expansion zooms allow for the scale changing from zoom to zoom. */
+    const struct gsq_fit *fit;
+    /** The zoom whose scale `fit` chooses. */
+    double fit_zoom;
 } gsq_query_options;
 
 /** Makes a view: the same map, answering under `options`, for any call that takes a `const gsq_map *`. It costs
@@ -671,21 +691,128 @@ gsq_status gsq_map_view(const struct gsq_map *map,
                         struct gsq_map_storage *storage,
                         const struct gsq_map **view);
 
-/** A corner of an outline. */
-typedef struct gsq_vertex {
-    /** As in a `gsq_cluster`. East of the antimeridian, an outline that crosses it goes on above 1. */
-    double x;
-    /** Grows southward on the unit square. */
-    double y;
-    /** In degrees, and above 180 where `x` is above 1. On a planar map it repeats `x`. */
-    double lon;
-    /** On a planar map it repeats `y`. */
-    double lat;
-    /** The row that lies there; the lowest of several. */
+/** Tells how many times as large a view's markers are as the size law has them: its `scale`, or what its fit chose. */
+GSQ_API
+gsq_status gsq_map_scale(const struct gsq_map *map,
+                         double *scale);
+
+/** Makes a fit for `gsq_query_options`. It reads the whole map once, under the view's least count, and keeps nothing
+ * of it; make a new one when the map has changed. `pixels` includes the padding, and lies from 0.001 to 1e9.
+ * `allocator` may be NULL for the platform's heap. After an error `*fit` is NULL. */
+GSQ_API
+gsq_status gsq_fit_create(const struct gsq_map *map,
+                          double pixels,
+                          const struct gsq_allocator *allocator,
+                          struct gsq_fit **fit);
+
+/** Frees a fit. NULL is allowed. */
+GSQ_API void gsq_fit_destroy(struct gsq_fit *fit);
+
+/** Tells the size to fit to where nobody has chosen one: 80 pixels if the map's sizes grow without a cap, as one
+ * marker would then swallow it. Returns `GSQ_NONE` for other maps, which are drawn as they are. */
+GSQ_API
+gsq_status gsq_map_default_fit(const struct gsq_map *map,
+                               double *pixels);
+
+/** Tells whether a heavier marker can have another size: 1 or 0. Where it can, a picture of a marker's categories
+ * should show their weights, and otherwise their counts. */
+GSQ_API
+gsq_status gsq_map_size_shows_weight(const struct gsq_map *map,
+                                     uint32_t *shows);
+
+/** The categories to keep apart. A call that takes them allocates, and takes time linear in the rows of the clusters
+ * that it splits. Zero in the last field means its default. */
+typedef struct gsq_split {
+    /** `sizeof(gsq_split)`, so that the struct can grow. */
+    size_t struct_size;
+    /** For each of the map's `row_count` rows its code, or `GSQ_NO_LABEL`. Codes are below 2^24, or below `row_count`. */
+    const uint32_t *categories;
+    /** For working memory, which is given back before a call returns. The platform's heap by default. */
+    struct gsq_allocator allocator;
+} gsq_split;
+
+/** A cluster's rows of one category, as a marker of their own. Or a whole cluster that has only one. */
+typedef struct gsq_part {
+    /** The id is that of the whole cluster, and all else is the part's own. Its `row` is its heaviest. */
+    struct gsq_cluster cluster;
+    /** The pixels from the whole's centre to its own, along `x`. */
+    double dx;
+    /** And along `y`. */
+    double dy;
+    /** The part of its size that is not to be drawn. It has shrunk with the size. */
+    double padding;
+    /** The place of its cluster among the ids. */
+    uint32_t index;
+    /** `GSQ_NO_LABEL` for the part that the smallest categories share, which also holds the rows that have none. */
+    uint32_t category;
+    /** 1 if its cluster was not split, or else 0. */
+    uint32_t whole;
+    /** Private. */
+    uint32_t others[3];
+} gsq_part;
+
+/** A cluster's rows of one category. */
+typedef struct gsq_share {
+    /** The sum of their weights. */
+    double weight;
+    /** The place of the cluster among the ids. */
+    uint32_t index;
+    /** The code, or `GSQ_NO_LABEL`. */
+    uint32_t category;
+    /** How many they are. */
+    uint32_t count;
+    /** The heaviest of them. */
     uint32_t row;
-    /** Zero. */
-    uint32_t reserved;
-} gsq_vertex;
+} gsq_share;
+
+/** Lists a marker for each category of each of the clusters `ids`, by rising code. A cluster's parts lie within its
+ * outline and do not touch, and their sizes are in the proportion that the size law gives them. One of a single
+ * category stays whole. Of more than four categories the three largest get a part each, and the rest share one, so
+ * a capacity of four for each id is enough.
+ *
+ * `zoom` is only needed for their positions: on a screen, add `dx` and `dy` to the cluster's pixel. `flags` is 0 or
+ * `GSQ_WORLD_ONLY`. */
+GSQ_API
+gsq_status gsq_map_split(const struct gsq_map *map,
+                         const struct gsq_split *split,
+                         const gsq_cluster_id *ids,
+                         size_t id_count,
+                         double zoom,
+                         uint32_t flags,
+                         struct gsq_part *parts,
+                         size_t capacity,
+                         size_t *count);
+
+/** `gsq_map_rows` for a part. It reads the rows of the whole cluster up to the end of the page. */
+GSQ_API
+gsq_status gsq_map_part_rows(const struct gsq_map *map,
+                             const struct gsq_split *split,
+                             const struct gsq_part *part,
+                             size_t offset,
+                             uint32_t *rows,
+                             size_t limit,
+                             size_t *count);
+
+/** `gsq_map_pick` among the parts. */
+GSQ_API
+gsq_status gsq_map_pick_part(const struct gsq_map *map,
+                             const struct gsq_split *split,
+                             double lon,
+                             double lat,
+                             double zoom,
+                             double tolerance,
+                             struct gsq_part *part);
+
+/** Lists the count and the weight of each category that each of the clusters `ids` has. Those of one cluster come
+ * together, in no particular order. */
+GSQ_API
+gsq_status gsq_map_shares(const struct gsq_map *map,
+                          const struct gsq_split *split,
+                          const gsq_cluster_id *ids,
+                          size_t id_count,
+                          struct gsq_share *shares,
+                          size_t capacity,
+                          size_t *count);
 
 /** A cluster at a place in pixels. */
 typedef struct gsq_screen_cluster {
@@ -710,6 +837,111 @@ typedef struct gsq_camera {
     double margin;
 } gsq_camera;
 
+/** The ground is the unit sphere, whose far side is hidden. The matrix takes the point
+ * `(sin lon * cos lat, sin lat, cos lon * cos lat)` to clip space. Not for planar maps. */
+#define GSQ_SCREEN_GLOBE 1
+/** Markers are drawn on every copy of the world, up to 32 to either side of the middle of the screen. A cluster's `x`
+ * and `lon` then include its copy. A globe has no copies. Not for planar maps. */
+#define GSQ_SCREEN_REPEATING 2
+/** Every row on the screen gets a marker: a cluster that lies beyond its edge and has such a row is displaced onto it. */
+#define GSQ_SCREEN_EVERY_ROW 4
+
+/** Heights sampled on a regular grid. Between samples they are interpolated bilinearly. */
+typedef struct gsq_height_grid {
+    /** Row by row from `min_y`, and all finite. Each call reads them all. */
+    const float *heights;
+    /** The samples in a row, at least 2. */
+    uint32_t columns;
+    /** At least 2. */
+    uint32_t rows;
+    /** The box on whose edges the outermost samples lie, in world units. It may lie on any copy of the world. */
+    double min_x;
+    /** North, on the unit square. */
+    double min_y;
+    /** Above `min_x`. */
+    double max_x;
+    /** Above `min_y`. */
+    double max_y;
+    /** A height times this is the z that the camera's matrix takes. On a globe that is added to the radius. */
+    double scale;
+} gsq_height_grid;
+
+/** What a camera looks at, and where markers stand. Zero in any field but the first means its default. */
+typedef struct gsq_screen_options {
+    /** `sizeof(gsq_screen_options)`, so that the struct can grow. */
+    size_t struct_size;
+    /** A place has the height of the first grid that holds it, or else that at the nearest edge of the last. Hills
+     * hide no marker. By default the ground is level. */
+    const struct gsq_height_grid *grids;
+    /** The length of `grids`. */
+    size_t grid_count;
+    /** `GSQ_SCREEN_` flags. */
+    uint32_t flags;
+    /** The host's own horizon: ground is hidden where clip space's w passes this. None by default. */
+    double far_depth;
+    /** Moves every marker from its place by this many pixels to the right, within 1e9 either way. */
+    double offset_x;
+    /** And down. */
+    double offset_y;
+    /** Moves every marker by this share of its own width, from -1 to 1. */
+    double anchor_x;
+    /** And of its height. A pin that stands on its place has -0.5. */
+    double anchor_y;
+} gsq_screen_options;
+
+/** Lists the clusters whose upright markers meet a camera's screen, each chosen at the scale of its own place: fine
+ * nearby, coarse far away. They come from the top of the screen down, with `x` and `y` from its top left.
+ *
+ * No two touch, but for rows below the least count or beyond `max_zoom`. No row is in two of them on one copy of
+ * the world. Near a horizon a marker may have `GSQ_CLUSTER_DISPLACED`.
+ *
+ * The buffer is also the working memory, and needs some more room than the result. After `GSQ_ERROR_SHORT_BUFFER`
+ * it holds nothing of use, and `*count` is a capacity that is enough. `flags` is 0 or `GSQ_WORLD_ONLY`. */
+GSQ_API
+gsq_status gsq_map_on_screen(const struct gsq_map *map,
+                             const struct gsq_camera *camera,
+                             uint32_t flags,
+                             struct gsq_screen_cluster *clusters,
+                             size_t capacity,
+                             size_t *count);
+
+/** `gsq_map_on_screen` for a globe, terrain, a repeating world or offset markers. `options` may be NULL. */
+GSQ_API
+gsq_status gsq_map_on_screen_with(const struct gsq_map *map,
+                                  const struct gsq_camera *camera,
+                                  const struct gsq_screen_options *options,
+                                  uint32_t flags,
+                                  struct gsq_screen_cluster *clusters,
+                                  size_t capacity,
+                                  size_t *count);
+
+/** `gsq_map_pick` for a pixel, among `count` markers on a screen. It tells the index of the one that is hit, wherever
+ * it was offset or displaced to, or returns `GSQ_NONE`. */
+GSQ_API
+gsq_status gsq_map_pick_on_screen(const struct gsq_map *map,
+                                  const struct gsq_screen_cluster *clusters,
+                                  size_t count,
+                                  double x,
+                                  double y,
+                                  double tolerance,
+                                  size_t *index);
+
+/** A corner of an outline. */
+typedef struct gsq_vertex {
+    /** As in a `gsq_cluster`. East of the antimeridian, an outline that crosses it goes on above 1. */
+    double x;
+    /** Grows southward on the unit square. */
+    double y;
+    /** In degrees, and above 180 where `x` is above 1. On a planar map it repeats `x`. */
+    double lon;
+    /** On a planar map it repeats `y`. */
+    double lat;
+    /** The row that lies there; the lowest of several. */
+    uint32_t row;
+    /** Zero. */
+    uint32_t reserved;
+} gsq_vertex;
+
 /** Lists the convex hull of a cluster's rows, in time linear in them. It runs counter-clockwise as drawn (with `y`
  * up on a planar map) from the westmost, and is not closed. Rows on one spot give one vertex, and rows on a line
  * two. It crosses the antimeridian where `gsq_map_bounds` does.
@@ -733,22 +965,6 @@ gsq_status gsq_map_spread(const struct gsq_map *map,
                           struct gsq_screen_cluster *rows,
                           size_t limit,
                           size_t *count);
-
-/** Lists the clusters whose upright markers meet a camera's screen, each chosen at the scale of its own place: fine
- * nearby, coarse far away. They come from the top of the screen down, with `x` and `y` from its top left.
- *
- * No two touch, but for rows below the least count or beyond `max_zoom`. No row is in two of them, also where the
- * world repeats. Within a few markers of the horizon, one that a nearer one would cover is left out.
- *
- * The buffer is also the working memory, and needs some more room than the result. After `GSQ_ERROR_SHORT_BUFFER`
- * it holds nothing of use, and `*count` is a capacity that is enough. `flags` is 0 or `GSQ_WORLD_ONLY`. */
-GSQ_API
-gsq_status gsq_map_on_screen(const struct gsq_map *map,
-                             const struct gsq_camera *camera,
-                             uint32_t flags,
-                             struct gsq_screen_cluster *clusters,
-                             size_t capacity,
-                             size_t *count);
 
 /** A tile in the usual XYZ scheme. */
 typedef struct gsq_tile {
@@ -831,16 +1047,25 @@ typedef uint32_t gsq_property_kind;
 #define GSQ_PROPERTY_TEXT 1
 /** As `GSQ_PROPERTY_NUMBER`, and every marker has the sum over its rows as `sum_NAME`. */
 #define GSQ_PROPERTY_SUM 2
-/** As `GSQ_PROPERTY_TEXT`, and every marker has `top_category`, the commonest label among its rows, and
- * `categories`, a JSON object of their counts as text. A tie goes to the lower code. A second property of this
- * kind gets `GSQ_ERROR_OUT_OF_RANGE`. */
+/** As `GSQ_PROPERTY_TEXT`, and every marker has `top_category`, the commonest label among its rows;
+ * `count_LABEL` for each label that it has; and `categories`, a JSON object of those counts as text. A tie goes to
+ * the lower code. A second property of this kind gets `GSQ_ERROR_OUT_OF_RANGE`. */
 #define GSQ_PROPERTY_CATEGORY 3
 /** `numbers`, on lone points, as false for 0 and true for any other that is not missing. */
 #define GSQ_PROPERTY_BOOLEAN 4
-/** In `codes`: the row has no text. */
+/** As `GSQ_PROPERTY_SUM`, with the least value as `min_NAME`, unless all are missing. For several statistics of one
+ * column, list it once for each. */
+#define GSQ_PROPERTY_MIN 5
+/** The same, with the greatest as `max_NAME`. */
+#define GSQ_PROPERTY_MAX 6
+/** The same, with the mean as `mean_NAME`. Each row counts once, whatever its weight. */
+#define GSQ_PROPERTY_MEAN 7
+/** As `GSQ_PROPERTY_TEXT`, and every marker has the text of its heaviest row as `label`. There is at most one. */
+#define GSQ_PROPERTY_LABEL 8
+/** In `codes`: the row has no text, or no category. */
 #define GSQ_NO_LABEL 4294967295
 
-/** A column that a tile's markers carry. Its arrays are read only for the rows in the tile. */
+/** A column that markers carry. Its arrays are read only for their rows. */
 typedef struct gsq_property {
     /** In UTF-8. Of two properties with one name, a lone point has the last that is not missing. */
     const char *name;
@@ -856,6 +1081,13 @@ typedef struct gsq_property {
     const char *const *labels;
 } gsq_property;
 
+/** A tile leaves out what a style can do without: `leading_row`, `split_zoom`, `categories`, `weight` where it equals
+ * the count, and `cluster_id` where it equals the feature's id. */
+#define GSQ_MVT_COMPACT 1
+/** Each cluster is given as its parts, as in `gsq_map_split`, by the `codes` of the `GSQ_PROPERTY_CATEGORY`. A part's
+ * id is its heaviest row, and the one that several categories share has the property `mixed`. */
+#define GSQ_MVT_SPLIT 2
+
 /** What goes into a vector tile. Zero in any field but the first means its default. */
 typedef struct gsq_mvt_options {
     /** `sizeof(gsq_mvt_options)`, so that the struct can grow. */
@@ -866,6 +1098,10 @@ typedef struct gsq_mvt_options {
     size_t property_count;
     /** For working memory, which is given back before the call returns. The platform's heap by default. */
     struct gsq_allocator allocator;
+    /** `GSQ_MVT_` flags. */
+    uint32_t flags;
+    /** Zero. */
+    uint32_t reserved;
 } gsq_mvt_options;
 
 /** Writes a tile in the Mapbox Vector Tile format, not compressed, into a buffer of `capacity` bytes, and sets
@@ -878,7 +1114,7 @@ typedef struct gsq_mvt_options {
  * if it can split `split_zoom` and `expansion_zoom`. A row of a cluster below the least count has
  * `below_min_count`. Where a lone point has another value of its own under such a name, ours gets the prefix `gsq_`.
  *
- * `bad_row` may be NULL, or gets a row whose code is out of range, or whose number is infinite in a sum. */
+ * `bad_row` may be NULL, or gets a row whose code is out of range, or whose number is infinite in a statistic. */
 GSQ_API
 gsq_status gsq_map_mvt(const struct gsq_map *map,
                        const struct gsq_tile *tile,
@@ -887,6 +1123,53 @@ gsq_status gsq_map_mvt(const struct gsq_map *map,
                        size_t capacity,
                        size_t *size,
                        size_t *bad_row);
+
+/** What a `gsq_value` holds. */
+typedef uint32_t gsq_value_kind;
+
+/** Nothing, as for the minimum of no values. */
+#define GSQ_VALUE_NULL 0
+/** A `number`. */
+#define GSQ_VALUE_NUMBER 1
+/** A `number` that is 1 for true and 0 for false. */
+#define GSQ_VALUE_BOOLEAN 2
+/** A `text`. */
+#define GSQ_VALUE_TEXT 3
+/** A `text` that is an object in JSON. */
+#define GSQ_VALUE_JSON 4
+
+/** One property of one marker. */
+typedef struct gsq_value {
+    /** NaN for the kinds that have none. */
+    double number;
+    /** The place of its marker among the ids, or under `GSQ_MVT_SPLIT` among the results of `gsq_map_split`. */
+    uint32_t marker;
+    /** Says which of `number` and `text` is its value. */
+    gsq_value_kind kind;
+    /** Where its name starts in the call's `text`. Each string there is in UTF-8, and ends in NUL. */
+    uint32_t name;
+    /** Where its text starts, which is empty for the kinds that have none. */
+    uint32_t text;
+} gsq_value;
+
+/** Lists the properties that `gsq_map_mvt` computes, for the clusters `ids`, marker by marker. A lone point's own
+ * values are not among them, and `GSQ_MVT_COMPACT` changes nothing. On a planar map `split_time` takes the place of
+ * `split_zoom` and `expansion_zoom`. It allocates, and takes time linear in the clusters' rows.
+ *
+ * Names and texts go into `text`. If either buffer is short, `*count` and `*text_size` both tell what is needed.
+ * `options` and `bad_row` are as in `gsq_map_mvt`. */
+GSQ_API
+gsq_status gsq_map_properties(const struct gsq_map *map,
+                              const gsq_cluster_id *ids,
+                              size_t id_count,
+                              const struct gsq_mvt_options *options,
+                              struct gsq_value *values,
+                              size_t capacity,
+                              size_t *count,
+                              char *text,
+                              size_t text_capacity,
+                              size_t *text_size,
+                              size_t *bad_row);
 
 /* ============================================== Live maps =============================================== */
 

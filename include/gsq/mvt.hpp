@@ -17,7 +17,7 @@ struct MvtOptions : gsq_mvt_options {
         struct_size = sizeof(gsq_mvt_options);
     }
     /// With a vector, array or span of `gsq_property`.
-    template <class Properties> explicit MvtOptions(const Properties &all) noexcept : MvtOptions() {
+    template <class Columns> explicit MvtOptions(const Columns &all) noexcept : MvtOptions() {
         properties = std::data(all);
         property_count = std::size(all);
     }
@@ -33,6 +33,21 @@ inline gsq_property sum_property(const char *name, gsq_column numbers) noexcept 
     return {name, GSQ_PROPERTY_SUM, 0, numbers, nullptr, nullptr};
 }
 
+/// The same, with `min_NAME`.
+inline gsq_property min_property(const char *name, gsq_column numbers) noexcept {
+    return {name, GSQ_PROPERTY_MIN, 0, numbers, nullptr, nullptr};
+}
+
+/// The same, with `max_NAME`.
+inline gsq_property max_property(const char *name, gsq_column numbers) noexcept {
+    return {name, GSQ_PROPERTY_MAX, 0, numbers, nullptr, nullptr};
+}
+
+/// The same, with `mean_NAME`.
+inline gsq_property mean_property(const char *name, gsq_column numbers) noexcept {
+    return {name, GSQ_PROPERTY_MEAN, 0, numbers, nullptr, nullptr};
+}
+
 /// False for 0 and true for any other number, on each lone point.
 inline gsq_property boolean_property(const char *name, gsq_column numbers) noexcept {
     return {name, GSQ_PROPERTY_BOOLEAN, 0, numbers, nullptr, nullptr};
@@ -44,7 +59,13 @@ inline gsq_property text_property(const char *name, const char *const *labels, s
     return {name, GSQ_PROPERTY_TEXT, label_count, {}, codes, labels};
 }
 
-/// The same, and `top_category` and `categories` on every marker.
+/// The same, and the text of its heaviest row as `label` on every marker.
+inline gsq_property label_property(const char *name, const char *const *labels, std::uint32_t label_count,
+                                   const std::uint32_t *codes = nullptr) noexcept {
+    return {name, GSQ_PROPERTY_LABEL, label_count, {}, codes, labels};
+}
+
+/// A text on each lone point, and `top_category`, `count_LABEL` and `categories` on every marker.
 inline gsq_property category_property(const char *name, const char *const *labels, std::uint32_t label_count,
                                       const std::uint32_t *codes) noexcept {
     return {name, GSQ_PROPERTY_CATEGORY, label_count, {}, codes, labels};

@@ -23,6 +23,42 @@ struct QueryOptions : gsq_query_options {
     }
 };
 
+/// `gsq_screen_options` with every default.
+struct ScreenOptions : gsq_screen_options {
+    constexpr ScreenOptions() noexcept : gsq_screen_options{} {
+        struct_size = sizeof(gsq_screen_options);
+    }
+};
+
+/// `gsq_split` on the platform's heap. The codes are not copied.
+struct Split : gsq_split {
+    constexpr explicit Split(const std::uint32_t *codes) noexcept : gsq_split{} {
+        struct_size = sizeof(gsq_split);
+        categories = codes;
+    }
+};
+
+struct DestroyFit {
+    void operator()(gsq_fit *fit) const noexcept {
+        gsq_fit_destroy(fit);
+    }
+};
+/// Owns a `gsq_fit`, which MapView::fit makes. Its `get()` goes into the options of a view.
+using Fit = std::unique_ptr<gsq_fit, DestroyFit>;
+
+/// The properties of some markers, and the text that holds their names.
+struct Properties {
+    List<gsq_value> values;
+    List<char> text;
+
+    const char *name_of(const gsq_value &value) const noexcept {
+        return &text[value.name];
+    }
+    const char *text_of(const gsq_value &value) const noexcept {
+        return &text[value.text];
+    }
+};
+
 class Map;
 
 /// A `const gsq_map` that something else owns. A Map is one too, so a function that only asks should take a
@@ -64,7 +100,7 @@ class MapView {
     }
 
     /// This map, answering under `options`. The view must not outlast it.
-    Result<MapView> view(const gsq_query_options &options) const & noexcept {
+    Result<MapView> view(const gsq_query_options &options) const &noexcept {
         std::unique_ptr<Storage> storage(new (std::nothrow) Storage);
         if (!storage) return {GSQ_ERROR_OUT_OF_MEMORY, {}};
         const gsq_map *made = nullptr;
@@ -72,7 +108,7 @@ class MapView {
         return {status, MapView(made, std::move(storage))};
     }
     /// The same without allocation. The view must not outlast `storage` either.
-    Result<MapView> view(const gsq_query_options &options, gsq_map_storage &storage) const & noexcept {
+    Result<MapView> view(const gsq_query_options &options, gsq_map_storage &storage) const &noexcept {
         const gsq_map *made = nullptr;
         gsq_status status = gsq_map_view(get(), &options, &storage, &made);
         return {status, MapView(made)};
@@ -102,6 +138,18 @@ class MapView {
                                                List<gsq_screen_cluster> reuse = {}) const noexcept {
         return Calls::all(std::move(reuse), gsq_map_on_screen, get(), &camera, flags);
     }
+    /// On a globe, terrain or a repeating world, or with offset markers.
+    Result<List<gsq_screen_cluster>> on_screen(const gsq_camera &camera, const gsq_screen_options &options,
+                                               std::uint32_t flags = 0,
+                                               List<gsq_screen_cluster> reuse = {}) const noexcept {
+        return Calls::all(std::move(reuse), gsq_map_on_screen_with, get(), &camera, &options, flags);
+    }
+    /// The index of the marker under a pixel.
+    Result<std::optional<std::size_t>> pick_on_screen(const List<gsq_screen_cluster> &markers, double x,
+                                                      double y, double tolerance = 0) const noexcept {
+        return Calls::maybe<std::size_t>(gsq_map_pick_on_screen, get(), markers.data(), markers.size(), x, y,
+                                         tolerance);
+    }
     /// The tiles of a zoom that are not empty.
     Result<List<gsq_tile>> tiles(std::uint32_t z, std::uint32_t extent = 0,
                                  std::uint32_t buffer = 0) const noexcept {
@@ -110,6 +158,38 @@ class MapView {
     Result<std::optional<gsq_cluster>> pick(double lon, double lat, double zoom,
                                             double tolerance = 0) const noexcept {
         return Calls::maybe<gsq_cluster>(gsq_map_pick, get(), lon, lat, zoom, tolerance);
+    }
+
+    /// Chooses the scale at each zoom that makes the largest marker so many pixels wide.
+    Result<Fit> fit(double pixels, const gsq_allocator *allocator = nullptr) const noexcept {
+        gsq_fit *made = nullptr;
+        gsq_status status = gsq_fit_create(get(), pixels, allocator, &made);
+        return {status, Fit(made)};
+    }
+    Result<std::optional<double>> default_fit() const noexcept {
+        return Calls::maybe<double>(gsq_map_default_fit, get());
+    }
+    Result<double> scale() const noexcept {
+        return Calls::one<double>(gsq_map_scale, get());
+    }
+
+    /// A marker for each category of each of the clusters.
+    Result<List<gsq_part>> split(const gsq_split &by, const Id *ids, std::size_t id_count, double zoom,
+                                 std::uint32_t flags = 0, List<gsq_part> reuse = {}) const noexcept {
+        return Calls::all<1024>(std::move(reuse), gsq_map_split, get(), &by, ids, id_count, zoom, flags);
+    }
+    Result<List<std::uint32_t>> part_rows(const gsq_split &by, const gsq_part &part, std::size_t offset = 0,
+                                          std::size_t limit = SIZE_MAX) const noexcept {
+        limit = detail::page_length(part.cluster.count, offset, limit);
+        return Calls::page<std::uint32_t>(limit, gsq_map_part_rows, get(), &by, &part, offset);
+    }
+    Result<std::optional<gsq_part>> pick_part(const gsq_split &by, double lon, double lat, double zoom,
+                                              double tolerance = 0) const noexcept {
+        return Calls::maybe<gsq_part>(gsq_map_pick_part, get(), &by, lon, lat, zoom, tolerance);
+    }
+    /// The count and the weight of each category of each of the clusters.
+    Result<List<gsq_share>> shares(const gsq_split &by, const Id *ids, std::size_t id_count) const noexcept {
+        return Calls::all(List<gsq_share>(), gsq_map_shares, get(), &by, ids, id_count);
     }
 
     Result<gsq_cluster> cluster(Id id) const noexcept {
@@ -176,6 +256,31 @@ class MapView {
                                                  std::size_t id_count = GSQ_ALL_IDS) const noexcept {
         return by_id<std::uint32_t>(id_count, kinds, gsq_map_count_categories, get(), categories, kinds, ids,
                                     id_count);
+    }
+    Result<std::uint32_t> heaviest_row(Id id) const noexcept {
+        return Calls::one<std::uint32_t>(gsq_map_heaviest_rows, get(), &id, std::size_t{1});
+    }
+    /// What a tile would say of each of the clusters.
+    Result<Properties> properties(const Id *ids, std::size_t id_count,
+                                  const gsq_mvt_options &options = MvtOptions()) const noexcept {
+        std::size_t row = GSQ_NO_ROW;
+        List<char> text;
+        // The call fills two buffers. Each attempt at the values has as many at the text as that needs.
+        const auto list_values = [&](gsq_value *values, std::size_t capacity, std::size_t *count) {
+            gsq_status status = GSQ_OK;
+            const auto list_text = [&](char *letters, std::size_t room, std::size_t *size) {
+                status = gsq_map_properties(get(), ids, id_count, &options, values, capacity, count, letters,
+                                            room, size, &row);
+                return *size > room ? status : GSQ_OK;
+            };
+            Result<List<char>> listed = Calls::all<1 << 16>(std::move(text), list_text);
+            if (!listed) return listed.code();
+            text = std::move(*listed);
+            return status;
+        };
+        Result<List<gsq_value>> values = Calls::all<4096>(List<gsq_value>(), list_values);
+        if (!values) return {{values.code(), row}, {}};
+        return {GSQ_OK, Properties{std::move(*values), std::move(text)}};
     }
 
   protected:

@@ -9,7 +9,7 @@ use core::ptr::NonNull;
 use super::status::{GSQ_ERROR_NULL_POINTER, GSQ_ERROR_SHORT_BUFFER, GSQ_OK, GSQ_STOPPED};
 use super::status::{Outcome, Refusal, gsq_status};
 use crate::error::{ErrorKind, Result};
-use crate::map::workspace::{Fit, fit};
+use crate::map::workspace::{Attempt, attempt_twice};
 
 /// A place for one result.
 pub(super) struct Out<T>(Option<NonNull<T>>);
@@ -118,7 +118,7 @@ impl<T> OutBuffer<T> {
     pub fn finish_as_workspace<W: Copy + Default>(
         mut self,
         most: usize,
-        mut work: impl FnMut(&mut [W]) -> Fit,
+        mut work: impl FnMut(&mut [W]) -> Attempt,
         convert: impl Fn(W) -> T,
     ) -> Outcome {
         const { assert!(size_of::<W>() <= size_of::<T>() && align_of::<W>() <= align_of::<T>()) }
@@ -129,17 +129,17 @@ impl<T> OutBuffer<T> {
             (0..length).for_each(|index| items.add(index).write(W::default()));
             Ok(work(NonNull::slice_from_raw_parts(items, length).as_mut()))
         };
-        match fit(most.min(self.capacity), attempt)? {
-            Fit::Holds(length) => {
+        match attempt_twice(most.min(self.capacity), attempt)? {
+            Attempt::Holds(length) => {
                 // SAFETY: as above. Going backwards, a result covers only items that have been converted.
                 (0..length)
                     .rev()
                     .for_each(|at| unsafe { start.add(at).write(convert(items.add(at).read())) });
                 self.total = length;
             }
-            Fit::Needs(enough) if enough > self.capacity => self.total = enough,
+            Attempt::Needs(enough) if enough > self.capacity => self.total = enough,
             // Only counts that contradict the tree can make enough too little.
-            Fit::Needs(_) => return Err(ErrorKind::Damaged.into()),
+            Attempt::Needs(_) => return Err(ErrorKind::Damaged.into()),
         }
         self.finish()
     }

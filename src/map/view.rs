@@ -4,7 +4,7 @@ use core::fmt;
 
 use super::hierarchy::{Hierarchy, Marker, Moment};
 use super::storage::{Found, Storage, Tree};
-use super::{MapOptions, QueryOptions, Settings, unproject, zoom_to_time};
+use super::{Fit, MapOptions, QueryOptions, Settings, unproject, zoom_to_time};
 use crate::error::{ErrorKind, Result};
 use crate::rule::ids::Node;
 
@@ -37,6 +37,9 @@ pub struct Cluster {
     pub never_splits: bool,
     /// It is a row of a cluster below the view's [least count](QueryOptions::min_count), and may overlap others.
     pub below_min_count: bool,
+    /// It [is drawn](View::on_screen) away from its centre, which is hidden or has no room. `x` and `y` are then the
+    /// ground that it stands on.
+    pub displaced: bool,
 }
 
 impl Cluster {
@@ -56,6 +59,8 @@ pub struct View<'a> {
     pub(super) options: MapOptions,
     pub(super) storage: Storage<'a>,
     pub(super) query: QueryOptions,
+    /// What chose the scale, if it varies with the zoom.
+    pub(super) fit: Option<&'a Fit>,
     /// Below this time every row stands alone.
     pub(super) min_time: f64,
 }
@@ -64,7 +69,7 @@ impl<'a> View<'a> {
     pub(super) fn new(options: MapOptions, storage: impl Into<Storage<'a>>) -> Self {
         let Settings { max_zoom, tile_size, .. } = options.settings;
         let min_time = max_zoom.map_or(0.0, |zoom| zoom_to_time(zoom, tile_size));
-        Self { options, storage: storage.into(), query: QueryOptions::new(), min_time }
+        Self { options, storage: storage.into(), query: QueryOptions::new(), fit: None, min_time }
     }
 
     /// The same map, answering under other options. It costs next to nothing, so one can be made for each frame.
@@ -84,7 +89,7 @@ impl<'a> View<'a> {
     /// If an option is out of range.
     pub fn view(&self, query: QueryOptions) -> Result<View<'_>> {
         let (options, storage) = (self.options(), self.storage.lend());
-        Ok(View { options, storage, query: query.checked()?, min_time: self.min_time })
+        Ok(View { options, storage, query: query.checked()?, fit: None, min_time: self.min_time })
     }
 
     /// The options that it was built with. An opened map has the default threads and allocator.
@@ -160,6 +165,7 @@ impl<'a> View<'a> {
             row: lead.0,
             never_splits: found.on_one_spot & ((count == 1) | self.settings().max_zoom.is_none()),
             below_min_count,
+            displaced: false,
         }
     }
 

@@ -2,15 +2,19 @@
 
 mod aspect;
 mod build;
+mod cameras;
 mod cases;
 mod damaged;
 mod deep;
+mod fit;
 mod mvt;
 mod on_live;
 mod promises;
+mod properties;
 mod saved;
 mod scan;
 mod scene;
 mod screen;
 mod shapes;
+mod split;
 mod views;

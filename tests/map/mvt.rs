@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use gsq::map::Tile;
 use gsq::map::mvt::{Feature, Value, Writer, abbreviated};
+use gsq::map::{Split, Tile};
 use gsq::{ErrorKind, Input, Map, MapOptions};
 use prost::Message;
 
@@ -52,6 +52,8 @@ struct ReadValue {
     text: Option<String>,
     #[prost(double, optional, tag = "3")]
     double: Option<f64>,
+    #[prost(int64, optional, tag = "4")]
+    plain: Option<i64>,
     #[prost(uint64, optional, tag = "5")]
     unsigned: Option<u64>,
     #[prost(sint64, optional, tag = "6")]
@@ -63,7 +65,8 @@ struct ReadValue {
 impl ReadValue {
     /// As Rust writes it, so that text has quotes and a double has a point.
     fn written(&self) -> String {
-        let parts: [Option<&dyn std::fmt::Debug>; 5] = [
+        let parts: [Option<&dyn std::fmt::Debug>; 6] = [
+            self.plain.as_ref().map(|v| v as _),
             self.text.as_ref().map(|v| v as _),
             self.double.as_ref().map(|v| v as _),
             self.unsigned.as_ref().map(|v| v as _),
@@ -171,7 +174,7 @@ fn a_cluster_has_its_sums_and_categories() {
     });
     let (row, categories) = (map.cluster(2498).unwrap().row, r#"{"\"\\\u000a":1,"inn":2,"spa":2}"#);
     let expected = format!(
-        "#2498 categories={categories:?} cluster=true cluster_id=2498 leading_row={row} point_count=1250 \
+        "#2498 categories={categories:?} cluster=true cluster_id=2498 count_\"\\\n=1 count_inn=2 count_spa=2 leading_row={row} point_count=1250 \
          point_count_abbreviated=\"1.3k\" size=40 sum_beds=4.5 top_category=\"inn\" weight=1250"
     );
     assert_eq!(found, expected);
@@ -202,4 +205,83 @@ fn codes_with_equal_labels_are_one_category() {
     });
     assert!(found.contains(&format!(" categories={:?} ", r#"{"spa":1,"inn":3,"hut":2}"#)), "{found}");
     assert!(found.contains(r#" top_category="inn" "#), "{found}");
+}
+
+/// Readers in JavaScript round a zigzag form to a double, and then take its last bit for the sign.
+#[test]
+fn a_negative_number_is_in_zigzag_form_only_if_a_double_holds_that() {
+    let map = Map::build(MapOptions::new(), Input::new(&[0.0], &[0.0])).unwrap();
+    let value = |number| {
+        let mut writer = Writer::new();
+        let bytes = writer.write(&map, WORLD, |feature| feature.set("n", Value::Integer(number))).unwrap();
+        let value = &ReadTile::decode(bytes).unwrap().layers[0].values[0];
+        (value.signed, value.plain)
+    };
+    let least = -(1 << 52);
+    assert_eq!([value(least), value(least - 1)], [(Some(least), None), (None, Some(least - 1))]);
+    assert_eq!(value(-9_007_199_254_740_993), (None, Some(-9_007_199_254_740_993)));
+}
+
+#[test]
+fn a_text_that_looks_like_a_number_stays_text() {
+    let map = Map::build(MapOptions::new(), Input::new(&[0.0], &[0.0])).unwrap();
+    let found = properties_of(&map, |feature| feature.set("id", Value::Text("01001")));
+    assert!(found.starts_with(r#"#0 id="01001" "#), "{found}");
+}
+
+#[test]
+fn a_compact_tile_keeps_what_a_style_needs() {
+    let rows = Input::weighted(&[0.0, 1.0, 90.0, -90.0], &[0.0; 4], &[1.0, 1.0, 1.0, 5.0]);
+    let (map, mut writer) = (Map::build(MapOptions::new(), rows).unwrap(), Writer::new().compact(true));
+    let bytes = writer.write(&map, WORLD, |feature| feature.categories(|_| Some(0), |_| "inn")).unwrap();
+    let names: BTreeMap<_, _> = read(bytes, 4096)
+        .into_iter()
+        .map(|(id, _, found)| (id, Vec::from_iter(found.into_keys()).join(" ")))
+        .collect();
+    let merged = "cluster count_inn expansion_zoom point_count point_count_abbreviated size top_category";
+    assert_eq!(
+        Vec::from_iter(names.values()),
+        ["count_inn size top_category", "count_inn size top_category weight", merged]
+    );
+}
+
+#[test]
+fn each_part_lies_inside_one_tile() {
+    for_views(|Viewed { view, .. }, rng| {
+        let codes: Vec<_> = (0..view.row_count()).map(|_| rng.u32(..6)).collect();
+        let (z, mut split, mut writer) = (rng.u32(..7), Split::new(&codes), Writer::new());
+        let Ok(tiles) = view.tiles(z, 4096, 0) else { return };
+        let mut found = Vec::new();
+        for tile in tiles {
+            let bytes =
+                writer.write_split(view, tile, &mut split, |feature| feature.sum("row", |row| row as f64));
+            for (id, [x, y], properties) in read(bytes.unwrap(), 4096) {
+                let place =
+                    [4096 * i64::from(tile.x) + i64::from(x), 4096 * i64::from(tile.y) + i64::from(y)];
+                let is_inside = (0..4096).contains(&x) && (0..4096).contains(&y);
+                found.extend(
+                    is_inside.then(|| {
+                        (id, place, properties["sum_row"].clone(), properties.contains_key("mixed"))
+                    }),
+                );
+            }
+        }
+        found.sort();
+        let parts =
+            all(view, z.into()).into_iter().flat_map(|whole| split.parts(view, whole, z.into()).unwrap());
+        let is_on_the_map = |at: f64| (0.0..1.0).contains(&at);
+        let mut parts: Vec<_> = parts
+            .filter(|part| {
+                part.is_whole() || (is_on_the_map(part.cluster.x) && is_on_the_map(part.cluster.y))
+            })
+            .collect();
+        parts.sort_by_key(|part| part.id());
+        assert_eq!(found.len(), parts.len());
+        for ((id, place, sum, mixed), part) in found.into_iter().zip(parts) {
+            let rows: u32 = part.rows(view).unwrap().sum();
+            assert_eq!((id, sum, mixed), (part.id().into(), rows.to_string(), part.category.is_none()));
+            let is_near = |found: i64, at: f64| (found as f64 - at * f64::from(4096 << z)).abs() <= 1.0;
+            assert!(is_near(place[0], part.cluster.x) && is_near(place[1], part.cluster.y));
+        }
+    });
 }

@@ -154,6 +154,23 @@ pub fn save(map: &Map) -> Vec<u8> {
     bytes
 }
 
+/// Rows on the equator, some pixels east of longitude 0 at zoom 10.
+pub fn pixels_east(options: MapOptions, pixels: &[f64], weights: &[f64]) -> Map<'static> {
+    let lon: Vec<_> = pixels.iter().map(|pixels| pixels * 360.0 / f64::from(1 << 19)).collect();
+    Map::build(options, Input::weighted(&lon, &vec![0.0; lon.len()], weights)).unwrap()
+}
+
+/// The places that come with the project, weighed by their population.
+pub fn places() -> Vec<Point> {
+    let text = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/data/places.csv")).unwrap();
+    let place = |line: &str| {
+        let mut numbers = line.rsplit(',').map(|cell| cell.parse::<f64>().unwrap());
+        let [y, x, people] = [(); 3].map(|()| numbers.next().unwrap());
+        Point { x, y, weight: people.max(1.0) }
+    };
+    text.lines().skip(1).map(place).collect()
+}
+
 pub fn steps() -> SizeLaw {
     SizeLaw::steps(&[(0.0, 40.0), (100.0, 60.0), (750.0, 80.0)]).unwrap()
 }

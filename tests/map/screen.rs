@@ -11,7 +11,7 @@ use crate::scene::{all, ids, kind, random_zoom, time};
 use crate::shapes::touch;
 use crate::views::{Viewed, for_views};
 
-const SCREEN: [f64; 2] = [1280.0, 720.0];
+pub const SCREEN: [f64; 2] = [1280.0, 720.0];
 
 fn on_screen(map: &Map, pose: &Pose) -> Vec<ScreenCluster> {
     map.on_screen(&pose.camera(), &mut ScreenBuffer::new()).unwrap().collect()
@@ -36,7 +36,8 @@ fn check(map: &Map, pose: &Pose, markers: &[ScreenCluster]) -> HashSet<u32> {
     assert!(markers.is_sorted_by_key(|marker| marker.y));
     for (index, &ScreenCluster { ref cluster, x, y, .. }) in markers.iter().enumerate() {
         let seen = see(map, pose, cluster).expect("in front of the camera");
-        assert!((seen[0] - x).hypot(seen[1] - y) < 0.01 && meets(map, seen, cluster.size, 0.01), "{pose:?}");
+        assert!(cluster.displaced || (seen[0] - x).hypot(seen[1] - y) < 0.01, "{pose:?}");
+        assert!(meets(map, [x, y], cluster.size, 0.01), "{pose:?}");
         assert!(map.rows(cluster.id).unwrap().all(|row| rows.insert(row)), "{pose:?}");
         for other in
             markers[..index].iter().filter(|other| !may_overlap(cluster) && !may_overlap(&other.cluster))
@@ -48,7 +49,7 @@ fn check(map: &Map, pose: &Pose, markers: &[ScreenCluster]) -> HashSet<u32> {
 }
 
 /// A pose above a row, at a zoom where a double still resolves a hundredth of a pixel.
-fn random_pose(map: &Map, rng: &mut Rng) -> Option<(Pose, f64)> {
+pub fn random_pose(map: &Map, rng: &mut Rng) -> Option<(Pose, f64)> {
     let zoom = random_zoom(map, rng);
     let row = map.cluster(rng.choice(map.rows(map.root()?).unwrap())?).unwrap();
     let (time, far) = (time(map, zoom), row.x.abs().max(row.y.abs()).max(1e-20));

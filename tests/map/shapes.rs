@@ -7,7 +7,7 @@ use gsq_testkit::Rng;
 use crate::views::{Viewed, for_views};
 
 /// Whether two markers at these pixels touch.
-pub fn touch(map: &Map, a: (&Cluster, f64, f64), b: (&Cluster, f64, f64)) -> bool {
+pub fn touch(map: &gsq::View, a: (&Cluster, f64, f64), b: (&Cluster, f64, f64)) -> bool {
     let (dx, dy) = ((a.1 - b.1).abs(), (a.2 - b.2).abs() / map.settings().aspect);
     let distance = if map.settings().shape == Shape::Circle { dx.hypot(dy) } else { dx.max(dy) };
     distance <= (a.0.size + b.0.size) / 2.0 * (1.0 - 1e-12)
@@ -75,9 +75,12 @@ fn outlines_of_more_rows_than_the_first_buffer_holds() {
 
 #[test]
 fn bounds_of_rows_all_round_the_world_leave_out_the_widest_gap() {
-    for (count, slack) in [(200, 0.0), (20_000, 0.0), (70_000, 1.0 / 1024.0)] {
+    for (count, is_even) in [(200, false), (20_000, false), (70_000, false), (70_000, true)] {
         let mut rng = Rng::with_seed(count);
-        let lon: Vec<_> = (0..count).map(|_| 360.0 * rng.f64() - 180.0).collect();
+        let lon: Vec<_> = (0..count)
+            .map(|row| if is_even { (row as f64 + 0.1 * rng.f64()) / count as f64 } else { rng.f64() })
+            .map(|x| 360.0 * x - 180.0)
+            .collect();
         let lat: Vec<_> = (0..count).map(|_| 100.0 * rng.f64() - 50.0).collect();
         let map = Map::build(MapOptions::new(), Input::new(&lon, &lat)).unwrap();
         let mut xs: Vec<_> = lon.iter().map(|&lon| project(lon, 0.0).unwrap().0).collect();
@@ -86,7 +89,7 @@ fn bounds_of_rows_all_round_the_world_leave_out_the_widest_gap() {
             xs.windows(2).map(|pair| pair[1] - pair[0]).fold(1.0 + xs[0] - xs[xs.len() - 1], f64::max);
         let bounds = map.bounds(map.root().unwrap()).unwrap();
         let gap = (bounds.min_x - bounds.max_x).rem_euclid(360.0);
-        assert!((widest - slack - 1e-12..=widest + 1e-12).contains(&(gap / 360.0)), "{count} rows");
+        assert!((widest - 1e-12..=widest + 1e-12).contains(&(gap / 360.0)), "{count} rows");
         assert!(lon.iter().all(|lon| (lon - bounds.min_x + 1e-9).rem_euclid(360.0) <= 360.0 - gap + 2e-9));
     }
 }

@@ -21,7 +21,8 @@ pub fn for_views(check: impl Fn(&Viewed, &mut Rng)) {
         let (mut scene, mut rng) = (Scene::random(seed), Rng::with_seed(seed + 1000));
         scene.options = scene.options.aspect([1.0, 0.3, 2.5][rng.usize(..3)]);
         let map = &scene.build();
-        let (min_count, scale) = ([0, 3, 4, 9, u32::MAX][rng.usize(..5)], [1.0, 0.3, 1.7][rng.usize(..3)]);
+        let (min_count, scale) =
+            ([0, 3, 4, 9, 40, u32::MAX][rng.usize(..6)], [1.0, 0.3, 1.7][rng.usize(..3)]);
         println!("scene {seed}, least count {min_count}, scale {scale}");
         let view = map.view(QueryOptions::new().min_count(min_count).scale(scale)).unwrap();
         check(&Viewed { map, view, min_count, scale }, &mut rng);

@@ -6,6 +6,7 @@ use allocator_api2::boxed::Box;
 
 use crate::ffi::handle::shared;
 use crate::ffi::status::Outcome;
+use crate::map::Fit;
 use crate::support::buffer::DynAllocator;
 use crate::{ErrorKind, Map, MapBuilder, QueryOptions, View};
 
@@ -22,8 +23,8 @@ pub(crate) enum Kind {
     Opened(Map<'static>),
     /// A live map's. This and the next hold pointers and not references, since their maps change between calls.
     Lent(*const View<'static>),
-    /// It lies in the caller's storage, and `of` is no view.
-    View { of: *const gsq_map, options: QueryOptions },
+    /// It lies in the caller's storage, and `of` is no view. `fit` may be null.
+    View { of: *const gsq_map, options: QueryOptions, fit: *const Fit, fit_zoom: f64 },
 }
 
 /// The map that a handle stands for during one call.
@@ -67,7 +68,10 @@ pub(crate) unsafe fn map_of<'a>(handle: *const gsq_map) -> Outcome<MapRef<'a>> {
             Kind::View { .. } => return Err(ErrorKind::NotAMap.into()),
         };
         Ok(match (*handle).0 {
-            Kind::View { options, .. } => MapRef::View(map.view(options)?),
+            Kind::View { options, fit, fit_zoom, .. } => MapRef::View(match fit.as_ref() {
+                Some(fit) => map.view(options)?.into_fitted(fit, fit_zoom)?,
+                None => map.view(options)?,
+            }),
             _ => MapRef::Plain(map),
         })
     }

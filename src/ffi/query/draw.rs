@@ -19,6 +19,9 @@ pub const GSQ_WORLD_ONLY: u32 = 1;
 pub const GSQ_CLUSTER_NEVER_SPLITS: u32 = 1;
 /// It is a row of a cluster below the view's `min_count`, and may overlap others.
 pub const GSQ_CLUSTER_BELOW_MIN_COUNT: u32 = 2;
+/// On a screen, it is drawn away from its centre, which is hidden or has no room. Its position is then the ground
+/// that it stands on.
+pub const GSQ_CLUSTER_DISPLACED: u32 = 4;
 
 /// A marker: one row, or several merged.
 #[repr(C)]
@@ -44,6 +47,15 @@ pub struct gsq_cluster {
     pub row: u32,
     /// `GSQ_CLUSTER_` flags.
     pub flags: u32,
+}
+
+impl From<&gsq_cluster> for Cluster {
+    fn from(&gsq_cluster { x, y, weight, size, id, count, row, flags, .. }: &gsq_cluster) -> Self {
+        let [never_splits, below_min_count, displaced] =
+            [GSQ_CLUSTER_NEVER_SPLITS, GSQ_CLUSTER_BELOW_MIN_COUNT, GSQ_CLUSTER_DISPLACED]
+                .map(|flag| flags & flag != 0);
+        Self { id, x, y, weight, size, count, row, never_splits, below_min_count, displaced }
+    }
 }
 
 /// West, south, east and north in degrees, where a `min_x` above `max_x` crosses the antimeridian; or a box in a
@@ -87,14 +99,16 @@ impl Reader<'_> {
     /// [`convert`](Self::convert) for a cluster whose map may be gone.
     #[inline]
     pub fn convert_as(cluster: Cluster, planar: bool, world_only: bool) -> gsq_cluster {
-        let Cluster { id, x, y, weight, size, count, row, never_splits, below_min_count } = cluster;
+        let Cluster { id, x, y, weight, size, count, row, never_splits, below_min_count, displaced } =
+            cluster;
         let (lon, lat) = match planar {
             _ if world_only => (f64::NAN, f64::NAN),
             true => (x, y),
             false => cluster.lon_lat(),
         };
         let flags = GSQ_CLUSTER_NEVER_SPLITS * u32::from(never_splits)
-            + GSQ_CLUSTER_BELOW_MIN_COUNT * u32::from(below_min_count);
+            + GSQ_CLUSTER_BELOW_MIN_COUNT * u32::from(below_min_count)
+            + GSQ_CLUSTER_DISPLACED * u32::from(displaced);
         gsq_cluster { x, y, lon, lat, weight, size, id, count, row, flags }
     }
 

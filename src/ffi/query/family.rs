@@ -215,8 +215,8 @@ pub unsafe extern "C" fn gsq_map_run(
 /// Tells the narrowest box round a cluster's rows, which crosses the antimeridian where that makes it narrower.
 ///
 /// It takes logarithmic time, but reads the rows of a live map, and those that span over half the world.
-/// For a cluster of over 65,536 rows whose longitudes leave no gap as wide as 0.36 degrees, the box may be up to
-/// that much wider than the narrowest.
+/// For over 20,000 rows that leave no wide gap round the world, it may borrow up to 16 bytes a row from the platform's
+/// heap. If that has none, it reads the rows many times instead.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_map_bounds(
     map: *const gsq_map,

@@ -6,7 +6,13 @@ pub(super) mod family;
 mod summary;
 mod view;
 
+mod fit;
+mod split;
+
 mod screen;
+mod shapes;
 pub(super) mod tiles;
 
+mod columns;
 mod mvt;
+mod properties;

@@ -117,3 +117,23 @@ pub unsafe extern "C" fn gsq_map_count_categories(
         })
     })
 }
+
+/// Sets `rows[i]` to the heaviest row of the cluster `ids[i]`, which is the one to name it after, in time linear in
+/// their rows. Of equals it is the leading row, and otherwise the lowest. `rows` has room for `id_count`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gsq_map_heaviest_rows(
+    map: *const gsq_map,
+    ids: *const gsq_cluster_id,
+    id_count: usize,
+    rows: *mut u32,
+) -> gsq_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe {
+        let (map, ids, mut count) = (map_of(map)?, array(ids, id_count)?, 0);
+        let mut buffer = OutBuffer::new(rows, id_count, &raw mut count)?;
+        for &id in ids {
+            let _ = buffer.push(map.heaviest_row(id)?);
+        }
+        buffer.finish()
+    })
+}

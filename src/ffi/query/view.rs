@@ -1,6 +1,7 @@
 //! Views: handles that answer under the options of a query.
 
-use crate::ffi::map::handle::{Kind, gsq_map, gsq_map_storage, viewed};
+use super::fit::gsq_fit;
+use crate::ffi::map::handle::{Kind, gsq_map, gsq_map_storage, map_of, viewed};
 use crate::ffi::options::{Growable, known_flags};
 use crate::ffi::output::Out;
 use crate::ffi::status::{Outcome, call, gsq_status};
@@ -23,9 +24,14 @@ pub struct gsq_query_options {
     /// Makes every marker so many times as large, from 0.001 to 1000; 1 by default. Sizes, merges, lifetimes,
     /// expansion zooms and picks all follow. `max_zoom` stays the zoom that it was.
     pub scale: f64,
+    /// Chooses the scale in the place of `scale`. It must last as long as the view. Ask the view about `fit_zoom`.
+    /// Its lifetimes and expansion zooms allow for the scale changing from zoom to zoom.
+    pub fit: *const gsq_fit,
+    /// The zoom whose scale `fit` chooses.
+    pub fit_zoom: f64,
 }
 
-// SAFETY: it starts with its size, and holds only numbers.
+// SAFETY: it starts with its size, and holds only numbers and a pointer that may be null.
 unsafe impl Growable for gsq_query_options {}
 
 impl gsq_query_options {
@@ -53,11 +59,28 @@ pub unsafe extern "C" fn gsq_map_view(
     call(|| unsafe {
         let slot = Out::new(view)?;
         slot.set(core::ptr::null());
-        let (of, options) = (viewed(map)?, gsq_query_options::read(options)?.convert()?);
+        let (of, given) = (viewed(map)?, gsq_query_options::read(options)?);
+        let (options, fit, fit_zoom) =
+            (given.convert()?, given.fit.as_ref().map(|fit| &fit.0), given.fit_zoom);
+        if let Some(fit) = fit {
+            map_of(of)?.fitted(fit, fit_zoom)?;
+        }
         if of == storage.cast_const().cast() {
             return Err(ErrorKind::OutOfRange.into());
         }
-        Out::new(storage.cast())?.set(gsq_map(Kind::View { of, options }));
+        Out::new(storage.cast())?.set(gsq_map(Kind::View {
+            of,
+            options,
+            fit: fit.map_or(core::ptr::null(), core::ptr::from_ref),
+            fit_zoom,
+        }));
         slot.finish(storage.cast_const().cast())
     })
+}
+
+/// Tells how many times as large a view's markers are as the size law has them: its `scale`, or what its fit chose.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gsq_map_scale(map: *const gsq_map, scale: *mut f64) -> gsq_status {
+    // SAFETY: the header's contract.
+    call(|| unsafe { Out::new(scale)?.finish(map_of(map)?.scale()) })
 }

@@ -1,7 +1,5 @@
 //! The little of Protocol Buffers' encoding that a vector tile needs, on fallible memory.
 
-use core::fmt;
-
 use hashbrown::HashTable;
 use twox_hash::XxHash64;
 
@@ -77,21 +75,14 @@ impl Message {
     }
 }
 
-impl fmt::Write for Message {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.raw(text.as_bytes());
-        Ok(())
-    }
-}
-
 /// A repeated field that holds each distinct entry once: a layer's keys, or its values.
 pub(super) struct Dictionary {
     field: u64,
     entries: Message,
-    known: HashTable<Entry, DynAllocator>,
+    known: HashTable<Known, DynAllocator>,
 }
 
-struct Entry {
+struct Known {
     hash: u64,
     /// Where the encoded entry begins.
     start: usize,
@@ -124,7 +115,7 @@ impl Dictionary {
             return Ok(known.index);
         }
         self.known.try_reserve(1, |known| known.hash).map_err(|_| ErrorKind::OutOfMemory)?;
-        self.known.insert_unique(hash, Entry { hash, start, index }, |known| known.hash);
+        self.known.insert_unique(hash, Known { hash, start, index }, |known| known.hash);
         Ok(index)
     }
 }

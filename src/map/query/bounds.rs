@@ -2,8 +2,10 @@
 //!
 //! On a world that wraps, that box leaves out the widest gap between the rows' longitudes. A gap of half the world
 //! holds the antimeridian or the prime meridian, and a node's extent tells of both. Only rows that span more have
-//! to be read. They are not sorted, which would need memory: each falls into a bucket that keeps its least and
-//! greatest `x`, and a gap as wide as a bucket then lies between two buckets.
+//! to be read. They are not sorted: each falls into a bucket that keeps its least and greatest `x`, and a gap as
+//! wide as a bucket then lies between two buckets.
+
+use alloc::vec::Vec;
 
 use crate::error::Result;
 use crate::map::frozen::records::Extent;
@@ -12,12 +14,14 @@ use crate::map::storage::Tree;
 use crate::map::{Bounds, ClusterId, View, unproject};
 use crate::rule::ids::Node;
 
-/// The buckets that one pass over the rows fills.
+/// The buckets that the stack holds. For more, the rows are read in several passes.
 const BUCKETS: usize = 128;
-/// A cluster of up to so many rows gets as many passes as it needs. Their cost can grow with the square of it.
-const EXACT_ROWS: u32 = 1 << 16;
-/// A larger one gets so many, which find every gap of 1/1024 of the world.
-const MOST_PASSES: usize = 8;
+/// Past this many rows read in all those passes, the buckets go on the heap if it has room.
+const MOST_READS: usize = 1 << 22;
+
+/// The least and the greatest `x` in it.
+type Bucket = (f64, f64);
+const EMPTY: Bucket = (f64::INFINITY, f64::NEG_INFINITY);
 
 /// From `west` eastward to `east`, across the antimeridian if `west` is the greater.
 #[derive(Clone, Copy)]
@@ -36,11 +40,11 @@ impl Span {
         if other.gap() > self.gap() { other } else { self }
     }
 
-    /// Looks for a wider gap between buckets, with the world cut into `passes` times [`BUCKETS`] of them.
-    fn narrowed(mut self, tree: &Tree, node: Node, passes: usize) -> Self {
-        let (total, mut previous) = (passes * BUCKETS, None);
-        for first in (0..total).step_by(BUCKETS) {
-            let mut buckets = [(f64::INFINITY, f64::NEG_INFINITY); BUCKETS];
+    /// Looks for a wider gap between buckets, with the world cut into `total` of them.
+    fn narrowed(mut self, tree: &Tree, node: Node, total: usize, buckets: &mut [Bucket]) -> Self {
+        let mut previous = None;
+        for first in (0..total).step_by(buckets.len()) {
+            buckets.fill(EMPTY);
             tree.for_each_row(node, |_, point| {
                 let index = ((point.x * total as f64) as usize).min(total - 1);
                 if let Some((least, greatest)) = buckets.get_mut(index.wrapping_sub(first)) {
@@ -64,13 +68,20 @@ impl Span {
         if span.gap() >= 0.5 {
             return span;
         }
-        span = span.narrowed(tree, node, 1);
+        let mut buckets = [EMPTY; BUCKETS];
+        span = span.narrowed(tree, node, BUCKETS, &mut buckets);
         // Some gap is as wide as the mean one, and none that is narrower than the best so far matters.
-        let count = tree.marker(node).count;
-        let least_gap = span.gap().max(1.0 / f64::from(count));
-        let needed = libm::ceil(1.0 / (least_gap * BUCKETS as f64)) as usize;
-        let passes = if count <= EXACT_ROWS { needed } else { needed.min(MOST_PASSES) };
-        if passes > 1 { span.narrowed(tree, node, passes) } else { span }
+        let count = (tree.marker(node).count as usize).min(tree.kept_count());
+        let total = (libm::ceil(1.0 / span.gap()) as usize).min(count);
+        if total <= BUCKETS {
+            return span;
+        }
+        let mut on_heap = Vec::new();
+        if (total / BUCKETS).saturating_mul(count) > MOST_READS && on_heap.try_reserve_exact(total).is_ok() {
+            on_heap.resize(total, EMPTY);
+            return span.narrowed(tree, node, total, &mut on_heap);
+        }
+        span.narrowed(tree, node, total, &mut buckets)
     }
 }
 
@@ -78,8 +89,8 @@ impl View<'_> {
     /// The narrowest box round a cluster's rows, which crosses the antimeridian where that makes it narrower.
     ///
     /// It takes logarithmic time, but reads the rows of a live map, and those that span over half the world.
-    /// For a cluster of over 65,536 rows whose longitudes leave no gap as wide as 0.36 degrees, the box may be up to
-    /// that much wider than the narrowest.
+    /// For over 20,000 rows that leave no wide gap round the world, it may borrow up to 16 bytes a row from the global
+    /// allocator. If that has none, it reads the rows many times instead.
     ///
     /// # Errors
     /// If the map has no such cluster.

@@ -111,7 +111,7 @@ impl View<'_> {
         let successor = ancestors.find(|ancestor| !tree.is_row(node) || !is_small(ancestor));
         let far_out = if settings.planar { f64::INFINITY } else { f64::NEG_INFINITY };
         let appears = successor.map_or(far_out, |successor| before(self.forms(&tree, successor)));
-        let merged = self.moment(appears)?.merged;
+        let merged = self.merged_on_arrival(appears)?;
         let is_alive =
             tree.has_formed(node, merged) && successor.is_none_or(|next| !tree.has_formed(next, merged));
         Ok(Lifetime {
@@ -156,10 +156,14 @@ impl View<'_> {
     ///
     /// # Errors
     /// If the map has no such cluster, or the zoom is NaN.
-    #[inline(never)]
     pub fn descendants(&self, id: ClusterId, zoom: f64) -> Result<Descendants<'_>> {
+        self.descendants_after(id, self.moment(zoom)?.merged)
+    }
+
+    #[inline(never)]
+    fn descendants_after(&self, id: ClusterId, merged: f64) -> Result<Descendants<'_>> {
         let tree = self.tree();
-        let (top, merged) = (tree.node(id)?, self.moment(zoom)?.merged);
+        let top = tree.node(id)?;
         let splits_small = self.query.has_min_count()
             && (!tree.has_formed(top, merged)
                 || self.query.is_too_small(tree.marker(tree.ancestor(top, merged)).count));
@@ -172,7 +176,8 @@ impl View<'_> {
     /// # Errors
     /// If the map has no such cluster, or is planar.
     pub fn expand(&self, id: ClusterId) -> Result<Descendants<'_>> {
-        self.descendants(id, self.expansion_zoom(id)?.map_or(f64::INFINITY, f64::from))
+        let zoom = self.expansion_zoom(id)?.map_or(f64::INFINITY, f64::from);
+        self.descendants_after(id, self.merged_on_arrival(zoom)?)
     }
 
     /// A cluster's rows, the leading one first.
@@ -244,12 +249,12 @@ impl View<'_> {
 
     pub(crate) fn merge_of(&self, tree: &Tree, node: Node) -> Merge {
         let [a, b] = tree.children(node).unwrap_or_default().map(|child| tree.id(child));
-        Merge { time: self.query.time_of_merge(tree.time(node)), a, b, cluster: self.describe(tree, node) }
+        Merge { time: self.time_of_merge(tree.time(node)), a, b, cluster: self.describe(tree, node) }
     }
 
     /// The time from which a merge is shown.
     fn forms(&self, tree: &Tree, node: Node) -> f64 {
-        self.query.time_of_merge(tree.time(node)).max(self.min_time)
+        self.time_of_merge(tree.time(node)).max(self.min_time)
     }
 
     /// The time below which a node has split, unless it never does.

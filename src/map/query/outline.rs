@@ -6,7 +6,7 @@
 use alloc::vec::Vec;
 use core::cmp::Ordering;
 
-use super::workspace::{Fit, fill};
+use super::workspace::{Attempt, fill};
 use crate::error::Result;
 use crate::map::hierarchy::Hierarchy;
 use crate::map::{ClusterId, View, unproject};
@@ -97,7 +97,10 @@ impl View<'_> {
     }
 
     /// A length that is enough for an outline, and the work that puts it into a slice.
-    pub(crate) fn outliner(&self, id: ClusterId) -> Result<(usize, impl FnMut(&mut [Vertex]) -> Fit + '_)> {
+    pub(crate) fn outliner(
+        &self,
+        id: ClusterId,
+    ) -> Result<(usize, impl FnMut(&mut [Vertex]) -> Attempt + '_)> {
         let tree = self.tree();
         let node = tree.node(id)?;
         let count = (tree.marker(node).count as usize).min(tree.kept_count());
@@ -105,7 +108,7 @@ impl View<'_> {
         Ok((count, move |vertices: &mut [Vertex]| self.outline_in(node, count, west, vertices)))
     }
 
-    fn outline_in(&self, node: Node, count: usize, west: f64, vertices: &mut [Vertex]) -> Fit {
+    fn outline_in(&self, node: Node, count: usize, west: f64, vertices: &mut [Vertex]) -> Attempt {
         let up = if self.settings().planar { 1.0 } else { -1.0 };
         let (mut length, mut fits) = (0, true);
         self.tree().for_each_row(node, |row, point| {
@@ -121,10 +124,10 @@ impl View<'_> {
             }
         });
         if !fits {
-            return Fit::Needs(count);
+            return Attempt::Needs(count);
         }
         length = hull(&mut vertices[..length]);
         vertices[..length].iter_mut().for_each(|vertex| vertex.y *= up);
-        Fit::Holds(length)
+        Attempt::Holds(length)
     }
 }

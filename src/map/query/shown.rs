@@ -1,6 +1,10 @@
 //! The markers that a window shows. Every query by place is built on this.
+//!
+//! Under a least count, the rows of a small cluster are shown in its place, and can lie far outside its marker. So the
+//! markers of the other clusters come first, and then those rows, found in whichever of two ways is cheaper here:
+//! from the small clusters in a window that is widened by the least count, or from all rows in the window itself.
 
-use crate::map::hierarchy::{Moment, Walk};
+use crate::map::hierarchy::{Hierarchy, Moment, Walk};
 use crate::map::storage::{Found, Search};
 use crate::map::window::Window;
 use crate::map::{Cluster, View};
@@ -14,16 +18,32 @@ pub(super) struct ShownIn<'a> {
     map: &'a View<'a>,
     search: Search<'a>,
     window: Window,
-    time: f64,
-    splits_small: bool,
-    /// The rest of the rows of a cluster below the least count.
-    rows: Walk,
+    moment: Moment,
+    stage: Stage,
+}
+
+/// Up to this least count, a widened window is always cheap.
+const LOW_COUNT: u32 = 16;
+/// Finding a row's cluster costs about as much as this many results of a search.
+const ROW_COST: usize = 4;
+
+/// What the search is listing.
+#[derive(Clone)]
+enum Stage {
+    /// The clusters in the window, with no least count.
+    All,
+    /// The same, of which the small ones are passed over. Together they have had this many rows.
+    Large { rows: usize },
+    /// The clusters in the widened window. The walk has the rest of the rows of the last small one.
+    SmallClusters(Walk),
+    /// The rows in the window.
+    Rows,
 }
 
 impl ShownIn<'_> {
     #[inline(always)]
     pub fn next(&mut self) -> Option<Shown> {
-        if self.splits_small {
+        if !matches!(self.stage, Stage::All) {
             return self.next_under_min_count();
         }
         Some((self.search.next(&self.map.settings().size)?, false))
@@ -34,7 +54,7 @@ impl ShownIn<'_> {
     #[inline(always)]
     pub fn next_cluster(&mut self) -> Option<Cluster> {
         match &mut self.search {
-            Search::Frozen(tree, search) if !self.splits_small => {
+            Search::Frozen(tree, search) if matches!(self.stage, Stage::All) => {
                 Some(self.map.complete(tree.next_of(search, &self.map.settings().size)?, false))
             }
             _ => self
@@ -50,30 +70,75 @@ impl ShownIn<'_> {
 
     /// How many more there are at least.
     pub fn known(&self) -> usize {
-        if self.splits_small { 0 } else { self.search.known() }
+        if let Stage::All = self.stage { self.search.known() } else { 0 }
     }
 
     #[inline(never)]
     fn next_under_min_count(&mut self) -> Option<Shown> {
         let (map, law) = (self.map, &self.map.settings().size);
-        let tree = map.tree();
+        let (tree, Moment { merged, time }) = (map.tree(), self.moment);
+        let is_small = |count| map.query.is_too_small(count);
         loop {
-            while let Some(leaf) = self.rows.next(&tree, |_| true) {
-                let row = tree.find(leaf, law);
-                if map.meets(&self.window, row.marker.point, row.size, self.time) {
-                    return Some((row, true));
+            if let Stage::SmallClusters(rows) = &mut self.stage {
+                while let Some(leaf) = rows.next(&tree, |_| true) {
+                    let row = tree.find(leaf, law);
+                    if map.meets(&self.window, row.marker.point, row.size, time) {
+                        return Some((row, true));
+                    }
                 }
             }
-            let found = self.search.next(law)?;
-            let meets = |window, time| map.meets(&window, found.marker.point, found.size, time);
-            if !map.query.is_too_small(found.marker.count) {
-                if meets(self.window, self.time) {
-                    return Some((found, false));
+            match (self.next_found(), &mut self.stage) {
+                (None, &mut Stage::Large { rows }) => self.turn_to_small(rows),
+                (None, _) => return None,
+                (Some(found), Stage::SmallClusters(rows)) => {
+                    let (window, count) = (map.allow_rounding(self.window), found.marker.count);
+                    if is_small(count)
+                        && map.meets(&window, found.marker.point, found.size, time * map.widening(count))
+                    {
+                        *rows = Walk::new(&tree, found.node);
+                    }
                 }
-            } else if meets(map.allow_rounding(self.window), self.time * map.widening(found.marker.count)) {
-                self.rows = Walk::new(&tree, found.node);
+                (Some(found), Stage::Rows) => {
+                    if is_small(tree.marker(tree.ancestor(found.node, merged)).count) {
+                        return Some((found, true));
+                    }
+                }
+                (Some(found), Stage::Large { rows }) => {
+                    *rows = rows.saturating_add(found.marker.count as usize);
+                    if !is_small(found.marker.count) {
+                        return Some((found, false));
+                    }
+                }
+                (Some(found), Stage::All) => return Some((found, false)),
             }
         }
+    }
+
+    #[inline(never)]
+    fn next_found(&mut self) -> Option<Found> {
+        self.search.next(&self.map.settings().size)
+    }
+
+    #[inline(never)]
+    fn restart(&mut self, window: Window, moment: Moment) {
+        self.search = self.map.tree().search(&self.map.options, window, moment);
+    }
+
+    /// Starts on the rows of small clusters. The window holds about as many `rows` as its clusters did, and the
+    /// widened window is tried for as long as those would take.
+    fn turn_to_small(&mut self, rows: usize) {
+        let (map, Moment { merged, time }) = (self.map, self.moment);
+        let (window, min_count) = (map.allow_rounding(self.window), map.query.min_count);
+        let widened = Moment { merged, time: time * map.widening(min_count - 1) };
+        if min_count > LOW_COUNT {
+            self.restart(window, widened);
+            if (0..=rows.saturating_mul(ROW_COST)).all(|_| self.next_found().is_some()) {
+                self.stage = Stage::Rows;
+                return self.restart(self.window, Moment { merged: -1.0, time });
+            }
+        }
+        self.stage = Stage::SmallClusters(Walk::DONE);
+        self.restart(window, widened);
     }
 }
 
@@ -82,13 +147,14 @@ impl View<'_> {
     // A search is over a kilobyte, and each call that returned it would copy it.
     #[inline(always)]
     pub(super) fn shown_in(&self, window: Window, moment: Moment) -> ShownIn<'_> {
-        let (mut searched, mut enlarged, splits_small) = (window, moment, self.query.has_min_count());
-        if splits_small {
-            searched = self.allow_rounding(window);
-            enlarged.time *= self.widening(self.query.min_count - 1);
+        let stage = if self.query.has_min_count() { Stage::Large { rows: 0 } } else { Stage::All };
+        ShownIn {
+            map: self,
+            search: self.tree().search(&self.options, window, moment),
+            window,
+            moment,
+            stage,
         }
-        let search = self.tree().search(&self.options, searched, enlarged);
-        ShownIn { map: self, search, window, time: moment.time, splits_small, rows: Walk::DONE }
     }
 
     /// Whether a marker meets a window, by the same arithmetic as in a search.

@@ -24,7 +24,7 @@ impl Default for Summary {
 }
 
 impl Summary {
-    fn of(value: f64, row: u32, skip_missing: bool) -> Result<Self> {
+    pub(super) fn of(value: f64, row: u32, skip_missing: bool) -> Result<Self> {
         if value.is_finite() {
             Ok(Self { sum: value, min: value, max: value })
         } else if skip_missing && value.is_nan() {
@@ -34,7 +34,7 @@ impl Summary {
         }
     }
 
-    fn join(self, other: Self) -> Self {
+    pub(super) fn join(self, other: Self) -> Self {
         Self { sum: self.sum + other.sum, min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 }

@@ -9,17 +9,20 @@ const FIRST_ATTEMPT: usize = 2048;
 
 /// What came of an attempt in a slice.
 #[derive(Clone, Copy)]
-pub(crate) enum Fit {
-    /// The result is so many items at the front.
+pub(crate) enum Attempt {
+    /// The result is this many items at the front.
     Holds(usize),
     /// The slice was too short, and one of this length is not.
     Needs(usize),
 }
 
 /// Calls `attempt` with a length up to `most`, and again with a greater one if that is needed.
-pub(crate) fn fit(most: usize, mut attempt: impl FnMut(usize) -> Result<Fit>) -> Result<Fit> {
+pub(crate) fn attempt_twice(
+    most: usize,
+    mut attempt: impl FnMut(usize) -> Result<Attempt>,
+) -> Result<Attempt> {
     match attempt(most.min(FIRST_ATTEMPT))? {
-        Fit::Needs(enough) if most > FIRST_ATTEMPT => attempt(enough.min(most)),
+        Attempt::Needs(enough) if most > FIRST_ATTEMPT => attempt(enough.min(most)),
         done => Ok(done),
     }
 }
@@ -28,16 +31,16 @@ pub(crate) fn fit(most: usize, mut attempt: impl FnMut(usize) -> Result<Fit>) ->
 pub(super) fn fill<T: Copy + Default>(
     items: &mut Vec<T>,
     most: usize,
-    mut work: impl FnMut(&mut [T]) -> Fit,
+    mut work: impl FnMut(&mut [T]) -> Attempt,
 ) -> Result<()> {
-    let fit = fit(most, |length| {
+    let outcome = attempt_twice(most, |length| {
         items.clear();
         items.try_reserve(length).map_err(|_| ErrorKind::OutOfMemory)?;
         items.resize(length, T::default());
         Ok(work(items))
     })?;
     // Only counts that contradict the tree can make enough too little.
-    let Fit::Holds(length) = fit else { return Err(ErrorKind::Damaged.into()) };
+    let Attempt::Holds(length) = outcome else { return Err(ErrorKind::Damaged.into()) };
     items.truncate(length);
     Ok(())
 }
