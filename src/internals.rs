@@ -43,11 +43,12 @@ pub fn check_no_overlap(live: &crate::LiveMap) {
 }
 
 /// Sets the work that a repair may do before it gives way to a rebuild, or with `None` leaves it to the map.
+/// With a budget, a steady map prefers a repair to a replay.
 pub fn set_repair_budget(live: &mut crate::LiveMap, budget: Option<u64>) {
     live.set_budget(budget);
 }
 
-/// The work that the last commit did, if it was a repair.
+/// The work that the last commit did, unless it was a rebuild.
 pub fn repair_work(live: &crate::LiveMap) -> Option<u64> {
     live.last_work()
 }
@@ -60,4 +61,9 @@ pub fn merge_time(live: &crate::LiveMap, id: u32) -> Option<f64> {
 /// Whether a snapshot was last brought up to date without copying everything.
 pub fn copied_only_changes(snapshot: &crate::map::Snapshot) -> bool {
     snapshot.copied_only_changes()
+}
+
+/// Whether the last commit of a steady map made all merges again.
+pub fn was_replayed(live: &crate::LiveMap) -> bool {
+    live.was_replayed()
 }

@@ -17,8 +17,8 @@ namespace gsq {
 /// one whole commit. Only `read` may be called from other threads.
 ///
 /// Each commit is copied to a snapshot that nobody reads, which then becomes the current one. So there are
-/// two snapshots, and one more for each older commit that a reader still holds. Only the writer allocates or
-/// frees them.
+/// two snapshots, and one more for each older commit that readers have held at the same time. Only the writer
+/// allocates or frees them.
 class SharedLiveMap : private LiveMap {
     struct Slot {
         Snapshot snapshot;
@@ -94,18 +94,12 @@ class SharedLiveMap : private LiveMap {
         return GSQ_OK;
     }
 
-    /// A slot that nobody reads, if possible with a snapshot to use again. Any other such snapshot is freed.
+    /// A slot that nobody reads. The others keep their snapshots, since making one anew copies every row.
     Slot *spare_slot() noexcept {
-        Slot *spare = nullptr, *last = nullptr;
-        for (Slot *slot = &first_; slot; last = slot, slot = slot->next.get()) {
-            if (slot == current_ || slot->readers > 0) continue;
-            if (spare && spare->snapshot.get())
-                slot->snapshot = Snapshot();
-            else
-                spare = slot;
-        }
-        if (!spare) last->next.reset(spare = new (std::nothrow) Slot);
-        return spare;
+        Slot *slot = &first_;
+        for (; slot && (slot == current_ || slot->readers > 0); slot = slot->next.get())
+            if (!slot->next) slot->next.reset(new (std::nothrow) Slot);
+        return slot;
     }
 
     // Slots are never freed before the map is, so a reader may always touch the count of one that it has

@@ -20,6 +20,7 @@ mod hierarchy;
 mod input;
 mod live;
 pub mod mvt;
+mod nodes;
 mod options;
 mod projection;
 mod query;

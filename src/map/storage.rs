@@ -1,18 +1,22 @@
 //! The two kinds of storage behind one interface, so that each query is written once.
+//!
+//! It lies above both, and neither imports it. It is a switch and not a type parameter, so that each query is also
+//! compiled once.
 
 use core::ops::Range;
 
 use allocator_api2::boxed::Box;
 
+use super::frozen;
 use super::frozen::records::Extent;
 use super::frozen::runs::RunRows;
 use super::frozen::storage::Frozen;
 use super::frozen::tables::{self, Tables};
 use super::hierarchy::{Hierarchy, Marker, Moment, Walk};
-use super::live::nodes::Nodes;
+use super::nodes::Nodes;
+use super::nodes::search::WindowSearch;
 use super::options::MapOptions;
 use super::window::Window;
-use super::{frozen, live};
 use crate::error::{ErrorKind, Result};
 use crate::platform::lanes::Unit;
 use crate::rule::glyph::Point;
@@ -48,6 +52,15 @@ impl Storage<'_> {
             Self::Live(_) => Err(ErrorKind::NotFrozen.into()),
             Self::Lent(owner) => owner.frozen(),
         }
+    }
+
+    /// Of a live map or a snapshot, which own theirs.
+    pub fn nodes(&self) -> &Nodes {
+        if let Self::Live(nodes) = self { nodes } else { unreachable!("its map is live") }
+    }
+
+    pub fn nodes_mut(&mut self) -> &mut Nodes {
+        if let Self::Live(nodes) = self { nodes } else { unreachable!("its map is live") }
     }
 
     #[inline(never)]
@@ -228,9 +241,7 @@ impl<'a> Tree<'a> {
                     frozen::index::search::Search::new(&tree.tables, unit, settings, window, cut, time);
                 Search::Frozen(tree, search)
             }
-            Self::Live(nodes) => {
-                Search::Live(nodes, live::search::WindowSearch::new(settings, window, merged, time))
-            }
+            Self::Live(nodes) => Search::Live(nodes, WindowSearch::new(settings, window, merged, time)),
         }
     }
 
@@ -281,7 +292,7 @@ impl<'a> Tree<'a> {
 #[allow(clippy::large_enum_variant, reason = "a query may not allocate")]
 pub(crate) enum Search<'a> {
     Frozen(FrozenTree<'a>, frozen::index::search::Search),
-    Live(&'a Nodes, live::search::WindowSearch),
+    Live(&'a Nodes, WindowSearch),
 }
 
 impl Search<'_> {

@@ -1,13 +1,13 @@
 //! What a live map asks of its allocator.
 
-use gsq::internals::{check_live, repair_work, set_repair_budget};
+use gsq::internals::{check_live, repair_work, set_repair_budget, was_replayed};
 use gsq::map::Tracker;
 use gsq::{Bounds, ErrorKind, Input, LiveMap, MapOptions, Point};
 use gsq_testkit::heap::TestHeap;
 use gsq_testkit::{Rng, shapes};
 
 use crate::model::Model;
-use crate::sequences::{edit, lattice};
+use crate::sequences::{ALWAYS, edit, lattice};
 
 fn options() -> MapOptions {
     MapOptions::new().planar(true)
@@ -34,9 +34,9 @@ fn each_allocation_of_a_creation_may_fail() {
 fn each_allocation_of_a_commit_may_fail_and_the_commit_be_tried_again() {
     let points = lattice(160, 18, &[1.0, 0.3], 2);
     let point = |row: usize| points[row];
-    // A repair, a repair that gives way, and a rebuild. Then the same on a steady map.
-    let exact = [(u64::MAX / 2, 60), (u64::MAX / 2, 2), (1600, 3), (0, 20)].map(|case| (0.0, case));
-    let steady = [(u64::MAX / 2, 40), (u64::MAX / 2, 2), (300, 3)].map(|case| (0.5, case));
+    // A repair, a repair that gives way, and a rebuild. Then the same on a steady map, and a replay.
+    let exact = [(ALWAYS, 60), (ALWAYS, 2), (Some(1600), 3), (Some(0), 20)].map(|case| (0.0, case));
+    let steady = [(ALWAYS, 40), (ALWAYS, 2), (Some(300), 3), (None, 30)].map(|case| (0.5, case));
     for (slack, (budget, edits)) in exact.into_iter().chain(steady) {
         let mut results = Vec::new();
         let mut failures = 0;
@@ -46,7 +46,7 @@ fn each_allocation_of_a_commit_may_fail_and_the_commit_be_tried_again() {
             let live = LiveMap::build(options().slack(slack).allocator(heap), input).unwrap();
             let mut model = Model::beside(live, options(), &points[..100]);
             model.steady = slack > 0.0;
-            set_repair_budget(&mut model.live, Some(budget));
+            set_repair_budget(&mut model.live, budget);
             (0..edits).for_each(|_| edit(&mut model, &points, &mut rng));
             model.set(1000, points[0]);
             let before = heap.requests();
@@ -60,6 +60,7 @@ fn each_allocation_of_a_commit_may_fail_and_the_commit_be_tried_again() {
             let reached = heap.requests() > before + granted;
             heap.fail_after(usize::MAX / 2);
             model.check_commit();
+            assert_eq!(was_replayed(&model.live), budget.is_none());
             results.push(model.facts().clone());
             drop(model);
             assert_eq!(heap.bytes(), 0);
@@ -140,7 +141,7 @@ fn memory_does_not_creep_as_a_crowd_wanders() {
     let mut points = shapes::generate("uniform", 1000, 5);
     points[0].x = 1e3;
     let mut live = build(heap, &points).unwrap();
-    set_repair_budget(&mut live, Some(u64::MAX / 2));
+    set_repair_budget(&mut live, ALWAYS);
     let mut held = Vec::new();
     // Each round takes every row to ground where none has been.
     for round in 1..=16 {

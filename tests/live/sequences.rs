@@ -43,7 +43,7 @@ fn run(options: MapOptions, points: &[Point], budget: Option<u64>, commits: usiz
 }
 
 /// No budget stops a repair.
-const ALWAYS: Option<u64> = Some(u64::MAX / 2);
+pub const ALWAYS: Option<u64> = Some(u64::MAX / 2);
 
 fn planar(law: SizeLaw) -> MapOptions {
     MapOptions::new().planar(true).size(law)

@@ -1,6 +1,6 @@
 //! Steady maps: their promises over long random runs, and how still they hold.
 
-use gsq::internals::{check_live, repair_work};
+use gsq::internals::{check_live, repair_work, was_replayed};
 use gsq::map::ChangeKind;
 use gsq::{Bounds, Cluster, EngineKind, ErrorKind, Input, LiveMap, MapOptions, Point, Shape, SizeLaw, View};
 use gsq_testkit::{Rng, laws, shapes};
@@ -25,7 +25,7 @@ fn nudged(point: Point, step: f64, rng: &mut Rng) -> Point {
 fn run(options: MapOptions, points: &[Point], step: f64, commits: usize, seed: u64) -> Model {
     let mut rng = Rng::with_seed(seed);
     let mut model = Model::steady(options, [0.5, 0.5, 0.05, 10.0][seed as usize % 4], points);
-    let mut repairs = 0;
+    let (mut steady, mut replays) = (0, 0);
     for _ in 0..commits {
         let (share, step) = ([0.0, 0.02, 0.3, 1.0][rng.usize(..4)], step * 0.01f64.powf(rng.f64()));
         for (row, (point, _)) in model.rows.clone() {
@@ -35,9 +35,10 @@ fn run(options: MapOptions, points: &[Point], step: f64, commits: usize, seed: u
         }
         (0..[0, 1, 2, 9][rng.usize(..4)]).for_each(|_| edit(&mut model, points, &mut rng));
         model.commit();
-        repairs += usize::from(repair_work(&model.live).is_some());
+        steady += usize::from(repair_work(&model.live).is_some());
+        replays += usize::from(was_replayed(&model.live));
     }
-    assert!(repairs >= commits - 1, "{repairs} of {commits}");
+    assert!(steady >= commits - 1 && replays < steady, "{steady} and {replays} of {commits}");
     model.live.commit().unwrap();
     model.check_unchanged();
     model.check_frozen();
@@ -88,7 +89,7 @@ fn a_long_run_gives_the_same_bits_everywhere() {
     let hash =
         |marker: Cluster| (marker.x.to_bits() ^ marker.y.to_bits() >> 7).wrapping_mul(marker.id.into());
     let digest = [0.01, 0.05, 0.2].into_iter().flat_map(markers).map(hash).fold(0, u64::wrapping_add);
-    assert_eq!(digest, 4087063227158914084);
+    assert_eq!(digest, 6553168772446209508);
 }
 
 #[test]

@@ -4,14 +4,14 @@ use core::cell::Cell;
 use core::ops::ControlFlow;
 
 use super::edits::Value;
-use super::ids::{FIRST_MERGE, MergeIds};
-use super::index::Index;
-use super::nodes::Nodes;
-use super::records::{Record, Records, State};
 use super::repair::exact::key::Keys;
-use super::rows::Leaves;
-use super::snapshot::Version;
 use crate::error::{ErrorKind, Result};
+use crate::map::nodes::Nodes;
+use crate::map::nodes::ids::{FIRST_MERGE, MergeIds};
+use crate::map::nodes::index::Index;
+use crate::map::nodes::leaves::Leaves;
+use crate::map::nodes::records::{Record, Records, State};
+use crate::map::nodes::version::Version;
 use crate::map::options::MapOptions;
 use crate::platform::greater;
 use crate::platform::lanes::prefetch_at;
@@ -25,7 +25,7 @@ const SOLVED: f64 = 0.5;
 /// How many nodes ahead their data is asked for.
 const AHEAD: usize = 12;
 
-/// Checked rows in world units. Each list is in the order of its rows.
+/// Checked rows in world units. For the solver, each list is in the order of its rows.
 pub(crate) struct Table {
     pub shown: Buffer<(Row, Point)>,
     pub hidden: Buffer<(Row, Point)>,
@@ -53,9 +53,13 @@ impl Table {
             list.make_room(1)?;
             list.push((row, point));
         }
-        table.shown.sort_unstable_by_key(|row| row.0);
-        table.hidden.sort_unstable_by_key(|row| row.0);
+        Self::sort(&mut table.shown);
+        Self::sort(&mut table.hidden);
         Ok(table)
+    }
+
+    pub fn sort(rows: &mut [(Row, Point)]) {
+        rows.sort_unstable_by_key(|row| row.0);
     }
 }
 
@@ -66,14 +70,25 @@ pub(crate) fn build(
     table: &Table,
     progress: &mut dyn FnMut(f64) -> ControlFlow<()>,
 ) -> Result<Nodes> {
-    let mut check = |share| if progress(share).is_break() { Err(ErrorKind::Cancelled) } else { Ok(()) };
+    let mut check =
+        |share| if progress(share).is_break() { Err(ErrorKind::Cancelled.into()) } else { Ok(()) };
     check(0.0)?;
     let merges = solve(options, &table.shown, &mut |share| match check(share * SOLVED) {
         Ok(()) => ControlFlow::Continue(()),
         Err(_) => ControlFlow::Break(()),
     })?;
-    let order = depth_first(options.allocator, table.shown.len(), &merges)?;
-    let mut nodes = empty(options, table, &merges)?;
+    assemble(options, table, &merges, &mut check)
+}
+
+/// The storage for some rows and all their merges, in order of time. `check` is told the share of a build that is done.
+pub(crate) fn assemble(
+    options: &MapOptions,
+    table: &Table,
+    merges: &[Merge],
+    check: &mut dyn FnMut(f64) -> Result<()>,
+) -> Result<Nodes> {
+    let order = depth_first(options.allocator, table.shown.len(), merges)?;
+    let mut nodes = empty(options, table, merges)?;
     for (done, &node) in order.iter().enumerate() {
         if let Some(later) = order.get(done + AHEAD) {
             match later.index().checked_sub(table.shown.len()) {

@@ -3,16 +3,16 @@
 use core::cell::Cell as Counter;
 
 use super::commit::Way;
-use super::index::cells::{Cell, LANES};
-use super::index::coarse::Coarse;
-use super::index::{Index, TOP};
 use super::map::LiveMap;
-use super::nodes::Nodes;
-use super::records::{Records, State};
 use super::repair::exact::key::Keys;
 use super::snapshot::{Copied, Snapshot};
 use crate::kinetic::options::EngineKind;
 use crate::map::hierarchy::Hierarchy;
+use crate::map::nodes::Nodes;
+use crate::map::nodes::index::cells::{Cell, LANES};
+use crate::map::nodes::index::coarse::Coarse;
+use crate::map::nodes::index::{Index, TOP};
+use crate::map::nodes::records::{Records, State};
 use crate::rule::ids::Node;
 use crate::support::arena::NONE;
 
@@ -62,9 +62,13 @@ impl LiveMap {
         self.committer.budget = budget;
     }
 
+    pub(crate) fn was_replayed(&self) -> bool {
+        matches!(self.committer.last_way, Way::Replay { .. })
+    }
+
     pub(crate) fn last_work(&self) -> Option<u64> {
         match self.committer.last_way {
-            Way::Repair { work } => Some(work),
+            Way::Repair { work } | Way::Replay { work } => Some(work),
             Way::Rebuild => None,
         }
     }

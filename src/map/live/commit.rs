@@ -1,17 +1,21 @@
-//! Chooses between a repair and a rebuild.
+//! Chooses how to carry out a commit: by a repair, a replay or a rebuild.
 //!
 //! No rule tells beforehand how much an edit will change: on an exact grid, one move can change most merges. So a
-//! repair counts its work, and gives way to a rebuild once it has cost a good part of one.
+//! repair counts its work, and gives way to a rebuild once it has cost too much. A replay gives way to a repair.
 
+use core::ops::ControlFlow;
+
+use super::build::{Table, assemble, build};
 use super::edits::{Edit, Edits, KEPT, reset};
 use super::log::Log;
-use super::nodes::Nodes;
-use super::rebuild::rebuild;
-use super::records::State;
-use super::repair::{Goal, Repairer, Stop};
+use super::repair::{Goal, Repairer, Step, Stop};
+use super::replace::replace;
+use super::steady::Leeway;
+use super::steady::replay::{Replayed, replay};
 use crate::error::Result;
 use crate::kinetic::options::EngineKind;
 use crate::map::hierarchy::Hierarchy;
+use crate::map::nodes::Nodes;
 use crate::map::options::MapOptions;
 use crate::support::buffer::{Buffer, DynAllocator};
 
@@ -27,11 +31,16 @@ const WORK_PER_EDIT: u64 = 800;
 /// A rebuild makes the markers of a steady map jump, so there a repair may do several times the work of making every
 /// merge again. Only glyphs that dwarf thousands of others take more.
 const STEADY_WORK_PER_ROW: u64 = 1000;
+/// A steady map is replayed once more than one in so many of its rows are edited.
+const ROWS_PER_REPLAYED_EDIT: usize = 32;
+/// The work that a replay may do for each row, in its own units. With more, a repair is quicker.
+const REPLAY_WORK_PER_ROW: u64 = 600;
 
 /// How a commit was carried out.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Way {
     Repair { work: u64 },
+    Replay { work: u64 },
     Rebuild,
 }
 
@@ -69,74 +78,112 @@ impl Committer {
         goal: Goal,
     ) -> Result<()> {
         self.log.clear();
-        self.last_way = if goal == Goal::Exact && self.reached != Goal::Exact {
-            Way::Rebuild
-        } else if edits.len() == 0 {
-            Way::Repair { work: 0 }
-        } else {
-            self.try_repair(nodes, edits, goal)?
-        };
+        let commit = Commit { options, nodes, edits, row_count };
+        self.last_way = self.carry_out(commit, goal).inspect_err(|_| self.log.clear())?;
         if self.last_way == Way::Rebuild {
-            rebuild(options, nodes, edits, row_count, &mut self.log).inspect_err(|_| self.log.clear())?;
             self.reached = Goal::Exact;
+        } else if edits.len() > 0 {
+            self.reached = goal;
         }
         nodes.row_count = row_count;
         Ok(())
     }
 
-    /// Repairs, unless a rebuild is needed or better.
-    fn try_repair(&mut self, nodes: &mut Nodes, edits: &Edits, goal: Goal) -> Result<Way> {
-        let Some(budget) = self.budget_for(nodes, edits.len(), goal) else { return Ok(Way::Rebuild) };
-        edits.list(&mut self.list)?;
-        let outcome = (is_covered(nodes, &self.list)
-            && (goal == Goal::Exact || keeps_most(nodes, &self.list)))
-        .then(|| self.repairer.repair(nodes, &self.list, goal, budget, &mut self.log));
-        reset(&mut self.list);
+    fn carry_out(&mut self, mut commit: Commit, goal: Goal) -> Result<Way> {
+        let outcome = match goal {
+            Goal::Exact if self.reached != Goal::Exact => Err(Stop::OverBudget),
+            _ if commit.edits.len() == 0 => Ok(Way::Repair { work: 0 }),
+            Goal::Exact => self.repair_exactly(&mut commit),
+            Goal::Steady(leeway) => self.keep_steady(&mut commit, leeway),
+        };
         match outcome {
-            Some(Ok(work)) => {
-                self.reached = goal;
-                Ok(Way::Repair { work })
-            }
-            Some(Err(Stop::Failed(error))) => Err(error),
-            Some(Err(Stop::OverBudget)) | None => Ok(Way::Rebuild),
+            Ok(way) => Ok(way),
+            Err(Stop::Failed(error)) => Err(error),
+            Err(Stop::OverBudget) => self.rebuild(commit).map(|()| Way::Rebuild),
         }
     }
 
-    /// The work that a repair may do, unless none should be tried.
-    fn budget_for(&self, nodes: &Nodes, edits: usize, goal: Goal) -> Option<u64> {
-        let (settings, arena) = (&nodes.records.settings, &nodes.records.arena);
-        let (rows, edits) = (nodes.kept_count() as u64, edits as u64);
-        // Only a rebuild gives the memory of removed rows back.
-        if arena.free_count() > KEPT.max(arena.places().len() / 4 * 3) {
-            return None;
-        }
-        if goal != Goal::Exact {
-            return Some(self.budget.unwrap_or(LEAST_BUDGET + STEADY_WORK_PER_ROW * (rows + edits)));
-        }
+    fn repair_exactly(&mut self, commit: &mut Commit) -> Step<Way> {
+        let (settings, rows) = (&commit.options.settings, commit.nodes.kept_count() as u64);
         let per_row = if settings.size.is_uncapped() { WORK_PER_ROW_UNCAPPED } else { WORK_PER_ROW };
         let budget = self.budget.unwrap_or(LEAST_BUDGET + per_row * rows);
         // The other engines settle ties in their own ways, which only they can follow.
-        (settings.engine == EngineKind::BoxTree && WORK_PER_EDIT * edits <= budget).then_some(budget)
+        let follows_keys = settings.engine == EngineKind::BoxTree;
+        if !follows_keys || WORK_PER_EDIT * commit.edits.len() as u64 > budget || !commit.fits_in_place() {
+            return Err(Stop::OverBudget);
+        }
+        self.repair(commit, Goal::Exact, budget)
+    }
+
+    fn keep_steady(&mut self, commit: &mut Commit, leeway: Leeway) -> Step<Way> {
+        if !commit.keeps_most_rows() {
+            return Err(Stop::OverBudget);
+        }
+        let (rows, edits) = (commit.nodes.kept_count(), commit.edits.len());
+        let budget = |per_row: u64| LEAST_BUDGET + per_row * (rows + edits) as u64;
+        let many = self.budget.is_none() && edits > 1 + rows / ROWS_PER_REPLAYED_EDIT;
+        if many || !commit.fits_in_place() {
+            match self.replay(commit, leeway, budget(REPLAY_WORK_PER_ROW)) {
+                Err(Stop::OverBudget) if commit.fits_in_place() => {}
+                outcome => return outcome,
+            }
+        }
+        self.repair(commit, Goal::Steady(leeway), self.budget.unwrap_or(budget(STEADY_WORK_PER_ROW)))
+    }
+
+    fn repair(&mut self, commit: &mut Commit, goal: Goal, budget: u64) -> Step<Way> {
+        commit.edits.list(&mut self.list)?;
+        let outcome = self.repairer.repair(commit.nodes, &self.list, goal, budget, &mut self.log);
+        reset(&mut self.list);
+        outcome.map(|work| Way::Repair { work })
+    }
+
+    fn replay(&mut self, commit: &mut Commit, leeway: Leeway, budget: u64) -> Step<Way> {
+        let Replayed { table, merges, work } =
+            replay(commit.nodes, commit.edits, commit.row_count, leeway, budget)?;
+        let new = assemble(commit.options, &table, &merges, &mut |_| Ok(()))?;
+        drop((table, merges));
+        replace(commit.options.allocator, commit.nodes, new, &mut self.log)?;
+        Ok(Way::Replay { work })
+    }
+
+    fn rebuild(&mut self, Commit { options, nodes, edits, row_count }: Commit) -> Result<()> {
+        let table =
+            Table::of(options.allocator, nodes.kept_count() + edits.len(), row_count, edits.rows(nodes))?;
+        let new = build(options, &table, &mut |_| ControlFlow::Continue(()))?;
+        drop(table);
+        replace(options.allocator, nodes, new, &mut self.log)
     }
 }
 
-/// Whether the index has cells for every row that the edits show.
-fn is_covered(nodes: &Nodes, edits: &[Edit]) -> bool {
-    let shown = edits.iter().filter_map(|edit| edit.1).filter(|value| !value.hidden);
-    shown
-        .map(|value| nodes.records.settings.stretched(value.point))
-        .all(|at| nodes.index.covers([at.x, at.y]))
+/// What one commit works on.
+struct Commit<'a> {
+    options: &'a MapOptions,
+    nodes: &'a mut Nodes,
+    edits: &'a Edits,
+    row_count: usize,
 }
 
-/// Whether at most a third of the rows come or go. Beyond that the last hierarchy says little of the next, and people
-/// expect the exact picture, as after a filter.
-fn keeps_most(nodes: &Nodes, edits: &[Edit]) -> bool {
-    let (mut came, mut went) = (0, 0);
-    for &(row, value) in edits {
-        let was_shown = nodes.leaves.get(row).is_some_and(|leaf| nodes.records[leaf].state != State::Hidden);
-        let is_shown = value.is_some_and(|value| !value.hidden);
-        came += usize::from(is_shown && !was_shown);
-        went += usize::from(was_shown && !is_shown);
+impl Commit<'_> {
+    /// Whether the storage can stay. Its index must have cells for every row that the edits show, and only a new one
+    /// gives the memory of removed rows back.
+    fn fits_in_place(&self) -> bool {
+        let Nodes { records, index, .. } = &*self.nodes;
+        let shown = self.edits.iter().filter_map(|edit| edit.1).filter(|value| !value.hidden);
+        records.arena.free_count() <= KEPT.max(records.arena.places().len() / 4 * 3)
+            && shown.map(|value| records.settings.stretched(value.point)).all(|at| index.covers([at.x, at.y]))
     }
-    came + went <= (nodes.kept_count() + came) / 3
+
+    /// Whether at most a third of the rows come or go. Beyond that the last hierarchy says little of the next, and
+    /// people expect the exact picture, as after a filter.
+    fn keeps_most_rows(&self) -> bool {
+        let (mut came, mut went) = (0, 0);
+        for (row, value) in self.edits.iter() {
+            let (was_shown, is_shown) =
+                (self.nodes.shown_leaf(row).is_some(), value.is_some_and(|value| !value.hidden));
+            came += usize::from(is_shown && !was_shown);
+            went += usize::from(was_shown && !is_shown);
+        }
+        came + went <= (self.nodes.kept_count() + came) / 3
+    }
 }

@@ -1,9 +1,9 @@
 //! The edits that wait for a commit.
 
-use super::nodes::Nodes;
-use super::number_map::NumberMap;
-use super::records::{Record, State};
 use crate::error::Result;
+use crate::map::nodes::Nodes;
+use crate::map::nodes::number_map::NumberMap;
+use crate::map::nodes::records::{Record, State};
 use crate::rule::glyph::Point;
 use crate::rule::ids::{Node, Row};
 use crate::support::buffer::{Buffer, DynAllocator};
@@ -41,6 +41,10 @@ impl Edits {
         Self(NumberMap::new_in(allocator))
     }
 
+    pub fn allocator(&self) -> DynAllocator {
+        self.0.allocator()
+    }
+
     pub fn len(&self) -> usize {
         self.0.len()
     }
@@ -59,16 +63,29 @@ impl Edits {
         self.0.put(row.0, (value != committed(nodes, row)).then_some(value));
     }
 
+    /// The row of a leaf as the next commit will show it.
+    #[inline]
+    pub fn of_leaf(&self, leaf: &Record) -> Option<Value> {
+        self.0.get(leaf.lead.0).unwrap_or_else(|| Some(Value::of(leaf)))
+    }
+
+    /// The rows after the next commit that are hidden then, or are not shown now.
+    pub fn not_shown_throughout<'a>(&'a self, nodes: &'a Nodes) -> impl Iterator<Item = (Row, Value)> + 'a {
+        let edited = self.iter().filter_map(|(row, value)| Some((row, value?)));
+        let untouched = nodes.hidden_leaves().filter(|&(row, _)| self.0.get(row.0).is_none());
+        let untouched = untouched.map(|(row, leaf)| (row, Value::of(&nodes.records[leaf])));
+        edited.filter(|&(row, value)| value.hidden || nodes.shown_leaf(row).is_none()).chain(untouched)
+    }
+
     /// Every row as the next commit will show it. They are mostly in order, which makes them quick to sort.
     pub fn rows<'a>(&'a self, nodes: &'a Nodes) -> impl Iterator<Item = (Row, Value)> + 'a {
-        let value =
-            |row: Row, leaf| self.0.get(row.0).unwrap_or_else(|| Some(Value::of(&nodes.records[leaf])));
-        let old = nodes.leaves.iter().map(move |(row, leaf)| (row, value(row, leaf)));
+        let old = nodes.leaves.iter().map(|(row, leaf)| (row, self.of_leaf(&nodes.records[leaf])));
         let new = self.iter().filter(|&(row, _)| nodes.leaves.get(row).is_none());
         old.chain(new).filter_map(|(row, value)| Some((row, value?)))
     }
 
-    fn iter(&self) -> impl Iterator<Item = Edit> {
+    /// In an order that differs between platforms.
+    pub fn iter(&self) -> impl Iterator<Item = Edit> {
         self.0.iter().map(|(row, value)| (Row(row), value))
     }
 

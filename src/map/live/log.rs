@@ -1,9 +1,11 @@
 //! What the last commit changed, kept until the next.
 
 use super::edits::{append, reset};
-use super::records::{Record, Records};
 use crate::error::Result;
 use crate::map::hierarchy::Marker;
+use crate::map::nodes::Nodes;
+use crate::map::nodes::ids::FIRST_MERGE;
+use crate::map::nodes::records::{Record, Records};
 use crate::rule::ids::Node;
 use crate::support::buffer::{Buffer, DynAllocator};
 
@@ -75,6 +77,13 @@ impl Log {
         reset(&mut self.gone);
         reset(&mut self.retimed);
         reset(&mut self.came);
+    }
+
+    /// Ends the ids of the merges that went, and names those that came, for which there is room.
+    pub fn rename(&self, nodes: &mut Nodes) {
+        let gone = self.gone.iter().map(|gone| gone.was.id);
+        gone.filter(|&id| id >= FIRST_MERGE).for_each(|id| nodes.ids.release(id));
+        self.came.iter().for_each(|&node| nodes.name(node));
     }
 
     /// Fills `gone` and `retimed`. `place` tells where a node of the `old` hierarchy is in the `new`, unless it has gone.

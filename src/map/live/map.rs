@@ -8,11 +8,12 @@ use allocator_api2::boxed::Box;
 use super::build::{Table, build};
 use super::commit::Committer;
 use super::edits::{Edits, Value, append};
-use super::ids::FIRST_MERGE;
-use super::nodes::Nodes;
 use super::repair::Goal;
+use super::steady::Leeway;
 use crate::error::{Error, ErrorKind, Result};
 use crate::map::hierarchy::Hierarchy;
+use crate::map::nodes::Nodes;
+use crate::map::nodes::ids::FIRST_MERGE;
 use crate::map::rows::in_world;
 use crate::map::storage::Storage;
 use crate::map::{ClusterId, Input, Map, MapOptions, View};
@@ -207,7 +208,7 @@ impl LiveMap {
     /// # Errors
     /// If memory runs out.
     pub fn filter_by(&mut self, keeps: impl Fn(usize) -> bool) -> Result<()> {
-        let (nodes, mut flipped) = (nodes_of(&self.map), Buffer::new_in(self.map.options.allocator));
+        let (nodes, mut flipped) = (self.map.storage.nodes(), Buffer::new_in(self.map.options.allocator));
         for (row, Value { point, hidden }) in self.edits.rows(nodes) {
             if hidden == keeps(row.index()) {
                 append(&mut flipped, (row, Value { point, hidden: !hidden }))?;
@@ -225,7 +226,7 @@ impl LiveMap {
     /// If memory runs out. The map then still shows the last commit, and the edits wait for the next.
     pub fn commit(&mut self) -> Result<()> {
         let slack = self.map.options.slack;
-        self.commit_to(if slack > 0.0 { Goal::Steady { slack } } else { Goal::Exact })
+        self.commit_to(if slack > 0.0 { Goal::Steady(Leeway::new(slack)) } else { Goal::Exact })
     }
 
     /// A commit after which the clusters are those of a fresh build, whatever the [`slack`](MapOptions::slack).
@@ -237,7 +238,7 @@ impl LiveMap {
     }
 
     fn commit_to(&mut self, goal: Goal) -> Result<()> {
-        let Storage::Live(nodes) = &mut self.map.storage else { unreachable!("its map is live") };
+        let nodes = self.map.storage.nodes_mut();
         self.committer.commit(&self.map.options, nodes, &self.edits, self.row_count, goal)?;
         self.edits.clear();
         Ok(())
@@ -261,7 +262,7 @@ impl LiveMap {
     }
 
     pub(super) fn nodes(&self) -> &Nodes {
-        nodes_of(&self.map)
+        self.map.storage.nodes()
     }
 
     /// A caller's point, checked and in world units.
@@ -273,7 +274,7 @@ impl LiveMap {
     }
 
     fn put(&mut self, row: Row, point: Point) {
-        let nodes = nodes_of(&self.map);
+        let nodes = self.map.storage.nodes();
         let hidden = self.edits.get(nodes, row).is_some_and(|value| value.hidden);
         self.edits.put(nodes, row, Some(Value { point, hidden }));
         self.row_count = self.row_count.max(row.index() + 1);
@@ -281,7 +282,7 @@ impl LiveMap {
 
     /// Edits rows that exist.
     fn change(&mut self, rows: &[u32], edit: fn(Value) -> Option<Value>) -> Result<()> {
-        let nodes = nodes_of(&self.map);
+        let nodes = self.map.storage.nodes();
         if let Some(index) = rows.iter().position(|&row| self.edits.get(nodes, Row(row)).is_none()) {
             return Err(Error::from(ErrorKind::UnknownId).at_row(index));
         }
@@ -291,11 +292,6 @@ impl LiveMap {
         }
         Ok(())
     }
-}
-
-pub(super) fn nodes_of<'a>(map: &'a View) -> &'a Nodes {
-    let Storage::Live(nodes) = &map.storage else { unreachable!("its map is live") };
-    nodes
 }
 
 impl fmt::Debug for LiveMap {

@@ -3,14 +3,14 @@
 //!
 //! ```text
 //! map, changes, stale_tiles   the public calls          snapshot, tracker   for threads and renderers that read
-//! commit                      chooses between the next two
+//! commit                      chooses among the next three
 //! repair/                     changes the hierarchy in place
-//! rebuild, build              make it anew from the solver's merges
+//! build, replace              make it anew from a list of merges, and put that in its place
+//! steady/                     the steady rule, and the replay that makes all merges again by it
 //! edits, log                  what waits for a commit, and what the last one did
-//! nodes, search               the storage, as the queries see it
-//! records                     the nodes
-//! index/, rows, ids           from a place, a row or an id to nodes
 //! ```
+//!
+//! The storage that all of these work on is [`nodes`](super::nodes).
 
 mod build;
 pub(crate) mod changes;
@@ -18,19 +18,13 @@ pub(crate) mod changes;
 mod check;
 mod commit;
 mod edits;
-mod ids;
-mod index;
 mod log;
 pub(crate) mod map;
-pub(crate) mod nodes;
-mod number_map;
-mod rebuild;
-mod records;
 mod repair;
-mod rows;
-pub(crate) mod search;
+mod replace;
 mod snapshot;
 mod stale_tiles;
+mod steady;
 mod tracker;
 
 pub use changes::{Change, ChangeKind, Transition};

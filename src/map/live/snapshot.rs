@@ -9,15 +9,16 @@ use core::fmt;
 use allocator_api2::boxed::Box;
 
 use super::edits::append;
-use super::ids::MergeIds;
-use super::index::Index;
-use super::index::coarse::Coarse;
-use super::map::{LiveMap, nodes_of};
-use super::nodes::Nodes;
-use super::records::{Record, Records, State};
-use super::rows::Leaves;
+use super::map::LiveMap;
 use crate::error::{ErrorKind, Result};
 use crate::map::hierarchy::Hierarchy;
+use crate::map::nodes::Nodes;
+use crate::map::nodes::ids::MergeIds;
+use crate::map::nodes::index::Index;
+use crate::map::nodes::index::coarse::Coarse;
+use crate::map::nodes::leaves::Leaves;
+use crate::map::nodes::records::{Record, Records, State};
+use crate::map::nodes::version::Version;
 use crate::map::storage::Storage;
 use crate::map::{MapOptions, View};
 use crate::rule::glyph::Point;
@@ -29,29 +30,6 @@ const ROWS_PER_REPLACED_NODE: u64 = 8;
 /// Catching up on so many nodes is quick on any map.
 const FEW_NODES: u64 = 256;
 
-/// Tells whether one storage is an earlier or later state of another, and how far apart they are.
-#[derive(Clone, Copy)]
-pub(crate) struct Version {
-    /// Differs for each build of each map. A target without atomics cannot tell, and always copies everything.
-    build: Option<usize>,
-    /// The nodes that repairs have made and destroyed since that build.
-    pub replaced: u64,
-}
-
-impl Version {
-    pub fn unique() -> Self {
-        #[cfg(target_has_atomic = "ptr")]
-        let build = {
-            use core::sync::atomic::{AtomicUsize, Ordering};
-            static BUILDS: AtomicUsize = AtomicUsize::new(0);
-            Some(BUILDS.fetch_add(1, Ordering::Relaxed))
-        };
-        #[cfg(not(target_has_atomic = "ptr"))]
-        let build = None;
-        Self { build, replaced: 0 }
-    }
-}
-
 /// One commit of a [`LiveMap`], with the same clusters and ids. It shares nothing with the live map, so any number of
 /// threads may read it while that is edited, committed or dropped.
 ///
@@ -60,14 +38,14 @@ impl Version {
 /// use gsq::{LiveMap, MapOptions};
 ///
 /// let mut live = LiveMap::new(MapOptions::new())?;
-/// let shown = Mutex::new(Arc::new(live.snapshot(None)?));
-/// let mut spare = None;
+/// let (shown, mut retired) = (Mutex::new(Arc::new(live.snapshot(None)?)), Vec::new());
 /// for row in 0..3 {
 ///     live.set(row, 4.89, 52.37, 1.0)?;
 ///     live.commit()?;
-///     let next = Arc::new(live.snapshot(spare)?);
-///     let last = std::mem::replace(&mut *shown.lock().unwrap(), next);
-///     spare = Arc::into_inner(last); // unless a reader still has it
+///     // The writer keeps the old snapshots, so that it can use them again and no reader has to free one.
+///     let unread = retired.iter().position(|old| Arc::strong_count(old) == 1);
+///     let next = Arc::new(live.snapshot(unread.and_then(|at| Arc::into_inner(retired.swap_remove(at))))?);
+///     retired.push(std::mem::replace(&mut *shown.lock().unwrap(), next));
 /// }
 /// // A reader holds the lock only to clone the `Arc`.
 /// let frame = shown.lock().unwrap().clone();
@@ -116,8 +94,7 @@ impl Snapshot {
         if self.map.settings() != live.map().settings() {
             *self = Self::empty(live, allocator)?;
         }
-        let Storage::Live(copy) = &mut self.map.storage else { unreachable!("its map is live") };
-        let source = nodes_of(live.map());
+        let (copy, source) = (self.map.storage.nodes_mut(), live.nodes());
         self.last_copy = if is_close_behind(copy, source) { Copied::Changes } else { Copied::Everything };
         match self.last_copy {
             Copied::Changes => {
@@ -162,14 +139,9 @@ fn is_close_behind(copy: &Nodes, source: &Nodes) -> bool {
 
 /// No walk would find these leaves, so none would notice that their places are used again.
 fn forget_hidden_rows(copy: &mut Nodes, source: &Nodes) {
-    // Each shown row has a leaf and, but for one, a merge.
-    if source.records.arena.in_use() > (2 * source.kept_count()).saturating_sub(1) {
-        for (row, leaf) in
-            source.leaves.iter().filter(|&(_, leaf)| source.records[leaf].state == State::Hidden)
-        {
-            copy.leaves.put(row, None);
-            copy.records[leaf].state = State::Dead;
-        }
+    for (row, leaf) in source.hidden_leaves() {
+        copy.leaves.put(row, None);
+        copy.records[leaf].state = State::Dead;
     }
 }
 

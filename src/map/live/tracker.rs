@@ -9,9 +9,9 @@ use core::fmt;
 use allocator_api2::alloc::{Allocator, Global};
 
 use super::edits::append;
-use super::number_map::NumberMap;
 use crate::error::Result;
 use crate::map::hierarchy::Hierarchy;
+use crate::map::nodes::number_map::NumberMap;
 use crate::map::storage::Tree;
 use crate::map::{Bounds, Cluster, ClusterId, View};
 use crate::rule::ids::Node;

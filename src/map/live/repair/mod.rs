@@ -31,15 +31,16 @@ mod pass;
 mod stacks;
 mod steady;
 
-pub(crate) use pass::{Scratch, Stop};
+pub(crate) use pass::{Step, Stop};
 
 use super::edits::{Edit, reset};
 use super::log::Log;
-use super::nodes::Nodes;
-use super::records::State;
+use super::steady::Leeway;
+use crate::map::nodes::Nodes;
+use crate::map::nodes::records::State;
 use crate::rule::ids::Node;
 use crate::support::buffer::{Buffer, DynAllocator};
-use pass::{Pass, Step};
+use pass::{Pass, Scratch};
 
 /// What a repair leads to.
 #[derive(Clone, Copy, PartialEq)]
@@ -47,7 +48,7 @@ pub(crate) enum Goal {
     /// The hierarchy of a fresh build. It needs to start from one.
     Exact,
     /// A hierarchy close to the last, with no merge earlier than this allows.
-    Steady { slack: f64 },
+    Steady(Leeway),
 }
 
 /// The working memory of repairs, which is kept from one to the next.
@@ -103,7 +104,7 @@ impl Repairer {
         pass.apply(edits)?;
         match goal {
             Goal::Exact => exact::run(&mut pass, &mut self.exact_queue)?,
-            Goal::Steady { slack } => steady::run(&mut pass, &mut self.steady_queue, slack)?,
+            Goal::Steady(leeway) => steady::run(&mut pass, &mut self.steady_queue, leeway)?,
         }
         let (unpaired, work) = (pass.unpaired, pass.work.get());
         let root = unpaired.or(nodes.root).filter(|&root| nodes.records[root].state == State::Open);
@@ -123,7 +124,7 @@ impl Repairer {
 fn publish(nodes: &mut Nodes, root: Option<Node>, edits: &[Edit], scratch: &Scratch, log: &Log) {
     nodes.root = root;
     nodes.version.replaced += log.came.len() as u64 + log.gone.len() as u64;
-    nodes.rename(log);
+    log.rename(nodes);
     for (&(row, _), &leaf) in edits.iter().zip(scratch.leaves.iter()) {
         if let Some(old) = nodes.leaves.get(row).filter(|&old| nodes.records[old].state == State::Hidden) {
             nodes.records.free(old);

@@ -7,10 +7,10 @@ use core::array::from_fn;
 use core::cell::Cell as Counter;
 
 use super::pass::{Pass, Step};
-use crate::map::live::index::cells::{Block, Cell, LANES, Quad, STEPS};
-use crate::map::live::index::coarse::{f32_above, f32_below};
-use crate::map::live::index::{Index, MAX_DEPTH, TOP};
-use crate::map::live::records::Records;
+use crate::map::nodes::index::cells::{Block, Cell, LANES, Quad, STEPS};
+use crate::map::nodes::index::coarse::{f32_above, f32_below};
+use crate::map::nodes::index::{Index, MAX_DEPTH, TOP};
+use crate::map::nodes::records::Records;
 use crate::platform::lanes::narrow::{at_most, equals_any};
 use crate::platform::{greater, lesser};
 use crate::rule::ids::Node;
@@ -27,8 +27,8 @@ pub(super) struct Reach {
     pub now: f64,
     /// They are born, and due, by this time.
     pub until: f64,
-    /// A pair may be due as early as `contact / (1 + slack)`.
-    pub slack: f64,
+    /// A pair may be due as early as its contact over this.
+    pub leeway: f64,
 }
 
 /// Is shown a neighbour, with the counter of work. It may answer with an earlier [`Reach::until`].
@@ -49,7 +49,7 @@ pub(super) fn visit(pass: &mut Pass, node: Node, reach: Reach, visitor: &mut Vis
         excluded: [node.0, heavy.0, light.0],
         position: [glyph.x, glyph.y],
         rounding: 0.0,
-        twice: TWICE / (1.0 + reach.slack) as f32,
+        twice: TWICE / reach.leeway as f32,
         size: f32_above(glyph.size),
         greatest_sum: f32_above(glyph.size) + index.quads[TOP].size.into_iter().fold(0.0, greater),
         now: f32_below(reach.now),

@@ -5,10 +5,10 @@ use core::cell::Cell as Counter;
 use super::Goal;
 use crate::error::Error;
 use crate::map::live::edits::{append, reset};
-use crate::map::live::index::cells::Cell;
-use crate::map::live::index::coarse::Coarse;
-use crate::map::live::nodes::Nodes;
-use crate::map::live::records::State;
+use crate::map::nodes::Nodes;
+use crate::map::nodes::index::cells::Cell;
+use crate::map::nodes::index::coarse::Coarse;
+use crate::map::nodes::records::State;
 use crate::rule::glyph::Glyph;
 use crate::rule::ids::Node;
 use crate::rule::order;
@@ -17,9 +17,9 @@ use crate::support::buffer::{Buffer, DynAllocator};
 /// The work of adding or removing an entry of the index, where 1 is that of scanning a block.
 const ENTRY_WORK: u64 = 6;
 
-/// Why a repair ends early.
+/// Why a repair or a replay ends early.
 pub(crate) enum Stop {
-    /// A rebuild would be quicker.
+    /// Another way would be quicker.
     OverBudget,
     Failed(Error),
 }
@@ -30,34 +30,34 @@ impl From<Error> for Stop {
     }
 }
 
-pub(super) type Step<T = ()> = Result<T, Stop>;
+pub(crate) type Step<T = ()> = Result<T, Stop>;
 
 /// The lists of a repair, which keep their memory for the next.
-pub(crate) struct Scratch {
+pub(super) struct Scratch {
     /// The nodes that were destroyed. Some merges within a stack are then put back.
-    pub(super) went: Buffer<Node>,
+    pub went: Buffer<Node>,
     /// The siblings that cuts have opened, until they are queued.
-    pub(super) opened: Buffer<Node>,
+    pub opened: Buffer<Node>,
     /// The leaf that each edit made, if any.
-    pub(super) leaves: Buffer<Option<Node>>,
+    pub leaves: Buffer<Option<Node>>,
     /// The pieces of the stacks that were taken apart, and the new leaves.
-    pub(super) loose: Buffer<Node>,
+    pub loose: Buffer<Node>,
     /// The merges of the stack that is being put together.
-    pub(super) stacked: Buffer<Node>,
+    pub stacked: Buffer<Node>,
     /// The tops of the stacks that were put together, which are open and have yet to search.
-    pub(super) tops: Buffer<Node>,
+    pub tops: Buffer<Node>,
     /// The cells of the index to join afterwards.
-    pub(super) sparse: Buffer<Cell>,
+    pub sparse: Buffer<Cell>,
 }
 
 impl Scratch {
-    pub(super) fn new_in(allocator: DynAllocator) -> Self {
+    pub fn new_in(allocator: DynAllocator) -> Self {
         let [went, opened, loose, stacked, tops] = [(); _].map(|()| Buffer::new_in(allocator));
         let (leaves, sparse) = (Buffer::new_in(allocator), Buffer::new_in(allocator));
         Self { went, opened, leaves, loose, stacked, tops, sparse }
     }
 
-    pub(super) fn clear(&mut self) {
+    pub fn clear(&mut self) {
         let Self { went, opened, leaves, loose, stacked, tops, sparse } = self;
         [went, opened, loose, stacked, tops].into_iter().for_each(reset);
         reset(leaves);

@@ -10,9 +10,10 @@
 use super::Goal;
 use super::pass::{Pass, Step};
 use crate::map::live::edits::{Edit, append};
-use crate::map::live::index::cells::{Cell, LANES, lanes_where};
-use crate::map::live::index::coarse::Coarse;
-use crate::map::live::records::{Record, Records, State};
+use crate::map::live::steady::bond::Member;
+use crate::map::nodes::index::cells::{Cell, LANES, lanes_where};
+use crate::map::nodes::index::coarse::Coarse;
+use crate::map::nodes::records::{Record, Records, State};
 use crate::rule::glyph::Point;
 use crate::rule::ids::Node;
 
@@ -124,7 +125,7 @@ impl Pass<'_> {
             let records = &self.nodes.records;
             piece = match self.goal {
                 Goal::Exact if next < self.scratch.loose.len() => self.scratch.loose[next],
-                Goal::Steady { .. } if count > 1 => [p, q][usize::from(records[q].count <= records[p].count)],
+                Goal::Steady(_) if count > 1 => [p, q][usize::from(records[q].count <= records[p].count)],
                 _ => return Ok(()),
             };
             next += 1;
@@ -192,7 +193,7 @@ impl Pass<'_> {
         let records = &mut self.nodes.records;
         let ([x, y], [heavy, light]) =
             (records.centre(children[0]), children.map(|child| records[child].point.weight));
-        let former_parent = records.former_parent_of(children);
+        let former_parent = Member::heavier_parent(children.map(|child| Member::of(records, child)));
         let merge = records.add_merge(children, Point { x, y, weight: heavy + light }, 0.0);
         records[merge].parent = former_parent;
         self.came.push(merge);

@@ -21,8 +21,8 @@
 use core::cell::Cell;
 use core::cmp::Ordering;
 
-use crate::map::live::index::coarse::Coarse;
-use crate::map::live::records::{Records, State};
+use crate::map::nodes::index::coarse::Coarse;
+use crate::map::nodes::records::{Records, State};
 use crate::rule::ids::Node;
 use crate::rule::order;
 

@@ -7,7 +7,7 @@ pub(in crate::map::live) mod key;
 
 use super::neighbours::{self, Reach};
 use super::pass::{Pass, Step};
-use crate::map::live::records::State;
+use crate::map::nodes::records::State;
 use crate::platform::greater;
 use crate::rule::ids::Node;
 use crate::support::buffer::Buffer;
@@ -82,7 +82,7 @@ impl ExactRepair<'_, '_> {
     fn least_key(&mut self, node: Node, now: f64) -> Step<Option<Key>> {
         let (records, mut least) = (&self.pass.nodes.records, None::<Key>);
         let (glyph, born) = (records.glyph(node), records[node].time);
-        let reach = Reach { now, until: f64::INFINITY, slack: 0.0 };
+        let reach = Reach { now, until: f64::INFINITY, leeway: 1.0 };
         neighbours::visit(self.pass, node, reach, &mut |records, work, other| {
             let (keys, contact) =
                 (Keys { records, work }, records.space.contact(&glyph, &records.glyph(other)));

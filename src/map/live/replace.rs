@@ -1,34 +1,21 @@
-//! A commit that clusters all rows again. It reports the same changes as a repair, and keeps the same ids.
+//! Replaces a hierarchy by one that was made anew. It reports the same changes as a repair, and keeps the same ids.
 
-use core::ops::ControlFlow;
-
-use super::build::{Table, build};
-use super::edits::{Edits, append};
+use super::edits::append;
 use super::log::Log;
-use super::nodes::Nodes;
-use super::records::State;
 use crate::error::Result;
 use crate::map::hierarchy::Hierarchy;
-use crate::map::options::MapOptions;
+use crate::map::nodes::Nodes;
+use crate::map::nodes::records::State;
 use crate::rule::ids::Node;
 use crate::support::buffer::{Buffer, DynAllocator};
 
 /// How many nodes ahead their rows are asked for.
 const AHEAD: usize = 16;
 
-/// Replaces `old` by the exact hierarchy of its rows after the edits, and fills the empty `log`. After an error `old` is
-/// as it was.
-pub(crate) fn rebuild(
-    options: &MapOptions,
-    old: &mut Nodes,
-    edits: &Edits,
-    row_count: usize,
-    log: &mut Log,
-) -> Result<()> {
-    let table = Table::of(options.allocator, old.kept_count() + edits.len(), row_count, edits.rows(old))?;
-    let mut new = build(options, &table, &mut |_| ControlFlow::Continue(()))?;
-    drop(table);
-    let places = match_nodes(options.allocator, old, &mut new, &mut log.came)?;
+/// Puts `new`, whose merges have yet to be named, in the place of `old`, and fills the empty `log`. After an error `old`
+/// is as it was.
+pub(crate) fn replace(allocator: DynAllocator, old: &mut Nodes, mut new: Nodes, log: &mut Log) -> Result<()> {
+    let places = match_nodes(allocator, old, &mut new, &mut log.came)?;
     let stayed = new.root.map_or(0, |root| root.index() + 1) - log.came.len();
     log.gone.reserve((2 * old.kept_count()).saturating_sub(1) - stayed)?;
     let place = |node: Node| Some(places[node.index()]).filter(|&place| place != Node::NONE);
@@ -38,7 +25,7 @@ pub(crate) fn rebuild(
     for &node in places.iter().filter(|&&node| node != Node::NONE && !new.records[node].is_leaf()) {
         new.ids.relocate(new.records[node].id, node);
     }
-    new.rename(log);
+    log.rename(&mut new);
     *old = new;
     Ok(())
 }

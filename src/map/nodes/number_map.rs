@@ -20,6 +20,10 @@ impl<T: Copy> NumberMap<T> {
         Self(HashTable::new_in(allocator))
     }
 
+    pub fn allocator(&self) -> DynAllocator {
+        *self.0.allocator()
+    }
+
     pub fn len(&self) -> usize {
         self.0.len()
     }

@@ -1,40 +1,71 @@
-//! The storage of a live map: nodes that keep their places and ids from commit to commit.
+//! The storage of a live map and of its snapshots: linked nodes that keep their places and ids from commit to commit.
+//! The queries read it, and [`live`](super::live) changes it. It knows of neither.
+//!
+//! ```text
+//! records               the nodes
+//! index/, leaves, ids   from a place, a row or an id to nodes
+//! search                the nodes in a viewport
+//! ```
+
+pub(crate) mod ids;
+pub(crate) mod index;
+pub(crate) mod leaves;
+pub(crate) mod number_map;
+pub(crate) mod records;
+pub(crate) mod search;
+pub(crate) mod version;
 
 use core::ops::Range;
 
-use super::ids::{FIRST_MERGE, MergeIds};
-use super::index::Index;
-use super::index::cells::Cell;
-use super::index::coarse::Coarse;
-use super::log::Log;
-use super::records::{Records, State};
-use super::rows::Leaves;
-use super::snapshot::Version;
+use self::ids::{FIRST_MERGE, MergeIds};
+use self::index::Index;
+use self::index::cells::Cell;
+use self::index::coarse::Coarse;
+use self::leaves::Leaves;
+use self::records::{Records, State};
+use self::version::Version;
 use crate::error::{ErrorKind, Result};
 use crate::map::hierarchy::{Hierarchy, Marker};
 use crate::rule::ids::{Node, Row};
 
 pub(crate) struct Nodes {
-    pub(super) records: Records,
-    pub(super) index: Index,
-    pub(super) leaves: Leaves,
-    pub(super) ids: MergeIds,
-    pub(super) root: Option<Node>,
-    pub(super) row_count: usize,
-    pub(super) version: Version,
+    pub records: Records,
+    pub index: Index,
+    pub leaves: Leaves,
+    pub ids: MergeIds,
+    pub root: Option<Node>,
+    pub row_count: usize,
+    pub version: Version,
 }
 
 impl Nodes {
+    #[inline]
+    pub fn shown_leaf(&self, row: Row) -> Option<Node> {
+        let leaf = self.leaves.get(row)?;
+        (!self.has_hidden_rows() || self.records[leaf].state != State::Hidden).then_some(leaf)
+    }
+
+    pub fn hidden_leaves(&self) -> impl Iterator<Item = (Row, Node)> {
+        let leaves = self.leaves.iter().take_while(|_| self.has_hidden_rows());
+        leaves.filter(|&(_, leaf)| self.records[leaf].state == State::Hidden)
+    }
+
+    /// Each shown row has a leaf and, but for one, a merge. Any further record is that of a hidden row.
+    #[inline]
+    fn has_hidden_rows(&self) -> bool {
+        self.records.arena.in_use() != (2 * self.kept_count()).saturating_sub(1)
+    }
+
     /// Gives a node an entry in the index, for which there is room.
     #[inline]
-    pub(super) fn enter(&mut self, node: Node, horizon: f64) -> Cell {
+    pub fn enter(&mut self, node: Node, horizon: f64) -> Cell {
         self.records[node].horizon = Coarse::above(horizon);
         self.index.insert(&self.records.entry(node))
     }
 
     /// Removes a node's entry, if it has one.
     #[inline]
-    pub(super) fn leave(&mut self, node: Node) -> Option<Cell> {
+    pub fn leave(&mut self, node: Node) -> Option<Cell> {
         let cell = self.records[node].is_indexed().then(|| self.index.remove(&self.records.entry(node)));
         self.records[node].horizon = Coarse::ZERO;
         cell
@@ -42,7 +73,7 @@ impl Nodes {
 
     /// See [`Index::split_all`].
     #[inline]
-    pub(super) fn split_if_crowded(&mut self, cell: Cell, kept_blocks: &mut usize) -> Result<()> {
+    pub fn split_if_crowded(&mut self, cell: Cell, kept_blocks: &mut usize) -> Result<()> {
         if self.index.is_crowded(cell) {
             self.index.split_all(cell, &self.records, kept_blocks)
         } else {
@@ -50,28 +81,21 @@ impl Nodes {
         }
     }
 
-    pub(super) fn join_if_sparse(&mut self, cell: Cell) -> Result<()> {
+    pub fn join_if_sparse(&mut self, cell: Cell) -> Result<()> {
         self.index.join_all(cell, &self.records)
     }
 
     /// [`enter`](Self::enter) outside a repair: it makes its own room, and keeps the cells from crowding.
     #[inline]
-    pub(super) fn add_to_index(&mut self, node: Node, horizon: f64) -> Result<()> {
+    pub fn add_to_index(&mut self, node: Node, horizon: f64) -> Result<()> {
         self.index.make_room()?;
         let cell = self.enter(node, horizon);
         self.split_if_crowded(cell, &mut 0)
     }
 
-    /// Ends the ids of the merges that went, and names those that came, for which there is room.
-    pub(super) fn rename(&mut self, log: &Log) {
-        let gone = log.gone.iter().map(|gone| gone.was.id);
-        gone.filter(|&id| id >= FIRST_MERGE).for_each(|id| self.ids.release(id));
-        log.came.iter().for_each(|&node| self.name(node));
-    }
-
     /// Gives a node an id, for which there is room, unless it is a row.
     #[inline]
-    pub(super) fn name(&mut self, node: Node) {
+    pub fn name(&mut self, node: Node) {
         if !self.records[node].is_leaf() {
             self.records[node].id = self.ids.name(node);
         }

@@ -38,9 +38,9 @@ pub(crate) struct Record {
     pub time: f64,
     /// The heavier first.
     pub children: [Node; 2],
-    /// For an open node in a repair, its [former parent](super::repair::steady::bond).
+    /// For an open node in a repair, its former parent, which the steady rule reads.
     pub parent: Node,
-    /// In an exact hierarchy, the merge whose [key](super::repair::exact::key) this one's extends, if any.
+    /// In an exact hierarchy, the merge whose key this one's extends, if any.
     pub prefix: Node,
     pub count: u32,
     pub lead: Row,
@@ -103,13 +103,12 @@ impl Records {
     pub fn glyph(&self, node: Node) -> Glyph {
         let (record, [x, y]) = (&self[node], self.centre(node));
         let weight = record.point.weight;
-        Glyph {
-            id: node.0.into(),
-            x,
-            y,
-            weight,
-            size: self.only_size.unwrap_or_else(|| self.settings.size.size(weight)),
-        }
+        Glyph { id: node.0.into(), x, y, weight, size: self.size(weight) }
+    }
+
+    #[inline(always)]
+    pub fn size(&self, weight: f64) -> f64 {
+        self.only_size.unwrap_or_else(|| self.settings.size.size(weight))
     }
 
     /// A node's centre as the rule sees it.
@@ -162,14 +161,6 @@ impl Records {
     pub fn sibling(&self, node: Node) -> Node {
         let [heavy, light] = self[self[node].parent].children;
         if node == heavy { light } else { heavy }
-    }
-
-    /// The `parent` that two nodes pass on to their merge: the heavier one's, unless that has none.
-    #[inline]
-    pub fn former_parent_of(&self, pair: [Node; 2]) -> Node {
-        let [p, q] = pair.map(|node| &self[node]);
-        let rank = |record: &Record| (record.parent != Node::NONE, record.point.weight, record.lead);
-        if rank(p) > rank(q) { p.parent } else { q.parent }
     }
 
     /// Adds an open merge, for which there is room, and closes its children. It has no id yet.

@@ -1,9 +1,9 @@
 //! Lists the nodes of a live map that are alive at a time and meet a window.
 
+use super::Nodes;
 use super::index::cells::{Block, LANES, Quad, STEPS};
 use super::index::coarse::Coarse;
 use super::index::{MAX_DEPTH, TOP};
-use super::nodes::Nodes;
 use crate::map::hierarchy::Marker;
 use crate::map::options::Settings;
 use crate::map::window::Window;

@@ -1,36 +1,16 @@
-//! The repair that lets the last hierarchy win near-ties, so that small moves change few clusters.
+//! The repair that follows the [steady rule](crate::map::live::steady).
 //!
-//! The exact rule is chaotic: a near-tie that flips moves a centre, which flips more ties above it. Two changes cure
-//! that, and both use the [bond](bond) of a pair, which tells when its two parts came together last time.
-//!
-//! 1. **Hold.** A pair is due at the time of its bond, clamped to lie from `contact / (1 + hold)` to `contact`. So
-//!    nodes that drift apart keep their zoom of merging for a while, and the order of merges stays what it was.
-//! 2. **Give way.** Before a pair merges, each of the two looks for a third node to which it has a stronger bond, and
-//!    with which `contact / (1 + slack)` has passed. The strongest such pair merges instead, at once.
-//!
-//! ```text
-//!   a --- b --- c     Last time a and b merged first. Now b is a little nearer to c, so that pair is due first.
-//!                     It gives way: a and b merge at that time, a little before they touch.
-//! ```
-//!
-//! No pair is due after its contact, so no markers overlap. None merges before `contact / (1 + slack)`.
-//!
-//! Old merges at one time count as done before any event at that time. Events are ordered by what the nodes are, never
-//! by where they lie in memory, so the result depends on the commits alone.
-
-mod bond;
+//! The old merges at one time count as done before any event at that time.
 
 use super::neighbours::{self, Reach};
 use super::pass::{Pass, Step};
-use crate::map::live::records::{Records, State};
+use crate::map::live::steady::bond::{Bond, Member};
+use crate::map::live::steady::{Leeway, Rank};
+use crate::map::nodes::records::{Records, State};
 use crate::platform::{greater, lesser};
 use crate::rule::ids::Node;
 use crate::support::buffer::Buffer;
 use crate::support::heap;
-use bond::Bond;
-
-/// The hold, as a share of the slack. More of it makes markers steadier, and fewer.
-const HOLD_SHARE: f64 = 0.2;
 
 /// What an open node waits for: to merge with `partner` or, without one, to look for one.
 #[derive(Clone, Copy)]
@@ -51,23 +31,24 @@ impl Event {
         if self.time == other.time { self.wins_tie(other, records) } else { self.time < other.time }
     }
 
-    /// Searches come first. Merges go by their bonds, then by their contacts, and then by their leading rows.
+    /// Searches come first.
     #[inline(never)]
     fn wins_tie(&self, other: &Self, records: &Records) -> bool {
         let (Some(ours), Some(theirs)) = (self.partner, other.partner) else {
             return other.partner.is_some();
         };
         let rank = |event: &Self, partner: Node| {
-            let [p, q] = [event.node, partner].map(|node| records[node].lead);
-            (event.bond.weakness(records), records.contact([event.node, partner]), p.min(q), p.max(q))
+            let ([p, q], contact) =
+                ([&records[event.node], &records[partner]], records.contact([event.node, partner]));
+            Rank::new(records, event.bond, contact, p.count + q.count, [p.lead, q.lead])
         };
         rank(self, ours) < rank(other, theirs)
     }
 }
 
 /// Carries out the events in order, until one open node is left.
-pub(super) fn run(pass: &mut Pass, queue: &mut Buffer<Event>, slack: f64) -> Step {
-    let mut repair = SteadyRepair { pass, queue, slack, hold: slack * HOLD_SHARE };
+pub(super) fn run(pass: &mut Pass, queue: &mut Buffer<Event>, leeway: Leeway) -> Step {
+    let mut repair = SteadyRepair { pass, queue, leeway };
     for top in 0..repair.pass.scratch.tops.len() {
         repair.introduce(repair.pass.scratch.tops[top])?;
     }
@@ -103,36 +84,41 @@ struct SteadyRepair<'a, 'b> {
     pass: &'a mut Pass<'b>,
     /// One event for each open node, and stale events of nodes that have closed or died.
     queue: &'a mut Buffer<Event>,
-    slack: f64,
-    hold: f64,
+    leeway: Leeway,
 }
 
 impl SteadyRepair<'_, '_> {
     /// The first search of a new node. It will most likely merge when it did last time, so it looks little further.
     fn introduce(&mut self, node: Node) -> Step {
         let records = &self.pass.nodes.records;
-        let (born, expected) = (records[node].time, Bond::strongest_of(records, node).time(records));
-        let until = if expected > 0.0 { greater(born, expected) * (1.0 + self.hold) } else { f64::INFINITY };
+        let (born, expected) = (records[node].time, Bond::strongest(records[node].parent).time(records));
+        let until =
+            if expected > 0.0 { greater(born, expected) * self.leeway.holding } else { f64::INFINITY };
         self.search(node, born, until)
     }
 
     /// Queues an open node's earliest merge, or another search if there is none up to `until`.
     fn search(&mut self, node: Node, now: f64, until: f64) -> Step {
-        let (glyph, hold, mut first) = (self.pass.nodes.records.glyph(node), self.hold, None::<Event>);
-        neighbours::visit(self.pass, node, Reach { now, until, slack: hold }, &mut |records, _, other| {
-            let (contact, present) =
-                (records.space.contact(&glyph, &records.glyph(other)), greater(now, records[other].time));
-            let earliest = greater(contact / (1.0 + hold), present);
-            let latest = lesser(first.map_or(until, |first| first.time), records[other].horizon.get().into());
-            if earliest > latest {
-                return None;
-            }
-            let bond = Bond::between(records, [node, other]);
-            let time = greater(earliest, lesser(bond.time(records), contact));
-            let event = Event { time, node, partner: Some(other), bond };
-            let is_first = time <= latest && first.is_none_or(|first| event.is_before(&first, records));
-            (is_first && is_alive(records, other, time)).then(|| first.insert(event).time)
-        })?;
+        let (glyph, leeway, mut first) = (self.pass.nodes.records.glyph(node), self.leeway, None::<Event>);
+        neighbours::visit(
+            self.pass,
+            node,
+            Reach { now, until, leeway: leeway.holding },
+            &mut |records, _, other| {
+                let (contact, present) =
+                    (records.space.contact(&glyph, &records.glyph(other)), greater(now, records[other].time));
+                let latest =
+                    lesser(first.map_or(until, |first| first.time), records[other].horizon.get().into());
+                if leeway.earliest(contact, present) > latest {
+                    return None;
+                }
+                let bond = Bond::between(records, records[node].parent, records[other].parent);
+                let time = leeway.due(contact, bond.time(records), present);
+                let event = Event { time, node, partner: Some(other), bond };
+                let is_first = time <= latest && first.is_none_or(|first| event.is_before(&first, records));
+                (is_first && is_alive(records, other, time)).then(|| first.insert(event).time)
+            },
+        )?;
         let event = first.unwrap_or(Event::search(node, until));
         self.pass.set_horizon(node, event.time)?;
         if event.time == f64::INFINITY {
@@ -148,7 +134,8 @@ impl SteadyRepair<'_, '_> {
             self.find_stronger(node, due.bond, &mut taken)?;
         }
         let (records, pair) = (&self.pass.nodes.records, [taken.node, taken.partner.unwrap_or(partner)]);
-        let former_parent = taken.bond.former_parent(records, pair, due.time);
+        let former_parent =
+            taken.bond.former_parent(records, pair.map(|node| Member::of(records, node)), due.time);
         let node = self.pass.merge(pair, pair.map(|node| records[node].lead.0), due.time)?;
         self.pass.nodes.records[node].parent = former_parent;
         self.introduce(node)
@@ -156,21 +143,26 @@ impl SteadyRepair<'_, '_> {
 
     /// Replaces `taken` by any better pair of `node` that the slack allows at that time, with a bond stronger than `due`.
     fn find_stronger(&mut self, node: Node, due: Bond, taken: &mut Event) -> Step {
-        let (records, now, slack) = (&self.pass.nodes.records, taken.time, self.slack);
-        if Bond::strongest_of(records, node) == due {
+        let (records, now, leeway) = (&self.pass.nodes.records, taken.time, self.leeway);
+        if Bond::strongest(records[node].parent) == due {
             return Ok(());
         }
-        neighbours::visit(self.pass, node, Reach { now, until: now, slack }, &mut |records, _, other| {
-            let within_slack = records.contact([node, other]) / (1.0 + slack) <= now;
-            if within_slack && records[other].time <= now && is_alive(records, other, now) {
-                let bond = Bond::between(records, [node, other]);
-                let rival = Event { time: now, node, partner: Some(other), bond };
-                if bond.weakness(records) < due.weakness(records) && rival.wins_tie(taken, records) {
-                    *taken = rival;
+        neighbours::visit(
+            self.pass,
+            node,
+            Reach { now, until: now, leeway: leeway.giving_way },
+            &mut |records, _, other| {
+                let within_slack = leeway.allows(records.contact([node, other]), now);
+                if within_slack && records[other].time <= now && is_alive(records, other, now) {
+                    let bond = Bond::between(records, records[node].parent, records[other].parent);
+                    let rival = Event { time: now, node, partner: Some(other), bond };
+                    if bond.weakness(records) < due.weakness(records) && rival.wins_tie(taken, records) {
+                        *taken = rival;
+                    }
                 }
-            }
-            None
-        })
+                None
+            },
+        )
     }
 
     fn enqueue(&mut self, event: Event) -> Step {
