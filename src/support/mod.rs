@@ -4,3 +4,4 @@ pub(crate) mod arena;
 pub(crate) mod buffer;
 pub(crate) mod grid;
 pub(crate) mod heap;
+pub(crate) mod sort;

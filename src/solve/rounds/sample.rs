@@ -105,7 +105,7 @@ impl Sample {
 
     /// Lists the `y` at which each strip but the first begins. This leaves the sample in no order.
     pub fn strip_edges(&mut self, height: f64, edges: &mut Buffer<f64>) {
-        self.glyphs.sort_unstable_by(|p, q| p.y.total_cmp(&q.y));
+        crate::support::sort::by_key(&mut self.glyphs, |glyph| glyph.y);
         edges.clear();
         let mut first = 0;
         for (index, glyph) in self.glyphs.iter().enumerate() {

@@ -1,0 +1,93 @@
+//! The one comparison sort. Each use of `core`'s own costs about 5 KB of code, which every browser would download.
+
+use super::heap::sift_down;
+
+/// Up to this length an insertion sort is the quickest.
+const SHORT: usize = 12;
+
+/// Sorts by a key. Equal items end in an order that follows from the input alone, on every platform.
+#[inline]
+pub(crate) fn by_key<T: Copy, K: PartialOrd>(items: &mut [T], key: impl Fn(&T) -> K) {
+    by(items, |a, b| key(a) < key(b));
+}
+
+/// As [`by_key`], given whether one item goes before another. Takes linear time if the items are sorted already.
+pub(crate) fn by<T: Copy>(items: &mut [T], before: impl Fn(&T, &T) -> bool) {
+    if !items.is_sorted_by(|a, b| !before(b, a)) {
+        quicksort(items, 2 * items.len().ilog2(), &before);
+    }
+}
+
+/// A stable sort for a few items.
+#[inline]
+pub(crate) fn by_insertion<T: Copy>(items: &mut [T], before: impl Fn(&T, &T) -> bool) {
+    for end in 1..items.len() {
+        let (item, mut at) = (items[end], end);
+        while at > 0 && before(&item, &items[at - 1]) {
+            (items[at], at) = (items[at - 1], at - 1);
+        }
+        items[at] = item;
+    }
+}
+
+/// After `depth` partitions it turns to heapsort, so that no input is quadratic.
+fn quicksort<T: Copy>(mut items: &mut [T], mut depth: u32, before: &impl Fn(&T, &T) -> bool) {
+    while items.len() > SHORT {
+        if depth == 0 {
+            return heapsort(items, before);
+        }
+        depth -= 1;
+        let mut three = [1, 2, 3].map(|quarter| items[items.len() / 4 * quarter]);
+        by_insertion(&mut three, before);
+        let pivot = three[1];
+        let low = match partition(items, |item| before(item, &pivot)) {
+            // The pivot is the least. Setting its equals aside makes many equal items cheap.
+            0 => partition(items, |item| !before(&pivot, item)),
+            low => {
+                quicksort(&mut items[..low], depth, before);
+                low
+            }
+        };
+        items = &mut items[low..];
+    }
+    by_insertion(items, before);
+}
+
+/// Moves the low items to the front without a branch, and counts them.
+#[inline]
+fn partition<T: Copy>(items: &mut [T], is_low: impl Fn(&T) -> bool) -> usize {
+    (0..items.len()).fold(0, |low, at| {
+        let step = usize::from(is_low(&items[at]));
+        items.swap(low, at);
+        low + step
+    })
+}
+
+#[cold]
+fn heapsort<T: Copy>(items: &mut [T], before: &dyn Fn(&T, &T) -> bool) {
+    let after = |a: &T, b: &T| before(b, a);
+    (0..items.len() / 2).rev().for_each(|at| sift_down(items, at, after));
+    for end in (1..items.len()).rev() {
+        items.swap(0, end);
+        sift_down(&mut items[..end], 0, after);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    use super::*;
+
+    #[test]
+    fn both_ways_sort_any_number_of_distinct_values() {
+        for (len, values) in [(0, 1), (1, 1), (13, 5), (500, 2), (500, 40), (3000, u32::MAX)] {
+            let given: Vec<_> = (0..len).map(|at: u32| at.wrapping_mul(2_654_435_761) % values).collect();
+            let [mut expected, mut quick, mut heaped] = [(); 3].map(|()| given.clone());
+            expected.sort_unstable();
+            by_key(&mut quick, |&item| item);
+            quicksort(&mut heaped, 0, &u32::lt);
+            assert!(quick == expected && heaped == expected, "{len} items");
+        }
+    }
+}
