@@ -168,6 +168,14 @@ typedef struct gsq_thread_pool {
     void *context;
 } gsq_thread_pool;
 
+/** Where a cluster stands: a `GSQ_PLACEMENT_` constant. */
+typedef uint32_t gsq_placement;
+
+/** The default. At the weighted mean of its rows. */
+#define GSQ_PLACEMENT_MEAN 0
+/** On its heaviest row, which is then its leading row. */
+#define GSQ_PLACEMENT_ROW 1
+
 /** How to make a map. Zero in any field but the first means its default. */
 typedef struct gsq_map_options {
     /** `sizeof(gsq_map_options)`, so that the struct can grow. */
@@ -198,6 +206,8 @@ typedef struct gsq_map_options {
     struct gsq_thread_pool thread_pool;
     /** A marker's height over its width, from 0.01 to 100; 1 by default. Its size stays the width. */
     double aspect;
+    /** The mean by default. */
+    gsq_placement placement;
     /** Makes a live map steady: to keep the clusters of the last commit, two markers may merge while they are still up
      * to `1 + slack` times too small to touch. From 0 to 10, and 0.5 is a good value. With 0 every commit is exact.
      * Other maps are always exact. */
@@ -298,8 +308,8 @@ typedef struct gsq_map_info {
     gsq_shape shape;
     /** `GSQ_MAP_` flags. A planar map has `GSQ_MAP_NO_WRAP` too. */
     uint32_t flags;
-    /** Zero. */
-    uint32_t reserved;
+    /** Where its clusters stand. */
+    gsq_placement placement;
     /** The width of the world at zoom 0, in pixels. */
     double tile_size;
     /** Infinite without `GSQ_MAP_MAX_ZOOM`. */

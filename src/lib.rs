@@ -54,4 +54,5 @@ pub use platform::jobs::ThreadPool;
 pub use rule::glyph::{Glyph, Id, MAX_COORDINATE, MAX_GLYPHS, MAX_WEIGHT, MIN_WEIGHT, Point};
 pub use rule::law::SizeLaw;
 pub use rule::law_text::ParseLawError;
+pub use rule::placement::Placement;
 pub use rule::space::Shape;

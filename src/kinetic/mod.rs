@@ -12,10 +12,11 @@ use core::ops::{ControlFlow, Range};
 use crate::error::{ErrorKind, Result};
 use crate::kinetic::options::Options;
 use crate::rule::glyph::{Glyph, Id, MAX_COORDINATE, MAX_GLYPHS, Point, within};
+use crate::rule::grown;
 use crate::rule::law::SizeLaw;
 use crate::rule::order::by_weight;
+use crate::rule::placement::Placement;
 use crate::rule::space::{Probe, Space};
-use crate::rule::{grown, merged};
 
 use adaptive::Trees;
 use index::{Pair, Tick, Wanted};
@@ -44,6 +45,24 @@ pub struct Touch {
     pub a: Glyph,
     /// The other.
     pub b: Glyph,
+}
+
+/// How a pair becomes one glyph.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Merger<'a> {
+    pub placement: Placement,
+    /// The weight of each glyph's leading row, by id, if the placement asks for it.
+    pub lead_weights: &'a [f64],
+}
+
+impl Merger<'_> {
+    /// The ids of the leader and of the other, and what they become.
+    #[inline(always)]
+    fn merge(self, space: Space, pair: &[Glyph; 2]) -> ([Id; 2], Point) {
+        let first = self.placement.leader(pair.each_ref(), |side| self.lead_weights[pair[side].id as usize]);
+        let (leader, other) = (&pair[first], &pair[1 - first]);
+        ([leader.id, other.id], self.placement.merge(space, leader, other))
+    }
 }
 
 /// Glyphs that grow as a clock runs forward. They may be inserted and removed between any two events.
@@ -139,18 +158,13 @@ impl Engine {
     }
 
     /// Adds glyphs that the solver has checked or merged, under the next ids. They may weigh more than a row.
-    /// This only appends them, and leaves the rest to [`prepare`](Self::prepare).
+    /// This only appends them, and leaves the rest to [`next_merge`](Self::next_merge).
     pub(crate) fn insert_unchecked(&mut self, points: impl ExactSizeIterator<Item = Point>) -> Result<()> {
         let (first, count) = (self.next_id, points.len() as Id);
         let mut glyphs = points.enumerate().map(|(at, point)| Ok(grown(&self.law, first + at as Id, point)));
         self.trees.insert(&mut glyphs, self.now, true)?;
         self.next_id += count;
         Ok(())
-    }
-
-    /// Does the work that comes before a batch's first event. After an error from `tick`, clear the engine.
-    pub(crate) fn prepare(&mut self, tick: Tick<'_>) -> Result<()> {
-        self.advance(self.now, tick).map(drop)
     }
 
     /// Takes a live glyph out and returns it.
@@ -167,21 +181,22 @@ impl Engine {
     /// # Errors
     /// If `until` is NaN, or memory runs out.
     pub fn next_event(&mut self, until: f64) -> Result<Option<Event>> {
-        self.merge_until(until, &mut |_| Ok(()))
+        self.merge_until(until, Merger::default(), &mut |_| Ok(()))
     }
 
-    /// The next merge at any time. It ticks, since parts of [`prepare`](Self::prepare) recur during a run.
-    pub(crate) fn next_merge(&mut self, tick: Tick<'_>) -> Result<Option<Event>> {
-        self.merge_until(f64::INFINITY, tick)
+    /// The next merge at any time. After an error from `tick`, clear the engine.
+    pub(crate) fn next_merge(&mut self, merger: Merger, tick: Tick<'_>) -> Result<Option<Event>> {
+        self.merge_until(f64::INFINITY, merger, tick)
     }
 
     #[inline]
-    fn merge_until(&mut self, until: f64, tick: Tick<'_>) -> Result<Option<Event>> {
-        let Some(pair) = self.advance(until, tick)? else { return Ok(None) };
-        let (heavy, light, merged) = merged(&self.law, self.space, &pair.glyphs, self.next_id);
+    fn merge_until(&mut self, until: f64, merger: Merger, tick: Tick<'_>) -> Result<Option<Event>> {
+        let Some(pair) = self.advance(until, merger, tick)? else { return Ok(None) };
+        let ([a, b], point) = merger.merge(self.space, &pair.glyphs);
+        let merged = grown(&self.law, self.next_id, point);
         self.trees.index_mut().replace(&pair, merged);
         self.next_id += 1;
-        Ok(Some(Event { time: self.now, a: heavy.id, b: light.id, merged }))
+        Ok(Some(Event { time: self.now, a, b, merged }))
     }
 
     /// [`next_event`](Self::next_event) without the merge: the clock runs to the moment at which the next two
@@ -204,7 +219,7 @@ impl Engine {
     /// # Errors
     /// If `until` is NaN, or memory runs out.
     pub fn peek(&mut self, until: f64) -> Result<Option<Touch>> {
-        Ok(self.advance(until, &mut |_| Ok(()))?.map(|pair| {
+        Ok(self.advance(until, Merger::default(), &mut |_| Ok(()))?.map(|pair| {
             let (&a, &b) = by_weight(&pair.glyphs);
             Touch { time: self.now, a, b }
         }))
@@ -212,14 +227,14 @@ impl Engine {
 
     /// Runs the clock to the next contact or to `until`, whichever comes first.
     #[inline(always)]
-    fn advance(&mut self, until: f64, tick: Tick<'_>) -> Result<Option<Pair>> {
+    fn advance(&mut self, until: f64, merger: Merger, tick: Tick<'_>) -> Result<Option<Pair>> {
         if until.is_nan() {
             return Err(ErrorKind::NotFinite.into());
         }
         if until < self.now {
             return Ok(None);
         }
-        let successor = &|pair: &[Glyph; 2]| merged(&self.law, self.space, pair, self.next_id).2;
+        let successor = &|pair: &[Glyph; 2]| grown(&self.law, self.next_id, merger.merge(self.space, pair).1);
         let pair = self.trees.next_pair(Wanted { now: self.now, until, successor }, tick)?;
         let reached = pair.as_ref().map_or(until, |pair| pair.contact);
         if reached > self.now && reached < f64::INFINITY {
@@ -332,7 +347,7 @@ mod tests {
             let [mut whole, mut sliced] = [(); 2].map(|()| Engine::new(Options::new().engine(kind)).unwrap());
             whole.insert_many(points(0..COUNT)).unwrap();
             sliced.insert_unchecked(points(0..COUNT)).unwrap();
-            let cancelled = sliced.prepare(&mut |_| Err(ErrorKind::Cancelled.into()));
+            let cancelled = sliced.next_merge(Merger::default(), &mut |_| Err(ErrorKind::Cancelled.into()));
             assert_eq!(cancelled.unwrap_err().kind(), ErrorKind::Cancelled);
 
             sliced.clear();
@@ -343,10 +358,10 @@ mod tests {
                 handled += items;
                 Ok(())
             };
-            sliced.prepare(tick).unwrap();
+            assert_eq!(sliced.next_merge(Merger::default(), tick), whole.next_event(f64::INFINITY));
             assert!(handled >= COUNT, "{kind:?} ticked {handled}");
             while let Some(event) = whole.next_event(f64::INFINITY).unwrap() {
-                assert_eq!(sliced.next_merge(&mut |_| Ok(())).unwrap(), Some(event), "{kind:?}");
+                assert_eq!(sliced.next_event(f64::INFINITY).unwrap(), Some(event), "{kind:?}");
             }
             assert_eq!(sliced.len(), 1);
         }

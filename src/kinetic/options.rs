@@ -8,6 +8,7 @@ use crate::error::{ErrorKind, Result};
 use crate::platform::lanes::VectorPath;
 use crate::rule::glyph::{MAX_COORDINATE, within};
 use crate::rule::law::SizeLaw;
+use crate::rule::placement::Placement;
 use crate::rule::space::{Shape, Space};
 use crate::support::buffer::DynAllocator;
 
@@ -45,6 +46,8 @@ pub struct Options {
     pub(crate) engine: EngineKind,
     pub(crate) law: SizeLaw,
     pub(crate) shape: Shape,
+    /// For the solver. An engine that is made with these options always merges at the mean.
+    pub(crate) placement: Placement,
     pub(crate) period: Option<f64>,
     pub(crate) allocator: DynAllocator,
     pub(crate) vector_path: Option<VectorPath>,
@@ -57,6 +60,7 @@ impl Options {
             engine: EngineKind::BoxTree,
             law: SizeLaw::linear(1.0),
             shape: Shape::Square,
+            placement: Placement::Mean,
             period: None,
             allocator: &Global,
             vector_path: None,

@@ -11,6 +11,7 @@ use crate::platform::lanes::VectorPath;
 use crate::rule::glyph::within;
 use crate::rule::glyph::{Point, flushed};
 use crate::rule::law::SizeLaw;
+use crate::rule::placement::Placement;
 use crate::rule::space::Shape;
 use crate::support::buffer::DynAllocator;
 
@@ -56,6 +57,8 @@ pub struct Settings {
     pub max_zoom: Option<f64>,
     /// A marker's height over its width. Its size is the width.
     pub aspect: f64,
+    /// Where a cluster stands.
+    pub placement: Placement,
 }
 
 impl MapOptions {
@@ -71,6 +74,7 @@ impl MapOptions {
             tile_size: DEFAULT_TILE_SIZE,
             max_zoom: None,
             aspect: 1.0,
+            placement: Placement::Mean,
         };
         Self { settings, slack: 0.0, threads: Threads::ONE, allocator: &Global, vector_path: None }
     }
@@ -101,6 +105,13 @@ impl MapOptions {
     #[must_use]
     pub fn aspect(mut self, aspect: f64) -> Self {
         self.settings.aspect = aspect;
+        self
+    }
+
+    /// Chooses where a cluster stands: at the mean of its rows, which is the default, or on the heaviest of them.
+    #[must_use]
+    pub fn placement(mut self, placement: Placement) -> Self {
+        self.settings.placement = placement;
         self
     }
 
@@ -198,7 +209,7 @@ impl Settings {
         if self.aspect == 1.0 { row } else { Point { y: flushed(row.y / self.aspect), ..row } }
     }
 
-    /// A merged glyph back in world units. A row keeps the position that it was given instead.
+    /// A mean back in world units. What stands on a row has the position that the row was given instead.
     #[inline]
     pub(crate) fn unstretched(&self, merged: Point) -> Point {
         Point { y: merged.y * self.aspect, ..merged }
@@ -210,7 +221,7 @@ impl Settings {
 
     fn for_engine(&self) -> Options {
         let options = Options::new().engine(self.engine).size(self.size.clone()).shape(self.shape);
-        if self.wraps { options.wrap(1.0) } else { options }
+        Options { placement: self.placement, period: self.wraps.then_some(1.0), ..options }
     }
 }
 

@@ -44,7 +44,6 @@ pub struct Glyph {
 
 impl Glyph {
     #[inline]
-    #[cfg_attr(target_os = "none", allow(dead_code))]
     pub(crate) fn point(&self) -> Point {
         Point { x: self.x, y: self.y, weight: self.weight }
     }

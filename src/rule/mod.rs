@@ -6,6 +6,7 @@ pub(crate) mod ids;
 pub(crate) mod law;
 pub(crate) mod law_text;
 pub(crate) mod order;
+pub(crate) mod placement;
 pub(crate) mod space;
 
 use glyph::{Glyph, Id, Point};

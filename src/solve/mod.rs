@@ -3,6 +3,7 @@
 //! The [`rounds`] do nearly all of it. They count their work, and where the kinetic engine would be faster they hand
 //! it the glyphs that are left. Both follow the same rule, so the moment of the hand-over changes no merge.
 
+mod engine;
 mod output;
 // The rounds buy speed with code and memory, which a microcontroller cannot spare.
 #[cfg(not(target_os = "none"))]
@@ -10,13 +11,13 @@ mod rounds;
 
 use core::ops::ControlFlow;
 
+use engine::{Finisher, Survivor};
 pub(crate) use output::Merge;
 use output::{BATCH, Output};
 
 use crate::error::Result;
-use crate::kinetic::Engine;
 use crate::kinetic::options::Options;
-use crate::platform::jobs::{JOB, Threads};
+use crate::platform::jobs::Threads;
 use crate::rule::glyph::{Id, Point};
 use crate::support::buffer::Buffer;
 
@@ -24,7 +25,7 @@ use crate::support::buffer::Buffer;
 pub(crate) struct Solver {
     #[cfg(not(target_os = "none"))]
     rounds: Option<rounds::Rounds>,
-    engine: Engine,
+    finisher: Finisher,
     batch: Buffer<Merge>,
     reused: bool,
 }
@@ -36,14 +37,14 @@ impl Solver {
             #[cfg(not(target_os = "none"))]
             rounds: rounds::Rounds::new(&options, threads)?,
             batch: Buffer::new_in(options.allocator),
-            engine: Engine::new(options)?,
+            finisher: Finisher::new(options)?,
             reused: false,
         })
     }
 
     /// The most bytes that a first run on `count` points asks of the allocator, with the box tree.
     pub fn bytes_for(&self, count: usize) -> Result<usize> {
-        let bytes = Engine::reserved_bytes(count)?.saturating_add(BATCH * size_of::<Merge>());
+        let bytes = self.finisher.bytes_for(count)?.saturating_add(BATCH * size_of::<Merge>());
         #[cfg(not(target_os = "none"))]
         let bytes = bytes.saturating_add(self.rounds.as_ref().map_or(0, |rounds| rounds.bytes_for(count)));
         Ok(bytes)
@@ -64,38 +65,15 @@ impl Solver {
         progress: &mut dyn FnMut(f64) -> ControlFlow<()>,
     ) -> Result<()> {
         let output = &mut Output::new(count, &mut self.batch, sink, progress)?;
-        self.engine.clear();
-        self.engine.reserve(if self.reused { count } else { 0 })?;
+        self.finisher.reserve(if self.reused { count } else { 0 })?;
         #[cfg(not(target_os = "none"))]
         if let Some(rounds) = &mut self.rounds {
             let left = rounds.run(point, self.reused, output)?;
-            return finish(&mut self.engine, &|index| left[index].point(), &|index| left[index].id, output);
+            let survivor =
+                |at: usize| Survivor { id: left[at].id, point: left[at].point(), lead_weight: 0.0 };
+            return self.finisher.finish(&survivor, output);
         }
-        finish(&mut self.engine, point, &|index| index as Id, output)
+        let row = |at| Survivor { id: at as Id, point: point(at), lead_weight: point(at).weight };
+        self.finisher.finish(&row, output)
     }
-}
-
-/// Lets the kinetic engine merge the live glyphs. `point` and `id` list them, with equal ones in the order of their ids.
-fn finish(
-    engine: &mut Engine,
-    point: &dyn Fn(usize) -> Point,
-    id: &dyn Fn(usize) -> Id,
-    output: &mut Output,
-) -> Result<()> {
-    let (live, first_made) = (output.live(), output.next_id());
-    if live > 1 {
-        engine.reserve(live)?;
-        for start in (0..live).step_by(JOB) {
-            engine.insert_unchecked((start..live.min(start + JOB)).map(point))?;
-            output.tick(JOB)?;
-        }
-        engine.prepare(&mut |items| output.tick(items))?;
-        // The engine numbers its glyphs from 0.
-        let renamed =
-            |own: Id| own.checked_sub(live as Id).map_or_else(|| id(own as usize), |k| first_made + k);
-        while let Some(event) = engine.next_merge(&mut |items| output.tick(items))? {
-            output.push(event.time, [renamed(event.a), renamed(event.b)], &event.merged)?;
-        }
-    }
-    output.flush()
 }

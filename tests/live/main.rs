@@ -4,5 +4,6 @@ mod cases;
 mod frames;
 mod memory;
 mod model;
+mod placement;
 mod sequences;
 mod steady;

@@ -234,7 +234,8 @@ fn true_to_their_rows(facts: &BTreeMap<ClusterId, Facts>, fresh: &Map) {
         };
         assert_eq!((cluster.count, cluster.weight), (a.count + b.count, a.weight + b.weight));
         let short = |dx: f64| if fresh.settings().wraps { dx - dx.round() } else { dx };
-        let share = b.weight / cluster.weight;
+        let share =
+            if fresh.settings().placement == gsq::Placement::Row { 0.0 } else { b.weight / cluster.weight };
         let (dx, dy) =
             (short(a.x + short(b.x - a.x) * share - cluster.x), a.y + (b.y - a.y) * share - cluster.y);
         let magnitude = [a.x, a.y, b.x, b.y].into_iter().map(f64::abs).fold(1.0, f64::max);

@@ -9,6 +9,7 @@ mod deep;
 mod fit;
 mod mvt;
 mod on_live;
+mod placement;
 mod promises;
 mod properties;
 mod saved;

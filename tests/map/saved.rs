@@ -70,9 +70,8 @@ fn a_map_of_version_1_opens() {
 }
 
 #[test]
-fn version_2_is_written_only_for_an_aspect() {
+fn a_map_of_version_2_opens() {
     let with = |aspect| Map::build(sample().options().aspect(aspect), Input::from_map(&sample())).unwrap();
-    assert_eq!([1.0, 0.25].map(|aspect| save(&with(aspect))[8]), [1, 2]);
     let map = Map::open(VERSION_2).unwrap();
     assert_eq!((map.settings().aspect, Map::open(VERSION_1).unwrap().settings().aspect), (0.25, 1.0));
     assert_same_answers(&map, &with(0.25), &mut Rng::with_seed(1));
@@ -99,7 +98,7 @@ fn cut_damaged_and_newer_files_are_told_apart() {
         );
     }
     let mut newer = saved.clone();
-    newer[8] = 3;
+    newer[8] = 4;
     repair(&mut newer);
     assert_eq!(kind(Map::open(&newer)), Some(ErrorKind::NewerVersion));
     assert_eq!(kind(Map::open(b"lon,lat\n")), Some(ErrorKind::NotAMap));

@@ -4,6 +4,7 @@ use allocator_api2::boxed::Box;
 
 use super::handle::{Kind, gsq_map, map_of, viewed};
 use super::options::{GSQ_MAP_LIVE, GSQ_MAP_MAX_ZOOM, GSQ_MAP_NO_WRAP, GSQ_MAP_PLANAR};
+use super::options::{GSQ_PLACEMENT_MEAN, GSQ_PLACEMENT_ROW, gsq_placement};
 use super::options::{create, gsq_map_options};
 use crate::error::Result;
 use crate::ffi::columns::{Points, gsq_points};
@@ -12,7 +13,7 @@ use crate::ffi::options::{self, Growable, gsq_engine_kind, gsq_shape};
 use crate::ffi::output::{BadRow, Out};
 use crate::ffi::status::{GSQ_ERROR_READ_ONLY, GSQ_OK, Outcome, Refusal, call, gsq_status};
 use crate::platform::jobs::Threads;
-use crate::{EngineKind, ErrorKind, Input, Map, MapBuilder, MapOptions, Shape};
+use crate::{EngineKind, ErrorKind, Input, Map, MapBuilder, MapOptions, Placement, Shape};
 
 /// Builds with the callback of `given`.
 ///
@@ -180,8 +181,8 @@ pub struct gsq_map_info {
     pub shape: gsq_shape,
     /// `GSQ_MAP_` flags. A planar map has `GSQ_MAP_NO_WRAP` too.
     pub flags: u32,
-    /// Zero.
-    pub reserved: u32,
+    /// Where its clusters stand.
+    pub placement: gsq_placement,
     /// The width of the world at zoom 0, in pixels.
     pub tile_size: f64,
     /// Infinite without `GSQ_MAP_MAX_ZOOM`.
@@ -221,7 +222,10 @@ pub unsafe extern "C" fn gsq_map_describe(map: *const gsq_map, info: *mut gsq_ma
                 + GSQ_MAP_NO_WRAP * u32::from(!settings.wraps)
                 + GSQ_MAP_MAX_ZOOM * u32::from(settings.max_zoom.is_some())
                 + GSQ_MAP_LIVE * u32::from(map.is_live()),
-            reserved: 0,
+            placement: match settings.placement {
+                Placement::Mean => GSQ_PLACEMENT_MEAN,
+                Placement::Row => GSQ_PLACEMENT_ROW,
+            },
             tile_size: settings.tile_size,
             max_zoom: settings.max_zoom.unwrap_or(f64::INFINITY),
             padding: map.padding(),

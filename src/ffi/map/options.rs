@@ -3,14 +3,14 @@
 use core::ffi::{c_int, c_void};
 use core::ops::ControlFlow;
 
-use crate::MapOptions;
 use crate::ffi::allocator::gsq_allocator;
 use crate::ffi::handle::{self, Host};
 use crate::ffi::options::{GSQ_LAW_CONSTANT, Growable, engine_kind, known_flags, shape};
 use crate::ffi::options::{gsq_engine_kind, gsq_shape, gsq_size_law};
 use crate::ffi::output::Out;
-use crate::ffi::status::Outcome;
+use crate::ffi::status::{GSQ_ERROR_UNKNOWN_ENUM, Outcome, Refusal};
 use crate::ffi::thread_pool::gsq_thread_pool;
+use crate::{MapOptions, Placement};
 
 /// Positions are planar `x` and `y`, used as they are.
 pub const GSQ_MAP_PLANAR: u32 = 1;
@@ -20,6 +20,13 @@ pub const GSQ_MAP_NO_WRAP: u32 = 2;
 pub const GSQ_MAP_MAX_ZOOM: u32 = 4;
 /// Only in a `gsq_map_info`: it is a live map's.
 pub const GSQ_MAP_LIVE: u32 = 8;
+
+/// Where a cluster stands: a `GSQ_PLACEMENT_` constant.
+pub type gsq_placement = u32;
+/// The default. At the weighted mean of its rows.
+pub const GSQ_PLACEMENT_MEAN: gsq_placement = 0;
+/// On its heaviest row, which is then its leading row.
+pub const GSQ_PLACEMENT_ROW: gsq_placement = 1;
 
 /// Is told the share of a build that is done, rising from 0 to 1, on the thread that called. It returns 0 to go
 /// on, or else the build ends with `GSQ_ERROR_CANCELLED`.
@@ -57,6 +64,8 @@ pub struct gsq_map_options {
     pub thread_pool: gsq_thread_pool,
     /// A marker's height over its width, from 0.01 to 100; 1 by default. Its size stays the width.
     pub aspect: f64,
+    /// The mean by default.
+    pub placement: gsq_placement,
     /// Makes a live map steady: to keep the clusters of the last commit, two markers may merge while they are still up
     /// to `1 + slack` times too small to touch. From 0 to 10, and 0.5 is a good value. With 0 every commit is exact.
     /// Other maps are always exact.
@@ -84,6 +93,11 @@ impl gsq_map_options {
         if self.max_zoom != 0.0 || flags & GSQ_MAP_MAX_ZOOM != 0 {
             options = options.max_zoom(self.max_zoom);
         }
+        options = options.placement(match self.placement {
+            GSQ_PLACEMENT_MEAN => Placement::Mean,
+            GSQ_PLACEMENT_ROW => Placement::Row,
+            _ => return Err(Refusal(GSQ_ERROR_UNKNOWN_ENUM)),
+        });
         let options =
             options.slack(self.slack).planar(flags & GSQ_MAP_PLANAR != 0).wrap(flags & GSQ_MAP_NO_WRAP == 0);
         Ok(options.engine(engine_kind(self.engine)?).shape(shape(self.shape)?).threads(self.threads as usize))

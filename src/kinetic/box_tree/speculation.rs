@@ -75,7 +75,7 @@ impl Speculation {
         }
         requests.iter().flat_map(|request| request.skip).for_each(|slot| tree.slots.prefetch(slot));
         for request in requests.iter_mut() {
-            let pair = request.skip.map(|slot| tree.slots.get(slot).glyph());
+            let pair = request.skip.map(|slot| store.glyph(tree.slots.get(slot).handle));
             request.searcher = Searcher::new(&Item::new(successor(&pair), Handle(0)), false);
         }
         let work = batch::search(tree, requests);

@@ -16,8 +16,9 @@ use crate::error::{ErrorKind, Result};
 use crate::map::options::{MapOptions, Settings};
 use crate::map::rows::Rows;
 use crate::platform::jobs::JOB;
-use crate::rule::glyph::MAX_GLYPHS;
+use crate::rule::glyph::{MAX_GLYPHS, Point};
 use crate::rule::ids::Node;
+use crate::rule::placement::Placement;
 use crate::rule::space::Space;
 use crate::solve::{Merge, Solver};
 use crate::support::buffer::Buffer;
@@ -180,7 +181,11 @@ fn merge(
                     (record.row_or_count.get(), record.lead.get()),
                 )
             });
-            merged[index] = Record::new(settings.unstretched(point), count + more, lead);
+            let point = match settings.placement {
+                Placement::Mean => settings.unstretched(point),
+                Placement::Row => Point { weight: point.weight, ..leaves[lead.index()].point() },
+            };
+            merged[index] = Record::new(point, count + more, lead);
             times[index] = time.into();
             children[index] = Children { heavy: Link::to(heavy), light: Link::to(light) };
             let node = Link::to(Node(kept + index as u32));

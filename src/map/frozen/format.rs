@@ -10,16 +10,17 @@ use crate::kinetic::options::EngineKind;
 use crate::map::options::Settings;
 use crate::rule::glyph::MAX_GLYPHS;
 use crate::rule::law::SizeLaw;
+use crate::rule::placement::Placement;
 use crate::rule::space::Shape;
 
 const MAGIC: [u8; 8] = *b"\x89GSQ\r\n\x1a\n";
-/// The version that added the aspect. A map without one is written as version 1, which every release opens.
-const ASPECT_VERSION: u64 = 2;
-const NEWEST_VERSION: u64 = ASPECT_VERSION;
+/// The version that is written. Version 2 added the aspect, and 3 the placement in a byte that was zero.
+const VERSION: u64 = 3;
 pub(super) const CHECKSUM_BYTES: usize = 8;
 
 const ENGINES: [EngineKind; 3] = [EngineKind::BoxTree, EngineKind::RangeTree, EngineKind::Adaptive];
 const SHAPES: [Shape; 2] = [Shape::Square, Shape::Circle];
+const PLACEMENTS: [Placement; 2] = [Placement::Mean, Placement::Row];
 
 /// The part of the header that means the same in every version. It has a checksum of its own, so that a damaged
 /// version or length does not pass for a newer or a cut file.
@@ -53,7 +54,8 @@ struct Header {
     wraps: u8,
     curve: u8,
     steps: u8,
-    zero: [u8; 2],
+    placement: u8,
+    zero: u8,
     tile_size: F64,
     max_zoom: F64,
     law: [F64; 5 + 2 * SizeLaw::MAX_STEPS],
@@ -72,9 +74,8 @@ fn code<T: PartialEq>(choices: &[T], choice: &T) -> u8 {
 
 pub(super) fn write_header(buffer: &mut [u8], settings: &Settings, layout: &Layout) {
     let (curve, steps, law) = settings.size.to_parts();
-    let (version, aspect) = if settings.aspect == 1.0 { (1, 0.0) } else { (ASPECT_VERSION, settings.aspect) };
     let header = Header {
-        preamble: Preamble::new(version, (layout.bytes + CHECKSUM_BYTES) as u64),
+        preamble: Preamble::new(VERSION, (layout.bytes + CHECKSUM_BYTES) as u64),
         rows: layout.rows.into(),
         kept: layout.kept.into(),
         engine: code(&ENGINES, &settings.engine),
@@ -83,11 +84,12 @@ pub(super) fn write_header(buffer: &mut [u8], settings: &Settings, layout: &Layo
         wraps: settings.wraps.into(),
         curve,
         steps,
-        zero: [0; _],
+        placement: code(&PLACEMENTS, &settings.placement),
+        zero: 0,
         tile_size: settings.tile_size.into(),
         max_zoom: settings.max_zoom.unwrap_or(f64::INFINITY).into(),
         law: law.map(F64::new),
-        aspect: aspect.into(),
+        aspect: settings.aspect.into(),
         unused: [0; _],
     };
     buffer[..HEADER_BYTES].copy_from_slice(header.as_bytes());
@@ -103,7 +105,7 @@ pub(super) fn read_header(bytes: &[u8]) -> Result<(Settings, Layout)> {
     if *preamble != Preamble::new(version, length) || version == 0 {
         return Err(ErrorKind::Damaged.into());
     }
-    if version > NEWEST_VERSION {
+    if version > VERSION {
         return Err(ErrorKind::NewerVersion.into());
     }
     let saved = usize::try_from(length).ok().and_then(|length| bytes.get(..length));
@@ -113,11 +115,7 @@ pub(super) fn read_header(bytes: &[u8]) -> Result<(Settings, Layout)> {
 fn parse(saved: &[u8]) -> Option<(Settings, Layout)> {
     let (header, _) = Header::ref_from_prefix(saved).ok()?;
     let (rows, kept) = (header.rows.get(), header.kept.get());
-    if kept > rows
-        || rows as usize > MAX_GLYPHS
-        || header.planar > 1
-        || header.wraps > 1
-        || header.zero != [0; 2]
+    if kept > rows || rows as usize > MAX_GLYPHS || header.planar > 1 || header.wraps > 1 || header.zero != 0
     {
         return None;
     }
@@ -127,7 +125,8 @@ fn parse(saved: &[u8]) -> Option<(Settings, Layout)> {
         shape: *SHAPES.get(usize::from(header.shape))?,
         planar: header.planar == 1,
         wraps: header.wraps == 1,
-        aspect: if header.preamble.version >= ASPECT_VERSION { header.aspect.get() } else { 1.0 },
+        aspect: if header.preamble.version == 1 { 1.0 } else { header.aspect.get() },
+        placement: *PLACEMENTS.get(usize::from(header.placement))?,
         tile_size: header.tile_size.get(),
         max_zoom: Some(header.max_zoom.get()).filter(|&zoom| zoom != f64::INFINITY),
     };

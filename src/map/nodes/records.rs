@@ -9,6 +9,7 @@ use crate::map::options::Settings;
 use crate::platform::lanes::prefetch_at;
 use crate::rule::glyph::{Glyph, Point};
 use crate::rule::ids::{Node, Row};
+use crate::rule::placement::Placement;
 use crate::rule::space::Space;
 use crate::support::arena::{Arena, Linked};
 use crate::support::buffer::DynAllocator;
@@ -31,12 +32,12 @@ pub(crate) enum State {
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
 pub(crate) struct Record {
-    /// A leaf's is in world units, and a merge's is [stretched](Settings::stretched): neither could be worked out
+    /// A row's position is in world units, and a mean is [stretched](Settings::stretched): neither could be worked out
     /// exactly from the other form.
     pub point: Point,
     /// When it is born. It is 0 for leaves and for the merges within a stack, and for no others.
     pub time: f64,
-    /// The heavier first.
+    /// The leader first.
     pub children: [Node; 2],
     /// For an open node in a repair, its former parent, which the steady rule reads.
     pub parent: Node,
@@ -115,9 +116,14 @@ impl Records {
     #[inline(always)]
     pub fn centre(&self, node: Node) -> [f64; 2] {
         let record = &self[node];
-        let plain = self.settings.aspect == 1.0 || !record.is_leaf();
+        let plain = self.settings.aspect == 1.0 || !self.is_on_row(record);
         let point = if plain { record.point } else { self.settings.stretched(record.point) };
         [point.x, point.y]
+    }
+
+    #[inline(always)]
+    fn is_on_row(&self, record: &Record) -> bool {
+        record.is_leaf() || self.settings.placement == Placement::Row
     }
 
     /// The time at which two nodes touch.
@@ -130,7 +136,11 @@ impl Records {
     #[inline]
     pub fn marker(&self, node: Node) -> Marker {
         let Record { point, count, lead, .. } = self[node];
-        Marker { point: if count == 1 { point } else { self.settings.unstretched(point) }, count, lead }
+        Marker {
+            point: if self.is_on_row(&self[node]) { point } else { self.settings.unstretched(point) },
+            count,
+            lead,
+        }
     }
 
     /// A node's entry in the index, by the horizon in its record.
@@ -167,6 +177,8 @@ impl Records {
     #[inline]
     pub fn add_merge(&mut self, children: [Node; 2], point: Point, time: f64) -> Node {
         let [heavy, light] = children.map(|child| &self[child]);
+        let on_row = self.settings.placement == Placement::Row;
+        let point = if on_row { Point { weight: point.weight, ..heavy.point } } else { point };
         let (count, leaf) = (heavy.count + light.count, Record::leaf(heavy.lead, point, State::Open));
         let node = Node(self.arena.add(Record { time, children, count, ..leaf }));
         self.adopt(node);

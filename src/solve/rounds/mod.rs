@@ -72,7 +72,8 @@ impl Rounds {
             lengths: Lengths(0),
             memory: Memory::new(threads, options.allocator),
         };
-        Ok((options.engine != EngineKind::RangeTree && !options.law.is_uncapped()).then_some(rounds))
+        let suits = !options.law.is_uncapped() && options.placement == crate::Placement::Mean;
+        Ok((options.engine != EngineKind::RangeTree && suits).then_some(rounds))
     }
 
     pub fn bytes_for(&self, count: usize) -> usize {

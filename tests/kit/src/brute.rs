@@ -1,6 +1,6 @@
 //! The rule, written as plainly as it is stated. It shares no geometry with the library.
 
-use gsq::{Event, Glyph, Id, Point, Shape, SizeLaw, Touch};
+use gsq::{Event, Glyph, Id, Placement, Point, Shape, SizeLaw, Touch};
 
 /// An engine that looks at every pair for every event.
 #[derive(Clone, Debug)]
@@ -9,6 +9,9 @@ pub struct Brute {
     pub law: SizeLaw,
     pub shape: Shape,
     pub wrap: Option<f64>,
+    pub placement: Placement,
+    /// By id, the greatest weight among a glyph's rows.
+    pub heaviest_row: Vec<f64>,
     pub live: Vec<Glyph>,
     pub now: f64,
     pub next_id: Id,
@@ -21,7 +24,8 @@ fn key(glyph: &Glyph) -> (f64, f64, f64, Id) {
 impl Brute {
     /// Squares on a plane.
     pub fn new(law: SizeLaw) -> Self {
-        Self { law, shape: Shape::Square, wrap: None, live: Vec::new(), now: 0.0, next_id: 0 }
+        let (shape, placement, heaviest_row) = (Shape::Square, Placement::Mean, Vec::new());
+        Self { law, shape, wrap: None, placement, heaviest_row, live: Vec::new(), now: 0.0, next_id: 0 }
     }
 
     /// The library's options for the same law and geometry.
@@ -35,12 +39,14 @@ impl Brute {
 
     /// Adds a point that lies in the numeric range.
     pub fn insert(&mut self, point: Point) -> Id {
-        self.add(point.x, point.y, point.weight).id
+        self.add(point.x, point.y, point.weight, point.weight).id
     }
 
-    fn add(&mut self, x: f64, y: f64, weight: f64) -> Glyph {
+    fn add(&mut self, x: f64, y: f64, weight: f64, heaviest_row: f64) -> Glyph {
         let [x, y] = [x, y].map(|value| if value.abs() < 1e-100 { 0.0 } else { value });
         let glyph = Glyph { id: self.next_id, x: self.wrapped(x), y, weight, size: self.law.size(weight) };
+        self.heaviest_row.resize(self.next_id as usize + 1, 0.0);
+        self.heaviest_row[self.next_id as usize] = heaviest_row;
         self.next_id += 1;
         self.live.push(glyph);
         glyph
@@ -102,15 +108,21 @@ impl Brute {
         };
         self.now = self.now.max(contact);
         let (a, b) = if q.weight > p.weight { (q, p) } else { (p, q) };
+        let row = |glyph: Glyph| self.heaviest_row[glyph.id as usize];
+        let (a, b) = if self.placement == Placement::Row && row(b) > row(a) { (b, a) } else { (a, b) };
         Some(Touch { time: self.now, a, b })
     }
 
-    /// Replaces two live glyphs, the heavier given first, by their merge.
+    /// Replaces two live glyphs, the leader given first, by their merge.
     pub fn merge(&mut self, h: Glyph, l: Glyph) -> Glyph {
         self.live.retain(|glyph| glyph.id != h.id && glyph.id != l.id);
         let weight = h.weight + l.weight;
+        let heaviest_row = self.heaviest_row[h.id as usize].max(self.heaviest_row[l.id as usize]);
+        if self.placement == Placement::Row {
+            return self.add(h.x, h.y, weight, heaviest_row);
+        }
         let x = h.x + self.short_way(l.x - h.x) * (l.weight / weight);
-        self.add(x, h.y + (l.y - h.y) * (l.weight / weight), weight)
+        self.add(x, h.y + (l.y - h.y) * (l.weight / weight), weight, heaviest_row)
     }
 
     /// Carries out the next merge.

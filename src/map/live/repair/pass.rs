@@ -9,9 +9,8 @@ use crate::map::nodes::Nodes;
 use crate::map::nodes::index::cells::Cell;
 use crate::map::nodes::index::coarse::Coarse;
 use crate::map::nodes::records::State;
-use crate::rule::glyph::Glyph;
+use crate::rule::glyph::{Glyph, Point};
 use crate::rule::ids::Node;
-use crate::rule::order;
 use crate::support::buffer::{Buffer, DynAllocator};
 
 /// The work of adding or removing an entry of the index, where 1 is that of scanning a block.
@@ -128,13 +127,30 @@ impl<'a> Pass<'a> {
             self.set_horizon(node, time)?;
         }
         self.make_room()?;
-        let records = &mut self.nodes.records;
-        let glyphs = [0, 1].map(|side| Glyph { id: precedence[side].into(), ..records.glyph(pair[side]) });
-        let (heavy, light) = order::by_weight(&glyphs);
-        let children = if heavy.id == glyphs[0].id { pair } else { [pair[1], pair[0]] };
-        let node = records.add_merge(children, records.space.merge(heavy, light), time);
+        let (children, point) = self.merged(pair, precedence);
+        let node = self.nodes.records.add_merge(children, point, time);
         self.came.push(node);
         Ok(node)
+    }
+
+    /// Two nodes with their leader first, and what they become.
+    pub fn merged(&self, pair: [Node; 2], precedence: [u32; 2]) -> ([Node; 2], Point) {
+        let (records, placement) = (&self.nodes.records, self.nodes.records.settings.placement);
+        let glyphs = [0, 1].map(|side| Glyph { id: precedence[side].into(), ..records.glyph(pair[side]) });
+        let first = placement.leader(glyphs.each_ref(), |side| self.lead_weight(pair[side]));
+        ([pair[first], pair[1 - first]], placement.merge(records.space, &glyphs[first], &glyphs[1 - first]))
+    }
+
+    /// The weight of a node's leading row. The leaf of a row that is being edited is only found from above.
+    fn lead_weight(&self, node: Node) -> f64 {
+        let Nodes { records, leaves, .. } = &*self.nodes;
+        let is_current = |&leaf: &Node| !matches!(records[leaf].state, State::Dead | State::Hidden);
+        let mut node = leaves.get(records[node].lead).filter(is_current).unwrap_or(node);
+        while !records[node].is_leaf() {
+            self.work.set(self.work.get() + 1);
+            node = records[node].children[0];
+        }
+        records[node].point.weight
     }
 
     /// Makes room for one new node.

@@ -174,9 +174,7 @@ impl Pass<'_> {
                     }
                 }
             });
-            let weight = |node: Node| self.nodes.records[node].point.weight;
-            let children = if weight(second) > weight(first) { [second, first] } else { [first, second] };
-            top = self.join(children)?;
+            top = self.join(self.merged([first, second], [0, 1]).0)?;
             self.scratch.stacked.push(top);
         }
         Ok(top)

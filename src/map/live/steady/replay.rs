@@ -18,7 +18,6 @@ use crate::map::nodes::records::Records;
 use crate::platform::greater;
 use crate::rule::glyph::{Glyph, Point};
 use crate::rule::ids::{Node, Row};
-use crate::rule::order;
 use crate::solve::Merge;
 use crate::support::buffer::{Buffer, DynAllocator};
 use crate::support::heap;
@@ -73,6 +72,7 @@ struct Part {
     former_parent: Node,
     count: u32,
     lead: Row,
+    lead_weight: f64,
     /// Its place for the next round. A merge takes that of its heavier child.
     home: u32,
 }
@@ -192,7 +192,10 @@ impl<'a> Replay<'a> {
     fn add_row(&mut self, lead: Row, point: Point, former_parent: Node) -> Step {
         let (point, node) = (self.last.settings.stretched(point), Node(self.parts.len() as u32));
         let size = self.last.size(point.weight);
-        Ok(append(&mut self.parts, Part { point, size, node, former_parent, count: 1, lead, home: 0 })?)
+        Ok(append(
+            &mut self.parts,
+            Part { point, size, node, former_parent, count: 1, lead, lead_weight: point.weight, home: 0 },
+        )?)
     }
 
     /// Merges each run of rows on one spot as a binary counter does, which leaves a few parts of it. Otherwise every two
@@ -310,8 +313,10 @@ impl<'a> Replay<'a> {
     /// Lists the merge of two parts, and returns it.
     #[inline]
     fn merged(&mut self, [p, q]: [Part; 2], bond: Bond, time: f64) -> Part {
-        let [heavy, light] = if order::outweighs(&p.glyph(), &q.glyph()) { [p, q] } else { [q, p] };
-        let point = self.last.space.merge(&heavy.glyph(), &light.glyph());
+        let placement = self.last.settings.placement;
+        let first = placement.leader([&p.glyph(), &q.glyph()], |side| [p, q][side].lead_weight);
+        let [heavy, light] = if first == 0 { [p, q] } else { [q, p] };
+        let point = placement.merge(self.last.space, &heavy.glyph(), &light.glyph());
         let node = Node((self.rows + self.merges.len()) as u32);
         self.merges.push(Merge { heavy: heavy.node, light: light.node, merged: point, time });
         let former_parent = bond.former_parent(self.last, [p.member(), q.member()], time);
