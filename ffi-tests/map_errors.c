@@ -216,10 +216,10 @@ static void null_outputs(const gsq_map *map) {
 }
 
 static void bad_bytes(const gsq_map *map) {
-    /* How a saved map of format version 3 and 32 bytes would begin. */
-    static const unsigned char NEWER[] = {0x89, 'G', 'S',  'Q',  '\r', '\n', 0x1A, '\n', 3,    0,   0,
+    /* How a saved map of format version 255 and 32 bytes would begin. */
+    static const unsigned char NEWER[] = {0x89, 'G', 'S',  'Q',  '\r', '\n', 0x1A, '\n', 255,  0,   0,
                                           0,    0,   0,    0,    0,    32,   0,    0,    0,    0,   0,
-                                          0,    0,   0x53, 0x80, 0x78, 0x55, 0x95, 0xFB, 0x93, 0x88};
+                                          0,    0,   0x54, 0x79, 0xC6, 0xDB, 0x63, 0xA5, 0x0E, 0xAC};
     saved_map saved = save_map(map);
     gsq_map_storage storage;
     gsq_map *opened;

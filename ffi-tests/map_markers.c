@@ -41,6 +41,40 @@ static void parts_have_their_rows_and_can_be_picked(const gsq_map *map) {
     EXPECT(GSQ_ERROR_NULL_POINTER, gsq_map_split(map, NULL, IDS, 2, 5, 0, parts, LENGTH(parts), &count));
 }
 
+static void an_index_spares_reading_the_categories(void) {
+    enum { ROWS = 200 };
+    town towns[ROWS];
+    uint32_t kinds[ROWS];
+    for (uint32_t row = 0; row < ROWS; row++) {
+        towns[row] = (town){row / 100.0, 0, 1};
+        kinds[row] = row % 2;
+    }
+    gsq_map *map = build_map(NULL, points_of(towns, ROWS), NULL);
+    test_heap heap = {0};
+    gsq_split split = {.struct_size = sizeof split, .categories = kinds, .allocator = test_allocator(&heap)};
+    gsq_split_index *index = NULL;
+    for (size_t fail_at = 1; !index; fail_at++) {
+        heap = (test_heap){.fail_at = fail_at};
+        gsq_status status = gsq_split_index_create(map, &split, &index);
+        CHECK(heap.refused ? status == GSQ_ERROR_OUT_OF_MEMORY && !heap.blocks : status == GSQ_OK);
+    }
+    heap.fail_at = 0;
+    split.index = index;
+    const gsq_cluster_id root = 2 * ROWS - 2;
+    gsq_part parts[4];
+    size_t count;
+    OK(gsq_map_split(map, &split, &root, 1, 0, 0, parts, LENGTH(parts), &count));
+    CHECK(count == 2 && parts[0].cluster.count == ROWS / 2 && parts[1].cluster.count == ROWS / 2);
+    /* The index still has the old ones. */
+    memset(kinds, 0, sizeof kinds);
+    OK(gsq_map_split(map, &split, &root, 1, 0, 0, parts, LENGTH(parts), &count));
+    CHECK(count == 2);
+    gsq_split_index_destroy(index);
+    gsq_split_index_destroy(NULL);
+    CHECK(!heap.blocks);
+    gsq_map_destroy(map);
+}
+
 static void a_fit_chooses_the_scale(const gsq_map *plain) {
     gsq_map_options options = {.struct_size = sizeof options, .size = {.law = GSQ_LAW_SQRT, .scale = 1e6}};
     gsq_map *map = four_towns(&options, NULL);
@@ -100,13 +134,19 @@ static void cameras_take_options(void) {
     const gsq_camera flat = {{1, 0, 0, 0, 0, -2, 0, 0, 0, 2, -1, 0, -1, 1, 0, 1}, 1000, 500, 0};
     OK(show(map, &flat, (gsq_screen_options){.flags = GSQ_SCREEN_REPEATING}));
     CHECK(marker_count == 4 && markers[0].cluster.lon == 0 && markers[1].cluster.lon == 360);
+    OK(show(map, &flat, (gsq_screen_options){.flags = GSQ_SCREEN_EVERY_ROW}));
+    CHECK(marker_count == 2);
     OK(show(map, &flat, (gsq_screen_options){.far_depth = 0.5}));
     CHECK(marker_count == 0);
 
     gsq_height_grid grid = {(const float[]){50, 50, 50, 50}, 2, 2, 0, 0, 1, 1, 1.0 / 500};
     OK(show(map, &flat,
-            (gsq_screen_options){.grids = &grid, .grid_count = 1, .offset_x = 7, .anchor_y = -0.5}));
-    CHECK(marker_count == 2 && markers[0].x == 257);
+            (gsq_screen_options){.flags = GSQ_SCREEN_REPEATING,
+                                 .grids = &grid,
+                                 .grid_count = 1,
+                                 .offset_x = 7,
+                                 .anchor_y = -0.5}));
+    CHECK(marker_count == 4 && markers[0].x == 257 && markers[1].x == 757);
     NEAR(markers[0].y, 250 - 50 - 20, 1e-9);
     size_t hit;
     OK(gsq_map_pick_on_screen(map, markers, marker_count, markers[1].x, 161, 0, &hit));
@@ -122,6 +162,7 @@ static void cameras_take_options(void) {
 int main(void) {
     gsq_map *map = four_towns(NULL, NULL);
     parts_have_their_rows_and_can_be_picked(map);
+    an_index_spares_reading_the_categories();
     a_fit_chooses_the_scale(map);
     cameras_take_options();
     gsq_map_destroy(map);

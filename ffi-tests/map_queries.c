@@ -62,7 +62,7 @@ static void a_scale_and_missing_values(void) {
     OK(gsq_map_summarize(view, &column, (uint32_t[]){2}, 1, &summary, 1, &count, NULL));
     CHECK(summary.sum == 4 && summary.min == 4);
 
-    gsq_query_options bad = {sizeof bad, 0, 0, NAN};
+    gsq_query_options bad = {.struct_size = sizeof bad, .scale = NAN};
     EXPECT(GSQ_ERROR_NOT_FINITE, gsq_map_view(map, &bad, &storage, &view));
     CHECK(!view);
     bad.scale = -1;

@@ -730,8 +730,12 @@ GSQ_API
 gsq_status gsq_map_size_shows_weight(const struct gsq_map *map,
                                      uint32_t *shows);
 
-/** The categories to keep apart. A call that takes them allocates, and takes time linear in the rows of the clusters
- * that it splits. Zero in the last field means its default. */
+/** Lets a split take time that follows a cluster's categories, and not its rows: for a map that is drawn frame after
+ * frame. Any number of threads may use it. */
+typedef struct gsq_split_index gsq_split_index;
+
+/** The categories to keep apart. A call that takes them allocates, and without an index takes time linear in the rows
+ * of the clusters that it splits. Zero in the last two fields means their default. */
 typedef struct gsq_split {
     /** `sizeof(gsq_split)`, so that the struct can grow. */
     size_t struct_size;
@@ -739,7 +743,19 @@ typedef struct gsq_split {
     const uint32_t *categories;
     /** For working memory, which is given back before a call returns. The platform's heap by default. */
     struct gsq_allocator allocator;
+    /** One that was made for these categories and this map, as they are now. None by default. */
+    const struct gsq_split_index *index;
 } gsq_split;
+
+/** Makes an index for `gsq_split`, with that struct's allocator. It reads the whole map once, keeps nothing of it, and
+ * serves every view of it. With a few categories it takes some bytes a row. After an error `*index` is NULL. */
+GSQ_API
+gsq_status gsq_split_index_create(const struct gsq_map *map,
+                                  const struct gsq_split *split,
+                                  struct gsq_split_index **index);
+
+/** Frees an index. NULL is allowed. */
+GSQ_API void gsq_split_index_destroy(struct gsq_split_index *index);
 
 /** A cluster's rows of one category, as a marker of their own. Or a whole cluster that has only one. */
 typedef struct gsq_part {

@@ -16,7 +16,8 @@ const std::uint32_t KINDS[] = {0, 1, 0};
 const gsq_cluster_id PAIR = 3;
 
 void parts(const gsq::MapView &map) {
-    const gsq::Split split(KINDS);
+    const gsq::SplitIndex index = *map.split_index(gsq::Split(KINDS));
+    const gsq::Split split(KINDS, index.get());
     const gsq::List<gsq_part> both = *map.split(split, &PAIR, 1, 5);
     CHECK(both.size() == 2 && (*map.part_rows(split, both[1]))[0] == 1);
     CHECK((*map.pick_part(split, both[1].cluster.lon, 0, 5))->category == 1);
@@ -44,7 +45,7 @@ void a_fit(const gsq::MapView &map) {
     gsq::QueryOptions options;
     options.fit = fit.get();
     options.fit_zoom = 4;
-    CHECK(*map.view(options)->scale() == 1.5);
+    CHECK(*map.view(options)->scale() == 1.5 && !*map.size_shows_weight());
 }
 
 void a_globe(const gsq::MapView &map) {

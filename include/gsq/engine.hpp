@@ -133,11 +133,11 @@ class Engine {
         return Calls::maybe<gsq_touch>(gsq_peek, get(), until);
     }
     /// An error in the loop is raised as by `Status::check`. The loop's body may insert and remove.
-    [[nodiscard]] Events events(double until = forever) & noexcept {
+    [[nodiscard]] Events events(double until = forever) &noexcept {
         return {get(), until, nullptr};
     }
     /// An error ends the loop, and is left in `status`.
-    [[nodiscard]] Events events(double until, Status &status) & noexcept {
+    [[nodiscard]] Events events(double until, Status &status) &noexcept {
         return {get(), until, &status};
     }
 

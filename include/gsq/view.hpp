@@ -32,19 +32,26 @@ struct ScreenOptions : gsq_screen_options {
 
 /// `gsq_split` on the platform's heap. The codes are not copied.
 struct Split : gsq_split {
-    constexpr explicit Split(const std::uint32_t *codes) noexcept : gsq_split{} {
+    constexpr explicit Split(const std::uint32_t *codes, const gsq_split_index *made = nullptr) noexcept
+        : gsq_split{} {
         struct_size = sizeof(gsq_split);
         categories = codes;
+        index = made;
     }
 };
 
-struct DestroyFit {
-    void operator()(gsq_fit *fit) const noexcept {
-        gsq_fit_destroy(fit);
+namespace detail {
+template <auto destroy> struct DestroyWith {
+    template <class Handle> void operator()(Handle *handle) const noexcept {
+        destroy(handle);
     }
 };
+} // namespace detail
+
+/// Owns a `gsq_split_index`, which MapView::split_index makes. Its `get()` goes into a Split.
+using SplitIndex = std::unique_ptr<gsq_split_index, detail::DestroyWith<gsq_split_index_destroy>>;
 /// Owns a `gsq_fit`, which MapView::fit makes. Its `get()` goes into the options of a view.
-using Fit = std::unique_ptr<gsq_fit, DestroyFit>;
+using Fit = std::unique_ptr<gsq_fit, detail::DestroyWith<gsq_fit_destroy>>;
 
 /// The properties of some markers, and the text that holds their names.
 struct Properties {
@@ -169,10 +176,21 @@ class MapView {
     Result<std::optional<double>> default_fit() const noexcept {
         return Calls::maybe<double>(gsq_map_default_fit, get());
     }
+    Result<bool> size_shows_weight() const noexcept {
+        std::uint32_t shows = 0;
+        gsq_status status = gsq_map_size_shows_weight(get(), &shows);
+        return {status, shows != 0};
+    }
     Result<double> scale() const noexcept {
         return Calls::one<double>(gsq_map_scale, get());
     }
 
+    /// Makes splitting fast, until the map or the categories change.
+    Result<SplitIndex> split_index(const gsq_split &by) const noexcept {
+        gsq_split_index *made = nullptr;
+        gsq_status status = gsq_split_index_create(get(), &by, &made);
+        return {status, SplitIndex(made)};
+    }
     /// A marker for each category of each of the clusters.
     Result<List<gsq_part>> split(const gsq_split &by, const Id *ids, std::size_t id_count, double zoom,
                                  std::uint32_t flags = 0, List<gsq_part> reuse = {}) const noexcept {

@@ -1,7 +1,7 @@
-//! Views, outlines, tiles and cameras on saved maps whose tables are damaged.
+//! Views, outlines, tiles, splits, fits and cameras on saved maps whose tables are damaged.
 
 use gsq::map::mvt::Writer;
-use gsq::map::{ScreenBuffer, zoom_to_time};
+use gsq::map::{Fit, ScreenBuffer, Split, Summary, zoom_to_time};
 use gsq::{Bounds, Map, MapOptions, QueryOptions};
 use gsq_testkit::Rng;
 use gsq_testkit::camera::Pose;
@@ -22,10 +22,19 @@ fn rows_named(map: &Map, rng: &mut Rng) -> Vec<u32> {
     for tile in map.tiles(zoom, 4096, 0).unwrap().take(5) {
         let _ = Writer::new().write(map, tile, |feature| feature.sum("x", |row| [1.0; ROWS][row]));
     }
-    let placed = map.on_screen(&pose.camera(), &mut buffer).into_iter().flatten();
+    let _ = map.bounds(id);
+    let _ = map.summarize_all(|row| [1.0; ROWS][row], &mut vec![Summary::default(); map.id_count()]);
+    let fit = Fit::new(map, 80.0).unwrap();
+    let _ = map.fitted(&fit, zoom.into()).unwrap().lifetime(id);
+    let codes: [u32; ROWS] = std::array::from_fn(|row| row as u32 % 6);
+    let index = Split::new(&codes).make_index(map).unwrap();
+    let parts = map.cluster(id).and_then(|whole| Split::new(&codes).indexed(&index).parts(map, whole, 1.0));
+    let camera = [pose.camera(), pose.globe().every_row(), pose.camera().repeating()][rng.usize(..3)];
+    let placed = map.on_screen(&camera, &mut buffer).into_iter().flatten();
     let spread = map.spread(id, 0, usize::MAX).into_iter().flatten();
     let clusters =
         placed.chain(spread).map(|at| at.cluster).chain(map.clusters(Bounds::ALL, zoom.into()).unwrap());
+    let clusters = clusters.chain(parts.into_iter().flatten().map(|part| part.cluster));
     clusters.map(|cluster| cluster.row).chain(outline.iter().map(|vertex| vertex.row)).collect()
 }
 

@@ -89,6 +89,33 @@ fn parts_share_out_the_rows_and_the_outline() {
 }
 
 #[test]
+fn an_index_gives_the_same_shares_and_reads_few_rows() {
+    for_views(|Viewed { view, .. }, rng| {
+        let kinds = rng.choice([1, 3, 6, 40, 5000]).unwrap();
+        let codes: Vec<_> = (0..view.row_count()).map(|_| rng.u32(..kinds)).collect();
+        let index = Split::new(&codes).make_index(view).unwrap();
+        let (mut plain, mut indexed) = (Split::new(&codes), Split::new(&codes).indexed(&index));
+        // Under a column of one new category, its count is that of the rows that were read.
+        let unknown = vec![kinds; codes.len()];
+        let mut probe = Split::new(&unknown).indexed(&index);
+        for id in (0..view.id_count() as u32).rev().take(300).filter(|&id| view.cluster(id).is_ok()) {
+            let [expected, found] = [&mut plain, &mut indexed].map(|split| {
+                let mut shares = split.shares(view, id).unwrap().to_vec();
+                shares.sort_by_key(|share| share.category);
+                shares
+            });
+            assert_eq!(expected.len(), found.len());
+            for (a, b) in expected.iter().zip(found) {
+                assert_eq!((a.category, a.count, a.row()), (b.category, b.count, b.row()));
+                assert!((a.weight / b.weight - 1.0).abs() < 1e-12);
+            }
+            let read = probe.shares(view, id).unwrap().iter().find(|share| share.category == kinds);
+            assert!(read.is_none_or(|read| read.count as usize <= 24 + 4 * expected.len()));
+        }
+    });
+}
+
+#[test]
 fn a_click_on_a_part_picks_it() {
     for_views(|Viewed { map, .. }, rng| {
         let codes: Vec<_> = (0..map.row_count()).map(|_| rng.u32(..6)).collect();

@@ -3,16 +3,20 @@
 use super::draw::{Reader, gsq_cluster};
 use crate::View;
 use crate::ffi::allocator::gsq_allocator;
-use crate::ffi::handle::{array, heap_at, shared};
+use crate::ffi::handle::{array, create, destroy, heap_at, shared, slot};
 use crate::ffi::map::build::gsq_cluster_id;
 use crate::ffi::map::handle::{gsq_map, map_of};
 use crate::ffi::options::Growable;
 use crate::ffi::output::{Out, OutBuffer};
 use crate::ffi::status::{GSQ_NONE, Outcome, call, gsq_status};
-use crate::map::{NO_CATEGORY, Part, Share, Split};
+use crate::map::{NO_CATEGORY, Part, Share, Split, SplitIndex};
 
-/// The categories to keep apart. A call that takes them allocates, and takes time linear in the rows of the clusters
-/// that it splits. Zero in the last field means its default.
+/// Lets a split take time that follows a cluster's categories, and not its rows: for a map that is drawn frame after
+/// frame. Any number of threads may use it.
+pub struct gsq_split_index(SplitIndex);
+
+/// The categories to keep apart. A call that takes them allocates, and without an index takes time linear in the rows
+/// of the clusters that it splits. Zero in the last two fields means their default.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct gsq_split {
@@ -22,6 +26,8 @@ pub struct gsq_split {
     pub categories: *const u32,
     /// For working memory, which is given back before a call returns. The platform's heap by default.
     pub allocator: gsq_allocator,
+    /// One that was made for these categories and this map, as they are now. None by default.
+    pub index: *const gsq_split_index,
 }
 
 // SAFETY: it starts with its size, and holds only pointers that may be null.
@@ -32,10 +38,44 @@ impl gsq_split {
     /// Its fields are as their comments say of `view`.
     unsafe fn open(&self, view: &View) -> Outcome<Split<'_>> {
         // SAFETY: passed on to the caller. The result borrows the struct that holds its allocator.
-        unsafe {
-            Ok(Split::new_in(array(self.categories, view.row_count())?, heap_at(&raw const self.allocator)?))
-        }
+        let (codes, allocator, index) = unsafe {
+            (
+                array(self.categories, view.row_count())?,
+                heap_at(&raw const self.allocator)?,
+                self.index.as_ref(),
+            )
+        };
+        let split = Split::new_in(codes, allocator);
+        Ok(match index {
+            Some(index) => split.indexed(&index.0),
+            None => split,
+        })
     }
+}
+
+/// Makes an index for `gsq_split`, with that struct's allocator. It reads the whole map once, keeps nothing of it, and
+/// serves every view of it. With a few categories it takes some bytes a row. After an error `*index` is NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gsq_split_index_create(
+    map: *const gsq_map,
+    split: *const gsq_split,
+    index: *mut *mut gsq_split_index,
+) -> gsq_status {
+    // SAFETY: the header's contract. Only the index keeps the allocator that it is given.
+    call(|| unsafe {
+        let (slot, map, options) = (slot(index)?, map_of(map)?, gsq_split::read(split)?);
+        let codes = array(options.categories, map.row_count())?;
+        create(slot, options.allocator, |allocator| {
+            Ok(gsq_split_index(Split::new_in(codes, allocator).make_index(&map)?))
+        })
+    })
+}
+
+/// Frees an index. NULL is allowed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gsq_split_index_destroy(index: *mut gsq_split_index) {
+    // SAFETY: the header's contract.
+    unsafe { destroy(index) }
 }
 
 /// A cluster's rows of one category, as a marker of their own. Or a whole cluster that has only one.

@@ -12,6 +12,7 @@ use crate::map::View;
 use crate::map::hierarchy::{Hierarchy, Walk};
 use crate::rule::glyph::within;
 use crate::support::buffer::{Buffer, DynAllocator};
+use crate::support::sort;
 
 const DEFAULT_PIXELS: f64 = 80.0;
 const PIXELS: (f64, f64) = (0.001, 1e9);
@@ -95,7 +96,7 @@ impl Fit {
 
     /// Sorts the steps, drops those that do not rise, and returns how many are left.
     fn keep_rising_steps(&mut self) -> usize {
-        self.steps.sort_unstable_by_key(|step| (step.time.to_bits(), !step.size.to_bits()));
+        sort::by_key(&mut self.steps, |step| (step.time.to_bits(), !step.size.to_bits()));
         let mut largest = self.largest_row;
         self.steps.retain(|step| {
             let rises = step.size > largest;

@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::map::hierarchy::Hierarchy;
 use crate::map::{ClusterId, View, unproject};
 use crate::rule::ids::Node;
+use crate::support::sort;
 
 /// A corner of an [outline](View::outline).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -60,8 +61,11 @@ fn hull(points: &mut [Vertex]) -> usize {
             below += 1;
         }
     }
-    points[..below].sort_unstable_by(|a, b| a.order(b).then(a.row.cmp(&b.row)));
-    points[below..].sort_unstable_by(|a, b| b.order(a).then(a.row.cmp(&b.row)));
+    for (chain, is_back) in [(0..below, false), (below..points.len(), true)] {
+        sort::by(&mut points[chain], |a, b| {
+            if is_back { b.order(a) } else { a.order(b) }.then(a.row.cmp(&b.row)).is_lt()
+        });
+    }
 
     // The way back must not take off the lower chain, which ends at `floor`.
     let (mut length, mut floor) = (0usize, 1);

@@ -1,8 +1,8 @@
 //! Reduces a caller's column over clusters.
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::map::hierarchy::Hierarchy;
 use crate::map::{ClusterId, Map, View};
-use crate::rule::ids::Node;
 
 /// A column over the rows of one cluster.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -145,10 +145,20 @@ impl View<'_> {
         end: usize,
         mut visit: impl FnMut(usize, Option<[usize; 2]>) -> Result<()>,
     ) -> Result<()> {
-        let tables = self.storage.frozen()?.tables();
-        let id = |node: Node| tables.id(node) as usize;
-        let mut nodes = (0..tables.node_count()).map(Node).take_while(|&node| id(node) < end);
-        nodes.try_for_each(|node| visit(id(node), tables.children(node).map(|children| children.map(id))))
+        if self.is_live() {
+            return Err(ErrorKind::NotFrozen.into());
+        }
+        let tree = self.tree();
+        for id in 0..end.min(self.id_end()) {
+            // A row that was left out has no node.
+            let Ok(node) = tree.node(id as u32) else { continue };
+            let children = tree.children(node).map(|children| children.map(|child| tree.id(child) as usize));
+            // Only in a damaged map does a child come later, or a merge have none.
+            if children.is_none_or(|[a, b]| a.max(b) < id) && (children.is_some() || id < tree.row_count()) {
+                visit(id, children)?;
+            }
+        }
+        Ok(())
     }
 }
 

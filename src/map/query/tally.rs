@@ -22,8 +22,8 @@ pub(super) struct Heaviest {
 
 impl Heaviest {
     #[inline]
-    pub fn of(row: u32, weight: f64, lead: u32) -> Self {
-        Self { weight, rank: if row == lead { 0 } else { row.saturating_add(1) }, row }
+    pub fn of(row: u32, weight: f64, leads: bool) -> Self {
+        Self { weight, rank: if leads { 0 } else { row.saturating_add(1) }, row }
     }
 
     #[inline]
@@ -117,7 +117,9 @@ impl View<'_> {
         let tree = self.tree();
         let (node, mut heaviest) = (tree.node(id)?, Heaviest::default());
         let lead = tree.marker(node).lead.0;
-        tree.for_each_row(node, |row, point| heaviest.offer(Heaviest::of(row.0, point.weight, lead)));
+        tree.for_each_row(node, |row, point| {
+            heaviest.offer(Heaviest::of(row.0, point.weight, row.0 == lead))
+        });
         Ok(heaviest.row)
     }
 

@@ -1,11 +1,13 @@
 //! A marker's categories, as properties.
 
-use core::cmp::{Ordering, Reverse};
+use core::cell::RefCell;
+use core::cmp::Reverse;
 use core::fmt::Write;
 
 use super::{Describer, Feature, Source, Value};
 use crate::error::Result;
 use crate::map::query::tally::{Heaviest, Share};
+use crate::support::sort;
 
 impl Feature<'_> {
     /// Adds `top_category`, the commonest among its rows; `count_LABEL` for each category that it has; and
@@ -23,7 +25,7 @@ impl Feature<'_> {
         tally.clear(self.view);
         for row in self.part.rows(self.view)? {
             let Some(category) = code(row as usize) else { continue };
-            tally.add(Share { category, count: 1, weight: 0.0, heaviest: Heaviest::of(row, 0.0, row) })?;
+            tally.add(Share { category, count: 1, weight: 0.0, heaviest: Heaviest::of(row, 0.0, true) })?;
         }
         self.add_tally(&mut label)
     }
@@ -51,11 +53,13 @@ impl Feature<'_> {
 
 /// Gives the counts of all codes with one label to the lowest of them, and returns those in order.
 fn join_equal_labels<'s, 'l>(shares: &'s mut [Share], label: &mut dyn FnMut(u32) -> &'l str) -> &'s [Share] {
+    let label = RefCell::new(label);
+    let label = |code| label.borrow_mut()(code);
     // Both orders share one copy of the sort's code.
-    fn sort(shares: &mut [Share], order: &mut dyn FnMut(u32, u32) -> Ordering) {
-        shares.sort_unstable_by(|a, b| order(a.category, b.category).then(a.category.cmp(&b.category)));
-    }
-    sort(shares, &mut |a, b| label(a).cmp(label(b)));
+    let sort = |shares: &mut [Share], by_label: bool| {
+        sort::by_key(shares, |share| (if by_label { label(share.category) } else { "" }, share.category));
+    };
+    sort(shares, true);
     let mut kept = 0usize;
     for index in 0..shares.len() {
         let share = shares[index];
@@ -64,6 +68,6 @@ fn join_equal_labels<'s, 'l>(shares: &'s mut [Share], label: &mut dyn FnMut(u32)
             _ => (shares[kept], kept) = (share, kept + 1),
         }
     }
-    sort(&mut shares[..kept], &mut |_, _| Ordering::Equal);
+    sort(&mut shares[..kept], false);
     &shares[..kept]
 }

@@ -1,6 +1,7 @@
 //! A marker on the screen, while the query works on it.
 
 use crate::rule::ids::Node;
+use crate::support::sort;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Placed {
@@ -51,7 +52,10 @@ fn sort_by_stored_key(markers: &mut [Placed]) {
     let rest = |a: &Placed, b: &Placed| {
         (b.count, a.lead).cmp(&(a.count, b.lead)).then(a.place[0].total_cmp(&b.place[0]))
     };
-    markers.sort_unstable_by(|a, b| a.key.total_cmp(&b.key).then_with(|| rest(a, b)));
+    sort::by(
+        markers,
+        |a, b| if a.key == b.key { rest(a, b).is_lt() } else { a.key.total_cmp(&b.key).is_lt() },
+    );
 }
 
 /// Moves the markers that `successor` gives to the front, in order, and returns how many they are.

@@ -1,111 +1,30 @@
 //! Gives a mixed cluster as one marker for each category, inside its own outline.
 
+mod index;
+mod packing;
+mod part;
+
 use core::fmt;
-use core::ops::Deref;
 
 use allocator_api2::alloc::{Allocator, Global};
 
-use super::packing::{direction, shrinking};
+pub use index::SplitIndex;
+pub use part::{Part, Parts};
+
 use super::pick::Nearest;
 use super::tally::{Heaviest, NO_CATEGORY, Share, Tally};
 use crate::error::{ErrorKind, Result};
-use crate::map::hierarchy::Hierarchy;
-use crate::map::{Cluster, ClusterId, ScreenCluster, View};
-
-const MAX_PARTS: usize = 4;
-
-/// A cluster's rows of one category, as a marker of their own. Or a whole cluster.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Part<'a> {
-    /// The id is that of the whole cluster, and all else is the part's own. Its `row` is its heaviest.
-    pub cluster: Cluster,
-    /// The pixels from the whole's centre to its own, along `x`.
-    pub dx: f64,
-    /// And along `y`.
-    pub dy: f64,
-    /// It has shrunk to this share of the size that its weight would give it. So has its padding.
-    pub shrunk: f64,
-    /// `None` for the part that the smallest categories share, which also holds the rows that have none.
-    pub category: Option<u32>,
-    /// The categories of the other parts, filled up with `NO_CATEGORY`.
-    pub(crate) others: [u32; MAX_PARTS - 1],
-    /// `None` if it is the whole cluster.
-    pub(crate) codes: Option<&'a [u32]>,
-}
-
-impl From<Cluster> for Part<'_> {
-    fn from(cluster: Cluster) -> Self {
-        Self { cluster, dx: 0.0, dy: 0.0, shrunk: 1.0, category: None, others: [NO_CATEGORY; _], codes: None }
-    }
-}
-
-impl<'a> Part<'a> {
-    /// Whether its cluster was not split.
-    pub fn is_whole(&self) -> bool {
-        self.codes.is_none()
-    }
-
-    /// An id that no other marker of the zoom has: its heaviest row, or the cluster's id if it is whole.
-    pub fn id(&self) -> ClusterId {
-        if self.is_whole() { self.cluster.id } else { self.cluster.row }
-    }
-
-    /// Its rows, in the order of [`View::rows`]. It reads those of the whole cluster.
-    ///
-    /// # Errors
-    /// If the map has no such cluster.
-    pub fn rows<'v>(&self, view: &'v View) -> Result<impl Iterator<Item = u32> + Clone + use<'a, 'v>> {
-        let part = *self;
-        Ok(view.rows(self.cluster.id)?.filter(move |&row| part.holds(row)))
-    }
-
-    /// The part on a screen, given where its cluster is.
-    pub fn on_screen(&self, whole: &ScreenCluster) -> ScreenCluster {
-        ScreenCluster { cluster: self.cluster, x: whole.x + self.dx, y: whole.y + self.dy }
-    }
-
-    /// Whether it has a row of its cluster.
-    #[inline]
-    fn holds(&self, row: u32) -> bool {
-        self.codes.and_then(|codes| codes.get(row as usize)).is_none_or(|code| match self.category {
-            Some(category) => *code == category,
-            None => *code == NO_CATEGORY || !self.others.contains(code),
-        })
-    }
-}
-
-/// The one to four [`Part`]s of a cluster, by rising category.
-#[derive(Clone, Debug)]
-pub struct Parts<'a> {
-    parts: [Part<'a>; MAX_PARTS],
-    count: usize,
-}
-
-impl<'a> Deref for Parts<'a> {
-    type Target = [Part<'a>];
-
-    fn deref(&self) -> &[Part<'a>] {
-        &self.parts[..self.count]
-    }
-}
-
-impl<'a> IntoIterator for Parts<'a> {
-    type Item = Part<'a>;
-    type IntoIter = core::iter::Take<core::array::IntoIter<Part<'a>, MAX_PARTS>>;
-
-    fn into_iter(self) -> Self::IntoIter {
-        self.parts.into_iter().take(self.count)
-    }
-}
-
-impl From<Cluster> for Parts<'_> {
-    fn from(whole: Cluster) -> Self {
-        Self { parts: [whole.into(); _], count: 1 }
-    }
-}
+use crate::map::hierarchy::{Hierarchy, Walk};
+use crate::map::storage::Tree;
+use crate::map::{Cluster, ClusterId, View};
+use crate::rule::ids::{Node, Row};
+use crate::support::sort;
+use index::FEW_ROWS;
+use packing::{direction, shrinking};
+use part::MAX_PARTS;
 
 /// Keeps categories apart. It holds a column of them and some working memory, so use one for each thread. Each call
-/// takes time linear in the rows of the clusters that it splits.
+/// takes time linear in the rows of the clusters that it splits, unless it has a [`SplitIndex`].
 ///
 /// ```
 /// use gsq::map::{Input, Map, MapOptions, Split};
@@ -118,6 +37,7 @@ impl From<Cluster> for Parts<'_> {
 /// ```
 pub struct Split<'a> {
     codes: &'a [u32],
+    index: Option<&'a SplitIndex>,
     tally: Tally,
 }
 
@@ -129,7 +49,7 @@ impl<'a> Split<'a> {
 
     /// One that takes its memory from `allocator`.
     pub fn new_in(categories: &'a [u32], allocator: &'static (dyn Allocator + Sync)) -> Self {
-        Self { codes: categories, tally: Tally::new_in(allocator) }
+        Self { codes: categories, index: None, tally: Tally::new_in(allocator) }
     }
 
     /// The count and the weight of each category that a cluster has, in no particular order.
@@ -138,22 +58,55 @@ impl<'a> Split<'a> {
     /// If the map has no such cluster, the column is shorter than its rows, a code is too large, or memory runs out.
     #[inline(never)]
     pub fn shares(&mut self, view: &View, id: ClusterId) -> Result<&[Share]> {
-        let (tree, Self { codes, tally }) = (view.tree(), self);
+        let tree = view.tree();
+        let node = tree.node(id)?;
+        self.count(view, &tree, node, self.index, Some(tree.marker(node).lead))?;
+        Ok(&self.tally.shares)
+    }
+
+    /// Leaves a node's shares in the tally. `lead` wins a tie for the heaviest row.
+    #[inline(never)]
+    fn count(
+        &mut self,
+        view: &View,
+        tree: &Tree,
+        top: Node,
+        index: Option<&SplitIndex>,
+        lead: Option<Row>,
+    ) -> Result<()> {
+        let Self { codes, tally, .. } = self;
         if codes.len() < tree.row_count() {
             return Err(ErrorKind::LengthMismatch.into());
         }
-        let (node, mut outcome) = (tree.node(id)?, Ok(()));
-        let lead = tree.marker(node).lead.0;
         tally.clear(view);
-        tree.for_each_row(node, |row, point| {
-            let (category, weight) =
-                (codes.get(row.0 as usize).copied().unwrap_or(NO_CATEGORY), point.weight);
-            let share = Share { category, count: 1, weight, heaviest: Heaviest::of(row.0, weight, lead) };
+        let share_of = |Row(row), weight| {
+            let category = codes.get(row as usize).copied().unwrap_or(NO_CATEGORY);
+            Share { category, count: 1, weight, heaviest: Heaviest::of(row, weight, lead == Some(Row(row))) }
+        };
+        let index_for = |node| index.filter(|_| tree.marker(node).count >= FEW_ROWS);
+        let (mut walk, mut outcome) = (Walk::new(tree, top), Ok(()));
+        let mut add = |share| {
             if let Err(error) = tally.add(share) {
                 outcome = Err(error);
             }
-        });
-        outcome.map(|()| &tally.shares[..])
+        };
+        while let Some(node) =
+            walk.next(tree, |node| index_for(node).is_some_and(|index| index.shares_of(tree, node).is_none()))
+        {
+            match index_for(node).and_then(|index| index.shares_of(tree, node)) {
+                Some(shares) => shares.iter().copied().for_each(&mut add),
+                None => tree.for_each_row(node, |row, point| add(share_of(row, point.weight))),
+            }
+        }
+        // Kept shares do not know the leading row.
+        if let Some(lead) = lead.filter(|_| index_for(top).is_some()) {
+            add(Share {
+                count: 0,
+                weight: 0.0,
+                ..share_of(lead, tree.marker(tree.node(lead.0)?).point.weight)
+            });
+        }
+        outcome
     }
 
     /// A marker for each category of a cluster. They lie within its outline and do not touch, and their sizes are in
@@ -241,28 +194,22 @@ impl<'a> Split<'a> {
 
 /// Cuts shares down to those that get a part each, by rising category. The one that the rest share is the last.
 fn keep_largest(shares: &mut [Share], by_weight: bool) -> &[Share] {
-    /// Fills the first places, in turn, with the share that comes before all others that are left.
-    fn select(shares: &mut [Share], places: usize, comes_before: impl Fn(&Share, &Share) -> bool) {
-        for place in 0..places {
-            for other in place + 1..shares.len() {
-                if comes_before(&shares[other], &shares[place]) {
-                    shares.swap(place, other);
-                }
-            }
-        }
-    }
     let count = shares.len().min(MAX_PARTS);
     if shares.len() > MAX_PARTS {
         let rank = |share: &Share| {
             let size = if by_weight { share.weight } else { share.count.into() };
             (share.category != NO_CATEGORY, size, core::cmp::Reverse(share.category))
         };
-        select(shares, MAX_PARTS - 1, |a, b| rank(a) > rank(b));
+        // Only the first few places need their order.
+        for end in MAX_PARTS..=shares.len() {
+            shares.swap(MAX_PARTS - 1, end - 1);
+            sort::by_insertion(&mut shares[..MAX_PARTS], |a, b| rank(a) > rank(b));
+        }
         let mut rest = Share { category: NO_CATEGORY, ..Share::default() };
         shares[MAX_PARTS - 1..].iter().for_each(|share| rest.add(share));
         shares[MAX_PARTS - 1] = rest;
     }
-    select(&mut shares[..count], count, |a, b| a.category < b.category);
+    sort::by_insertion(&mut shares[..count], |a, b| a.category < b.category);
     &shares[..count]
 }
 
