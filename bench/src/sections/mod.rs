@@ -1,6 +1,8 @@
 //! The parts of the benchmark. Each is a function here, and two marker comments in `docs/benchmarks.md`.
 
 mod callers;
+mod cameras;
+mod cliffs;
 mod command;
 mod dominance;
 mod dynamic;
@@ -41,6 +43,8 @@ pub const ALL: &[Section] = &[
     usual("memory", memory::run),
     usual("viewports", viewports::run),
     usual("tilted", tilted::run),
+    usual("cameras", cameras::run),
+    usual("cliffs", cliffs::run),
     usual("quality", quality::run),
     usual("filter", updates::filter),
     usual("rebuild", updates::rebuild),

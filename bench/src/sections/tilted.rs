@@ -15,7 +15,7 @@ use crate::settings::Settings;
 use crate::timing::{race, timed};
 use crate::{jobs, peers};
 
-const SCREEN: [f64; 2] = [1920.0, 1080.0];
+pub const SCREEN: [f64; 2] = [1920.0, 1080.0];
 const VIEWS_AT_EACH_ZOOM: usize = 100;
 
 pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
@@ -85,7 +85,7 @@ fn changed(map: &Map, poses: &[Pose], pixels: f64) -> f64 {
     f64::from(gone) / f64::from(total)
 }
 
-fn poses(points: &[LonLat], pitch: f64) -> Vec<Pose> {
+pub fn poses(points: &[LonLat], pitch: f64) -> Vec<Pose> {
     let mut rng = Rng::with_seed(1);
     let pose = |zoom: u8| {
         let centre = jobs::projected(points[rng.usize(..points.len())]);
