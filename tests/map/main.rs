@@ -7,6 +7,7 @@ mod cases;
 mod damaged;
 mod deep;
 mod fit;
+mod manual;
 mod mvt;
 mod on_live;
 mod placement;
