@@ -2,7 +2,7 @@
 # make page       serves the page to play with, on this computer   (PORT=8000)
 # make js-test    the package's tests;  make js-lint
 # make layers-test page-test   in headless Chromium and Firefox   (BROWSERS=chromium)
-# GSQ_PROFILE=c-checked builds the WebAssembly quickly, to run slowly. WASM=FILE takes one that is already built.
+# GSQ_PROFILE=c-checked builds the WebAssembly quickly, to run slowly. WASM=FOLDER takes it from there, built.
 
 JS := bindings/javascript
 JS_MODULES := $(JS)/node_modules/.package-lock.json
@@ -16,7 +16,7 @@ $(JS_MODULES): $(JS)/package-lock.json
 
 js-wasm: $(JS_MODULES)
 ifdef WASM
-	cp '$(WASM)' $(JS)/src/gsq.wasm
+	cp '$(WASM)/gsq.wasm' '$(WASM)/gsq-layer.wasm' $(JS)/src
 else
 	CARGO='$(CARGO)' CARGO_TARGET_DIR='$(CARGO_TARGET_DIR)' \
 		bash -c '. .ci/lib.sh && with_target wasm32-unknown-unknown $(JS)/scripts/build-wasm.sh'

@@ -13,6 +13,9 @@ make js js-lint js-test BUILD="$SCRATCH"
 bytes=$(gzip -9 <"$package/src/gsq.wasm" | wc -c)
 echo "gsq.wasm: $bytes bytes gzipped"
 ((bytes < 200000)) || fail "gsq.wasm must stay under 200 KB gzipped"
+bytes=$(gzip -9 <"$package/dist/gsq-maplibre.js" | wc -c)
+echo "a layer with its worker and its WebAssembly: $bytes bytes gzipped"
+((bytes < 290000)) || fail "a layer's download must stay under 290 KB gzipped"
 
 need_git_url
 install() { npm install --prefer-offline --no-audit --no-fund --loglevel=error "$@"; }
@@ -33,7 +36,7 @@ mkdir "$SCRATCH/cloned"
 cd "$SCRATCH/cloned"
 echo '{ "type": "module" }' >package.json
 # `make js` has compiled the WebAssembly already, and the clone takes that.
-WASM=$package/src/gsq.wasm install "git+$GIT_URL"
+WASM=$package/src install "git+$GIT_URL"
 cp ../packed/{main.js,required.cjs} .
 node main.js
 node --no-experimental-require-module required.cjs

@@ -1,9 +1,9 @@
 // The pane of gsq: its MapLibre layer as anyone would use it.
 import { ClusterLayer } from 'gsq/maplibre';
+import { optionsOf } from './looks.js';
 import { overlapping } from './overlaps.js';
 import { Pane } from './pane.js';
 
-/** @import { Shape } from 'gsq' */
 /** @import { Feature, Filter, Marker } from 'gsq/maplibre' */
 
 export class GsqPane extends Pane {
@@ -11,8 +11,6 @@ export class GsqPane extends Pane {
   /** Of the last clustering. @type {{ count: number, milliseconds: number } | undefined} */
   #update;
   #hasData = false;
-  /** The point whose popup is open. @type {Marker | undefined} */
-  #opened;
 
   constructor() {
     super('gsq');
@@ -29,7 +27,15 @@ export class GsqPane extends Pane {
     for (const type of /** @type {const} */ (['mouseleave', 'clustermouseleave'])) {
       layer.on(type, () => this.showName(undefined));
     }
-    layer.on('click', ({ marker }) => this.#open(marker));
+    layer.on('click', ({ marker }) => {
+      const placed = this.#placed(marker);
+      if (placed) this.showPlaces(placed, [marker.feature]);
+    });
+    layer.on('move', ({ marker }) => {
+      const placed = this.#placed(marker);
+      if (placed) this.popup.setLngLat(this.map.unproject([placed.x, placed.y]));
+    });
+    layer.on('hovermove', ({ marker }) => this.showName(this.#placed(marker)));
     layer.on('deselect', () => this.popup.remove());
   }
 
@@ -37,7 +43,7 @@ export class GsqPane extends Pane {
   setData(features) {
     this.#hasData = true;
     this.showBusy('replaced');
-    this.layer.setData([]).setFilter(null).setData(features);
+    this.layer.setData([]).setFilter(null).select(null).setData(features);
   }
 
   /** @param {Filter} filter */
@@ -46,9 +52,9 @@ export class GsqPane extends Pane {
     this.layer.setFilter(filter);
   }
 
-  /** @param {{ shape: Shape, scale: number }} style */
-  setStyle({ shape, scale }) {
-    this.layer.setOptions({ shape, scale });
+  /** @param {Parameters<typeof optionsOf>[0]} style */
+  setStyle(style) {
+    this.layer.setOptions(optionsOf(style));
     if (!this.layer.loaded()) this.showBusy('stale');
   }
 
@@ -68,18 +74,11 @@ export class GsqPane extends Pane {
     return this.layer.getMarkers().find((marker) => marker.key === key);
   }
 
-  /** @param {Marker} marker */
-  #open(marker) {
-    const placed = this.#placed((this.#opened = marker));
-    if (placed) this.showPlaces(placed, [marker.feature]);
-  }
-
   #count() {
     if (!this.#update || !this.#hasData) return;
     const markers = this.layer.getMarkers();
-    this.showFigures({ ...this.#update, markers: markers.length, overlaps: overlapping(markers).size });
-    // The popup stays on a point that moves.
-    const opened = this.#opened && this.popup.isOpen() && this.#placed(this.#opened);
-    if (opened) this.popup.setLngLat(this.map.unproject([opened.x, opened.y]));
+    // The points of an open stack, and a place that was found, lie on top by request.
+    const overlaps = overlapping(markers.filter(({ spread, selected }) => !spread && !selected)).size;
+    this.showFigures({ ...this.#update, markers: markers.length, overlaps });
   }
 }

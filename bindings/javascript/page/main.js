@@ -1,12 +1,15 @@
 // Joins the controls to the two panes.
+import { bundledPlaces, placesInFile } from './files.js';
 import { Fleet } from './fleet.js';
 import { GsqPane } from './gsq-pane.js';
 import * as panel from './panel.js';
-import { bundledPlaces, factsOf, placesInFile } from './places.js';
+import { describe, factsOf } from './places.js';
 import { SuperclusterPane } from './supercluster-pane.js';
 
 /** @import { Feature } from 'gsq/maplibre' */
 /** @import { Pane } from './pane.js' */
+
+const SAME_NAME = new Intl.Collator('en', { sensitivity: 'base' });
 
 addEventListener('error', (event) => panel.fail(event.error ?? event));
 addEventListener('unhandledrejection', (event) => panel.fail(event.reason));
@@ -22,13 +25,15 @@ let features = [];
 let fleet;
 /** Where the map was before a country was chosen. @type {import('maplibre-gl').CameraOptions | undefined} */
 let viewOfAll;
+/** @type {(feature: Feature) => boolean} */
+let passes = () => true;
 
 function showPoints() {
   const { points } = panel.choices();
   fleet?.stop();
   fleet = points === 'moving' && loaded.places ? new Fleet(loaded.places, moved) : undefined;
   features = fleet?.vehicles ?? loaded[points] ?? [];
-  viewOfAll = undefined;
+  [viewOfAll, passes] = [undefined, () => true];
   panel.offerFilters(features.map(factsOf));
   panel.showCount(features.length, features.length);
   for (const pane of panes) pane.setData(features);
@@ -41,7 +46,7 @@ function moved(vehicles) {
 
 function filter() {
   const { least, country } = panel.choices();
-  const passes = (/** @type {Feature} */ feature) => {
+  passes = (feature) => {
     const facts = factsOf(feature);
     return facts.population >= least && (!country || facts.country === country);
   };
@@ -57,6 +62,16 @@ function frameCountry() {
     gsq.map.easeTo(viewOfAll);
     viewOfAll = undefined;
   }
+}
+
+/** @param {string} name of several places, the largest is meant */
+async function find(name) {
+  const isNamed = (/** @type {Feature} */ feature) => SAME_NAME.compare(describe(feature).name, name) === 0;
+  const [place] = features.filter(isNamed).sort((a, b) => factsOf(b).population - factsOf(a).population);
+  gsq.layer.select(place);
+  if (place && !passes(place)) panel.say(`The filters hide ${describe(place).name}.`);
+  else if (place) await gsq.layer.reveal(place, { open: true });
+  else if (name) panel.say(`No place is called ${name}.`);
 }
 
 function showPanes() {
@@ -104,6 +119,8 @@ const ACTIONS = {
     showPoints();
     gsq.layer.zoomToFit({ padding: 60, maxZoom: 14 });
   },
+  globe: () => panes.forEach((pane) => pane.setGlobe(panel.choices().globe)),
+  look: restyle,
   shape: restyle,
   size: restyle,
   tilt: () => gsq.map.setPitch(panel.choices().pitch),
@@ -116,6 +133,8 @@ const ACTIONS = {
 
 panel.onChoice((name) => ACTIONS[name]());
 panel.onFile(showFile);
+panel.onFind(find);
+for (const pane of panes) pane.showAll.onclick = () => gsq.layer.zoomToFit({ padding: 60, maxZoom: 10 });
 for (const pane of panes) pane.map.on('move', () => follow(pane));
 addEventListener('keydown', ({ key }) => key === 'Escape' && panes.forEach((pane) => pane.popup.remove()));
 follow(gsq);

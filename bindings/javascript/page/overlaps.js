@@ -1,6 +1,6 @@
 /**
  * The markers that overlap another.
- * @template {{ x: number, y: number, width: number, shape: import('gsq').Shape }} Marker
+ * @template {{ x: number, y: number, width: number, height: number, shape: import('gsq').Shape }} Marker
  * @param {Marker[]} markers
  */
 export function overlapping(markers) {
@@ -19,11 +19,11 @@ export function overlapping(markers) {
 
 /**
  * From a marker's centre to a point, measured so that its outline is half of its width away.
- * @param {{ x: number, y: number, shape: import('gsq').Shape }} marker
+ * @param {{ x: number, y: number, width: number, height: number, shape: import('gsq').Shape }} marker
  * @param {number} x
  * @param {number} y
  */
 export function distance(marker, x, y) {
-  const [dx, dy] = [Math.abs(marker.x - x), Math.abs(marker.y - y)];
+  const [dx, dy] = [Math.abs(marker.x - x), (Math.abs(marker.y - y) * marker.width) / marker.height];
   return marker.shape === 'circle' ? Math.hypot(dx, dy) : Math.max(dx, dy);
 }

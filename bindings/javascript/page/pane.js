@@ -18,18 +18,21 @@ const STYLE = {
   ],
 };
 
-/** @typedef {{ feature: Feature, count: number, x: number, y: number, width: number }} Placed */
+/** @typedef {{ feature: Feature, count: number, x: number, y: number, height: number }} Placed */
 
 export class Pane {
   popup = new Popup({ closeOnClick: false, maxWidth: '300px', focusAfterOpen: false });
   shown = false;
   #tip = new Popup({ closeOnClick: false, closeButton: false, focusAfterOpen: false, className: 'tip' });
   #element;
+  #styled;
 
   /** @param {'gsq' | 'supercluster'} name */
   constructor(name) {
     this.name = name;
     this.#element = panel.element(name);
+    /** Offered while every place is off the screen. @readonly */
+    this.showAll = /** @type {HTMLButtonElement} */ (this.#element.querySelector('.show-all'));
     this.map = new MapLibre({
       container: this.#element,
       hash: name === 'gsq',
@@ -40,6 +43,7 @@ export class Pane {
       maxPitch: 70,
       attributionControl: false,
     });
+    this.#styled = this.map.once('style.load');
     this.map.addControl(new NavigationControl({ visualizePitch: true }), 'bottom-right');
     this.map.on('movestart', () => this.#tip.remove());
   }
@@ -61,6 +65,12 @@ export class Pane {
     this.map.resize();
   }
 
+  /** @param {boolean} globe */
+  async setGlobe(globe) {
+    await this.#styled;
+    this.map.setProjection({ type: globe ? 'globe' : 'mercator' });
+  }
+
   /**
    * Until `showFigures`, the markers are dimmed, or hidden if they are of other data, and there are no figures.
    * @param {'stale' | 'replaced'} markers
@@ -80,7 +90,10 @@ export class Pane {
     delete this.#element.dataset.busy;
     this.#element.classList.toggle('overlaps', overlaps > 0);
     const heading = `${panel.figure(overlaps)} of ${panel.counted(markers, 'marker')} overlap`;
-    this.#write(heading, count === 0 ? 'No place matches the filters.' : '');
+    const away =
+      markers === 0 ? `${count === 1 ? 'The one place is' : `All ${panel.figure(count)} places are`} out of view.` : '';
+    this.#write(heading, count === 0 ? 'No place matches the filters.' : away);
+    this.showAll.hidden = count === 0 || markers > 0;
     panel.showFigures(this.name, this.shown ? figures : undefined);
   }
 
@@ -110,10 +123,10 @@ export class Pane {
    * @param {Popup} popup
    * @param {Placed} marker
    */
-  #open(popup, { x, y, width }) {
+  #open(popup, { x, y, height }) {
     popup
       .setLngLat(this.map.unproject([x, y]))
-      .setOffset(width / 2)
+      .setOffset(height / 2)
       .addTo(this.map);
   }
 
@@ -122,6 +135,7 @@ export class Pane {
    * @param {string} note
    */
   #write(heading, note) {
+    if (!heading) this.showAll.hidden = true;
     for (const [selector, text] of [
       ['h2 span', heading],
       ['.note', note],

@@ -27,6 +27,8 @@ export function choices() {
   return {
     show: String(form.get('show')),
     points: String(form.get('points')),
+    globe: form.get('globe') === 'globe',
+    look: String(form.get('look')),
     scale: size.valueAsNumber / 100,
     pitch: tilt.valueAsNumber,
     shape: /** @type {import('gsq').Shape} */ (form.get('shape')),
@@ -89,6 +91,16 @@ export function onFile(listener) {
   addEventListener('drop', (event) => {
     event.preventDefault();
     listener(event.dataTransfer?.files[0]);
+  });
+}
+
+/** @param {(name: string) => void} listener */
+export function onFind(listener) {
+  const input = /** @type {HTMLInputElement} */ (element('name'));
+  element('find').addEventListener('submit', (event) => {
+    event.preventDefault();
+    say('');
+    listener(input.value.trim());
   });
 }
 

@@ -1,5 +1,6 @@
 // The pane of npm's supercluster. It draws gsq's markers, so that only the clusters differ.
 import { drawMarker } from 'gsq/maplibre';
+import { LngLat } from 'maplibre-gl';
 import { distance, overlapping } from './overlaps.js';
 import { Pane } from './pane.js';
 import { positionsIn } from './places.js';
@@ -15,7 +16,7 @@ const RED = '#c8401ecc';
 const widthOf = (count) => 22 + 10 * Math.log10(1 + count);
 
 export class SuperclusterPane extends Pane {
-  /** What was drawn last. @type {(Found & import('./pane.js').Placed & { height: number, shape: Shape })[]} */
+  /** What was drawn last. @type {(Found & import('./pane.js').Placed & { width: number, shape: Shape })[]} */
   drawn = [];
   #canvas = Object.assign(document.createElement('canvas'), { className: 'markers' });
   #worker = new Worker('supercluster-worker.js', { type: 'module' });
@@ -149,7 +150,14 @@ export class SuperclusterPane extends Pane {
     const { shape, scale } = this.#style;
     const [width, feature] = [widthOf(found.count) * scale, /** @type {Feature[]} */ (this.#features)[found.points[0]]];
     const nearest = Math.round((this.map.getCenter().lng - found.lon) / 360);
-    return (this.map.getZoom() < 4 ? [0, -1, 1, -2, 2] : [0]).flatMap((copy) => {
+    const globe = this.map.getProjection()?.type === 'globe';
+    // What lies on the far side of a globe projects to a pixel that shows another place.
+    if (
+      globe &&
+      this.map.unproject(this.map.project([found.lon, found.lat])).distanceTo(new LngLat(found.lon, found.lat)) > 1000
+    )
+      return [];
+    return (this.map.getZoom() < 4 && !globe ? [0, -1, 1, -2, 2] : [0]).flatMap((copy) => {
       const { x, y } = this.map.project([found.lon + 360 * (nearest + copy), found.lat]);
       const inView = Math.min(x, y, right - x, bottom - y) >= -width / 2;
       return inView ? [{ ...found, feature, x, y, width, height: width, shape }] : [];

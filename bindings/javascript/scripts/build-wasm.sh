@@ -1,5 +1,6 @@
 #!/bin/sh
-# Builds src/gsq.wasm. CARGO and CARGO_TARGET_DIR are honoured.
+# Builds src/gsq.wasm, and src/gsq-layer.wasm with only the functions that layer-functions.txt lists.
+# CARGO and CARGO_TARGET_DIR are honoured.
 # GSQ_PROFILE=c-checked is for development: it builds quickly, keeps assertions and names, and runs slowly.
 set -eu
 
@@ -11,7 +12,8 @@ mkdir -p "${CARGO_TARGET_DIR:=target}"
 target_dir=$(cd "$CARGO_TARGET_DIR" && pwd)
 built=$target_dir/$target/$profile
 
-functions=$(node $package/scripts/write-abi.js --exports)
+all_functions=$(node $package/scripts/write-abi.js --exports)
+layer_functions=$(grep -v '^#' $package/scripts/layer-functions.txt)
 
 compile() {
     CARGO_ENCODED_RUSTFLAGS=-Ctarget-feature=+simd128 "${CARGO:-cargo}" rustc --locked --package gsq --lib \
@@ -20,10 +22,17 @@ compile() {
 
 # Cargo's own link would export every function, also those with callbacks, which JavaScript cannot pass.
 # The stack comes first, so that an overflow traps. It is small, as the library never recurses deeply.
-link() {
+link_one() {
+    name=$1 functions=$2
+    shift 2
     # shellcheck disable=SC2046,SC2086 # each word is an argument
     "$(rustc --print target-libdir)/../bin/rust-lld" -flavor wasm --no-entry --gc-sections --stack-first \
-        -z stack-size=262144 $(printf -- '--export=%s ' $functions) "$@" "$built/libgsq.a" -o $package/src/gsq.wasm
+        -z stack-size=262144 $(printf -- '--export=%s ' $functions) "$@" "$built/libgsq.a" -o "$package/src/$name.wasm"
+}
+
+link() {
+    link_one gsq "$all_functions" "$@"
+    link_one gsq-layer "$layer_functions" "$@"
 }
 
 if [ "$profile" != c ]; then

@@ -1,4 +1,4 @@
-// Writes the modules that src/ imports and git does not hold: the WebAssembly and the layers' worker, each as a text.
+// Writes the modules that src/ imports and git does not hold: both WebAssembly modules and the layers' worker, each as a text.
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
@@ -35,4 +35,5 @@ async function bundleWorker() {
 
 mkdirSync(source('generated'), { recursive: true });
 writeText('wasm', readFileSync(source('gsq.wasm'), 'base64'));
+writeText('layer-wasm', readFileSync(source('gsq-layer.wasm'), 'base64'));
 writeText('worker', await bundleWorker());

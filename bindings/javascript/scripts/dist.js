@@ -1,5 +1,5 @@
 // Writes dist/: the package as CommonJS, with its types, and as scripts for a plain script tag. Run it in the package's folder.
-import { cpSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { replaceImports } from './replace-imports.js';
 
@@ -28,4 +28,11 @@ for (const [file, names] of Object.entries(SCRIPTS)) {
 }
 
 // For pages whose content security policy allows no worker from a blob.
-await build({ ...SCRIPT, entryPoints: ['src/layer/worker.js'], outfile: 'dist/layer-worker.js' });
+await build({
+  ...SCRIPT,
+  entryPoints: ['src/layer/worker.js'],
+  outfile: 'dist/layer-worker.js',
+  plugins: [
+    replaceImports(/generated\/wasm\.js$/, `export const text = '${readFileSync('src/gsq-layer.wasm', 'base64')}';`),
+  ],
+});

@@ -2,7 +2,7 @@
 import * as abi from './abi.js';
 
 /** @import { Instance } from './instance.js' */
-/** @import { BBox, Camera, EngineOptions, MapOptions, Mask, Points, QueryOptions, SizeLaw, TileOptions } from './types.js' */
+/** @import { BBox, EngineOptions, MapOptions, Mask, Points, QueryOptions, SizeLaw, TileOptions } from './types.js' */
 
 const ENGINES = {
   'box-tree': abi.GSQ_ENGINE_BOX_TREE,
@@ -10,6 +10,7 @@ const ENGINES = {
   adaptive: abi.GSQ_ENGINE_ADAPTIVE,
 };
 export const SHAPES = { square: abi.GSQ_SHAPE_SQUARE, circle: abi.GSQ_SHAPE_CIRCLE };
+const PLACEMENTS = { mean: abi.GSQ_PLACEMENT_MEAN, row: abi.GSQ_PLACEMENT_ROW };
 const LAWS = {
   linear: abi.GSQ_LAW_LINEAR,
   sqrt: abi.GSQ_LAW_SQRT,
@@ -45,7 +46,7 @@ export function whole(name, value, least = 0, most = UINT32_MAX) {
  * @param {string} name
  * @param {unknown} value
  */
-function boolean(name, value) {
+export function boolean(name, value) {
   if (typeof value !== 'boolean') throw new TypeError(`${name} must be true or false, not ${shown(value)}`);
   return value;
 }
@@ -118,7 +119,7 @@ export function doubles(wasm, name, values, length) {
  */
 export function wholes(wasm, name, values, length) {
   const count = lengthOf(name, values, length);
-  for (let index = 0; index < count; index++) {
+  for (let index = 0; index < count && !(values instanceof Uint32Array); index++) {
     if (typeof values[index] !== 'number' || values[index] >>> 0 !== values[index])
       whole(`${name}[${index}]`, values[index]);
   }
@@ -230,7 +231,8 @@ export function engineOptions(wasm, { wrapWidth, ...common }) {
  * @param {Instance} wasm
  * @param {MapOptions} given
  */
-export function mapOptions(wasm, { planar = false, wrap = true, tileSize, maxZoom = Infinity, aspect, ...common }) {
+export function mapOptions(wasm, given) {
+  const { planar = false, wrap = true, tileSize, maxZoom = Infinity, aspect, placement, slack = 0, ...common } = given;
   const field = abi.gsq_map_options;
   const at = commonOptions(wasm, field, common);
   const limited = number('maxZoom', maxZoom) !== Infinity;
@@ -242,14 +244,18 @@ export function mapOptions(wasm, { planar = false, wrap = true, tileSize, maxZoo
   wasm.view.setFloat64(at + field.tile_size, positive('tileSize', tileSize), true);
   wasm.view.setFloat64(at + field.max_zoom, limited ? maxZoom : 0, true);
   wasm.view.setFloat64(at + field.aspect, positive('aspect', aspect), true);
+  wasm.view.setUint32(at + field.placement, choice('placement', placement, PLACEMENTS), true);
+  wasm.view.setFloat64(at + field.slack, number('slack', slack), true);
   return at;
 }
 
 /**
  * @param {Instance} wasm
- * @param {QueryOptions} given
+ * @param {Omit<QueryOptions, 'fit' | 'fitZoom'>} given
+ * @param {number} fit its pointer, or 0
+ * @param {number} fitZoom
  */
-export function queryOptions(wasm, { minCount = 0, scale, skipMissing = false, ...unknown }) {
+export function queryOptions(wasm, { minCount = 0, scale, skipMissing = false, ...unknown }, fit, fitZoom) {
   refuseRest('option', unknown);
   const field = abi.gsq_query_options;
   const at = wasm.zeroed(field.SIZE);
@@ -257,6 +263,8 @@ export function queryOptions(wasm, { minCount = 0, scale, skipMissing = false, .
   wasm.view.setUint32(at + field.min_count, whole('minCount', minCount), true);
   wasm.view.setUint32(at + field.flags, boolean('skipMissing', skipMissing) ? abi.GSQ_QUERY_SKIP_MISSING : 0, true);
   wasm.view.setFloat64(at + field.scale, positive('scale', scale), true);
+  wasm.view.setUint32(at + field.fit, fit, true);
+  wasm.view.setFloat64(at + field.fit_zoom, fit ? number('fitZoom', fitZoom) : 0, true);
   return at;
 }
 
@@ -275,23 +283,5 @@ export function tile(wasm, fields) {
   for (const name of /** @type {const} */ (['z', 'x', 'y', 'extent', 'buffer'])) {
     wasm.view.setUint32(at + abi.gsq_tile[name], whole(name, fields[name]), true);
   }
-  return at;
-}
-
-/**
- * @param {Instance} wasm
- * @param {Camera} given
- */
-export function camera(wasm, { matrix, width, height, margin = 0, ...unknown }) {
-  refuseRest('part of a camera', unknown);
-  if (lengthOf('matrix', matrix) !== 16) throw new RangeError(`matrix must have 16 entries, not ${matrix.length}`);
-  const field = abi.gsq_camera;
-  const at = wasm.temporary(field.SIZE);
-  for (let index = 0; index < 16; index++) {
-    wasm.view.setFloat64(at + field.matrix + 8 * index, number("a matrix's entry", matrix[index]), true);
-  }
-  wasm.view.setFloat64(at + field.width, number('width', width), true);
-  wasm.view.setFloat64(at + field.height, number('height', height), true);
-  wasm.view.setFloat64(at + field.margin, number('margin', margin), true);
   return at;
 }

@@ -93,10 +93,18 @@ export class Engine {
    * @param {number} id
    * @returns {Glyph}
    */
-  get(id) {
+  glyph(id) {
     return handleOf(this).use((wasm, engine) =>
       wasm.one(result.glyph, (out) => wasm.c.gsq_get(engine, glyphId(id), out)),
     );
+  }
+
+  /**
+   * The same as `glyph`.
+   * @param {number} id
+   */
+  get(id) {
+    return this.glyph(id);
   }
 
   /**

@@ -3,22 +3,27 @@
 // WebAssembly memory never shrinks, and a finalizer never runs within a synchronous loop. So anything large gets an
 // instance of its own, which the garbage collector takes whole, like any array. A browser allows only about a hundred
 // instances, so small things share one. That is left to its tenants once it is full, and goes with the last of them.
+import { text as base64 } from './generated/wasm.js';
 import { hiddenField } from './hidden.js';
 import { Instance } from './instance.js';
+import { compile } from './load.js';
 
 const LARGE_BYTES = 8 << 20;
 const FULL_BYTES = 32 << 20;
 
 /** @type {Instance | undefined} */
 let shared;
+/** Compiled at first use. @type {WebAssembly.Module | undefined} */
+let compiled;
 
 /**
  * An instance for something that will take about so many bytes.
  * @param {number} bytes
  */
 export function instanceFor(bytes) {
-  if (bytes >= LARGE_BYTES) return new Instance(bytes);
-  if (!shared || shared.buffer.byteLength >= FULL_BYTES) shared = new Instance();
+  compiled ??= compile(base64);
+  if (bytes >= LARGE_BYTES) return new Instance(compiled, bytes);
+  if (!shared || !isShared(shared)) shared = new Instance(compiled);
   return shared;
 }
 
@@ -26,7 +31,7 @@ export function instanceFor(bytes) {
  * Whether `instanceFor` may give this instance to others.
  * @param {Instance} instance
  */
-export const isShared = (instance) => instance === shared;
+export const isShared = (instance) => instance === shared && instance.buffer.byteLength < FULL_BYTES;
 
 /** @typedef {(c: import('./abi.js').Functions, pointer: number) => void} Destroy */
 
@@ -40,6 +45,18 @@ const finalizer = new FinalizationRegistry(({ litter, destroy, pointer }) => lit
 /** What each instance has yet to destroy. @type {WeakMap<Instance, [Destroy, number][]>} */
 const litters = new WeakMap();
 
+/** What a map has in common with its views and its trackers. */
+class Family {
+  /** By pixels and least count, with the least recently used first. @type {Map<string, Handle>} */
+  fits = new Map();
+
+  /** For when the map changes or goes. */
+  dropFits() {
+    for (const fit of this.fits.values()) fit.free();
+    this.fits.clear();
+  }
+}
+
 /** Owns a pointer from the library. */
 export class Handle {
   /** @type {Instance | undefined} */
@@ -51,8 +68,11 @@ export class Handle {
    * @param {Instance} instance
    * @param {number} pointer
    * @param {Destroy} destroy must not hold on to the instance
+   * @param {Handle | Borrowed} [map] the map that it is made for, and can be used with
    */
-  constructor(instance, pointer, destroy) {
+  constructor(instance, pointer, destroy, map) {
+    /** @readonly @type {Family} */
+    this.family = map?.family ?? new Family();
     this.#instance = instance;
     this.#pointer = pointer;
     this.#destroy = destroy;
@@ -74,8 +94,15 @@ export class Handle {
     return instance.scoped(() => work(instance, this.#pointer));
   };
 
+  /**
+   * The handle for a query that gives sizes, at its zoom if it has one. Only a fitted view has another for each.
+   * @type {(zoom?: number) => Handle | Borrowed}
+   */
+  at = () => this;
+
   free = () => {
     if (!this.#instance) return;
+    this.family.dropFits();
     finalizer.unregister(this);
     this.#destroy(this.#instance.c, this.#pointer);
     this.#instance = undefined;
@@ -84,16 +111,34 @@ export class Handle {
 
 /** Stands for a pointer that another handle's gives, and keeps that handle alive. */
 export class Borrowed {
+  /** @type {Handle['at']} */
+  at = () => this;
+
   /**
    * @param {Handle | Borrowed} owner
    * @param {(wasm: Instance, pointer: number) => number} derive its result has to last only for one call
    */
   constructor(owner, derive) {
+    /** @readonly @type {Family} */
+    this.family = owner.family;
     /** @type {Handle['use']} */
     this.use = (work) => owner.use((wasm, pointer) => work(wasm, derive(wasm, pointer)));
   }
 
   free() {}
+}
+
+/**
+ * The pointer of something that is used with a map. Another map may lie in another instance, where it means nothing.
+ * @param {Handle | Borrowed} map
+ * @param {object} owner
+ * @param {string} name
+ */
+export function pointerBeside(map, owner, name) {
+  const handle = typeof owner === 'object' && owner !== null ? handleOf(owner) : undefined;
+  if (handle?.family !== map.family)
+    throw new TypeError(`the ${name} must be one that was made for this map or a view of it`);
+  return handle.use((_, pointer) => pointer);
 }
 
 /**

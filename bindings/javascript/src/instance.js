@@ -1,7 +1,6 @@
 // One instance of the WebAssembly module: its functions, its memory, and the ways to pass data through that.
 import { ERROR_CODES, GSQ_ERROR_OUT_OF_MEMORY, GSQ_ERROR_SHORT_BUFFER } from './abi.js';
 import { GsqError } from './error.js';
-import { compiledModule } from './load.js';
 
 /** A size_t of all ones: GSQ_NO_ROW, and more than can be allocated. */
 const SIZE_MAX = 0xffffffff;
@@ -17,9 +16,11 @@ export class Instance {
   /** @type {[at: number, size: number][]} */
   #blocks = [];
 
-  /** @param {number} [expectedBytes] what it is likely to need */
-  constructor(expectedBytes = 0) {
-    const module = compiledModule();
+  /**
+   * @param {WebAssembly.Module} module
+   * @param {number} [expectedBytes] what it is likely to need
+   */
+  constructor(module, expectedBytes = 0) {
     const { exports } = new WebAssembly.Instance(module);
     this.c = /** @type {import('./abi.js').Functions} */ (/** @type {unknown} */ (exports));
     this.#memory = /** @type {WebAssembly.Memory} */ (exports.memory);
@@ -105,7 +106,7 @@ export class Instance {
 
   /**
    * A temporary copy of an array.
-   * @param {Float64ArrayConstructor | Uint32ArrayConstructor | Uint8ArrayConstructor} Type
+   * @param {Float64ArrayConstructor | Float32ArrayConstructor | Uint32ArrayConstructor | Uint8ArrayConstructor} Type
    * @param {ArrayLike<number>} values
    */
   copyIn(Type, values) {

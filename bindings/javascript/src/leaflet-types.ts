@@ -1,15 +1,7 @@
 // The types of `gsq/leaflet`.
-import { Layer } from 'leaflet';
+import { FeatureGroup } from 'leaflet';
 import type { LatLng, LayerOptions, LeafletEvent, LeafletEventHandlerFnMap, Marker as LeafletMarker } from 'leaflet';
-import type {
-  ClusterMethods,
-  ClusterOptions,
-  Feature,
-  Features,
-  LayerEvents,
-  Marker,
-  MarkerEvent,
-} from './layer/types.js';
+import type { ClusterMethods, ClusterOptions, Feature, Features, LayerEvents, MarkerEvents } from './layer/types.js';
 
 export { drawMarker } from './layer/marker-style.js';
 export type * from './layer/types.js';
@@ -23,11 +15,7 @@ interface Located {
   layer: LeafletMarker;
 }
 
-type Pointer = 'click' | 'mouseover' | 'mouseout';
-type Payloads = LayerEvents & { deselect: Located & { marker: Marker } } & Record<
-    Pointer | `cluster${Pointer}`,
-    MarkerEvent & Located
-  >;
+type Payloads = LayerEvents & MarkerEvents<'mouseover' | 'mouseout' | 'pointerover' | 'pointerout', Located>;
 
 export type ClusterLayerEvents = { [Type in keyof Payloads]: Payloads[Type] & Omit<LeafletEvent, 'layer'> };
 
@@ -36,7 +24,7 @@ type Listener<Type extends keyof Payloads> = (event: ClusterLayerEvents[Type]) =
 export interface ClusterLayer extends Omit<ClusterMethods<ClusterLayer>, 'remove'> {}
 
 /** Clusters points in a worker, and draws them on a Leaflet map so that no two markers overlap. */
-export declare class ClusterLayer extends Layer {
+export declare class ClusterLayer extends FeatureGroup {
   /** A string is a URL to fetch GeoJSON from. */
   constructor(data?: Features | string, options?: ClusterLayerOptions);
   remove: ClusterMethods<this>['remove'];

@@ -6,7 +6,7 @@ import { mapOf } from './map.js';
 import * as result from './results.js';
 
 /** @import { ClusterMap } from './map.js' */
-/** @import { BBox, Change, MapOptions, Mask, Points, Rows, Transition } from './types.js' */
+/** @import { BBox, Change, MapOptions, Mask, Points, Rows, TileOptions, Transition } from './types.js' */
 
 /** About what creating one takes. It is only a hint. */
 const BYTES_A_ROW = 512;
@@ -16,10 +16,11 @@ const destroy = (c, live) => c.gsq_live_destroy(live);
 
 /**
  * A map whose rows can be added, moved, removed and hidden. Edits show together at the next `commit`, after which the
- * clusters are exactly those of a fresh build. An edit that is refused changes nothing.
+ * clusters are exactly those of a fresh build, unless the option `slack` keeps them steady. An edit that is refused
+ * changes nothing.
  */
 export class LiveMap {
-  /** The ids of merges begin here. A row's id is its number. @readonly @type {number} */
+  /** No merge has a lower id. A row's id is its number. @readonly @type {number} */
   static FIRST_MERGE = abi.GSQ_LIVE_FIRST_MERGE;
 
   /**
@@ -123,8 +124,41 @@ export class LiveMap {
    * @returns {this}
    */
   commit() {
-    handleOf(this).use((wasm, live) => wasm.check(wasm.c.gsq_live_commit(live)));
-    return this;
+    return commitBy(this, 'gsq_live_commit');
+  }
+
+  /**
+   * A commit after which a steady map is the exact one again.
+   * @returns {this}
+   */
+  settle() {
+    return commitBy(this, 'gsq_live_settle');
+  }
+
+  /**
+   * A number for a merge, to index your own arrays by. It is below the most rows ever shown, and lasts with the merge.
+   * @param {number} id
+   * @returns {number}
+   */
+  mergeIndex(id) {
+    given.whole('id', id);
+    return handleOf(this).use((wasm, live) =>
+      wasm.one(result.u32, (out) => wasm.c.gsq_live_merge_index(live, id, out)),
+    );
+  }
+
+  /**
+   * The tiles of a zoom that the last commit changed.
+   * @param {number} z
+   * @param {TileOptions} [options]
+   * @returns {[z: number, x: number, y: number][]}
+   */
+  staleTiles(z, options = {}) {
+    given.whole('z', z);
+    const { extent, buffer } = given.tileOptions(options);
+    return handleOf(this).use((wasm, live) =>
+      wasm.list(result.tile, (...out) => wasm.c.gsq_live_stale_tiles(live, z, extent, buffer, ...out)),
+    );
   }
 
   /**
@@ -152,7 +186,7 @@ export class LiveMap {
   }
 
   /**
-   * The last commit as a map of its own, which can be saved, and has the ids of a fresh build.
+   * The rows of the last commit as an exact map of its own, which can be saved, and has the ids of a fresh build.
    * @returns {ClusterMap}
    */
   freeze() {
@@ -166,6 +200,18 @@ export class LiveMap {
   free() {
     handleOf(this).free();
   }
+}
+
+/**
+ * @template {LiveMap} Owner
+ * @param {Owner} owner
+ * @param {'gsq_live_commit' | 'gsq_live_settle'} name
+ */
+function commitBy(owner, name) {
+  const handle = handleOf(owner);
+  handle.use((wasm, live) => wasm.check(wasm.c[name](live)));
+  handle.family.dropFits();
+  return owner;
 }
 
 /**

@@ -32,6 +32,27 @@ export function build({ keep, ...points }, options) {
 }
 
 /**
+ * The work is done in a copy. It would otherwise swell the instance of the map that is filtered, which never shrinks.
+ * @param {Instance} source
+ * @param {number} map
+ * @param {Mask} keep
+ * @param {number} rowCount
+ */
+export function filter(source, map, keep, rowCount) {
+  const bytes = savedBytes(source, map).slice();
+  const copy = open(bytes, abi.GSQ_OPEN_UNVERIFIED, bytes.length + rowCount * BYTES_A_ROW);
+  try {
+    return copy.use((wasm, whole) => {
+      const [mask, filtered] = [given.mask(wasm, keep, rowCount), wasm.temporary(4)];
+      wasm.check(wasm.c.gsq_map_filter(whole, 0, mask, rowCount, filtered));
+      return adopt(wasm, wasm.u32(filtered));
+    });
+  } finally {
+    copy.free();
+  }
+}
+
+/**
  * Takes over a map that was just built. A large one moves into an instance that fits it: WebAssembly memory never
  * shrinks, so the build's working memory can only go with the instance that it lies in.
  * @param {Instance} wasm
@@ -64,10 +85,11 @@ export function savedBytes(wasm, map) {
 /**
  * @param {Uint8Array} bytes they must not lie in the shared instance, whose memory may grow here
  * @param {number} flags
+ * @param {number} [expectedBytes] with the work that is to be done on it
  */
-export function open(bytes, flags) {
+export function open(bytes, flags, expectedBytes = 0) {
   const size = abi.gsq_map_storage.SIZE + bytes.length;
-  const wasm = instanceFor(size);
+  const wasm = instanceFor(Math.max(size, expectedBytes));
   const storage = wasm.allocate(size);
   return wasm.scoped(() => {
     const [map, copy] = [wasm.temporary(4), storage + abi.gsq_map_storage.SIZE];

@@ -1,16 +1,18 @@
 import * as abi from './abi.js';
 import * as given from './arguments.js';
+import * as columns from './columns.js';
 import { Borrowed, Handle, handleOf, setHandle } from './handle.js';
 import * as storage from './map-storage.js';
 import * as result from './results.js';
-import { mvtOptions } from './tile-properties.js';
+import { writeCamera, writeMarkers } from './screen.js';
+import * as split from './split.js';
+import { mvtOptions, readProperties } from './tile-properties.js';
+import { View } from './view.js';
 
 /** @import { Instance } from './instance.js' */
 /** @import { TileProperties } from './tile-properties.js' */
 /** @import { BBox, Camera, Cluster, Lifetime, MapOptions, Mask, Merges, Points, QueryOptions } from './types.js' */
-/** @import { ScreenCluster, Shape, Summaries, TileCluster, TileOptions, Vertex } from './types.js' */
-
-const MERGES_A_PAGE = 512;
+/** @import { Part, Properties, ScreenCluster, Shape, Share, Summaries, TileCluster, TileOptions, Vertex } from './types.js' */
 
 /** In `clustersOfRows`: a row that was left out. */
 export const NO_CLUSTER = abi.GSQ_NO_CLUSTER;
@@ -48,8 +50,6 @@ export class ClusterMap {
     this.tileSize = info.tileSize;
     /** Infinite if there is none. @readonly */
     this.maxZoom = info.maxZoom;
-    /** The part of every cluster's `size` that is a gap, and is not to be drawn. @readonly */
-    this.padding = info.padding;
     if ((info.flags & abi.GSQ_MAP_LIVE) === 0) return;
     for (const name of /** @type {const} */ (['rowCount', 'keptCount', 'idCount', 'root'])) {
       Object.defineProperty(this, name, { get: () => describe(handle)[name] });
@@ -61,8 +61,25 @@ export class ClusterMap {
     return handleOf(this).use((wasm, map) => wasm.one(result.f64, (out) => wasm.c.gsq_map_aspect(map, out)));
   }
 
+  /** The part of every cluster's `size` that is a gap, and is not to be drawn. @returns {number} */
+  get padding() {
+    return describe(sized(this)).padding;
+  }
+
+  /** Whether a heavier marker can have another size. If so, show its categories by weight and not by count. */
+  get sizeShowsWeight() {
+    return (
+      handleOf(this).use((wasm, map) => wasm.one(result.u32, (out) => wasm.c.gsq_map_size_shows_weight(map, out))) === 1
+    );
+  }
+
+  /** What this view multiplies every size by. @returns {number} */
+  get scale() {
+    return sized(this).use((wasm, map) => wasm.one(result.f64, (out) => wasm.c.gsq_map_scale(map, out)));
+  }
+
   /**
-   * Clusters the rows at every zoom. To filter, build again with another `keep`.
+   * Clusters the rows at every zoom.
    * @param {Points & { keep?: Mask }} rows
    * @param {MapOptions} [options]
    * @returns {ClusterMap}
@@ -94,18 +111,30 @@ export class ClusterMap {
   }
 
   /**
+   * A new map of those of this one's rows that a mask keeps, under the same numbers.
+   * @param {Mask} keep
+   * @returns {ClusterMap}
+   */
+  filter(keep) {
+    const { rowCount } = this;
+    return handleOf(this).use((wasm, map) => new ClusterMap(storage.filter(wasm, map, keep, rowCount)));
+  }
+
+  /**
+   * The `fit` that pictures take where the size grows without a cap, and otherwise null.
+   * @returns {number | null}
+   */
+  defaultFit() {
+    return handleOf(this).use((wasm, map) => wasm.optional(result.f64, (out) => wasm.c.gsq_map_default_fit(map, out)));
+  }
+
+  /**
    * The same map with other options for all of its queries. It copies nothing, and follows a live map's commits.
    * @param {QueryOptions} options they replace those of this map, if it is a view itself
    * @returns {ClusterMap}
    */
   view(options) {
-    const own = { ...options };
-    return new ClusterMap(
-      new Borrowed(handleOf(this), (wasm, map) => {
-        const [written, place] = [given.queryOptions(wasm, own), wasm.temporary(abi.gsq_map_storage.SIZE)];
-        return wasm.one(result.u32, (out) => wasm.c.gsq_map_view(map, written, place, out));
-      }),
-    );
+    return new ClusterMap(new View(handleOf(this), options ?? {}));
   }
 
   /**
@@ -115,8 +144,7 @@ export class ClusterMap {
    * @returns {Cluster[]}
    */
   clusters(zoom, box) {
-    given.number('zoom', zoom);
-    return handleOf(this).use((wasm, map) => {
+    return at(this, zoom).use((wasm, map) => {
       const bounds = box === undefined ? 0 : given.bounds(wasm, box);
       return wasm.list(result.cluster, (...out) => wasm.c.gsq_map_clusters(map, bounds, zoom, 0, ...out));
     });
@@ -131,7 +159,7 @@ export class ClusterMap {
    * @returns {TileCluster[]}
    */
   tile(z, x, y, options = {}) {
-    return handleOf(this).use((wasm, map) => {
+    return at(this, given.whole('z', z)).use((wasm, map) => {
       const tile = given.tile(wasm, { z, x, y, ...given.tileOptions(options) });
       return wasm.list(result.tileCluster, (...out) => wasm.c.gsq_map_tile(map, tile, 0, ...out));
     });
@@ -144,9 +172,8 @@ export class ClusterMap {
    * @returns {[z: number, x: number, y: number][]}
    */
   tiles(z, options = {}) {
-    given.whole('z', z);
     const { extent, buffer } = given.tileOptions(options);
-    return handleOf(this).use((wasm, map) =>
+    return at(this, given.whole('z', z)).use((wasm, map) =>
       wasm.list(result.tile, (...out) => wasm.c.gsq_map_tiles(map, z, extent, buffer, ...out)),
     );
   }
@@ -161,7 +188,7 @@ export class ClusterMap {
    */
   mvt(z, x, y, { properties, ...options } = {}) {
     const { rowCount } = this;
-    return handleOf(this).use((wasm, map) => {
+    return at(this, given.whole('z', z)).use((wasm, map) => {
       const tile = given.tile(wasm, { z, x, y, ...given.tileOptions(options) });
       const [columns, badRow] = [properties ? mvtOptions(wasm, properties, rowCount) : 0, wasm.temporary(4)];
       const { items, length } = wasm.filled(
@@ -174,15 +201,119 @@ export class ClusterMap {
   }
 
   /**
-   * The markers of a tilted or rotated view, each chosen at the scale of its own place. None overlap on the screen.
+   * What a tile says of each of some clusters, or with the properties' `split` of each part, but for a point's own.
+   * @param {ArrayLike<number>} ids
+   * @param {TileProperties} [properties]
+   * @returns {Properties[]}
+   */
+  properties(ids, properties) {
+    const { rowCount } = this;
+    return sized(this).use((wasm, map) =>
+      readProperties(wasm, map, ids, properties ? mvtOptions(wasm, properties, rowCount) : 0),
+    );
+  }
+
+  /**
+   * The markers under any camera, each chosen at the scale of its own place. None overlap on the screen.
    * @param {Camera} camera
    * @returns {ScreenCluster[]} with pixels from the top left corner
    */
   onScreen(camera) {
-    return handleOf(this).use((wasm, map) => {
-      const written = given.camera(wasm, camera);
-      return wasm.list(result.screenCluster, (...out) => wasm.c.gsq_map_on_screen(map, written, 0, ...out));
+    return sized(this).use((wasm, map) => {
+      const written = writeCamera(wasm, camera);
+      return wasm.list(result.screenCluster, (...out) => wasm.c.gsq_map_on_screen_with(map, ...written, 0, ...out));
     });
+  }
+
+  /**
+   * Of the markers that `onScreen` gave, the one that holds a pixel, or else the nearest within `tolerance` pixels.
+   * @param {readonly ScreenCluster[]} markers
+   * @param {number} x
+   * @param {number} y
+   * @param {number} [tolerance]
+   * @returns {ScreenCluster | null}
+   */
+  pickOnScreen(markers, x, y, tolerance = 0) {
+    for (const [name, value] of Object.entries({ x, y, tolerance })) given.number(name, value);
+    const index = sized(this).use((wasm, map) => {
+      const list = writeMarkers(wasm, markers);
+      return wasm.optional(result.u32, (out) =>
+        wasm.c.gsq_map_pick_on_screen(map, list, markers.length, x, y, tolerance, out),
+      );
+    });
+    return index === null ? null : markers[index];
+  }
+
+  /**
+   * Each cluster as one marker for each of its categories, packed inside its own. Past four, the smallest share one.
+   * @param {ArrayLike<number>} categories a small whole number for each row
+   * @param {ArrayLike<number>} ids
+   * @param {number} zoom
+   * @returns {Part[]}
+   */
+  split(categories, ids, zoom) {
+    return byCategory(at(this, zoom), categories, (wasm, map, codes) => {
+      const list = given.wholes(wasm, 'ids', ids);
+      return wasm.list(split.part, (...out) => wasm.c.gsq_map_split(map, codes, list, ids.length, zoom, 0, ...out));
+    });
+  }
+
+  /**
+   * A page of a part's rows.
+   * @param {ArrayLike<number>} categories
+   * @param {Part} part
+   * @param {number} [limit] all by default
+   * @param {number} [offset]
+   * @returns {Uint32Array}
+   */
+  partRows(categories, part, limit = Infinity, offset = 0) {
+    return byCategory(handleOf(this), categories, (wasm, map, codes) => {
+      const written = split.writePart(wasm, part);
+      const { skipped, length } = page(part.cluster.count, limit, offset);
+      const [rows, count] = [wasm.temporary(4 * length), wasm.temporary(4)];
+      wasm.check(wasm.c.gsq_map_part_rows(map, codes, written, skipped, rows, length, count));
+      return new Uint32Array(wasm.buffer, rows, wasm.u32(count)).slice();
+    });
+  }
+
+  /**
+   * `pick` among the parts that `split` gives.
+   * @param {ArrayLike<number>} categories
+   * @param {number} lon
+   * @param {number} lat
+   * @param {number} zoom
+   * @param {number} [tolerance]
+   * @returns {Part | null}
+   */
+  pickPart(categories, lon, lat, zoom, tolerance = 0) {
+    for (const [name, value] of Object.entries({ lon, lat, tolerance })) given.number(name, value);
+    return byCategory(at(this, zoom), categories, (wasm, map, codes) =>
+      wasm.optional(split.part, (out) => wasm.c.gsq_map_pick_part(map, codes, lon, lat, zoom, tolerance, out)),
+    );
+  }
+
+  /**
+   * The count and the weight of each category that occurs in each of some clusters.
+   * @param {ArrayLike<number>} categories
+   * @param {ArrayLike<number>} ids
+   * @returns {Share[]}
+   */
+  shares(categories, ids) {
+    return byCategory(handleOf(this), categories, (wasm, map, codes) => {
+      const list = given.wholes(wasm, 'ids', ids);
+      return wasm.list(split.share, (...out) => wasm.c.gsq_map_shares(map, codes, list, ids.length, ...out));
+    });
+  }
+
+  /**
+   * The heaviest row of each of some clusters.
+   * @param {ArrayLike<number>} ids
+   * @returns {Uint32Array}
+   */
+  heaviestRows(ids) {
+    return columns.wholes(handleOf(this), given.lengthOf('ids', ids), (wasm, map, rows) =>
+      wasm.check(wasm.c.gsq_map_heaviest_rows(map, given.wholes(wasm, 'ids', ids), ids.length, rows)),
+    );
   }
 
   /**
@@ -194,8 +325,8 @@ export class ClusterMap {
    * @returns {Cluster | null}
    */
   pick(lon, lat, zoom, tolerance = 0) {
-    for (const [name, value] of Object.entries({ lon, lat, zoom, tolerance })) given.number(name, value);
-    return handleOf(this).use((wasm, map) =>
+    for (const [name, value] of Object.entries({ lon, lat, tolerance })) given.number(name, value);
+    return at(this, zoom).use((wasm, map) =>
       wasm.optional(result.cluster, (out) => wasm.c.gsq_map_pick(map, lon, lat, zoom, tolerance, out)),
     );
   }
@@ -205,7 +336,9 @@ export class ClusterMap {
    * @returns {Cluster}
    */
   cluster(id) {
-    return about(this, id, (wasm, map) => wasm.one(result.cluster, (out) => wasm.c.gsq_map_cluster(map, id, out)));
+    return about(sized(this), id, (wasm, map) =>
+      wasm.one(result.cluster, (out) => wasm.c.gsq_map_cluster(map, id, out)),
+    );
   }
 
   /**
@@ -215,8 +348,7 @@ export class ClusterMap {
    * @returns {Cluster}
    */
   clusterOf(id, zoom) {
-    given.number('zoom', zoom);
-    return about(this, id, (wasm, map) =>
+    return about(at(this, zoom), id, (wasm, map) =>
       wasm.one(result.cluster, (out) => wasm.c.gsq_map_cluster_of(map, id, zoom, out)),
     );
   }
@@ -227,7 +359,9 @@ export class ClusterMap {
    * @returns {Lifetime}
    */
   lifetime(id) {
-    return about(this, id, (wasm, map) => wasm.one(result.lifetime, (out) => wasm.c.gsq_map_lifetime(map, id, out)));
+    return about(handleOf(this), id, (wasm, map) =>
+      wasm.one(result.lifetime, (out) => wasm.c.gsq_map_lifetime(map, id, out)),
+    );
   }
 
   /**
@@ -236,7 +370,7 @@ export class ClusterMap {
    * @returns {number | null}
    */
   expansionZoom(id) {
-    return about(this, id, (wasm, map) =>
+    return about(handleOf(this), id, (wasm, map) =>
       wasm.optional(result.i32, (out) => wasm.c.gsq_map_expansion_zoom(map, id, out)),
     );
   }
@@ -247,7 +381,9 @@ export class ClusterMap {
    * @returns {number | null}
    */
   parent(id) {
-    return about(this, id, (wasm, map) => wasm.optional(result.u32, (out) => wasm.c.gsq_map_parent(map, id, out)));
+    return about(handleOf(this), id, (wasm, map) =>
+      wasm.optional(result.u32, (out) => wasm.c.gsq_map_parent(map, id, out)),
+    );
   }
 
   /**
@@ -256,7 +392,7 @@ export class ClusterMap {
    * @returns {[heavier: number, lighter: number] | null}
    */
   children(id) {
-    return about(this, id, (wasm, map) => {
+    return about(handleOf(this), id, (wasm, map) => {
       const [a, b] = [wasm.temporary(4), wasm.temporary(4)];
       return wasm.check(wasm.c.gsq_map_children(map, id, a, b)) === abi.GSQ_NONE ? null : [wasm.u32(a), wasm.u32(b)];
     });
@@ -269,9 +405,19 @@ export class ClusterMap {
    * @returns {Cluster[]}
    */
   descendants(id, zoom) {
-    given.number('zoom', zoom);
-    return about(this, id, (wasm, map) =>
+    return about(at(this, zoom), id, (wasm, map) =>
       wasm.list(result.cluster, (...out) => wasm.c.gsq_map_descendants(map, id, zoom, 0, ...out)),
+    );
+  }
+
+  /**
+   * What a cluster has split into at its expansion zoom, or itself if it never splits.
+   * @param {number} id
+   * @returns {Cluster[]}
+   */
+  expand(id) {
+    return about(sized(this), id, (wasm, map) =>
+      wasm.list(result.cluster, (...out) => wasm.c.gsq_map_expand(map, id, 0, ...out)),
     );
   }
 
@@ -283,8 +429,8 @@ export class ClusterMap {
    * @returns {Uint32Array}
    */
   rows(id, limit = Infinity, offset = 0) {
-    const { skipped, length } = page(this.cluster(id).count, limit, offset);
-    return wholes(this, length, (wasm, map, rows, written) =>
+    const { skipped, length } = page(countOf(this, id), limit, offset);
+    return columns.wholes(handleOf(this), length, (wasm, map, rows, written) =>
       wasm.check(wasm.c.gsq_map_rows(map, id, skipped, rows, length, written)),
     );
   }
@@ -295,7 +441,9 @@ export class ClusterMap {
    * @returns {BBox}
    */
   bounds(id) {
-    return about(this, id, (wasm, map) => wasm.one(result.bounds, (out) => wasm.c.gsq_map_bounds(map, id, out)));
+    return about(handleOf(this), id, (wasm, map) =>
+      wasm.one(result.bounds, (out) => wasm.c.gsq_map_bounds(map, id, out)),
+    );
   }
 
   /**
@@ -304,7 +452,7 @@ export class ClusterMap {
    * @returns {Vertex[]} one for rows on one spot, and two for rows on a line
    */
   outline(id) {
-    return about(this, id, (wasm, map) =>
+    return about(handleOf(this), id, (wasm, map) =>
       wasm.list(result.vertex, (...out) => wasm.c.gsq_map_outline(map, id, ...out)),
     );
   }
@@ -317,8 +465,8 @@ export class ClusterMap {
    * @returns {ScreenCluster[]} with pixels from the cluster's centre
    */
   spread(id, limit = Infinity, offset = 0) {
-    const { skipped, length } = page(this.cluster(id).count, limit, offset);
-    return handleOf(this).use((wasm, map) => {
+    const { skipped, length } = page(countOf(this, id), limit, offset);
+    return sized(this).use((wasm, map) => {
       const [items, written] = [wasm.temporary(length * result.screenCluster.size), wasm.temporary(4)];
       wasm.check(wasm.c.gsq_map_spread(map, id, skipped, items, length, written));
       return wasm.readAll(result.screenCluster, items, length);
@@ -331,8 +479,7 @@ export class ClusterMap {
    * @returns {Uint32Array}
    */
   clustersOfRows(zoom) {
-    given.number('zoom', zoom);
-    return wholes(this, this.rowCount, (wasm, map, ids, written) =>
+    return columns.wholes(at(this, zoom), this.rowCount, (wasm, map, ids, written) =>
       wasm.check(wasm.c.gsq_map_clusters_of_rows(map, zoom, ids, this.rowCount, written)),
     );
   }
@@ -342,30 +489,7 @@ export class ClusterMap {
    * @returns {Merges}
    */
   merges() {
-    const total = rankedIdCount(this) - this.rowCount;
-    const [a, b, count] = [0, 1, 2].map(() => new Uint32Array(total));
-    const [time, x, y, weight] = [0, 1, 2, 3].map(() => new Float64Array(total));
-    const [merge, made] = [abi.gsq_merge, abi.gsq_cluster];
-    /** @type {[Uint32Array | Float64Array, number][]} */
-    const fields = [
-      [a, merge.a],
-      [b, merge.b],
-      [time, merge.time],
-      [x, merge.cluster + made.x],
-      [y, merge.cluster + made.y],
-      [weight, merge.cluster + made.weight],
-      [count, merge.cluster + made.count],
-    ];
-    handleOf(this).use((wasm, map) => {
-      const [page, written] = [wasm.temporary(MERGES_A_PAGE * merge.SIZE), wasm.temporary(4)];
-      for (let done = 0; done < total; done += MERGES_A_PAGE) {
-        wasm.check(wasm.c.gsq_map_merges(map, done, abi.GSQ_WORLD_ONLY, page, MERGES_A_PAGE, written));
-        for (const [column, offset] of fields) {
-          result.gather(column.subarray(done, done + MERGES_A_PAGE), wasm.view, page + offset, merge.SIZE);
-        }
-      }
-    });
-    return { a, b, time, x, y, weight, count };
+    return columns.merges(this);
   }
 
   /**
@@ -375,20 +499,7 @@ export class ClusterMap {
    * @returns {Summaries}
    */
   summarize(values, ids) {
-    return handleOf(this).use((wasm, map) => {
-      const { SIZE, sum, min, max } = abi.gsq_summary;
-      const [column, numbers] = [
-        wasm.zeroed(abi.gsq_column.SIZE),
-        given.doubles(wasm, 'values', values, this.rowCount),
-      ];
-      wasm.view.setUint32(column + abi.gsq_column.values, numbers, true);
-      const [chosen, total] = [chosenIds(wasm, ids), ids?.length ?? rankedIdCount(this)];
-      const [summaries, written, badRow] = [wasm.temporary(total * SIZE), wasm.temporary(4), wasm.temporary(4)];
-      wasm.check(wasm.c.gsq_map_summarize(map, column, ...chosen, summaries, total, written, badRow), badRow);
-      const field = (/** @type {number} */ offset) =>
-        result.gather(new Float64Array(total), wasm.view, summaries + offset, SIZE);
-      return { sum: field(sum), min: field(min), max: field(max) };
-    });
+    return columns.summarize(this, values, ids);
   }
 
   /**
@@ -399,17 +510,7 @@ export class ClusterMap {
    * @returns {Uint32Array}
    */
   countCategories(categories, categoryCount, ids) {
-    const total =
-      given.whole('categoryCount', categoryCount, 1) *
-      (ids === undefined ? rankedIdCount(this) : given.lengthOf('ids', ids));
-    return wholes(this, total, (wasm, map, counts, written) => {
-      const [column, badRow] = [given.wholes(wasm, 'categories', categories, this.rowCount), wasm.temporary(4)];
-      const chosen = chosenIds(wasm, ids);
-      wasm.check(
-        wasm.c.gsq_map_count_categories(map, column, categoryCount, ...chosen, counts, total, written, badRow),
-        badRow,
-      );
-    });
+    return columns.countCategories(this, categories, categoryCount, ids);
   }
 
   /** Lets go of the map's memory without waiting for the map to be collected. Later queries throw. A view owns none. */
@@ -431,36 +532,45 @@ function describe(handle) {
 }
 
 /**
- * The length of a result for all ids. A live map has none, and refuses here, before room for 2^30 ids is sought.
+ * @param {ClusterMap} owner
+ * @param {number} zoom
+ */
+const at = (owner, zoom) => handleOf(owner).at(given.number('zoom', zoom));
+
+/**
+ * For a query that gives sizes and takes no zoom.
  * @param {ClusterMap} owner
  */
-function rankedIdCount(owner) {
-  handleOf(owner).use((wasm, map) => wasm.check(wasm.c.gsq_map_merges(map, 0, 0, 0, 0, wasm.temporary(4))));
-  return owner.idCount;
-}
+const sized = (owner) => handleOf(owner).at();
 
 /**
  * @template T
- * @param {ClusterMap} owner
+ * @param {Handle | Borrowed} handle
  * @param {number} id
  * @param {(wasm: Instance, map: number) => T} work
  */
-function about(owner, id, work) {
+function about(handle, id, work) {
   given.whole('id', id);
-  return handleOf(owner).use(work);
+  return handle.use(work);
 }
 
 /**
  * @param {ClusterMap} owner
- * @param {number} length
- * @param {(wasm: Instance, map: number, items: number, written: number) => void} fill
+ * @param {number} id
  */
-function wholes(owner, length, fill) {
-  return handleOf(owner).use((wasm, map) => {
-    const items = wasm.temporary(length * Uint32Array.BYTES_PER_ELEMENT);
-    fill(wasm, map, items, wasm.temporary(4));
-    return new Uint32Array(wasm.buffer, items, length).slice();
-  });
+const countOf = (owner, id) =>
+  about(handleOf(owner), id, (wasm, map) => wasm.one(result.cluster, (out) => wasm.c.gsq_map_cluster(map, id, out)))
+    .count;
+
+/**
+ * @template T
+ * @param {Handle | Borrowed} handle
+ * @param {ArrayLike<number>} categories
+ * @param {(wasm: Instance, map: number, split: number) => T} work
+ */
+function byCategory(handle, categories, work) {
+  const { rowCount } = describe(handle);
+  return handle.use((wasm, map) => work(wasm, map, split.writeSplit(wasm, categories, rowCount)));
 }
 
 /**
@@ -472,13 +582,4 @@ function wholes(owner, length, fill) {
 function page(count, limit, offset) {
   const skipped = given.whole('offset', Math.min(given.number('offset', offset), count));
   return { skipped, length: given.whole('limit', Math.min(given.number('limit', limit), count - skipped)) };
-}
-
-/**
- * @param {Instance} wasm
- * @param {ArrayLike<number> | undefined} ids
- * @returns {[ids: number, count: number]}
- */
-function chosenIds(wasm, ids) {
-  return ids === undefined ? [0, abi.GSQ_ALL_IDS] : [given.wholes(wasm, 'ids', ids), ids.length];
 }

@@ -1,14 +1,6 @@
 // The types of `gsq/maplibre`.
 import type { Map } from 'maplibre-gl';
-import type {
-  ClusterMethods,
-  ClusterOptions,
-  Feature,
-  Features,
-  LayerEvents,
-  Marker,
-  MarkerEvent,
-} from './layer/types.js';
+import type { ClusterMethods, ClusterOptions, Feature, Features, LayerEvents, MarkerEvents } from './layer/types.js';
 
 export { drawMarker } from './layer/marker-style.js';
 export type * from './layer/types.js';
@@ -23,11 +15,7 @@ interface Located {
   lngLat: { lng: number; lat: number };
 }
 
-type Pointer = 'click' | 'mouseenter' | 'mouseleave';
-type Payloads = LayerEvents & { deselect: Located & { marker: Marker } } & Record<
-    Pointer | `cluster${Pointer}`,
-    MarkerEvent & Located
-  >;
+type Payloads = LayerEvents & MarkerEvents<'mouseenter' | 'mouseleave', Located>;
 
 export type ClusterLayerEvents = { [Type in keyof Payloads]: Payloads[Type] & { type: Type; target: ClusterLayer } };
 

@@ -2,7 +2,7 @@
 import * as abi from './abi.js';
 
 /** @import { BBox, Change, Cluster, Glyph, Lifetime, MergeEvent } from './types.js' */
-/** @import { ScreenCluster, TileCluster, Touch, Transition, Vertex } from './types.js' */
+/** @import { ScreenCluster, Sprite, TileCluster, Touch, Transition, Vertex } from './types.js' */
 
 /**
  * @template T
@@ -26,6 +26,7 @@ export const cluster = {
   size: abi.gsq_cluster.SIZE,
   read(view, at) {
     const flags = u32.read(view, at + abi.gsq_cluster.flags);
+    /** @type {Cluster} */
     const found = {
       id: u32.read(view, at + abi.gsq_cluster.id),
       lon: f64.read(view, at + abi.gsq_cluster.lon),
@@ -38,7 +39,9 @@ export const cluster = {
       row: u32.read(view, at + abi.gsq_cluster.row),
       neverSplits: (flags & abi.GSQ_CLUSTER_NEVER_SPLITS) !== 0,
     };
-    return flags & abi.GSQ_CLUSTER_BELOW_MIN_COUNT ? { ...found, belowMinCount: true } : found;
+    if (flags & abi.GSQ_CLUSTER_BELOW_MIN_COUNT) found.belowMinCount = true;
+    if (flags & abi.GSQ_CLUSTER_DISPLACED) found.displaced = true;
+    return found;
   },
 };
 
@@ -117,6 +120,17 @@ export const transition = {
   read: (view, at) => ({
     before: optionalCluster(view, at + abi.gsq_transition.before),
     after: optionalCluster(view, at + abi.gsq_transition.after),
+  }),
+};
+
+/** @type {Reader<Sprite>} */
+export const sprite = {
+  size: abi.gsq_sprite.SIZE,
+  read: (view, at) => ({
+    key: glyphId.read(view, at + abi.gsq_sprite.key),
+    relatedKey: glyphId.read(view, at + abi.gsq_sprite.related_key) || null,
+    before: optionalCluster(view, at + abi.gsq_sprite.before),
+    after: optionalCluster(view, at + abi.gsq_sprite.after),
   }),
 };
 

@@ -1,5 +1,5 @@
 // Starts the layers' worker from a text, so that no bundler has to find or build it.
-import { text as base64 } from './generated/wasm.js';
+import { text as base64 } from './generated/layer-wasm.js';
 import { text as source } from './generated/worker.js';
 
 /** One URL serves every worker. It is never revoked, as Safari fetches it only after `new Worker` returns. */

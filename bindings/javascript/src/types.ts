@@ -34,6 +34,9 @@ export interface SizeLaw {
 
 export type Shape = 'square' | 'circle';
 
+/** Where a cluster stands: on the weighted mean of its rows, or on the heaviest. */
+export type Placement = 'mean' | 'row';
+
 interface CommonOptions {
   /** A marker's side or diameter, in pixels on a map. A number is a constant size. */
   size?: number | SizeLaw;
@@ -54,6 +57,10 @@ export interface MapOptions extends CommonOptions {
   maxZoom?: number;
   /** A marker's height over its width, from 0.01 to 100. `size` is the width. */
   aspect?: number;
+  /** `mean` by default. */
+  placement?: Placement;
+  /** For a live map: above 0, clusters hold still, and may merge up to `1 + slack` times too early. 0.5 suits most. */
+  slack?: number;
 }
 
 export interface QueryOptions {
@@ -61,6 +68,10 @@ export interface QueryOptions {
   minCount?: number;
   /** Multiplies every size: from 0.001 to 1000. The zooms at which clusters split follow it. */
   scale?: number;
+  /** In place of `scale`: at each zoom, the map's largest marker is as near to so many pixels as it can be without passing them. */
+  fit?: number;
+  /** Under `fit`, the zoom whose sizes a query gives if it takes none itself. */
+  fitZoom?: number;
   /** `summarize` passes over NaN, where it would throw. */
   skipMissing?: boolean;
 }
@@ -78,13 +89,26 @@ export interface TileColumns {
   numbers?: Readonly<Record<string, ArrayLike<number | null | undefined>>>;
   /** Written for lone points, and as `sum_NAME` for every marker. */
   sums?: Readonly<Record<string, ArrayLike<number | null | undefined>>>;
+  /** The same, as `min_NAME`, `max_NAME` and `mean_NAME`. */
+  mins?: TileColumns['sums'];
+  maxes?: TileColumns['sums'];
+  means?: TileColumns['sums'];
   /** Written for lone points. */
   booleans?: Readonly<Record<string, ArrayLike<boolean | number | null | undefined>>>;
   /** Written for lone points. */
   texts?: Readonly<Record<string, ArrayLike<string | null | undefined>>>;
-  /** At most one. Written for lone points, and as `top_category` and `categories`. */
-  category?: Readonly<Record<string, ArrayLike<string | null | undefined>>>;
+  /** At most one. Written for lone points, and the heaviest row's as `label`. */
+  label?: TileColumns['texts'];
+  /** At most one. Written for lone points, and as `top_category`, `count_LABEL` and `categories`. */
+  category?: TileColumns['texts'];
+  /** Gives a cluster of several categories as one marker for each. */
+  split?: boolean;
+  /** Leaves out of tiles what a style seldom reads. */
+  compact?: boolean;
 }
+
+/** A marker's properties by name. */
+export type Properties = Record<string, number | boolean | string | Record<string, number> | null>;
 
 export interface Camera {
   /** From `x` and `y` as in `Cluster` to clip space: 4 by 4, column by column, as in WebGL. */
@@ -94,6 +118,29 @@ export interface Camera {
   height: number;
   /** More pixels around the screen. */
   margin?: number;
+  /** The matrix takes the unit sphere, as MapLibre's does: (sin lon cos lat, sin lat, cos lon cos lat). */
+  globe?: boolean;
+  /** Gives markers on every copy of the world. A cluster's `x` and `lon` then tell the copy. */
+  repeating?: boolean;
+  /** Also gives a cluster that lies off the screen if one of its rows lies on it. */
+  everyRow?: boolean;
+  /** The horizon, as clip space's `w`. */
+  farDepth?: number;
+  /** From a marker's place to its centre: in pixels, and in shares of its size. A pin's anchor is [0, -0.5]. */
+  offset?: readonly [x: number, y: number];
+  anchor?: readonly [x: number, y: number];
+  /** The ground's heights. The first grid that holds a place counts, so list the fine before the coarse. */
+  grids?: readonly HeightGrid[];
+}
+
+export interface HeightGrid {
+  /** Row by row from the least `y`, with samples on the box's edges. */
+  heights: ArrayLike<number>;
+  columns: number;
+  /** In the units of a cluster's `x` and `y`. */
+  box: readonly [minX: number, minY: number, maxX: number, maxY: number];
+  /** Turns a height into the matrix's `z`, or into radii of the globe. 1 by default. */
+  scale?: number;
 }
 
 /** One row of a live map, or several. */
@@ -106,7 +153,7 @@ export interface EngineOptions extends CommonOptions {
 
 /** A marker: one row, or several merged. */
 export interface Cluster {
-  /** A row's is its number. Merges follow in order, but for those of a live map. It is the same at every zoom. */
+  /** A row's is its number. Merges follow in order, but on a live map. It never comes to mean another cluster. */
   id: number;
   /** On a planar map it repeats `x`. */
   lon: number;
@@ -121,12 +168,48 @@ export interface Cluster {
   size: number;
   /** How many rows it holds. */
   count: number;
-  /** Its leading row. Unlike the id it lasts from map to map, so key sprites on it. */
+  /** Its leading row. With a zoom, it finds a marker again in another map. */
   row: number;
   /** It is a single row, or rows on one spot with no `maxZoom` to part them. */
   neverSplits: boolean;
   /** Only on a row of a cluster that has fewer than the view's `minCount`. It may overlap others. */
   belowMinCount?: true;
+  /** Only from `onScreen`: its centre is out of sight, so it stands on the nearest ground that shows. */
+  displaced?: true;
+}
+
+/** The marker of one category in a cluster, or of several small ones. */
+export interface Part {
+  /** The id is that of the whole cluster, and the rest is the part's own. */
+  cluster: Cluster;
+  /** Pixels from the whole cluster's centre. */
+  dx: number;
+  dy: number;
+  /** The part of its size that is not to be drawn. */
+  padding: number;
+  /** Null where several share it. */
+  category: number | null;
+  /** Its cluster's, among the ids. */
+  index: number;
+}
+
+/** The rows of one category in a cluster. */
+export interface Share {
+  /** The cluster's, among the ids. */
+  index: number;
+  category: number | null;
+  count: number;
+  weight: number;
+  /** The heaviest. */
+  row: number;
+}
+
+/** A marker in a tracker's frame and in the frame before, of which one may lack it. */
+export interface Sprite extends Transition {
+  /** It lasts while most of the cluster stays together, and is never given to another. */
+  key: number;
+  /** The sprite that a new one split from, or that one which has gone merged into. */
+  relatedKey: number | null;
 }
 
 /** A marker and its centre in pixels, with `y` growing downward. */

@@ -35,3 +35,11 @@ export function close(actual, expected, tolerance = 1e-5) {
 
 /** Numbers from 0 to 1, by Park and Miller's generator. */
 export const seeded = (seed) => () => (seed = (seed * 48271) % 2147483647) / 2147483647;
+
+export function assertApart(markers) {
+  for (const [index, a] of markers.entries()) {
+    for (const b of markers.slice(0, index)) {
+      assert.ok(Math.max(Math.abs(a.x - b.x), Math.abs(a.y - b.y)) >= (a.cluster.size + b.cluster.size) / 2 - 1e-6);
+    }
+  }
+}

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { ref } from '@vue/reactivity';
-import { ClusterMap, LiveMap } from 'gsq';
+import { ClusterMap, LiveMap, Tracker } from 'gsq';
 import { PIXEL, close, columns, eastward, seeded } from './data.js';
 
 /** All but the ids, which differ between a live map and a frozen one. */
@@ -108,4 +108,55 @@ test('a frozen copy outlasts its live map, large or small, and both work behind 
     assert.throws(() => live.map.clusters(0), /freed/);
     assert.equal(frozen.cluster(frozen.root).count, rows.x.length - 1);
   }
+});
+
+test('a steady map holds still where the exact one jumps, and settles into that', () => {
+  const [random, count] = [seeded(3), 5000];
+  const rows = { x: columns.x.slice(0, count), y: columns.y.slice(0, count) };
+  const shaken = { x: rows.x.map((x) => x + (random() - 0.5) * 1e-2), y: rows.y };
+  const members = ({ map }) => new Set(map.clusters(5).map(({ id }) => String(map.rows(id).sort())));
+  const [exact, steady] = [0, 0.5].map((slack) => new LiveMap(rows, { slack }));
+  const before = members(exact);
+  assert.deepEqual(members(steady), before);
+  const regrouped = (live) =>
+    [...members(live.setMany(null, shaken).commit())].filter((rows) => !before.has(rows)).length;
+  const [jumps, steadyJumps] = [regrouped(exact), regrouped(steady)];
+  assert.ok(jumps > 10 && steadyJumps < jumps / 5, `${steadyJumps} of ${jumps}`);
+  assert.deepEqual(picture(steady.settle().map, 5), picture(exact.map, 5));
+  assert.throws(() => new LiveMap(rows, { slack: -1 }), { name: 'GsqError' });
+});
+
+test('an old id names the same cluster or none, and merges have a dense index', () => {
+  const live = new LiveMap(eastward(0, 10, 5000, 5010));
+  const [gone, kept] = [0, 2].map((row) => live.map.clusterOf(row, 10));
+  for (let step = 1; step < 20; step++) live.set(0, -step * PIXEL, 0).commit();
+  assert.throws(() => live.map.rows(gone.id), { code: 'UNKNOWN_ID' });
+  assert.throws(() => live.mergeIndex(gone.id), { code: 'UNKNOWN_ID' });
+  assert.deepEqual(live.map.cluster(kept.id), kept);
+  const indices = [live.map.root, ...live.map.children(live.map.root)].map((id) => live.mergeIndex(id));
+  assert.ok(new Set(indices).size === 3 && Math.max(...indices) < 4, String(indices));
+});
+
+test('a tracker keeps keys across commits, and tells what merged into what', () => {
+  const [live, tracker] = [new LiveMap(eastward(0, 5, 200)), new Tracker()];
+  const [pair, lone] = tracker.advance(live.map, 10).sort((a, b) => b.after.count - a.after.count);
+  for (const pixel of [150, 100, 10]) live.set(2, pixel * PIXEL, 0).commit();
+  const sprites = tracker.advanceTo(live.map, [live.map.root]);
+  assert.deepEqual(
+    sprites.map(({ key, relatedKey, before, after }) => [key, relatedKey, before.count, after?.count]),
+    [
+      [pair.key, null, 2, 3],
+      [lone.key, pair.key, 1, undefined],
+    ],
+  );
+  assert.deepEqual(tracker.sprites(), sprites);
+  assert.throws(() => tracker.advance(new LiveMap().map, 10), /made for this map/);
+});
+
+test('the stale tiles are those that a move left and entered', () => {
+  const live = new LiveMap({ x: [-100, 100], y: [30, -30] });
+  assert.deepEqual(live.set(0, 40, 30).commit().staleTiles(2), [
+    [2, 0, 1],
+    [2, 2, 1],
+  ]);
 });

@@ -44,7 +44,7 @@ test('every option reaches the library', () => {
   );
   assert.equal(map.merges().time[0], 2.5);
   const facts = { rowCount: 2, keptCount: 2, idCount: 3, root: 2, tileSize: 512, maxZoom: Infinity, padding: 1 };
-  assert.deepEqual({ ...map }, { ...facts, shape: 'circle', planar: true, wrap: false });
+  assert.deepEqual({ ...map, padding: map.padding }, { ...facts, shape: 'circle', planar: true, wrap: false });
 });
 
 test('the world wraps unless that is turned off', () => {

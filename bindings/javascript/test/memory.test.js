@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { ClusterMap, Engine } from 'gsq';
+import { ClusterMap, Engine, LiveMap, TileProperties } from 'gsq';
 import { handleOf, instanceFor } from '../src/handle.js';
 import { columns, eastward } from './data.js';
 
@@ -62,4 +62,25 @@ test('a large map holds little more than its saved bytes', () => {
   });
   const held = handleOf(map).use((wasm) => wasm.buffer.byteLength);
   assert.ok(held < map.save().length + (1 << 20), String(held));
+});
+
+test('freezing a live map that grew large, and new properties for each tile, do not pile up', () => {
+  const thrice = (column, shift) =>
+    Float64Array.from([0, 1, 2].flatMap((copy) => [...column].map((at) => at + copy * shift)));
+  const rows = { x: thrice(columns.x, 0.01), y: thrice(columns.y, 0) };
+  const live = new LiveMap().setMany(null, rows).commit();
+  const held = () => handleOf(live).use((wasm) => wasm.buffer.byteLength);
+  const growth = (rounds, work) => {
+    const sizes = Array.from({ length: rounds }, () => work() && held());
+    return sizes.at(-1) - sizes[rounds / 2];
+  };
+  assert.equal(
+    growth(8, () => live.freeze()),
+    0,
+  );
+  const sums = { a: rows.x, b: rows.y, c: rows.x, d: rows.y };
+  assert.equal(
+    growth(40, () => live.map.mvt(8, 130, 85, { properties: new TileProperties({ sums }) })),
+    0,
+  );
 });

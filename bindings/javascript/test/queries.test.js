@@ -4,17 +4,9 @@ import { test } from 'node:test';
 import { VectorTile } from '@mapbox/vector-tile';
 import { ClusterMap, LiveMap, TileProperties, project } from 'gsq';
 import { PbfReader } from 'pbf';
-import { PIXEL, close, columns, eastward, places } from './data.js';
+import { PIXEL, assertApart, close, columns, eastward, places } from './data.js';
 
 const world = ClusterMap.build(columns);
-
-function assertApart(markers) {
-  for (const [index, a] of markers.entries()) {
-    for (const b of markers.slice(0, index)) {
-      assert.ok(Math.max(Math.abs(a.x - b.x), Math.abs(a.y - b.y)) >= (a.cluster.size + b.cluster.size) / 2 - 1e-6);
-    }
-  }
-}
 
 test('a least count gives small clusters as their rows', () => {
   const map = ClusterMap.build(eastward(0, 10, 200, 210, 220));

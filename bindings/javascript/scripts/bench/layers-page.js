@@ -20,6 +20,10 @@ import { frameCosts, watch } from './frame-costs.js';
 
 const MOVES = 9;
 const FLIGHT_SECONDS = 8;
+const FRAME_MS = 1000 / 60;
+const PINS = 500;
+const PIN_STYLE =
+  'width: 24px; height: 24px; border-radius: 50%; background: #1f6aa5; color: white; text-align: center';
 
 const frame = () => new Promise(requestAnimationFrame);
 const pause = () => new Promise((resolve) => setTimeout(resolve, 600));
@@ -159,4 +163,38 @@ async function measure(hostName, name) {
   };
 }
 
-Object.assign(globalThis, { measure });
+/**
+ * Pans a Leaflet map over markers that are elements and too far apart to merge, and counts the frames that came late.
+ * @param {'gsq' | 'peer'} name
+ */
+async function pan(name) {
+  const map = L.map('map', { maxZoom: 18 }).setView([0, 0], 10);
+  const spots = Array.from({ length: PINS }, (_, at) =>
+    map.containerPointToLatLng([100 + (at % 28) * 38, 30 + Math.floor(at / 28) * 38]),
+  );
+  const element = () => Object.assign(document.createElement('div'), { textContent: '7', style: PIN_STYLE });
+  if (name === 'gsq') {
+    const points = { type: /** @type {const} */ ('MultiPoint'), coordinates: spots.map(({ lng, lat }) => [lng, lat]) };
+    new LeafletLayer(points, { size: 24, element }).addTo(map);
+  } else {
+    const icon = () => L.divIcon({ html: element(), className: '', iconSize: [24, 24] });
+    const group = new MarkerClusterGroup({ maxClusterRadius: 24 }).addLayers(
+      spots.map((spot) => L.marker(spot, { icon: icon() })),
+    );
+    map.addLayer(/** @type {any} */ (group));
+  }
+  while (document.getElementById('map')?.textContent?.match(/7/g)?.length !== PINS) await frame();
+  await pause();
+  const stamps = [];
+  for (const pixels of [90, -180, 180, -90]) {
+    let moving = true;
+    map.once('moveend', () => (moving = false)).panBy([pixels, 0], { duration: 1, easeLinearity: 1 });
+    while (moving) stamps.push(await frame());
+  }
+  return {
+    dropped: Math.round((stamps[stamps.length - 1] - stamps[0]) / FRAME_MS) - (stamps.length - 1),
+    frames: stamps.length,
+  };
+}
+
+Object.assign(globalThis, { measure, pan });

@@ -42,9 +42,9 @@ async function buildSite(folder) {
  * The least of each figure, for gsq and for its peer, which take turns.
  * @param {import('puppeteer-core').Browser} browser
  * @param {string} url
- * @param {string} host
+ * @param {(contender: string) => string} call what the page is to run
  */
-async function race(browser, url, host) {
+async function race(browser, url, call) {
   /** @type {Record<string, Figures>} */
   const best = { gsq: {}, peer: {} };
   for (let round = 0; round < rounds; round++) {
@@ -52,7 +52,7 @@ async function race(browser, url, host) {
       const page = await browser.newPage();
       await page.setViewport({ width: 1280, height: 720 });
       await page.goto(url);
-      const figures = /** @type {Figures} */ (await page.evaluate(`measure('${host}', '${contender}')`));
+      const figures = /** @type {Figures} */ (await page.evaluate(call(contender)));
       for (const [name, value] of Object.entries(figures)) least[name] = Math.min(least[name] ?? Infinity, value);
       await page.close();
     }
@@ -70,7 +70,7 @@ try {
     '| --- | ---: | ---: | ---: | ---: |',
   ];
   for (const [host, name] of Object.entries(PEERS)) {
-    const { gsq, peer } = await race(browser, server.url, host);
+    const { gsq, peer } = await race(browser, server.url, (contender) => `measure('${host}', '${contender}')`);
     for (const job of JOBS) {
       jobs.push(
         `| ${host}, beside ${name} | ${job} | ${duration(gsq[job])} | ${duration(peer[job])} | ${times(peer[job] / gsq[job])} |`,
@@ -78,8 +78,10 @@ try {
     }
     frames.push(`| ${host} | ${gsq.markers} | ${FRAMES.map((figure) => duration(gsq[figure])).join(' | ')} |`);
   }
+  const { gsq, peer } = await race(browser, server.url, (contender) => `pan('${contender}')`);
+  const pans = `Frames dropped in four seconds' pan over 500 elements, on Leaflet: gsq ${gsq.dropped}, markercluster ${peer.dropped}.`;
   console.log(
-    `${count.toLocaleString('en')} places, in ${await browser.version()}.\n\n${jobs.join('\n')}\n\n${frames.join('\n')}`,
+    `${count.toLocaleString('en')} places, in ${await browser.version()}.\n\n${jobs.join('\n')}\n\n${frames.join('\n')}\n\n${pans}`,
   );
 } finally {
   await Promise.all([browser.close(), server.close()]);

@@ -64,7 +64,7 @@ function race(input) {
 function report() {
   console.log(`In Node ${process.versions.node}.\n`);
   console.log('| input | | gsq | npm supercluster | supercluster ÷ gsq |\n| --- | --- | ---: | ---: | ---: |');
-  for (const input of ['places', 'postcodes']) {
+  for (const input of ['places', 'uniform', 'around', 'postcodes']) {
     const [ours, theirs] = race(input);
     for (const load of /** @type {const} */ (['first', 'later'])) {
       const cells = [duration(ours[load]), duration(theirs[load]), times(theirs[load] / ours[load])];

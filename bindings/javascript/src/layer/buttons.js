@@ -30,7 +30,6 @@ const STYLE = {
   transition: 'none',
   outlineOffset: '2px',
   cursor: 'pointer',
-  pointerEvents: 'auto',
   // In a high-contrast theme the browser would fill the button, and hide the marker.
   forcedColorAdjust: 'none',
 };
@@ -128,6 +127,8 @@ export class Buttons {
     const { width, height, shape } = sprite.target.marker;
     Object.assign(button.style, {
       display: 'block',
+      // A marker that is an element takes the pointer itself.
+      pointerEvents: sprite.hasElement ? 'none' : 'auto',
       width: `${width}px`,
       height: `${height}px`,
       borderRadius: shape === 'circle' ? '50%' : '4px',

@@ -1,6 +1,8 @@
-// Where the ground lies on the screen. The ground is the unit square of Web Mercator, and its copies to either side.
+// Where the ground lies on the screen. The ground is the unit square of Web Mercator and its copies to either side, or
+// a plane in pixels at zoom 0. The worker chooses markers with the same camera that the page draws them with.
+import { heightAt } from './terrain.js';
 
-/** @import { Matrix, Viewport } from './messages.js' */
+/** @import { BBox, Camera as CoreCamera, HeightGrid } from '../types.js' */
 
 const RADIANS = Math.PI / 180;
 
@@ -9,24 +11,22 @@ const RADIANS = Math.PI / 180;
  * @property {number} x the ground at the focus
  * @property {number} y
  * @property {number} zoom
- * @property {number} worldSize the world's width in pixels, at the focus
+ * @property {number} worldSize the pixels in a unit of the ground, at the focus
  * @property {number} width the screen's
  * @property {number} height
- * @property {boolean} wraps
+ * @property {boolean} wraps whether the world repeats to the east and the west
+ * @property {boolean} [globe]
  * @property {[left: number, top: number]} [focus] by default the middle of the screen
  * @property {number} [bearing] in degrees, like the next three
  * @property {number} [pitch]
  * @property {number} [roll]
  * @property {number} [fieldOfView] from top to bottom
+ * @property {number} [farDepth] the host's horizon, where the focus has the depth 1
+ * @property {number} [metre] a metre of height, in the world's widths or the globe's radii
+ * @property {number} [elevation] the focus's, in metres
  */
 
-/**
- * A host whose ground is not flat places markers itself, and returns null for one that is hidden. On a globe it also
- * names the part of the ground to ask for.
- * @typedef {object} Relief
- * @property {(x: number, y: number) => { x: number, y: number } | null} project
- * @property {import('../types.js').BBox} [box]
- */
+/** A linear form in (x, y, z, 1), of a point on the flat ground or on the unit sphere. @typedef {number[]} Form */
 
 /** The y of a latitude. The camera needs it in each frame, and the main thread runs no WebAssembly for that. */
 export const mercatorY = (/** @type {number} */ lat) => 0.5 - Math.asinh(Math.tan(lat * RADIANS)) / (2 * Math.PI);
@@ -42,36 +42,55 @@ export const latitudeOf = (y) => Math.atan(Math.sinh((0.5 - y) * 2 * Math.PI)) /
 export const nearestCopy = (x, near = x) => x + Math.round(near - x);
 
 export class Camera {
-  #matrix;
-  #relief;
+  /** A point is drawn at (left / depth, top / depth). */
+  #left;
+  #top;
+  #depth;
+  /** On a globe, it is above 1 on the side that faces the camera. */
+  #facing;
 
   /**
    * @param {Pose} pose
-   * @param {Relief} [relief]
+   * @param {readonly HeightGrid[]} [terrain] in metres
    */
-  constructor(pose, relief) {
+  constructor(pose, terrain) {
     /** @readonly */
     this.pose = pose;
-    this.#matrix = matrixOf(pose);
-    this.#relief = relief;
+    /** @readonly */
+    this.terrain = terrain;
+    const { width, height, focus = [width / 2, height / 2], bearing = 0, pitch = 0, roll = 0, fieldOfView = 90 } = pose;
+    const { east, south, up, radius } = pose.globe ? globeAxes(pose) : flatAxes(pose);
+    const [across, toward] = turn(bearing, east, south);
+    const [foreshortened, nearer] = turn(-pitch, toward, up);
+    const [right, down] = turn(roll, across, foreshortened);
+    const distance = height / 2 / Math.tan((fieldOfView * RADIANS) / 2);
+    this.#depth = mix(1, [0, 0, 0, 1], -1 / distance, nearer);
+    this.#left = mix(1, right, focus[0], this.#depth);
+    this.#top = mix(1, down, focus[1], this.#depth);
+    this.#facing = mix(1 / radius, up, distance / radius ** 2, nearer);
   }
 
   /**
-   * Sets `left` and `top` to where a place is drawn, or to NaN if it is hidden.
+   * Sets `left` and `top` to where a place is drawn, or to NaN if it is behind the camera or beyond the horizon.
    * @param {number} x
    * @param {number} y
    * @param {{ left: number, top: number }} point
    */
   project(x, y, point) {
-    if (this.#relief) {
-      const found = this.#relief.project(x, y);
-      [point.left, point.top] = [found?.x ?? NaN, found?.y ?? NaN];
-      return;
+    const { globe, metre = 0, farDepth = Infinity } = this.pose;
+    let z = this.terrain ? heightAt(this.terrain, globe ? nearestCopy(x, this.pose.x) : x, y) * metre : 0;
+    let hidden = false;
+    if (globe) {
+      const radius = 1 + z;
+      [x, y, z] = onSphere(x, y);
+      hidden = this.#facing[0] * x + this.#facing[1] * y + this.#facing[2] * z < 1 - ROUNDING;
+      [x, y, z] = [x * radius, y * radius, z * radius];
     }
-    const m = this.#matrix;
-    const depth = m[6] * x + m[7] * y + m[8];
-    point.left = depth > 0 ? (m[0] * x + m[1] * y + m[2]) / depth : NaN;
-    point.top = depth > 0 ? (m[3] * x + m[4] * y + m[5]) / depth : NaN;
+    const depth = apply(this.#depth, x, y, z);
+    hidden ||= depth <= 0 || depth > farDepth * (1 + ROUNDING);
+    point.left = hidden ? NaN : apply(this.#left, x, y, z) / depth;
+    point.top = hidden ? NaN : apply(this.#top, x, y, z) / depth;
+    return point;
   }
 
   /**
@@ -80,11 +99,13 @@ export class Camera {
    */
   equals(other) {
     if (!other || other.pose.width !== this.pose.width || other.pose.height !== this.pose.height) return false;
-    return !this.#relief === !other.#relief && this.#matrix.every((entry, at) => Object.is(entry, other.#matrix[at]));
+    /** @type {(a: Form, b: Form) => boolean} */
+    const same = (a, b) => a.every((entry, at) => Object.is(entry, b[at]));
+    return this.terrain === other.terrain && same(this.#left, other.#left) && same(this.#top, other.#top);
   }
 
   /**
-   * Whether a box reaches into the screen.
+   * Whether a box reaches into the screen. With negative halves: whether it lies wholly on it.
    * @param {number} left its centre
    * @param {number} top
    * @param {number} across half of its width
@@ -95,68 +116,102 @@ export class Camera {
   }
 
   /**
-   * A polygon on the screen, without the part of it that lies behind the camera.
+   * A polygon on the screen. Its edges are cut into pieces, which follow a globe or a hill, and may be hidden.
    * @param {Float64Array} corners x and y of each
    */
   projectPolygon(corners) {
-    const NEAREST = 0.01;
-    const m = this.#matrix;
-    const depthAt = (/** @type {number} */ at) => m[6] * corners[at] + m[7] * corners[at + 1] + m[8];
-    const ground = [];
+    const PIECES = 16;
+    const points = [];
     for (let at = 0, before = corners.length - 2; at < corners.length; before = at, at += 2) {
-      const [from, to] = [depthAt(before), depthAt(at)];
-      if (from < NEAREST !== to < NEAREST) {
-        const share = (NEAREST - from) / (to - from);
-        ground.push([0, 1].map((axis) => corners[before + axis] * (1 - share) + corners[at + axis] * share));
+      for (let share = 0; share < 1; share += 1 / PIECES) {
+        const [x, y] = [0, 1].map((axis) => corners[before + axis] * (1 - share) + corners[at + axis] * share);
+        points.push(this.project(x, y, { left: 0, top: 0 }));
       }
-      if (to >= NEAREST) ground.push([corners[at], corners[at + 1]]);
     }
-    return ground.flatMap(([x, y]) => {
-      const point = { left: 0, top: 0 };
-      this.project(x, y, point);
-      return Number.isNaN(point.left) ? [] : [point];
-    });
+    return points.filter(({ left }) => !Number.isNaN(left));
   }
 
   /**
-   * The screen with a margin on every side.
+   * The ground under the screen and a margin round it: west, north, east and south. It is undefined unless markers
+   * that are apart on the ground are apart on the screen.
    * @param {number} margin in pixels
    * @param {boolean} round whether the markers are circles, which stay apart however the map is rotated
-   * @returns {Viewport}
+   * @returns {BBox | undefined}
    */
-  viewport(margin, round) {
-    const { zoom, worldSize, wraps, bearing, pitch, roll } = this.pose;
-    const [width, height] = [this.pose.width + 2 * margin, this.pose.height + 2 * margin];
-    const matrix = this.#matrix.map((entry, at, all) => (at < 6 ? entry + margin * all[6 + (at % 3)] : entry));
-    if (this.#relief?.box) return { zoom, width, height, wraps, box: this.#relief.box };
-    if (pitch || ((bearing || roll) && !round)) return { zoom, width, height, wraps, matrix };
-    // The matrix only turns and scales here, so its inverse is its transpose over the square of the scale.
-    const [a, b, left, c, d, top] = matrix.map((entry) => entry / worldSize);
-    const [u, v] = [width / 2 / worldSize, height / 2 / worldSize];
+  flatBox(margin, round) {
+    const { worldSize, width, height, globe, bearing, pitch, roll } = this.pose;
+    if (globe || this.terrain || pitch || ((bearing || roll) && !round)) return undefined;
+    // The forms only turn and scale here, so their inverse is their transpose over the square of the scale.
+    const scale = worldSize / this.#depth[3];
+    const [[a, b, , left], [c, d, , top]] = [this.#left, this.#top].map((form) => mix(1 / worldSize, form, 0, form));
+    const [u, v] = [width / 2 / scale, height / 2 / scale];
     const [x, y] = [a * (u - left) + c * (v - top), b * (u - left) + d * (v - top)];
-    const [across, down] = [Math.abs(a) * u + Math.abs(c) * v, Math.abs(b) * u + Math.abs(d) * v];
-    return { zoom, width, height, wraps, box: [x - across, y - down, x + across, y + down] };
+    const [across, down] = [u + margin / scale, v + margin / scale];
+    const [wide, high] = [Math.abs(a) * across + Math.abs(c) * down, Math.abs(b) * across + Math.abs(d) * down];
+    return [x - wide, y - high, x + wide, y + high];
+  }
+
+  /**
+   * The same camera, as the library's screen query takes it.
+   * @returns {CoreCamera}
+   */
+  toClipSpace() {
+    const { width, height, wraps, globe, farDepth, metre } = this.pose;
+    const depth = this.#depth;
+    // Nothing reads the third row, so any will do that leaves the matrix invertible.
+    const rows = [mix(2 / width, this.#left, -1, depth), mix(-2 / height, this.#top, 1, depth), [0, 0, 0, 1], depth];
+    const matrix = [0, 1, 2, 3].flatMap((column) => rows.map((row) => row[column]));
+    const grids = this.terrain?.map((grid) => ({ ...grid, scale: metre }));
+    return { matrix, width, height, globe, repeating: wraps && !globe, farDepth, grids };
   }
 }
 
+/** The library puts a marker on the very horizon when its place lies beyond. Rounding must not hide that again. */
+const ROUNDING = 1e-6;
+
+/** @type {(form: Form, x: number, y: number, z: number) => number} */
+const apply = (form, x, y, z) => form[0] * x + form[1] * y + form[2] * z + form[3];
+
+/** @type {(a: number, first: Form, b: number, second: Form) => Form} */
+const mix = (a, first, b, second) => first.map((entry, at) => a * entry + b * second[at]);
+
+/** @type {(degrees: number, first: Form, second: Form) => Form[]} */
+function turn(degrees, first, second) {
+  const [cos, sin] = [Math.cos(degrees * RADIANS), Math.sin(degrees * RADIANS)];
+  return [mix(cos, first, sin, second), mix(-sin, first, cos, second)];
+}
+
 /**
- * Each step is a linear form in (x, y, 1): a row of the matrix. The last row is the depth, which is 1 at the focus.
- * @param {Pose} pose
- * @returns {Matrix}
+ * @param {number} x
+ * @param {number} y
  */
-function matrixOf({ x, y, worldSize, width, height, focus = [width / 2, height / 2], ...angles }) {
-  const { bearing = 0, pitch = 0, roll = 0, fieldOfView = 90 } = angles;
-  /** @type {(a: number, first: number[], b: number, second: number[]) => number[]} */
-  const mix = (a, first, b, second) => first.map((entry, at) => a * entry + b * second[at]);
-  /** @type {(degrees: number, right: number[], down: number[]) => number[][]} */
-  const turn = (degrees, right, down) => {
-    const [cos, sin] = [Math.cos(degrees * RADIANS), Math.sin(degrees * RADIANS)];
-    return [mix(cos, right, sin, down), mix(-sin, right, cos, down)];
-  };
-  const [across, toward] = turn(bearing, [worldSize, 0, -x * worldSize], [0, worldSize, -y * worldSize]);
-  const distance = height / 2 / Math.tan((fieldOfView * RADIANS) / 2);
-  const depth = mix(1, [0, 0, 1], pitch && -Math.sin(pitch * RADIANS) / distance, toward);
-  const foreshortened = toward.map((entry) => entry * Math.cos(pitch * RADIANS));
-  const [right, down] = turn(roll, across, foreshortened);
-  return [...mix(1, right, focus[0], depth), ...mix(1, down, focus[1], depth), ...depth];
+function onSphere(x, y) {
+  const [lon, stretched] = [(x - 0.5) * 2 * Math.PI, (0.5 - y) * 2 * Math.PI];
+  const cosLat = 1 / Math.cosh(stretched);
+  return [Math.sin(lon) * cosLat, Math.tanh(stretched), Math.cos(lon) * cosLat];
+}
+
+/**
+ * The pixels from the focus in each direction.
+ * @param {Pose} pose
+ */
+function flatAxes({ x, y, worldSize, metre = 0, elevation = 0 }) {
+  const [east, south] = [[worldSize, 0, 0, -x * worldSize], [0, worldSize, 0, -y * worldSize]]; // prettier-ignore
+  return { east, south, up: [0, 0, worldSize, -elevation * metre * worldSize], radius: Infinity };
+}
+
+/**
+ * The same along the plane that touches the globe at the focus. The globe has the flat map's scale there.
+ * @param {Pose} pose
+ */
+function globeAxes({ x, y, worldSize, metre = 0, elevation = 0 }) {
+  const [a, sinLat, c] = onSphere(x, y);
+  const cosLat = Math.hypot(a, c);
+  const [sinLon, cosLon, radius] = [a / cosLat, c / cosLat, worldSize / (2 * Math.PI * cosLat)];
+  const [east, south, up] = [
+    [cosLon, 0, -sinLon, 0],
+    [sinLat * sinLon, -cosLat, sinLat * cosLon, 0],
+    [a, sinLat, c, -1 - elevation * metre],
+  ].map((form) => mix(radius, form, 0, form));
+  return { east, south, up, radius };
 }

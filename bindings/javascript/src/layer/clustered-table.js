@@ -1,80 +1,88 @@
 // The worker's copy of a layer's table, and the map of it.
 //
 // The map starts frozen, which is quicker to build and smaller, and is all that most layers need. The first edit or
-// filter replaces it with a live map.
+// filter replaces it with a live map. Edits are steady, and a filter settles the map.
 import { LiveMap } from '../live-map.js';
 import { ClusterMap } from '../map.js';
 import { resized, scatter } from './columns.js';
+import { zoomForMap } from './space.js';
 
 /** @import { MapOptions } from '../types.js' */
-/** @import { Edits, WholeTable } from './messages.js' */
+/** @import { Edits, View, WholeTable } from './messages.js' */
 
 export class ClusteredTable {
   #options;
-  #categoryCount;
   #rowCount;
   /** @type {LiveMap | undefined} */
   #live;
-  /** What `totals` has found since the last edit, by id. @type {Map<number, number[]>} */
-  #totals = new Map();
 
   /**
    * @param {WholeTable} table
    * @param {MapOptions} options
    */
-  constructor({ all, categoryCount }, options) {
-    this.#options = options;
-    this.#categoryCount = categoryCount;
+  constructor({ all, categoryCount, statistics }, options) {
+    const { maxZoom = Infinity } = options;
+    this.#options = maxZoom === Infinity ? options : { ...options, maxZoom: zoomForMap(options, maxZoom) };
     this.#rowCount = all.x.length;
+    /** @readonly */
+    this.categoryCount = categoryCount;
+    /** @readonly */
+    this.statistics = statistics;
     /** They may be longer than the table, to leave room for new rows. */
     this.columns = all;
-    this.map = ClusterMap.build(this.#rows(), options);
+    this.map = ClusterMap.build(this.#rows(), this.#options);
   }
 
-  /** How many numbers `totals` gives for a cluster. */
-  get totalCount() {
-    return this.columns.sums.length + this.#categoryCount;
-  }
-
-  /** @param {Edits} edits */
+  /**
+   * The first edit makes a new map, with other ids.
+   * @param {Edits} edits
+   * @returns {'same map' | 'new map'}
+   */
   edit({ rowCount, rows, values, removed, keep }) {
+    const outcome = this.#live ? 'same map' : 'new map';
+    // A steady map must start from the picture that is on the screen. After a filter that is of no use.
+    if (!this.#live && !keep) this.#goLive();
     if (rowCount > this.columns.x.length) this.columns = resized(this.columns, Math.ceil(1.5 * rowCount));
     this.#rowCount = rowCount;
     scatter(this.columns, rows, values);
     if (keep) this.columns.keep.set(keep);
-    this.#totals.clear();
     if (!this.#live) {
-      this.map.free();
-      this.#live = new LiveMap(this.#rows(), this.#options);
-      this.map = this.#live.map;
-      return;
+      this.#goLive();
+      return outcome;
     }
     const live = this.#live.setMany(rows, { x: values.x, y: values.y, weight: values.weight });
     if (keep) live.filter(keep);
     else live.show(rows.filter((_, at) => values.keep[at])).hide(rows.filter((_, at) => !values.keep[at]));
-    live.remove(removed).commit();
+    live.remove(removed);
+    if (keep) live.settle();
+    else live.commit();
+    return outcome;
   }
 
   /**
-   * Each cluster's sums, and then its counts by category. Those take a walk over its rows, so they are remembered.
-   * @param {number[]} ids
-   * @returns {number[][]}
+   * The map as it is drawn, and that which tells the zooms at which its clusters split. Those are the zooms at scale 1
+   * unless the sizes are fitted, as the option `scale` may be any function of the zoom.
+   * @param {View} view
    */
-  totals(ids) {
-    const missing = ids.filter((id) => !this.#totals.has(id));
-    if (missing.length > 0) {
-      const [{ map, columns }, length, kinds] = [this, this.#rowCount, this.#categoryCount];
-      const sums = columns.sums.map((column) => map.summarize(column.subarray(0, length), missing).sum);
-      const counts = kinds > 0 ? map.countCategories(columns.category.subarray(0, length), kinds, missing) : [];
-      missing.forEach((id, at) =>
-        this.#totals.set(id, [...sums.map((sum) => sum[at]), ...counts.slice(at * kinds, (at + 1) * kinds)]),
-      );
-    }
-    return ids.map((id) => /** @type {number[]} */ (this.#totals.get(id)));
+  views({ minCount, scale, fit: pixels = this.map.defaultFit() ?? 0, pose }) {
+    if (pixels === 0) return { drawn: this.map.view({ minCount, scale }), timed: this.map.view({ minCount }) };
+    const drawn = this.map.view({ minCount, fit: pixels, fitZoom: zoomForMap(this.map, pose.zoom) });
+    return { drawn, timed: drawn };
+  }
+
+  /** Each row's category. */
+  get categories() {
+    return this.columns.category.subarray(0, this.map.rowCount);
   }
 
   free() {
     (this.#live ?? this.map).free();
+  }
+
+  #goLive() {
+    this.map.free();
+    this.#live = new LiveMap(this.#rows(), this.#options);
+    this.map = this.#live.map;
   }
 
   #rows() {

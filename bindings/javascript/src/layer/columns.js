@@ -7,27 +7,27 @@
  * @property {Float64Array} weight
  * @property {Uint8Array} keep 1 for a row that holds a point which passes the filter
  * @property {Uint32Array} category
- * @property {Float64Array[]} sums
+ * @property {Float64Array[]} values one for each summary, with NaN where a value is missing
  */
 
 /**
  * @param {number} length
- * @param {number} sumCount
+ * @param {number} summaryCount
  * @returns {Columns}
  */
-export function emptyColumns(length, sumCount) {
+export function emptyColumns(length, summaryCount) {
   return {
     x: new Float64Array(length),
     y: new Float64Array(length),
     weight: new Float64Array(length).fill(1),
     keep: new Uint8Array(length),
     category: new Uint32Array(length),
-    sums: Array.from({ length: sumCount }, () => new Float64Array(length)),
+    values: Array.from({ length: summaryCount }, () => new Float64Array(length)),
   };
 }
 
 /** @param {Columns} columns */
-export const arraysOf = ({ x, y, weight, keep, category, sums }) => [x, y, weight, keep, category, ...sums];
+export const arraysOf = ({ x, y, weight, keep, category, values }) => [x, y, weight, keep, category, ...values];
 
 /**
  * A copy that is cut or lengthened.
@@ -35,7 +35,7 @@ export const arraysOf = ({ x, y, weight, keep, category, sums }) => [x, y, weigh
  * @param {number} length
  */
 export function resized(columns, length) {
-  const [copy, arrays] = [emptyColumns(length, columns.sums.length), arraysOf(columns)];
+  const [copy, arrays] = [emptyColumns(length, columns.values.length), arraysOf(columns)];
   arraysOf(copy).forEach((array, index) => array.set(arrays[index].subarray(0, length)));
   return copy;
 }
@@ -46,7 +46,7 @@ export function resized(columns, length) {
  * @param {Uint32Array} rows
  */
 export function gather(columns, rows) {
-  const [copy, arrays] = [emptyColumns(rows.length, columns.sums.length), arraysOf(columns)];
+  const [copy, arrays] = [emptyColumns(rows.length, columns.values.length), arraysOf(columns)];
   arraysOf(copy).forEach((array, index) => rows.forEach((row, at) => (array[at] = arrays[index][row])));
   return copy;
 }
@@ -55,9 +55,9 @@ export function gather(columns, rows) {
  * Writes back what `gather` took.
  * @param {Columns} columns
  * @param {Uint32Array} rows
- * @param {Columns} values
+ * @param {Columns} gathered
  */
-export function scatter(columns, rows, values) {
-  const arrays = arraysOf(values);
+export function scatter(columns, rows, gathered) {
+  const arrays = arraysOf(gathered);
   arraysOf(columns).forEach((array, index) => rows.forEach((row, at) => (array[row] = arrays[index][at])));
 }

@@ -36,7 +36,7 @@ export function toNumber(value) {
 }
 
 /**
- * A feature's positions, or why it has none that can be shown.
+ * A feature's positions, or why it has none.
  * @param {any} feature
  * @returns {unknown[][] | Cause}
  */
@@ -50,14 +50,17 @@ export function positionsOf(feature) {
   for (let part = 0; part < positions.length; part++) {
     const position = positions[part];
     if (typeof position !== 'object' || position === null) return 'position';
-    const lon = toNumber(position[0]);
-    const lat = toNumber(position[1]);
-    if (!Number.isFinite(lon) || !Number.isFinite(lat)) return 'position';
-    // Some data counts longitudes from 0 to 360. Beyond that they are metres, or stand for "unknown".
-    if (Math.abs(lon) > 360 || Math.abs(lat) > 90) return 'range';
+    if (!Number.isFinite(toNumber(position[0])) || !Number.isFinite(toNumber(position[1]))) return 'position';
   }
   return positions;
 }
+
+/**
+ * Some data counts longitudes from 0 to 360. Beyond that they are metres, or stand for "unknown".
+ * @param {unknown[]} position
+ */
+export const isInDegrees = (position) =>
+  Math.abs(toNumber(position[0])) <= 360 && Math.abs(toNumber(position[1])) <= 90;
 
 /**
  * @param {Accessor<unknown>} accessor

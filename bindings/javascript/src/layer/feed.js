@@ -7,15 +7,18 @@ import { mapOptions, shapeOf } from './options.js';
 import { readTargets } from './targets.js';
 import { WorkerClient } from './worker-client.js';
 
-/** @import { Answer, View } from './messages.js' */
+/** @import { Answer, Calls, Question, View } from './messages.js' */
 /** @import { Store } from './store.js' */
 /** @import { Table } from './table.js' */
 /** @import { Target } from './targets.js' */
 
 /**
+ * What an answer follows: another view of the same data, edits, or a clustering of the whole table.
+ * @typedef {'view' | 'edits' | 'table'} Occasion
  * @typedef {object} Listener
- * @property {(targets: Target[], answer: Answer, isNewTable: boolean) => void} answered
+ * @property {(targets: Target[], answer: Answer, occasion: Occasion, view: View) => void} answered
  * @property {(error: Error) => void} failed
+ * @property {() => void} wantsView asks for a call of `ask`
  */
 
 export class Feed {
@@ -23,18 +26,19 @@ export class Feed {
   #tileSize;
   #listener;
   #worker;
-  /** The table that the worker has, and the one that the last answer was about. @type {Table | undefined} */
+  /** The table that the worker has. @type {Table | undefined} */
   #sent;
-  /** @type {Table | undefined} */
-  #answered;
-  #lastView = '';
+  /** @type {{ view?: string, terrain?: Question['terrain'], wraps?: boolean }} */
+  #last = {};
+  /** The rows of the last answer's clusters, by key. @type {Map<number, Uint32Array | undefined>} */
+  #rows = new Map();
   #waiting = false;
   #changing = false;
   /** After a failure nothing is asked until the data changes, as each frame would fail again. */
   #failed = false;
   #ended = false;
-  /** Calls that wait until the worker has every change. @type {(() => void)[]} */
-  #whenLoaded = [];
+  /** The callers of `caughtUp` that wait for the next question to be asked. @type {(() => void)[]} */
+  #behind = [];
 
   /**
    * @param {Store} store
@@ -62,59 +66,70 @@ export class Feed {
   /**
    * Asks for the markers, unless they would be the same or an answer is on its way.
    * @param {View} view
+   * @param {Question['terrain']} terrain
    */
-  ask(view) {
+  ask(view, terrain) {
     const { table, options, fetching } = this.#store;
-    const text = JSON.stringify(view);
     if (this.#waiting || this.#ended || (fetching && !this.#sent)) return;
-    if (!table.changed && (this.#failed || text === this.#lastView)) return this.#release();
+    const [last, text, { wraps }] = [this.#last, JSON.stringify(view), view.pose];
+    const callers = fetching ? [] : this.#behind.splice(0);
+    // Clusters reach across the antimeridian only where the world goes on there.
+    if (wraps !== last.wraps) table.sendAll();
+    const isSameView = text === last.view && terrain === last.terrain;
+    if (!table.changed && (this.#failed || isSameView)) return callers.forEach((resume) => resume());
     if (this.#failed) table.sendAll();
     const { changes, settled } = table.changed ? table.takeChanges() : {};
     const columns = changes && ('all' in changes ? changes.all : changes.values);
-    const question = { changes, view, options: { ...mapOptions(options), tileSize: this.#tileSize } };
-    [this.#sent, this.#lastView, this.#waiting, this.#changing, this.#failed] = [table, text, true, !!changes, false];
-    this.#worker.call('answer', question, columns && arraysOf(columns).map(({ buffer }) => buffer)).then(
-      (answer) => {
-        const targets = readTargets(answer.records, table, shapeOf(options));
-        const isNewTable = table !== this.#answered;
-        settled?.();
-        [this.#answered, this.#waiting, this.#changing] = [table, false, false];
-        if (!this.#ended) this.#listener.answered(targets, answer, isNewTable);
-        this.#release();
-      },
-      (error) => {
-        [this.#waiting, this.#changing, this.#failed] = [false, false, true];
-        if (!this.#ended) this.#listener.failed(error);
-        this.#release();
-      },
-    );
+    const ground = table.plane ? { planar: true } : { tileSize: this.#tileSize, wrap: wraps };
+    const question = { changes, view, terrain, options: { ...mapOptions(options), ...ground } };
+    [this.#sent, this.#last] = [table, { view: text, terrain, wraps }];
+    [this.#waiting, this.#changing, this.#failed] = [true, !!changes, false];
+    this.#worker
+      .call('answer', question, columns && arraysOf(columns).map(({ buffer }) => buffer))
+      .then(
+        (answer) => {
+          const rowsOf = (/** @type {number} */ key) => answer.rows.get(key) ?? this.#rows.get(key);
+          const targets = readTargets(answer.records, table, { shape: shapeOf(options), split: view.split, rowsOf });
+          this.#rows = new Map(targets.map(({ marker, rows }) => [marker.key, rows]));
+          settled?.();
+          this.#waiting = this.#changing = false;
+          if (!this.#ended)
+            this.#listener.answered(targets, answer, changes ? ('all' in changes ? 'table' : 'edits') : 'view', view);
+        },
+        (error) => {
+          [this.#waiting, this.#changing, this.#failed] = [false, false, true];
+          if (!this.#ended) this.#listener.failed(error);
+        },
+      )
+      .finally(() => {
+        for (const resume of callers) resume();
+        if (this.#behind.length > 0) this.#listener.wantsView();
+      });
+  }
+
+  /** Waits until the markers show every change and move so far. Later ones do not hold it up, as those may never stop. */
+  async caughtUp() {
+    while (this.#store.fetching && !this.#ended) await this.#store.fetched;
+    if (this.#ended) return;
+    await new Promise((resolve) => {
+      this.#behind.push(() => resolve(undefined));
+      this.#listener.wantsView();
+    });
   }
 
   /**
-   * @param {number} key
-   * @param {number} limit
-   * @param {number} offset
+   * Another call of the worker. It gives null if that has failed or ended, which has been reported.
+   * @template {'locate' | 'bounds'} Name
+   * @param {Name} name
+   * @param {Parameters<Calls[Name]>[0]} [argument]
    */
-  async leaves(key, limit, offset) {
-    const table = this.#answered;
-    if (!table || table !== this.#sent || this.#ended) return [];
-    const rows = await this.#worker.call('rows', { key, limit, offset });
-    return Array.from(rows, (row) => table.featureAt(row));
-  }
-
-  /** The box around the points once all changes so far are clustered; null if there is none. */
-  async bounds() {
-    if (!this.loaded && !this.#failed) await new Promise((resolve) => this.#whenLoaded.push(() => resolve(undefined)));
-    return this.#ended || this.#failed ? null : this.#worker.call('bounds').catch(() => null);
+  async call(name, argument) {
+    return this.#failed ? null : this.#worker.call(name, argument).catch(() => null);
   }
 
   end() {
     this.#ended = true;
     this.#worker.end();
-    this.#release();
-  }
-
-  #release() {
-    if (this.loaded || this.#failed || this.#ended) for (const resume of this.#whenLoaded.splice(0)) resume();
+    for (const resume of this.#behind.splice(0)) resume();
   }
 }

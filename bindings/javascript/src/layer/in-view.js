@@ -1,59 +1,73 @@
-// Finds the clusters that a viewport shows, and the copy of the world that each lies on.
-import { unproject } from '../projection.js';
+// Finds the clusters that a camera shows, and the copy of the world that each lies on.
+import { latitudeOf, nearestCopy } from './camera.js';
+import { zoomForMap } from './space.js';
 
 /** @import { ClusterMap } from '../map.js' */
 /** @import { BBox, Cluster } from '../types.js' */
-/** @import { Matrix, Viewport } from './messages.js' */
+/** @import { Camera } from './camera.js' */
+/** @import { View } from './messages.js' */
 
-/** A cluster, and its x on its copy of the world. @typedef {{ cluster: Cluster, x: number }} Sighting */
+/**
+ * A cluster and the ground that it stands on. Near the horizon the library may move it by `dx` and `dy` pixels.
+ * @typedef {{ cluster: Cluster, x: number, y: number, dx: number, dy: number }} Sighting
+ */
 
+/** Markers so many pixels beyond the screen are asked for too, so that a pan finds them there. */
+const MARGIN = 96;
 /** To either side. A map that is zoomed far out shows more, each smaller than a marker. */
 const MOST_COPIES = 32;
 
 /**
  * @param {ClusterMap} map
- * @param {Viewport} viewport
+ * @param {Camera} camera
+ * @param {View} view
  * @returns {Sighting[]}
  */
-export function inView(map, viewport) {
-  const { matrix, box } = viewport;
-  return box ? inBox(map, viewport, box) : onScreen(map, viewport, /** @type {Matrix} */ (matrix));
+export function inView(map, camera, { offset, anchor }) {
+  const margin = MARGIN + Math.hypot(...offset);
+  // An anchor moves a large marker further than a small one, which only the screen query allows for.
+  const box =
+    anchor.every((share) => share === 0) && camera.flatBox(margin, map.shape === 'circle' && map.aspect === 1);
+  return box ? inBox(map, camera, box) : onScreen(map, camera, margin, anchor);
 }
 
 /**
  * @param {ClusterMap} map
- * @param {Viewport} viewport
+ * @param {Camera} camera
  * @param {BBox} box
  */
-function inBox(map, { zoom, wraps }, [west, north, east, south]) {
-  const worldSize = map.tileSize * 2 ** zoom;
+function inBox(map, { pose: { zoom, worldSize, wraps } }, box) {
+  const [west, north, east, south] = box;
+  /** @type {BBox} */
+  const degrees = [west * 360 - 180, latitudeOf(south), east * 360 - 180, latitudeOf(north)];
   const middle = Math.floor((west + east) / 2);
   const sightings = [];
-  for (const cluster of map.clusters(zoom, [...unproject(west, south), ...unproject(east, north)])) {
+  for (const cluster of map.clusters(zoomForMap(map, zoom), map.planar ? box : degrees)) {
     const reach = cluster.size / 2 / worldSize;
-    const first = Math.max(Math.ceil(west - reach - cluster.x), wraps ? middle - MOST_COPIES : 0);
-    const last = Math.min(Math.floor(east + reach - cluster.x), wraps ? middle + MOST_COPIES : 0);
-    for (let copy = first; copy <= last; copy++) sightings.push({ cluster, x: cluster.x + copy });
+    const first = wraps ? Math.max(Math.ceil(west - reach - cluster.x), middle - MOST_COPIES) : 0;
+    const last = wraps ? Math.min(Math.floor(east + reach - cluster.x), middle + MOST_COPIES) : 0;
+    for (let copy = first; copy <= last; copy++)
+      sightings.push({ cluster, x: cluster.x + copy, y: cluster.y, dx: 0, dy: 0 });
   }
   return sightings;
 }
 
 /**
  * @param {ClusterMap} map
- * @param {Viewport} viewport
- * @param {Matrix} m
+ * @param {Camera} camera
+ * @param {number} margin
+ * @param {View['anchor']} anchor
  */
-function onScreen(map, { width, height, wraps }, m) {
-  /** @type {(at: number) => number[]} */
-  const column = (at) => [(2 * m[at]) / width - m[at + 6], m[at + 6] - (2 * m[at + 3]) / height, 0, m[at + 6]];
-  // The ground has no height, so any column for z will do that leaves the matrix invertible.
-  const matrix = [...column(0), ...column(1), 0, 0, 1, 0, ...column(2)];
-  return map.onScreen({ matrix, width, height }).flatMap(({ cluster, x: left, y: top }) => {
-    // Its place on the screen gives two equations `a x + b = 0`, of which one may say nothing. Least squares takes both.
-    const depth = m[7] * cluster.y + m[8];
-    const [a1, b1] = [m[0] - left * m[6], m[1] * cluster.y + m[2] - left * depth];
-    const [a2, b2] = [m[3] - top * m[6], m[4] * cluster.y + m[5] - top * depth];
-    const copy = Math.round(-(a1 * b1 + a2 * b2) / (a1 * a1 + a2 * a2) - cluster.x);
-    return wraps || copy === 0 ? [{ cluster, x: cluster.x + copy }] : [];
+function onScreen(map, camera, margin, anchor) {
+  const { aspect, padding } = map;
+  return map.onScreen({ ...camera.toClipSpace(), margin, anchor, everyRow: true }).map((found) => {
+    const { cluster } = found;
+    const [x, y] = [camera.pose.globe ? nearestCopy(cluster.x, camera.pose.x) : cluster.x, cluster.y];
+    // The degrees of the query's cluster may be those of a copy, or of the ground that it was moved to.
+    const sighting = { cluster: map.cluster(cluster.id), x, y, dx: 0, dy: 0 };
+    if (!cluster.displaced) return sighting;
+    const { left, top } = camera.project(x, y, { left: 0, top: 0 });
+    const width = cluster.size - padding;
+    return { ...sighting, dx: found.x - left - anchor[0] * width, dy: found.y - top - anchor[1] * width * aspect };
   });
 }

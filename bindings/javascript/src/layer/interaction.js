@@ -1,39 +1,32 @@
 // What the pointer and the keyboard do to markers: hovering, zooming in, spreading, and the events for each.
-import { scaleAt } from './options.js';
-import { SPREAD_PAGE } from './records.js';
 
+/** @import { Camera } from './camera.js' */
 /** @import { Host } from './host.js' */
+/** @import { Spread } from './spread.js' */
 /** @import { Sprite, Sprites } from './sprites.js' */
-/** @import { Store } from './store.js' */
-/** @import { Marker } from './types.js' */
+/** @import { Target } from './targets.js' */
+/** @import { Zooms } from './zooms.js' */
 
-/** At the very zoom at which a cluster splits, its parts still all but touch. */
-const PAST_THE_SPLIT = 0.5;
-const ZOOM_STEP = 1 / 16;
+/**
+ * A marker that a popup or a tooltip may be on: its sprite, what that showed, and the position that was last told.
+ * @typedef {{ sprite: Sprite, target: Target, position: [lon: number, lat: number] }} Held
+ */
 
 export class Interaction {
-  /** The stack whose points are spread, and the first of those. @type {{ key: number, offset: number } | undefined} */
-  spread;
-  /** Under the pointer, or with the keyboard's focus. @type {Marker | undefined} */
+  /** Under the pointer, or with the keyboard's focus. @type {Held | undefined} */
   hovered;
-  /** The last one that was clicked, while it is in view. @type {Marker | undefined} */
-  #selected;
+  /** The last one that was clicked, while it is in view. @type {Held | undefined} */
+  clicked;
   #host;
-  #store;
-  #sprites;
-  #changed;
+  #view;
 
   /**
    * @param {Host} host
-   * @param {Store} store
-   * @param {Sprites} sprites
-   * @param {() => void} changed
+   * @param {{ sprites: Sprites, spread: Spread, zooms: Zooms, camera: () => Camera, changed: () => void }} view
    */
-  constructor(host, store, sprites, changed) {
+  constructor(host, view) {
     this.#host = host;
-    this.#store = store;
-    this.#sprites = sprites;
-    this.#changed = changed;
+    this.#view = view;
   }
 
   /**
@@ -41,108 +34,108 @@ export class Interaction {
    * @param {Event} [originalEvent]
    */
   hover(sprite, originalEvent) {
-    const [before, marker] = [this.hovered, sprite?.target.marker];
-    if (before === marker || (before && marker && isSame(before, marker))) return;
-    this.hovered = marker;
+    const before = this.hovered;
+    if (before?.sprite === sprite) return;
+    const now = (this.hovered = sprite && this.#hold(sprite));
     if (before) this.#emit('mouseleave', before, originalEvent);
-    if (marker) this.#emit('mouseenter', marker, originalEvent);
-    this.#changed();
+    if (now) this.#emit('mouseenter', now, originalEvent);
+    this.#view.changed();
   }
 
   /**
    * A click on a marker, or its like from the keyboard.
    * @param {Sprite} sprite
-   * @param {Event} originalEvent
+   * @param {Event} [originalEvent]
    */
   activate(sprite, originalEvent) {
-    const { marker, stack, x, y } = sprite.target;
-    const spread = this.spread;
-    if (spread && spread.key !== stack && spread.key !== marker.key) this.spread = undefined;
-    if (this.#selected && !isSame(this.#selected, marker)) this.#deselect();
-    this.#selected = marker;
-    this.#changed();
-    if (!this.#emit('click', marker, originalEvent) || marker.count === 1) return;
-    const zoom = this.zoomThatSplits(sprite);
-    if (zoom !== undefined) return this.#host.zoomTo(x, y, zoom);
-    // Each further click shows the next page, and the last closes the stack.
-    const offset = spread?.key === marker.key ? spread.offset + SPREAD_PAGE : 0;
-    this.spread = offset < marker.count ? { key: marker.key, offset } : undefined;
+    const { spread, sprites, zooms, changed } = this.#view;
+    const { target } = sprite;
+    if (spread.stack && sprite.isBehind(spread.stack)) spread.close();
+    if (this.clicked?.sprite !== sprite) this.#deselect();
+    this.clicked = this.#hold(sprite);
+    changed();
+    if (!this.#emit('click', this.clicked, originalEvent) && target.marker.count > 1) return;
+    // A selected point hides the stack that it is taken from, which could not be opened otherwise.
+    const cluster = target.marker.count > 1 ? sprite : originalEvent && sprites.current.get(target.holder);
+    if (cluster && zooms.isStack(cluster.target)) spread.advance(cluster);
+    else if (cluster === sprite) this.#host.zoomTo(target.x, target.y, zooms.past(target.splits));
+  }
+
+  /**
+   * @param {Sprite} sprite
+   * @param {Event} originalEvent
+   */
+  openMenu(sprite, originalEvent) {
+    this.#emit('contextmenu', this.#hold(sprite), originalEvent);
   }
 
   /** Escape, or a click beside the markers. Tells whether there was anything to close. */
   dismiss() {
-    const wasOpen = this.spread !== undefined || this.#selected !== undefined;
-    this.spread = undefined;
+    const { spread, changed } = this.#view;
+    if (!spread.stack && !this.clicked) return false;
+    spread.close();
     this.#deselect();
-    this.#changed();
-    return wasOpen;
+    changed();
+    return true;
   }
 
   /**
-   * Lets go of markers that are no longer there.
-   * @param {boolean} all whether keys have come to mean other features
+   * After an answer: follows markers to the sprites that show them now, and lets go of those that are no longer there.
+   * @param {boolean} wraps
    */
-  forgetGone(all) {
-    const current = (/** @type {number} */ key) => (all ? undefined : this.#sprites.current.get(key));
-    const isGone = (/** @type {Marker} */ marker) => {
-      const now = current(marker.key)?.target.marker;
-      return !now || !isSame(now, marker);
+  followSprites(wraps) {
+    const { spread, sprites, zooms } = this.#view;
+    /** @param {Held} held */
+    const follow = (held) => {
+      const sprite = sprites.successor(held.sprite, held.target, wraps);
+      return sprite && Object.assign(held, { sprite, target: sprite.target });
     };
-    if (this.hovered && isGone(this.hovered)) this.hover(undefined);
-    if (this.#selected && isGone(this.#selected)) this.#deselect();
-    const stack = this.spread && current(this.spread.key);
-    if (!stack || !this.isStack(stack) || stack.target.marker.count <= (this.spread?.offset ?? 0))
-      this.spread = undefined;
+    spread.check((target) => zooms.isStack(target));
+    if (this.hovered && !follow(this.hovered)) this.hover(undefined);
+    if (this.clicked && !follow(this.clicked)) this.#deselect();
+  }
+
+  /** In each frame that changes: tells popups and tooltips where their markers have moved to. */
+  followPositions() {
+    for (const [type, held] of /** @type {const} */ ([
+      ['move', this.clicked],
+      ['hovermove', this.hovered],
+    ])) {
+      const position = held && this.#hold(held.sprite).position;
+      if (!held || !position || String(position) === String(held.position)) continue;
+      held.position = position;
+      this.#host.emit(type, { target: held.target, position });
+    }
   }
 
   /**
-   * Whether it is a cluster that no zoom of the map splits.
+   * A popup belongs where a marker's anchor is, so at the tip of a pin.
    * @param {Sprite} sprite
+   * @returns {Held}
    */
-  isStack({ target: { marker, splits } }) {
-    return marker.count > 1 && !this.#hasSplit(splits, Math.min(this.#host.maxZoom(), 64));
-  }
-
-  /**
-   * Undefined for a stack. As the option `scale` may be any function of the zoom, it tries zooms in turn.
-   * @param {Sprite} sprite
-   */
-  zoomThatSplits(sprite) {
-    if (this.isStack(sprite)) return undefined;
-    const [{ zoom: now, pitch = 0 }, most] = [this.#host.camera().pose, this.#host.maxZoom()];
-    let zoom = now;
-    while (zoom < most && !this.#hasSplit(sprite.target.splits, zoom)) zoom += ZOOM_STEP;
-    // Tilted ground is foreshortened, so its markers need more room.
-    return Math.min(zoom + PAST_THE_SPLIT - Math.log2(Math.cos((pitch * Math.PI) / 180)), most);
-  }
-
-  /**
-   * @param {number} splits the zoom at scale 1
-   * @param {number} zoom
-   */
-  #hasSplit(splits, zoom) {
-    return zoom - Math.log2(scaleAt(this.#store.options, zoom)) >= splits;
+  #hold(sprite) {
+    const { target } = sprite;
+    const { x, y, dx, dy, offsetX, offsetY } = target;
+    return { sprite, target, position: this.#host.positionAt(this.#view.camera(), x, y, dx - offsetX, dy - offsetY) };
   }
 
   #deselect() {
-    const marker = this.#selected;
-    this.#selected = undefined;
-    if (marker) this.#host.emit('deselect', { marker });
+    const held = this.clicked;
+    this.clicked = undefined;
+    if (held) this.#host.emit('deselect', { target: held.target, position: held.position });
   }
 
   /**
    * Tells whether the listeners let the layer go on.
-   * @param {'click' | 'mouseenter' | 'mouseleave'} type
-   * @param {Marker} marker
+   * @param {'click' | 'contextmenu' | 'mouseenter' | 'mouseleave'} type
+   * @param {Held} held
    * @param {Event} [originalEvent]
    */
-  #emit(type, marker, originalEvent) {
+  #emit(type, { target, position }, originalEvent) {
     let allowed = true;
     const preventDefault = () => void (allowed = false);
-    this.#host.emit(marker.count > 1 ? `cluster${type}` : type, { marker, originalEvent, preventDefault });
+    const event = { target, position, originalEvent, preventDefault };
+    this.#host.emit(target.marker.count > 1 ? `cluster${type}` : type, event);
     return allowed;
   }
 }
-
-/** A point that others have merged into keeps its key, and is another marker. @type {(a: Marker, b: Marker) => boolean} */
-const isSame = (a, b) => a.key === b.key && a.count > 1 === b.count > 1;

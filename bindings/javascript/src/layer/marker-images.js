@@ -33,7 +33,7 @@ export class MarkerImages {
     const ring = ringed ? marker.categories.map(({ color, count }) => `${color} ${count}`) : '';
     // Sizes count in sixteenths of a pixel, as whole numbers are much quicker to turn into text.
     const size = `${Math.round(16 * marker.width)}|${Math.round(16 * marker.height)}`;
-    const key = `${size}|${marker.shape}|${fill}|${ink}|${ring}|${text === undefined}|${text}`;
+    const key = `${size}|${marker.shape}|${marker.selected}|${fill}|${ink}|${ring}|${text === undefined}|${text}`;
     return this.#images.get(key) ?? this.#make(key, marker, style);
   }
 

@@ -1,5 +1,7 @@
 // What a marker looks like and is called, where the options say nothing.
 
+import { isLight } from './contrast.js';
+
 /** @import { Marker, MarkerStyle } from './types.js' */
 
 /** From each count on: the fill, and the colour of the text. Each pair has a contrast of 4.5 or more. @type {[number, string, string][]} */
@@ -12,6 +14,8 @@ const COLORS = [
 ];
 /** @type {(typeof COLORS)[number]} */
 const RINGED_COLORS = [0, '#fff', '#1c2b39'];
+const DARK_INK = '#000';
+const SELECTED_BORDER = '#0b2238';
 const BORDER = 1.5;
 /** The width of a ring of categories, as a share of the marker's shorter side. */
 const RING = 0.16;
@@ -37,12 +41,14 @@ const FONTS = [];
  */
 export function lookOf(marker, { color, textColor, label }) {
   const { count, categories = [] } = marker;
-  const ringed = count > 1 && categories.length > 0;
+  const ringed = count > 1 && categories.length > 0 && !marker.category;
   const [, fill, ink] = ringed ? RINGED_COLORS : (COLORS.find(([least]) => count >= least) ?? COLORS[0]);
-  const own = (typeof color === 'function' ? color(marker) : color) ?? (count === 1 ? categories[0]?.color : undefined);
+  const own = (typeof color === 'function' ? color(marker) : color) ?? (ringed ? undefined : categories[0]?.color);
   return {
     fill: own ?? fill,
-    ink: (typeof textColor === 'function' ? textColor(marker) : textColor) ?? (own ? '#fff' : ink),
+    ink:
+      (typeof textColor === 'function' ? textColor(marker) : textColor) ??
+      (own ? (isLight(own) ? DARK_INK : '#fff') : ink),
     text: label ? String(label(marker) ?? '') : count > 1 ? countText(count) : undefined,
     ringed,
   };
@@ -59,11 +65,12 @@ export function drawMarker(context, marker, style = {}) {
   const { fill, ink, text, ringed } = lookOf(whole, style);
   const side = Math.min(marker.width, marker.height);
 
-  trace(context, marker, BORDER / 2);
+  const border = marker.selected ? 2 * BORDER : BORDER;
+  trace(context, marker, border / 2);
   context.fillStyle = fill;
   context.fill();
-  context.lineWidth = BORDER;
-  context.strokeStyle = '#fff';
+  context.lineWidth = border;
+  context.strokeStyle = marker.selected ? SELECTED_BORDER : '#fff';
   context.stroke();
   if (ringed) drawRing(context, whole, side * RING);
 

@@ -1,10 +1,15 @@
 // What passes between a layer and its worker.
-import type { BBox, MapOptions } from '../types.js';
+import type { BBox, HeightGrid, MapOptions } from '../types.js';
+import type { Pose } from './camera.js';
 import type { Columns } from './columns.js';
+
+export type Statistic = 'sums' | 'mins' | 'maxes' | 'means';
 
 export interface WholeTable {
   all: Columns;
   categoryCount: number;
+  /** What to make of each of the columns' `values`. */
+  statistics: Statistic[];
 }
 
 export interface Edits {
@@ -19,25 +24,18 @@ export interface Edits {
 
 export type Changes = WholeTable | Edits;
 
-/** Takes (x, y, 1) on the unit square of Web Mercator to (left, top, 1) in pixels, up to a factor. Row by row. */
-export type Matrix = readonly number[];
-
-/** The ground that the map shows. */
-export interface Viewport {
-  zoom: number;
-  width: number;
-  height: number;
-  /** Whether the world repeats to the east and the west. */
-  wraps: boolean;
-  /** Given if the map is tilted, or rotated under markers that are not round. */
-  matrix?: Matrix;
-  /** Otherwise this is: west, north, east and south on the unit square. */
-  box?: BBox;
-}
-
-export interface View extends Viewport {
+export interface View {
+  pose: Pose;
   scale: number;
   minCount: number;
+  /** The largest marker's width. Undefined leaves that to the library, and 0 asks for no fit. */
+  fit?: number;
+  split: boolean;
+  /** From a marker's place to its centre: in pixels, and in shares of its size. */
+  offset: [x: number, y: number];
+  anchor: [x: number, y: number];
+  /** The rows of the selected feature. */
+  selected: number[];
   /** The key of the marker to outline. */
   outline?: number;
   /** The marker whose points are spread around it, and the first of those. */
@@ -48,13 +46,16 @@ export interface Question {
   changes?: Changes;
   options: MapOptions;
   view: View;
+  terrain?: readonly HeightGrid[];
 }
 
 export interface Answer {
   /** See records.js. */
   records: Float64Array;
-  /** For each marker that has merged since the last answer, its key and then that of the one which holds it now. */
-  merged: Float64Array;
+  /** By key, the rows of each cluster that has others than it had in the last answer. */
+  rows: Map<number, Uint32Array>;
+  /** By the key of each marker that has merged since the last answer, that of the one which holds it now. */
+  merged: Map<number, number>;
   /** A marker's key, and x and y of each corner of its outline. */
   outline?: { key: number; corners: Float64Array };
   /** Given if there were changes. */
@@ -63,6 +64,7 @@ export interface Answer {
 
 export interface Calls {
   answer(question: Question): Answer;
-  rows(page: { key: number; limit: number; offset: number }): Uint32Array;
+  /** Where a row lies, and the zoom from which it is in the marker that holds it at `zoom`. Null if it is hidden. */
+  locate(place: { row: number; zoom: number }): { x: number; y: number; appears: number } | null;
   bounds(): BBox | null;
 }

@@ -1,12 +1,13 @@
 // The methods that both layers have. types.ts says what each does.
 import { hiddenField } from '../hidden.js';
 import { Overlay } from './overlay.js';
+import { listen } from './pointer.js';
 import { Store } from './store.js';
 
 /** @import { Host } from './host.js' */
 /** @import { ClusterOptions, FeatureId, Features, Filter, Marker } from './types.js' */
 
-/** @type {ReturnType<typeof hiddenField<{ store: Store, overlay?: Overlay, undo?: () => void }>>} */
+/** @type {ReturnType<typeof hiddenField<{ store: Store, overlay?: Overlay, stop?: AbortController }>>} */
 const state = hiddenField();
 
 /**
@@ -67,11 +68,34 @@ export function withClusterMethods(Base) {
 
     /** @param {Marker} marker */
     async getLeaves(marker, limit = Infinity, offset = 0) {
-      return (await state.get(this).overlay?.leaves(marker.key, limit, offset)) ?? [];
+      return state.get(this).overlay?.leaves(marker.key, limit, offset) ?? [];
+    }
+
+    /** @param {FeatureId} id */
+    markerOf(id) {
+      return state.get(this).overlay?.find(id)?.marker ?? null;
+    }
+
+    /** @param {{ x: number, y: number }} point */
+    markerAt(point) {
+      return state.get(this).overlay?.markerAt(point) ?? null;
+    }
+
+    /** @param {FeatureId | null | undefined} id */
+    select(id) {
+      state.get(this).store.select(id);
+      return this;
+    }
+
+    /** @param {FeatureId} id */
+    async reveal(id, options = {}) {
+      const { overlay } = state.get(this);
+      if (!overlay) throw new Error('the layer is not on a map that has a view');
+      return overlay.navigation.reveal(id, options);
     }
 
     async zoomToFit(options = {}) {
-      await state.get(this).overlay?.zoomToFit(options);
+      await state.get(this).overlay?.navigation.zoomToFit(options);
     }
   };
 }
@@ -86,23 +110,30 @@ export function setUp(layer, data, options) {
 }
 
 /**
+ * A layer's store, and its overlay while it is on a map.
+ * @param {object} layer
+ */
+export const partsOf = (layer) => state.get(layer);
+
+/**
  * Puts a layer on a map, and takes it off any other.
  * @param {object} layer
  * @param {Host} host
- * @param {(overlay: Overlay) => () => void} connect joins the overlay to the map, and returns what undoes that
  */
-export function attach(layer, host, connect) {
+export function attach(layer, host) {
   detach(layer);
   const { store } = state.get(layer);
-  const overlay = new Overlay(host, store);
-  state.set(layer, { store, overlay, undo: connect(overlay) });
+  const [overlay, stop] = [new Overlay(host, store), new AbortController()];
+  state.set(layer, { store, overlay, stop });
+  listen(overlay, host, stop.signal);
+  host.connect(overlay, stop.signal);
 }
 
 /** @param {object} layer */
 export function detach(layer) {
-  const { store, overlay, undo } = state.get(layer);
+  const { store, overlay, stop } = state.get(layer);
   state.set(layer, { store });
-  undo?.();
+  stop?.abort();
   overlay?.free();
 }
 

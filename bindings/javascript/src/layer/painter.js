@@ -8,8 +8,10 @@ import { drawMarker } from './marker-style.js';
 
 const OUTLINE_COLOR = '#1f6aa5';
 const LEG_COLOR = '#5b6b7a';
-/** While a stack is spread, the markers that its points may cover are this faint. */
-const FAINT = 0.25;
+/** While a stack is spread, the other markers are this faint. */
+export const FAINT = 0.35;
+/** More than a drawing would nest `save`. */
+const DEEPEST_SAVE = 64;
 
 export class Painter {
   canvas = document.createElement('canvas');
@@ -19,8 +21,13 @@ export class Painter {
   #ratio = 1;
   #width = 0;
   #height = 0;
+  /** A canvas that stays blank, as it does under DOM markers, costs the browser nothing in a frame. */
+  #isBlank = true;
+  #report;
 
-  constructor() {
+  /** @param {(error: unknown) => void} report */
+  constructor(report) {
+    this.#report = report;
     Object.assign(this.canvas.style, { position: 'absolute', inset: '0', width: '100%', height: '100%' });
     this.canvas.setAttribute('aria-hidden', 'true');
   }
@@ -36,18 +43,14 @@ export class Painter {
     this.#images.startFrame(this.#ratio);
     const color = typeof options.outline === 'string' ? options.outline : OUTLINE_COLOR;
     if (outline) this.#inPixelsFrom(0, 0, 1, (context) => drawOutline(context, camera.projectPolygon(outline), color));
-    /** @type {Sprite[]} */
-    const spread = [];
-    this.#context.globalAlpha = stack ? FAINT : 1;
-    for (const sprite of sprites.leaving.values()) this.#drawSprite(sprite, options);
-    for (const sprite of sprites.current.values()) {
-      if (stack?.target.marker.key === sprite.target.stack) spread.push(sprite);
-      else if (sprite !== stack) this.#drawSprite(sprite, options);
+    if (stack) this.#inPixelsFrom(0, 0, 1, (context) => drawLegs(context, stack, sprites.spreadAround(stack)));
+    for (const group of [sprites.leaving, sprites.current]) {
+      for (const sprite of group.values()) {
+        if (stack) this.#context.globalAlpha = sprite.isBehind(stack) ? FAINT : 1;
+        if (!sprite.hasElement) this.#drawOrPlain(sprite, options);
+      }
     }
     this.#context.globalAlpha = 1;
-    if (!stack) return;
-    this.#inPixelsFrom(0, 0, 1, (context) => drawLegs(context, stack, spread));
-    for (const sprite of [stack, ...spread]) this.#drawSprite(sprite, options);
   }
 
   /** Gives the canvas's memory back without waiting for the garbage collector. */
@@ -62,7 +65,8 @@ export class Painter {
     [this.#width, this.#height, this.#ratio] = [width, height, devicePixelRatio];
     const [across, down] = [Math.round(width * this.#ratio), Math.round(height * this.#ratio)];
     if (canvas.width !== across || canvas.height !== down) [canvas.width, canvas.height] = [across, down];
-    this.#context.clearRect(0, 0, across, down);
+    if (!this.#isBlank) this.#context.clearRect(0, 0, across, down);
+    this.#isBlank = true;
   }
 
   /**
@@ -74,12 +78,29 @@ export class Painter {
    */
   #inPixelsFrom(x, y, scale, draw) {
     const context = this.#context;
+    this.#isBlank = false;
     context.save();
     try {
       context.setTransform(scale * this.#ratio, 0, 0, scale * this.#ratio, x, y);
       draw(context);
     } finally {
       context.restore();
+    }
+  }
+
+  /**
+   * A marker for which one of the options' functions throws is drawn without them.
+   * @param {Sprite} sprite
+   * @param {ClusterOptions} options
+   */
+  #drawOrPlain(sprite, options) {
+    try {
+      this.#drawSprite(sprite, options);
+    } catch (error) {
+      // A `save` that the drawing did not get to undo would leave its clip on all later markers.
+      for (let depth = 0; depth < DEEPEST_SAVE; depth++) this.#context.restore();
+      this.#drawSprite(sprite, {});
+      this.#report(error);
     }
   }
 
@@ -96,6 +117,7 @@ export class Painter {
     const y = Math.round(top * this.#ratio);
     const image = !options.draw && this.#images.get(marker, options);
     if (image) {
+      this.#isBlank = false;
       const across = image.width * scale;
       const down = image.height * scale;
       return this.#context.drawImage(image, x - across / 2, y - down / 2, across, down);

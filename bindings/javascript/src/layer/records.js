@@ -1,30 +1,38 @@
 // The layout of the markers in the worker's answer. One array of numbers crosses threads without being copied.
 
-/** A record has these numbers, then one for each sum, then one for each category. */
+/** A record has these numbers, then one for each summary, then one for each category. */
 export const FIELD = Object.freeze({
   key: 0,
-  /** The leading row. */
+  /** The leading row, and the heaviest. */
   row: 1,
-  /** On the unit square, or on a copy of it to the east or west. */
-  x: 2,
-  y: 3,
-  lon: 4,
-  lat: 5,
-  count: 6,
-  weight: 7,
-  width: 8,
-  height: 9,
-  /** The zoom from which it has split at scale 1, or infinity. */
-  splits: 10,
-  /** The key of the marker that it has split from since the last answer, or NaN. */
-  from: 11,
-  /** For a point that is spread around a stack: the stack's key, and the pixels from there. Otherwise NaN, 0 and 0. */
-  stack: 12,
-  dx: 13,
-  dy: 14,
+  heaviest: 2,
+  /** The ground that it stands on, which may be on a copy of the world. */
+  x: 3,
+  y: 4,
+  /** The pixels from there to its centre, and the part of those that the options `offset` and `anchor` ask for. */
+  dx: 5,
+  dy: 6,
+  offsetX: 7,
+  offsetY: 8,
+  lon: 9,
+  lat: 10,
+  count: 11,
+  weight: 12,
+  width: 13,
+  height: 14,
+  /** The zoom from which it has split, or infinity. NaN for a point that is no part of a cluster. */
+  splits: 15,
+  /** The key of the marker that it has come out of since the last answer, or NaN. */
+  from: 16,
+  /** For a point that is spread, the key of its stack, or else NaN. */
+  stack: 17,
+  /** For a selected point that is taken out of a cluster, the key of what is left of that, or else NaN. */
+  holder: 18,
+  /** 1 or 0. */
+  selected: 19,
 });
 
 export const FIELD_COUNT = Object.keys(FIELD).length;
 
-/** How many of a stack's points are spread at a time. */
+/** The most points of a stack that are spread at a time. */
 export const SPREAD_PAGE = 60;

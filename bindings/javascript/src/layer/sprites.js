@@ -16,6 +16,8 @@ export class Sprite {
   top = NaN;
   /** Its marker has gone, and it shrinks to nothing. */
   leaving = false;
+  /** The option `element` shows it, and the canvas does not. */
+  hasElement = false;
 
   /**
    * @param {Target} target
@@ -62,6 +64,14 @@ export class Sprite {
     const [u, v] = [(2 * Math.abs(left - this.left)) / width, (2 * Math.abs(top - this.top)) / height];
     return (shape === 'circle' ? Math.hypot(u, v) : Math.max(u, v)) <= 1;
   }
+
+  /**
+   * Whether it has no part in a stack that is spread.
+   * @param {Sprite} stack
+   */
+  isBehind(stack) {
+    return this !== stack && this.target.stack !== stack.target.marker.key;
+  }
 }
 
 export class Sprites {
@@ -72,17 +82,36 @@ export class Sprites {
   moving = false;
   #time = 0;
 
-  /** Forgets the sprites, so that the next targets show at once. */
-  clear() {
-    this.current.clear();
+  /**
+   * After all was clustered anew, no key is as it was. A target takes over the sprite that had its leading feature,
+   * so that a popup stays open and an element stays. The others show at once.
+   * @param {Target[]} targets
+   * @param {boolean} wraps
+   */
+  restart(targets, wraps) {
+    /** @type {Map<unknown, Sprite[]>} */
+    const byId = new Map();
+    for (const sprite of this.current.values()) {
+      const id = idOf(sprite.target);
+      if (!byId.get(id)?.push(sprite)) byId.set(id, [sprite]);
+    }
+    this.current = new Map();
     this.leaving.clear();
+    for (const target of targets) {
+      const candidates = byId.get(idOf(target)) ?? [];
+      const at = candidates.findIndex((sprite) => !wraps || Math.abs(sprite.x - target.x) < 0.5);
+      const sprite = at < 0 ? new Sprite(target, target, target.marker.width) : candidates.splice(at, 1)[0];
+      this.current.set(target.marker.key, Object.assign(sprite, { target }));
+    }
+    for (const sprite of [...byId.values()].flat()) sprite.leaving = true;
+    this.#start();
   }
 
   /**
    * A marker that has neither split nor merged comes or goes for one of two reasons. If the data has changed, it grows
    * or shrinks where it is. If not, it has crossed the edge of the view, where nothing is to be seen of that.
    * @param {Target[]} targets
-   * @param {Float64Array} merged pairs of keys
+   * @param {Map<number, number>} merged
    * @param {boolean} dataChanged
    */
   retarget(targets, merged, dataChanged) {
@@ -100,17 +129,42 @@ export class Sprites {
       this.leaving.delete(key);
       current.set(key, sprite);
     }
-    const homes = new Map();
-    for (let at = 0; at < merged.length; at += 2) homes.set(merged[at], merged[at + 1]);
     for (const [key, sprite] of before) {
       if (current.has(key)) continue;
-      const home = current.get(homes.get(key) ?? sprite.target.stack)?.target;
+      const home = current.get(merged.get(key) ?? sprite.target.stack)?.target;
       if (home) sprite.target = { ...home, marker: sprite.target.marker };
       sprite.leaving = true;
       if (home || dataChanged) this.leaving.set(key, sprite);
     }
+    this.#start();
+  }
+
+  #start() {
     if (!this.moving) this.#time = performance.now();
     this.moving = true;
+  }
+
+  /**
+   * The sprite that shows a marker now. A cluster lasts as long as its sprite. A point lasts while it is drawn by
+   * itself, be that alone, spread or selected, each of which has its own sprite.
+   * @param {Sprite} sprite
+   * @param {Target} was its target at the time
+   * @param {boolean} wraps
+   */
+  successor(sprite, was, wraps) {
+    if (was.marker.count > 1) return !sprite.leaving && sprite.target.marker.count > 1 ? sprite : undefined;
+    /** @param {Sprite} other */
+    const showsIt = ({ leaving, target }) =>
+      !leaving &&
+      target.marker.count === 1 &&
+      (target.table === was.table ? target.row === was.row : idOf(target) === idOf(was)) &&
+      (!wraps || Math.abs(target.x - was.x) < 0.5);
+    return showsIt(sprite) ? sprite : [...this.current.values()].find(showsIt);
+  }
+
+  /** @param {Sprite} stack */
+  spreadAround(stack) {
+    return [...this.current.values()].filter(({ target }) => target.stack === stack.target.marker.key);
   }
 
   /**
@@ -141,3 +195,6 @@ export class Sprites {
     return found;
   }
 }
+
+/** @param {Target} target */
+const idOf = ({ table, marker }) => table.idOf(marker.feature);

@@ -1,9 +1,13 @@
 // A layer's options and features. They outlast its time on a map, so that it can be added again.
 import { featuresIn, report } from './features.js';
-import { COLUMN_OPTIONS, SIZE_OPTIONS, withChanges } from './options.js';
+import { BUILD_OPTIONS, COLUMN_OPTIONS, isSameOption, withChanges } from './options.js';
 import { Table } from './table.js';
 
+/** @import { Plane } from './space.js' */
 /** @import { ClusterOptions, FeatureId, Features, InvalidFeatures } from './types.js' */
+
+/** The causes for which a table keeps a feature that it leaves out. */
+const CAUSED_BY_OPTIONS = ['range', 'weight', 'threw'];
 
 export class Store {
   /** @type {ClusterOptions} */
@@ -12,6 +16,10 @@ export class Store {
   table;
   /** Events that wait for the layer to be on a map, by when its listeners are there. @type {['invalid' | 'error', Record<string, unknown>][]} */
   notices = [];
+  /** What `select` was last given. @type {FeatureId | undefined} */
+  selected;
+  /** Settles when the last fetch has ended, well or not. */
+  fetched = Promise.resolve();
   /** Set by the layer while it is on a map. @type {(() => void) | undefined} */
   onChange;
   /** While data is being fetched: the edits that follow it. @type {(() => void)[] | undefined} */
@@ -33,11 +41,22 @@ export class Store {
 
   /** @param {Features | string} data */
   setData(data) {
-    if (typeof data === 'string') return void this.#fetch(data);
+    if (typeof data === 'string') return void (this.fetched = this.#fetch(data));
     const features = featuresIn(data);
     this.#deferred = undefined;
-    this.table = new Table(this.options);
+    this.table = new Table(this.options, this.table.plane);
     this.#changed(this.table.load(features));
+  }
+
+  /** @param {Plane | undefined} plane that of the map which the layer is added to */
+  setPlane(plane) {
+    if (plane !== this.table.plane) this.#readAgain(plane);
+  }
+
+  /** @param {FeatureId | null | undefined} id */
+  select(id) {
+    this.selected = id ?? undefined;
+    this.#changed([]);
   }
 
   /**
@@ -57,17 +76,31 @@ export class Store {
   /** @param {ClusterOptions} changes */
   setOptions(changes) {
     const options = withChanges(this.options, changes);
-    const differs = (/** @type {keyof ClusterOptions} */ name) => options[name] !== this.options[name];
+    const differs = (/** @type {keyof ClusterOptions} */ name) => !isSameOption(options[name], this.options[name]);
     if (COLUMN_OPTIONS.some(differs)) {
-      const features = this.table.features();
-      [this.options, this.table] = [options, new Table(options)];
-      return this.#changed(this.table.load(features));
+      this.options = options;
+      return this.#readAgain(this.table.plane);
     }
     // The same function may give other answers by now.
     if ('filter' in changes) this.table.setFilter(options.filter ?? undefined);
-    if (SIZE_OPTIONS.some(differs)) this.table.sendAll();
+    if (BUILD_OPTIONS.some(differs)) this.table.sendAll();
     this.options = options;
     this.#changed([]);
+  }
+
+  /** @param {Plane | undefined} plane */
+  #readAgain(plane) {
+    // What is still to be reported of the features that are read again would be out of date, or reported twice.
+    this.notices = this.notices.flatMap((notice) => {
+      if (notice[0] !== 'invalid') return [notice];
+      const rest = /** @type {InvalidFeatures['features']} */ (notice[1].features).filter(
+        ({ cause }) => !CAUSED_BY_OPTIONS.includes(cause),
+      );
+      return rest.length > 0 ? [['invalid', { ...report(rest) }]] : [];
+    });
+    const features = this.table.features();
+    this.table = new Table(this.options, plane);
+    this.#changed(this.table.load(features));
   }
 
   /** @param {() => void} edit */

@@ -1,18 +1,24 @@
 // A layer's features as rows, one for each point, and the changes that the worker has not had yet.
 import { Categories } from './categories.js';
 import { emptyColumns, gather, resized } from './columns.js';
-import { positionsOf, reader, toNumber } from './features.js';
+import { isInDegrees, positionsOf, reader, toNumber } from './features.js';
 
-/** @import { Changes } from './messages.js' */
+/** @import { Changes, Statistic } from './messages.js' */
+/** @import { Plane } from './space.js' */
 /** @import { Cause, ClusterOptions, Feature, FeatureId, Filter, InvalidFeatures } from './types.js' */
 
-/** The range that the library takes. */
-const [LEAST_WEIGHT, GREATEST_WEIGHT] = [1e-30, 1e30];
+/** The ranges that the library takes. */
+const [LEAST_WEIGHT, GREATEST_WEIGHT, GREATEST_COORDINATE] = [1e-30, 1e30, 1e30];
+
+/** @type {Statistic[]} */
+export const STATISTICS = ['sums', 'mins', 'maxes', 'means'];
 
 export class Table {
   /** By row. The points of a multi-point have the same feature. @type {(Feature | undefined)[]} */
   #features = [];
   #columns;
+  /** Rows that only keep the place of a feature which is left out, as other options may let it in. @type {Set<number>} */
+  #vacant = new Set();
   /** The rows of each id. It is made for the first edit, as most layers never have one. @type {Map<unknown, number[]> | undefined} */
   #rowsById;
   /** @type {number[]} */
@@ -29,21 +35,30 @@ export class Table {
   #readId;
   #readWeight;
   #readCategory;
-  #readSums;
+  #readValues;
 
-  /** @param {ClusterOptions} options */
-  constructor({ filter, promoteId, weight, category, categoryColors, sums = [] }) {
-    const named = Array.isArray(sums) ? sums.map((name) => [name, name]) : Object.entries(sums);
-    /** @readonly @type {string[]} */
-    this.sumNames = named.map(([name]) => name);
+  /**
+   * @param {ClusterOptions} options
+   * @param {Plane} [plane]
+   */
+  constructor(options, plane) {
+    const { filter, promoteId, weight, category, categoryColors } = options;
+    /** @readonly */
+    this.plane = plane;
+    /** @readonly @type {{ statistic: Statistic, name: string, accessor: import('./types.js').Accessor<unknown> }[]} */
+    this.summaries = STATISTICS.flatMap((statistic) => {
+      const given = options[statistic] ?? [];
+      const named = Array.isArray(given) ? given.map((name) => [name, name]) : Object.entries(given);
+      return named.map(([name, accessor]) => ({ statistic, name, accessor }));
+    });
     /** @readonly */
     this.categories = category === undefined ? undefined : new Categories(categoryColors);
     this.#filter = filter;
     this.#readId = reader(promoteId ?? ((feature) => feature.id));
     this.#readWeight = weight === undefined ? undefined : reader(weight);
     this.#readCategory = category === undefined ? undefined : reader(category);
-    this.#readSums = named.map(([, accessor]) => reader(accessor));
-    this.#columns = emptyColumns(0, named.length);
+    this.#readValues = this.summaries.map(({ accessor }) => reader(accessor));
+    this.#columns = emptyColumns(0, this.summaries.length);
   }
 
   /** Whether `takeChanges` has any. */
@@ -56,9 +71,34 @@ export class Table {
     return /** @type {Feature} */ (this.#features[row] ?? this.#removed.get(row));
   }
 
-  /** Each feature once. */
+  /** Each feature once, also those that the options leave out. */
   features() {
     return [...new Set(this.#features)].filter((feature) => feature !== undefined);
+  }
+
+  /** Each feature once that is not left out and passes the filter. */
+  shownFeatures() {
+    const { keep } = this.#columns;
+    return /** @type {Feature[]} */ ([...new Set(this.#features.filter((_, row) => keep[row]))]);
+  }
+
+  /** @param {FeatureId} id */
+  idOf(id) {
+    return typeof id === 'object' && id !== null ? (this.#readId(id) ?? id) : id;
+  }
+
+  /**
+   * Undefined if there is no such feature.
+   * @param {FeatureId} id
+   * @returns {readonly number[] | undefined}
+   */
+  rowsOf(id) {
+    return this.#indexed().get(this.idOf(id));
+  }
+
+  /** @param {number} row */
+  isShown(row) {
+    return this.#columns.keep[row] === 1;
   }
 
   /**
@@ -66,7 +106,7 @@ export class Table {
    * @param {readonly any[]} features
    */
   load(features) {
-    this.#columns = emptyColumns(features.length, this.sumNames.length);
+    this.#columns = emptyColumns(features.length, this.summaries.length);
     return leftOut(features, (feature) => this.#write(feature));
   }
 
@@ -79,12 +119,14 @@ export class Table {
     const rowsById = this.#indexed();
     return leftOut(features, (feature) => {
       if (typeof feature !== 'object' || feature === null) return 'feature';
-      const id = this.#idOf(feature);
+      const id = this.idOf(feature);
       const rows = rowsById.get(id) ?? [];
       if (mustExist && rows.length === 0) return 'id';
-      const cause = this.#write(feature, rows);
-      if (!cause) rowsById.set(id, rows);
-      return cause;
+      try {
+        return this.#write(feature, rows);
+      } finally {
+        if (rows.length > 0) rowsById.set(id, rows);
+      }
     });
   }
 
@@ -92,7 +134,7 @@ export class Table {
   remove(ids) {
     const rowsById = this.#indexed();
     return leftOut(ids, (given) => {
-      const id = typeof given === 'object' && given !== null ? this.#idOf(given) : given;
+      const id = this.idOf(given);
       const rows = rowsById.get(id);
       if (!rows) return 'id';
       rowsById.delete(id);
@@ -105,7 +147,7 @@ export class Table {
     const [features, keep] = [this.#features, new Uint8Array(this.#columns.keep.length)];
     for (let row = 0; row < features.length; row++) {
       const feature = features[row];
-      if (feature && (!filter || filter(feature))) keep[row] = 1;
+      if (feature && !this.#vacant.has(row) && (!filter || filter(feature))) keep[row] = 1;
     }
     this.#columns.keep = keep;
     this.#filter = filter;
@@ -127,7 +169,11 @@ export class Table {
     const rows = Uint32Array.from(this.#editedRows);
     /** @type {Changes} */
     const changes = this.#sendAll
-      ? { all: resized(columns, length), categoryCount: this.categories?.count ?? 0 }
+      ? {
+          all: resized(columns, length),
+          categoryCount: this.categories?.count ?? 0,
+          statistics: this.summaries.map(({ statistic }) => statistic),
+        }
       : {
           rowCount: length,
           rows,
@@ -141,23 +187,18 @@ export class Table {
     return { changes, settled };
   }
 
-  /** @param {Feature} feature */
-  #idOf(feature) {
-    return this.#readId(feature) ?? feature;
-  }
-
   #indexed() {
     if (this.#rowsById) return this.#rowsById;
     const rowsById = (this.#rowsById = new Map());
     this.#features.forEach((feature, row) => {
-      const id = feature && this.#idOf(feature);
+      const id = feature && this.idOf(feature);
       if (feature && !rowsById.get(id)?.push(row)) rowsById.set(id, [row]);
     });
     return rowsById;
   }
 
   /**
-   * Reads all of a feature before it writes any, so that a bad one changes nothing.
+   * A feature that the options refuse gets a vacant row, unless it would replace one that they took.
    * @param {Feature} feature
    * @param {number[]} [rows] those that the feature has had. They become those that it has now.
    * @returns {Cause | undefined}
@@ -165,26 +206,51 @@ export class Table {
   #write(feature, rows) {
     const positions = positionsOf(feature);
     if (typeof positions === 'string') return positions;
+    /** @type {Cause | undefined} */
+    let cause = 'threw';
+    try {
+      return (cause = this.#writePoints(feature, positions, rows));
+    } finally {
+      if (cause && (!rows?.length || this.#vacant.has(rows[0]))) {
+        const row = rows ? (rows[0] ??= this.#newRow()) : this.#newRow();
+        this.#features[row] = feature;
+        this.#vacant.add(row);
+        if (!this.#sendAll) this.#editedRows.add(row);
+      }
+    }
+  }
+
+  /**
+   * Reads all of a feature before it writes any, so that a bad one changes nothing.
+   * @param {Feature} feature
+   * @param {unknown[][]} positions
+   * @param {number[]} [rows]
+   * @returns {Cause | undefined}
+   */
+  #writePoints(feature, positions, rows) {
+    const { plane } = this;
+    const points = plane ? positions.map(([lon, lat]) => plane.project(toNumber(lon), toNumber(lat))) : positions;
+    if (!points.every(plane ? isOnPlane : isInDegrees)) return 'range';
     const weight = this.#readWeight ? toNumber(this.#readWeight(feature)) : 1;
     if (!(weight >= LEAST_WEIGHT && weight <= GREATEST_WEIGHT)) return 'weight';
     const keep = !this.#filter || this.#filter(feature) ? 1 : 0;
     const category = this.categories?.numberOf(this.#readCategory?.(feature)) ?? 0;
-    const sums = this.sumNames.length > 0 ? this.#readSums.map((read) => toNumber(read(feature))) : undefined;
+    const values = this.summaries.length > 0 ? this.#readValues.map((read) => toNumber(read(feature))) : undefined;
 
-    for (let part = 0; part < positions.length; part++) {
+    for (let part = 0; part < points.length; part++) {
       const row = rows ? (rows[part] ??= this.#newRow()) : this.#newRow();
       const columns = this.#columns;
       this.#features[row] = feature;
-      columns.x[row] = toNumber(positions[part][0]);
-      columns.y[row] = toNumber(positions[part][1]);
+      columns.x[row] = toNumber(points[part][0]);
+      columns.y[row] = toNumber(points[part][1]);
       columns.weight[row] = weight;
       columns.keep[row] = keep;
       columns.category[row] = category;
-      if (sums)
-        for (const [index, value] of sums.entries()) columns.sums[index][row] = Number.isFinite(value) ? value : 0;
+      values?.forEach((value, index) => (columns.values[index][row] = Number.isFinite(value) ? value : NaN));
+      if (rows) this.#vacant.delete(row);
       if (!this.#sendAll) this.#editedRows.add(row);
     }
-    if (rows && rows.length > positions.length) for (const row of rows.splice(positions.length)) this.#removeRow(row);
+    if (rows && rows.length > points.length) for (const row of rows.splice(points.length)) this.#removeRow(row);
   }
 
   #newRow() {
@@ -197,10 +263,14 @@ export class Table {
   #removeRow(row) {
     this.#removed.set(row, this.#features[row]);
     this.#features[row] = undefined;
+    this.#vacant.delete(row);
     this.#columns.keep[row] = 0;
     if (!this.#sendAll) this.#editedRows.add(row);
   }
 }
+
+/** @param {unknown[]} point */
+const isOnPlane = (point) => point.every((value) => Math.abs(Number(value)) <= GREATEST_COORDINATE);
 
 /**
  * Hands each feature to `take`, and lists those that it refuses.

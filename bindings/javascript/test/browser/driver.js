@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { after } from 'node:test';
 import { servePage } from '../../scripts/page.js';
+import { PIXEL, point } from '../data.js';
 
 export const BROWSERS = (process.env.BROWSERS || 'chromium,firefox').split(',');
 
@@ -22,7 +23,7 @@ export async function serve(fill) {
 /** `problems` gathers script errors, and any request that leaves the server. */
 export async function open(browser, url, viewport) {
   const [page, problems] = [await browser.newPage(), []];
-  page.setDefaultTimeout(120_000);
+  page.setDefaultTimeout(60_000);
   page.on('pageerror', (error) => problems.push(error.message));
   page.on('console', (message) => message.type() === 'error' && problems.push(message.text()));
   page.on('request', (request) => {
@@ -50,3 +51,20 @@ export function overlaps(markers) {
 }
 
 export const total = (markers) => markers.reduce((sum, { count }) => sum + count, 0);
+
+/** The markers' counts, from left to right. */
+export const counts = (markers) => markers.toSorted((a, b) => a.x - b.x).map(({ count }) => count);
+
+/** Features on the equator, so many pixels east at zoom 10. */
+export const inRow = (...pixels) =>
+  pixels.map((pixel, id) => ({ ...point([pixel * PIXEL, 0], { name: `P${id}` }), id }));
+
+/** Where a marker that splits from another is drawn in each frame. It runs in the page. */
+export async function glide(features) {
+  const seen = new Set();
+  const draw = (context, { feature }) => feature.id === 1 && seen.add(Math.round(context.getTransform().e));
+  await show(features, { size: 100, draw }, [0, 0], 9);
+  host.jump([0, 0], 10);
+  await rest();
+  return [...seen];
+}

@@ -1,43 +1,68 @@
-// The page of layers.test.js: one interface to both hosts, and a record of the layer's events.
+// The page of layers.test.js: one interface to both hosts, and a record of the layer's events. `?maplibre` or `?leaflet`
+// chooses the host.
 import { ClusterLayer as LeafletLayer } from 'gsq/leaflet';
 import { ClusterLayer as MapLibreLayer } from 'gsq/maplibre';
-import L from 'leaflet';
+import * as L from 'leaflet';
 import 'leaflet/dist/leaflet.css';
-import { Map as MapLibre } from 'maplibre-gl';
+import { Map as MapLibre, addProtocol } from 'maplibre-gl';
 import 'maplibre-gl/dist/maplibre-gl.css';
+import { coneTile } from './cone.js';
+
+const STYLE = { version: 8, sources: {}, layers: [] };
 
 /** Zooms are MapLibre's, which are one below Leaflet's. */
 const HOSTS = {
-  maplibre(container) {
-    const map = new MapLibre({ container, style: { version: 8, sources: {}, layers: [] }, attributionControl: false });
-    return {
-      map,
-      Layer: MapLibreLayer,
+  maplibre: {
+    Layer: MapLibreLayer,
+    async create(options) {
+      const map = new MapLibre({ container: 'map', style: STYLE, attributionControl: false, ...options });
+      await map.once('style.load');
+      return map;
+    },
+    control: (map) => ({
       jump: (center, zoom) => void map.jumpTo({ center, zoom, pitch: 0, bearing: 0 }),
       zoom: () => map.getZoom(),
       project: (lon, lat) => map.project([lon, lat]),
       moving: () => map.isMoving(),
-    };
+      resize: () => void map.resize(),
+    }),
   },
-  leaflet(container) {
-    const map = L.map(container, { zoomSnap: 0, zoomControl: false, attributionControl: false }).setView([0, 0], 1);
-    let moving = false;
-    map.on('movestart zoomstart moveend', ({ type }) => (moving = type !== 'moveend'));
-    return {
-      map,
-      Layer: LeafletLayer,
-      jump: ([lon, lat], zoom) => void map.setView([lat, lon], zoom + 1, { animate: false }),
-      zoom: () => map.getZoom() - 1,
-      project: (lon, lat) => map.latLngToContainerPoint([lat, lon]),
-      moving: () => moving,
-    };
+  leaflet: {
+    Layer: LeafletLayer,
+    create: (options) =>
+      new L.Map('map', {
+        center: [0, 0],
+        zoom: 1,
+        zoomSnap: 0,
+        zoomControl: false,
+        attributionControl: false,
+        ...options,
+      }),
+    control(map) {
+      let moving = false;
+      map.on('movestart zoomstart moveend', ({ type }) => (moving = type !== 'moveend'));
+      return {
+        jump: ([lon, lat], zoom) => void map.setView([lat, lon], zoom + 1, { animate: false }),
+        zoom: () => map.getZoom() - 1,
+        project: (lon, lat) => map.latLngToContainerPoint([lat, lon]),
+        moving: () => moving,
+        resize: () => void map.invalidateSize(),
+      };
+    },
   },
 };
+const { Layer, create, control } = HOSTS[location.search.slice(1)];
 
-const EVENTS =
-  'update invalid error click clusterclick deselect mouseenter mouseover clustermouseenter clustermouseover';
+const EVENTS = ['update', 'invalid', 'error', 'deselect', 'hovermove'].concat(
+  ['click', 'contextmenu', 'mouseenter', 'mouseover', 'mouseleave', 'mouseout'].flatMap((type) => [
+    type,
+    `cluster${type}`,
+  ]),
+);
 const frame = () => new Promise(requestAnimationFrame);
+const canvas = () => document.querySelector('.gsq-layer canvas');
 const workers = new Set();
+let runs = 0;
 
 globalThis.Worker = class extends Worker {
   constructor(url, options) {
@@ -51,9 +76,14 @@ globalThis.Worker = class extends Worker {
   }
 };
 
+addProtocol('cone', coneTile);
+
 Object.assign(globalThis, {
+  L,
+  STYLE,
   workers,
   frame,
+  distance: (a, b) => Math.hypot(a.x - b.x, a.y - b.y),
   point: (coordinates, properties = {}, id) => ({
     type: 'Feature',
     id,
@@ -61,20 +91,42 @@ Object.assign(globalThis, {
     geometry: { type: 'Point', coordinates },
   }),
 
-  async useHost(name) {
-    globalThis.host?.map.remove();
-    const container = Object.assign(document.createElement('div'), { style: 'position: absolute; inset: 0' });
+  middleOf(element) {
+    const { x, y, width, height } = element.getBoundingClientRect();
+    return { x: x + width / 2, y: y + height / 2 };
+  },
+
+  /** Makes a new map. One with options, or null for none, lasts for one test. */
+  async useHost(options) {
+    globalThis.host?.map?.remove();
+    const container = Object.assign(document.createElement('div'), {
+      id: 'map',
+      style: 'position: absolute; inset: 0',
+    });
     document.body.replaceChildren(container);
-    globalThis.host = HOSTS[name](container);
-    globalThis.places ??= await (await fetch('places.json')).json();
+    const map = options === null ? undefined : await create(options);
+    globalThis.host = { map, Layer, isPlain: options === undefined, ...(map && control(map)) };
+    globalThis.towns ??= await (await fetch('towns.json')).json();
+  },
+
+  /** Runs the example of the manual that has a text, with these globals. */
+  async example(text, globals) {
+    Object.assign(globalThis, globals);
+    const examples = await (await fetch('examples.json')).json();
+    return import(`/example-${examples.findIndex((code) => code.includes(text))}.js?${runs++}`);
+  },
+
+  /** Takes over the map and the layer that an example has made. */
+  adopt({ map, layer }) {
+    Object.assign(globalThis, { map, layer, host: { map, Layer, ...control(map) } });
   },
 
   /** Puts a new layer in place of the last. */
   show(data, options, center = [0, 0], zoom = 10) {
     globalThis.layer?.remove();
     globalThis.host.jump(center, zoom);
-    const [layer, events] = [new globalThis.host.Layer(data, options).addTo(globalThis.host.map), []];
-    for (const type of EVENTS.split(' ')) layer.on(type, (event) => events.push(event));
+    const [layer, events] = [new Layer(data, options).addTo(globalThis.host.map), []];
+    for (const type of EVENTS) layer.on(type, (event) => events.push(event));
     Object.assign(globalThis, { layer, events });
     return globalThis.rest();
   },
@@ -89,15 +141,29 @@ Object.assign(globalThis, {
     return layer.getMarkers();
   },
 
-  /** The box around what is drawn, and how many pixels that is. */
+  async raiseCone() {
+    const { map } = globalThis.host;
+    map.addSource('cone', {
+      type: 'raster-dem',
+      tiles: ['cone://{z}/{x}/{y}'],
+      encoding: 'terrarium',
+      tileSize: 256,
+      maxzoom: 13,
+    });
+    await map.setTerrain({ source: 'cone' }).setPitch(45).once('idle');
+  },
+
+  pixel: (x, y) => canvas().getContext('2d').getImageData(Math.round(x), Math.round(y), 1, 1).data.join(),
+
+  /** The box around what is drawn, how many pixels that is, and how many of those are dark. */
   ink() {
-    const canvas = document.querySelector('.gsq-layer canvas');
-    const { data, width } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
-    const ink = { pixels: 0, left: Infinity, right: -Infinity, top: Infinity, bottom: -Infinity };
+    const { data, width } = canvas().getContext('2d').getImageData(0, 0, canvas().width, canvas().height);
+    const ink = { pixels: 0, dark: 0, left: Infinity, right: -Infinity, top: Infinity, bottom: -Infinity };
     for (let at = 0; at < data.length / 4; at++) {
       if (data[4 * at + 3] < 16) continue;
       const [x, y] = [at % width, Math.floor(at / width)];
       ink.pixels++;
+      if (data[4 * at + 1] < 128) ink.dark++;
       [ink.left, ink.right] = [Math.min(ink.left, x), Math.max(ink.right, x + 1)];
       [ink.top, ink.bottom] = [Math.min(ink.top, y), Math.max(ink.bottom, y + 1)];
     }

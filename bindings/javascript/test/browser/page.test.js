@@ -163,6 +163,50 @@ for (const name of BROWSERS) {
       close(await run(() => gsq.map.getZoom() + gsq.map.getCenter().lng), 16);
     });
 
+    test('a country that is cleared by arrow keys at once leaves the view as it was', async () => {
+      await page.focus('#country');
+      await Promise.all(['ArrowDown', 'ArrowUp'].map((key) => page.keyboard.press(key)));
+      await run(rest);
+      close(await run(() => gsq.map.getZoom() + gsq.map.getCenter().lng), 16);
+    });
+
+    test('matches that are all off the screen are said to be, and can be shown', async () => {
+      assert.deepEqual((await slide('#population', 'End')).ours, []);
+      assert.equal(await text('#gsq .note'), 'The one place is out of view.');
+      await page.click('#gsq .show-all');
+      await page.waitForFunction(() => gsq.map.getCenter().lng > 100);
+      assert.deepEqual([(await run(rest)).ours.length, await text('#gsq .note')], [1, '']);
+      await slide('#population', 'Home');
+    });
+
+    test('a place is found by its name', async () => {
+      await page.type('#name', 'utrecht\n');
+      await page.waitForSelector('.rows');
+      assert.match(await text('.rows'), /^UtrechtNetherlands/);
+      await run(() => void gsq.layer.select(null));
+    });
+
+    test('every look keeps its markers apart, on the globe too', async () => {
+      await run(() => void gsq.map.jumpTo({ center: [12, 40], zoom: 2 }));
+      await choose('globe');
+      for (const look of ['kinds', 'people', 'names', 'pins', 'counts']) {
+        await page.select('#look', look);
+        const { ours } = await run(rest);
+        await screenshot(page, `${name}-globe-${look}`);
+        assert.deepEqual([look, ours.length > 30, overlaps(ours), await text('#gsq-overlaps')], [look, true, 0, '0']);
+      }
+      await choose('flat');
+    });
+
+    test('a CSV file is shown, and its stack is not counted as overlap when it is spread', async () => {
+      const rows = ['\ufeffName;Latitude;Longitude', ...Array(9).fill('Twin;52,5;4,5'), 'Near;52,5;4,5001', ''];
+      assert.equal(await drop('twins.csv', rows.join('\r\n')), 'twins.csv: 10 places.');
+      await page.waitForFunction(() => gsq.map.getZoom() === 14);
+      await run(() => gsq.layer.reveal(gsq.layer.getMarkers()[0].feature));
+      const { ours } = await run(rest);
+      assert.deepEqual([ours.filter(({ spread }) => spread).length, await text('#gsq-overlaps')], [9, '0']);
+    });
+
     test("a file's bad features cost only themselves, and both panes wrap its longitudes", async () => {
       await choose('both');
       const features = [
@@ -173,7 +217,7 @@ for (const name of BROWSERS) {
       ];
       assert.match(
         await drop('<b>.geojson', collection(features)),
-        /^<b>.geojson: 3 places. Left out 1 feature: .*index 1/,
+        /^<b>.geojson: 3 places. Left out 1 with no point .* from feature 2 on/,
       );
       await page.waitForFunction(() => gsq.map.getCenter().lat < 0);
       const { ours, theirs } = await run(rest);
@@ -196,8 +240,9 @@ for (const name of BROWSERS) {
       for (const [file, content, reason] of [
         ['empty.json', '', /not JSON/],
         ['other.json', { a: 1 }, /not a GeoJSON/],
-        ['none.json', collection([]), /no points/],
-        ['metres.json', point([530_000, 180_000]), /no points.*not a longitude and then a latitude/],
+        ['none.json', collection([]), /no point/],
+        ['metres.json', point([530_000, 180_000]), /no point with a longitude and a latitude in degrees/],
+        ['list.csv', 'name,street\nAda,High Street', /nor a CSV file with the columns lon and lat/],
       ]) {
         assert.match(await drop(file, content), reason);
         assert.equal(await text('#kept'), '3 places');
