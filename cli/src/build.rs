@@ -6,8 +6,8 @@ use std::path::Path;
 
 use gsq::{EngineKind, Input, Map, MapOptions, Shape, SizeLaw};
 
-use crate::args::{Engine, MapFlags, Outline, Shared, first_given};
-use crate::input::{self, Kind, Properties, Request, Rows, Source};
+use crate::args::{Engine, MapFlags, Outline, Shared};
+use crate::input::{self, Held, Kind, Named, Properties, Request, Rows, Source};
 use crate::progress;
 use crate::report::{Failure, Result, note};
 
@@ -16,6 +16,10 @@ use crate::report::{Failure, Result, note};
 pub struct Needs<'a> {
     pub sums: &'a [String],
     pub category: Option<&'a str>,
+    /// The columns for `Rows::numbers`, those for `Rows::texts`, and those that only have to exist.
+    pub numbers: &'a [Named],
+    pub texts: &'a [Named],
+    pub named: &'a [Named],
     pub properties: bool,
 }
 
@@ -34,22 +38,44 @@ pub fn load<'a>(
     check: impl Fn(bool) -> Result<()>,
 ) -> Result<Loaded<'a>> {
     let options = options(&shared.map)?.threads(shared.threads());
-    let is_standard = shared.file == Path::new("-");
-    let name = if is_standard { "standard input".into() } else { shared.file.display().to_string() };
-    let load = || {
-        let source = Source::open(&shared.file)?;
-        if matches!(source.kind(), Kind::Saved) {
+    with_source(shared, |source| {
+        if source.kind() == Kind::Saved {
             let map = open(source, shared, needs, saved)?;
             check(map.settings().planar)?;
             return Ok(Loaded { map, rows: Rows::default(), properties: None });
         }
-        if shared.file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gsq")) {
-            return Err(gsq::Error::from(gsq::ErrorKind::NotAMap).into());
-        }
         check(shared.map.planar)?;
-        from_text(source, shared, needs, options)
+        let (rows, properties) = read(source, shared, needs)?;
+        let properties = needs.properties.then_some(properties);
+        Ok(Loaded { map: cluster(&rows, options)?, rows, properties })
+    })
+}
+
+/// Reads the file's rows with all their cells, unless it is a saved map.
+#[allow(dead_code)]
+pub fn hold(shared: &Shared, needs: &Needs) -> Result<Option<Held>> {
+    with_source(shared, |source| {
+        if source.kind() == Kind::Saved {
+            return Ok(None);
+        }
+        let (rows, properties) = read(source, shared, &Needs { properties: true, ..*needs })?;
+        Held::new(rows, properties, shared.rows.skip_invalid).map(Some)
+    })
+}
+
+/// Opens the file for `read`, and names it in messages about its content.
+fn with_source<T>(shared: &Shared, read: impl FnOnce(Source) -> Result<T>) -> Result<T> {
+    let path = &shared.file;
+    let name = if path == Path::new("-") { "standard input".into() } else { path.display().to_string() };
+    let promises_map = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gsq"));
+    let outcome = match Source::open(path) {
+        Ok(source) if promises_map && source.kind() != Kind::Saved => {
+            Err(gsq::Error::from(gsq::ErrorKind::NotAMap).into())
+        }
+        Ok(source) => read(source),
+        Err(error) => Err(error.into()),
     };
-    load().map_err(|failure| failure.in_file(&name))
+    outcome.map_err(|failure| failure.in_file(&name))
 }
 
 fn open<'a>(mut source: Source, shared: &Shared, needs: &Needs, saved: &'a mut Vec<u8>) -> Result<Map<'a>> {
@@ -58,8 +84,12 @@ fn open<'a>(mut source: Source, shared: &Shared, needs: &Needs, saved: &'a mut V
             "{flag} does not apply to a saved map, whose clusters are fixed; give it to gsq build"
         )));
     }
+    let older = crate::args::first_given([
+        ("--sum", !needs.sums.is_empty()),
+        ("--category", needs.category.is_some()),
+    ]);
     if let Some(flag) =
-        first_given([("--sum", !needs.sums.is_empty()), ("--category", needs.category.is_some())])
+        [needs.numbers, needs.texts, needs.named].concat().first().map(|named| named.0).or(older)
     {
         return Err(Failure::Usage(format!(
             "{flag} does not apply to a saved map, which has no columns; use the file that it was built from"
@@ -74,35 +104,49 @@ fn open<'a>(mut source: Source, shared: &Shared, needs: &Needs, saved: &'a mut V
     Ok(map)
 }
 
-fn from_text(source: Source, shared: &Shared, needs: &Needs, options: MapOptions) -> Result<Loaded<'static>> {
-    const STEPS: u64 = 1000;
+fn read(source: Source, shared: &Shared, needs: &Needs) -> Result<(Rows, Properties)> {
     let flags = &shared.map;
+    let numbers: Vec<Named> =
+        needs.numbers.iter().cloned().chain(needs.sums.iter().map(|name| ("--sum", name.clone()))).collect();
+    let texts: Vec<Named> =
+        needs.texts.iter().cloned().chain(needs.category.map(|name| ("--category", name.into()))).collect();
     let request = Request {
         flags: &shared.rows,
         planar: flags.planar,
-        sums: needs.sums,
-        category: needs.category,
+        numbers: &numbers,
+        texts: &texts,
+        named: needs.named,
         properties: needs.properties,
         threads: shared.threads(),
     };
-    let (rows, properties) = input::read(source, &request)?;
+    let (mut rows, properties) = input::read(source, &request)?;
+    let sums = rows.numbers.split_off(needs.numbers.len());
+    let addends = (0..rows.len()).flat_map(|row| sums.iter().map(move |sum| sum[row]));
+    rows.addends = addends.map(|addend| if addend.is_nan() { 0.0 } else { addend }).collect();
+    rows.categories = rows.texts.split_off(needs.texts.len()).pop().unwrap_or_default();
     if engine(flags) != EngineKind::BoxTree && !flags.planar && !flags.no_wrap {
         note("this engine does not cluster across the antimeridian, as with --no-wrap; box-tree does");
     }
-    let mut input = match rows.weights.is_empty() {
+    Ok((rows, properties))
+}
+
+/// The rows that `keep` marks, under the numbers that they have in the file.
+pub fn points<'a>(rows: &'a Rows, keep: &'a [bool]) -> Input<'a> {
+    let input = match rows.weights.is_empty() {
         true => Input::new(&rows.x, &rows.y),
         false => Input::weighted(&rows.x, &rows.y, &rows.weights),
     };
-    if rows.kept.contains(&false) {
-        input = input.keep(&rows.kept);
-    }
+    if keep.contains(&false) { input.keep(keep) } else { input }
+}
+
+fn cluster(rows: &Rows, options: MapOptions) -> Result<Map<'static>> {
+    const STEPS: u64 = 1000;
     progress::stage("clustering", Some(STEPS));
     let mut show = |share: f64| {
         progress::reach((share * STEPS as f64) as u64);
         ControlFlow::Continue(())
     };
-    let map = Map::build(options, input.progress(&mut show))?;
-    Ok(Loaded { map, rows, properties })
+    Ok(Map::build(options, points(rows, &rows.kept).progress(&mut show))?)
 }
 
 fn engine(flags: &MapFlags) -> EngineKind {
@@ -113,7 +157,7 @@ fn engine(flags: &MapFlags) -> EngineKind {
     }
 }
 
-fn options(flags: &MapFlags) -> Result<MapOptions> {
+pub fn options(flags: &MapFlags) -> Result<MapOptions> {
     let usage = |message: &str| Err(Failure::Usage(message.into()));
     let is_box_tree = engine(flags) == EngineKind::BoxTree;
     let shape = if flags.shape == Some(Outline::Circle) { Shape::Circle } else { Shape::Square };

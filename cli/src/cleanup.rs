@@ -21,7 +21,6 @@ pub fn temporary(folder: &Path, suffix: &str) -> io::Result<NamedTempFile> {
 }
 
 /// A private temporary folder that is removed with its content however the run ends.
-#[allow(dead_code)]
 pub fn folder() -> io::Result<TempDir> {
     let mut builder = tempfile::Builder::new();
     #[cfg(unix)]

@@ -20,7 +20,7 @@ pub fn clusters(arguments: &Clusters) -> Result<()> {
         return Err(Failure::Usage("--sum applies to GeoJSON and CSV; a picture shows counts".into()));
     }
     let (sums, category) = (markers.distinct_sums(), markers.category.as_deref());
-    let needs = Needs { sums: &sums, category, properties: format == Format::Geojson };
+    let needs = Needs { sums: &sums, category, properties: format == Format::Geojson, ..Needs::default() };
     let destination = Destination::new(shared.output.as_deref(), &shared.file)?;
     let mut saved = Vec::new();
     let Loaded { map, rows, properties } =
@@ -101,8 +101,12 @@ pub fn tiles(&Tiles { min_zoom, max_zoom, ref markers, ref shared }: &Tiles) -> 
         }
     };
     let mut saved = Vec::new();
-    let Loaded { map, rows, properties } =
-        load(shared, &Needs { sums: &sums, category, properties: true }, &mut saved, check)?;
+    let Loaded { map, rows, properties } = load(
+        shared,
+        &Needs { sums: &sums, category, properties: true, ..Needs::default() },
+        &mut saved,
+        check,
+    )?;
     let map = map.view(markers.query_options())?;
 
     let max_zoom =

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
-/// The first row with each of the input's ids. Map libraries take `7` and `"7"` for one id, so whole numbers are
-/// keyed by their value, and other ids by a hash with the top bit set.
+/// The first row with each of the input's ids. Map libraries take `7` and `"7"` for one id, so those are
+/// keyed by their value, and other ids, such as `"07"`, by a hash with the top bit set.
 #[derive(Default)]
 pub struct Ids(HashMap<u64, usize>);
 
@@ -29,14 +29,16 @@ impl Ids {
     }
 }
 
-/// The value of an id that is a whole number which JavaScript can hold.
+/// The value of an id that is a number, whole and small enough for JavaScript. Text is never one.
 pub fn whole(id: &str) -> Option<u64> {
-    let number: f64 = id.trim_matches('"').parse().ok()?;
+    let number: f64 = id.parse().ok()?;
     (number.fract() == 0.0 && (0.0..9e15).contains(&number)).then_some(number as u64)
 }
 
 fn key(id: &str) -> u64 {
-    whole(id).unwrap_or_else(|| {
-        BuildHasherDefault::<DefaultHasher>::new().hash_one(id.trim_matches('"')) | 1 << 63
-    })
+    let bare = id.trim_matches('"');
+    let spelled = || whole(bare).filter(|number| itoa::Buffer::new().format(*number) == bare);
+    whole(id)
+        .or_else(spelled)
+        .unwrap_or_else(|| BuildHasherDefault::<DefaultHasher>::new().hash_one(bare) | 1 << 63)
 }

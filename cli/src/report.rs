@@ -1,18 +1,20 @@
 //! What the command says on standard error, and how it exits.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io::{self, Write};
 use std::process::ExitCode;
 
 pub type Result<T> = std::result::Result<T, Failure>;
 
 /// Why a run stops early.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Failure {
     /// The flags are wrong, or do not fit the file.
     Usage(String),
     /// The input is bad, or a file cannot be read or written.
     Input(String),
+    /// The temporary folder cannot be written, which is no fault of the input.
+    Temporary(String),
     /// The reader of the output has seen enough.
     PipeClosed,
 }
@@ -22,7 +24,7 @@ impl Failure {
     pub fn report(self) -> ExitCode {
         let (message, code) = match self {
             Self::Usage(message) => (message, 2),
-            Self::Input(message) => (message, 1),
+            Self::Input(message) | Self::Temporary(message) => (message, 1),
             Self::PipeClosed => return ExitCode::SUCCESS,
         };
         say("error", message);
@@ -38,10 +40,39 @@ impl Failure {
     }
 }
 
+impl Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Usage(message) | Self::Input(message) | Self::Temporary(message) => f.write_str(message),
+            Self::PipeClosed => f.write_str("the output was closed"),
+        }
+    }
+}
+
+/// A failure to write a temporary copy of the input, on its way through code that reads.
+#[derive(Debug)]
+pub struct NoCopy(pub io::Error);
+
+impl Display for NoCopy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "cannot keep a copy in {}, which TMPDIR chooses: {}",
+            std::env::temp_dir().display(),
+            self.0
+        )
+    }
+}
+
+impl std::error::Error for NoCopy {}
+
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         match error.kind() {
             io::ErrorKind::BrokenPipe => Self::PipeClosed,
+            _ if error.get_ref().is_some_and(|cause| cause.is::<NoCopy>()) => {
+                Self::Temporary(error.to_string())
+            }
             _ => Self::Input(error.to_string()),
         }
     }

@@ -6,7 +6,7 @@ use encoding_rs::Encoding;
 use super::{Filter, first_given, values};
 
 /// Which rows are read, and how.
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Reading")]
 pub struct RowFlags {
     /// The column of weights [default: the one named weight; without it every row weighs 1]
@@ -30,7 +30,7 @@ pub struct RowFlags {
     /// The column of latitudes, or of y [default: lat, latitude or y]
     #[arg(long, visible_alias = "y", value_name = "COLUMN")]
     pub lat: Option<String>,
-    /// The column of geometries, in WKT like POINT (8.5 47.4) or in hexadecimal WKB
+    /// The column of geometries, in WKT like POINT (8.5 47.4), WKB or GeoJSON
     #[arg(long, value_name = "COLUMN", conflicts_with_all = ["lon", "lat"])]
     pub wkt: Option<String>,
     /// The column that has both, latitude first, like "47.4, 8.5"
@@ -39,7 +39,7 @@ pub struct RowFlags {
     /// Take each line or polygon as a point at its centroid
     #[arg(long, alias = "centers")]
     pub centres: bool,
-    /// The layer of a GeoPackage, KML or GPX file, or the file in a zip archive [default: the only one with points]
+    /// The table, layer, sheet, JSON list or zipped file to read [default: the only one with positions]
     #[arg(long, value_name = "NAME", value_parser = values::layer)]
     pub layer: Option<String>,
     /// The input has longitude and latitude the wrong way round
@@ -48,7 +48,7 @@ pub struct RowFlags {
     /// The first line is a row; the columns are named 1, 2, 3, ...
     #[arg(long)]
     pub no_header: bool,
-    /// The character between cells, or the word tab [default: found among , ; | and tab]
+    /// The character between cells, or the word tab; a run of spaces counts as one [default: found among , ; | and tab]
     #[arg(long, value_name = "CHARACTER", value_parser = values::delimiter)]
     pub delimiter: Option<u8>,
     /// Whether double quotes enclose cells, or are plain text [default: double, unless they seem to hide rows]
@@ -57,7 +57,7 @@ pub struct RowFlags {
     /// The mark before a number's fraction [default: as the first rows show]
     #[arg(long, value_name = "MARK", ignore_case = true)]
     pub decimal: Option<Decimal>,
-    /// The text's encoding, such as shift_jis or windows-1251 [default: detected]
+    /// The text's encoding, such as shift_jis or windows-1251 [default: as its byte-order mark says, or else UTF-8]
     #[arg(long, value_name = "NAME", value_parser = values::encoding)]
     pub encoding: Option<&'static Encoding>,
 }

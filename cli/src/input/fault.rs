@@ -1,6 +1,9 @@
 //! What is wrong with a row, in words.
 
+use std::cell::Cell;
 use std::fmt;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
 
 use crate::report::{Failure, quoted};
 
@@ -12,8 +15,7 @@ pub struct Fault(Box<Details>);
 
 #[derive(Clone, Debug)]
 struct Details {
-    line: u64,
-    /// The place on the line: a column, or a feature and its property.
+    /// From the widest to the narrowest: the line, the record, the column.
     place: String,
     problem: String,
     severity: Severity,
@@ -32,11 +34,11 @@ pub enum Severity {
 impl Fault {
     #[cold]
     fn new(severity: Severity, problem: String) -> Self {
-        Self(Box::new(Details { line: 0, place: String::new(), problem, severity }))
+        Self(Box::new(Details { place: String::new(), problem, severity }))
     }
 
     pub fn absent() -> Self {
-        Self::new(Severity::Absent, "it has no geometry".into())
+        Self::new(Severity::Absent, "it has no geometry or position".into())
     }
 
     pub fn invalid(problem: impl Into<String>) -> Self {
@@ -49,7 +51,8 @@ impl Fault {
 
     /// Puts a wider place before those that are named already.
     pub fn within(mut self, place: impl fmt::Display) -> Self {
-        self.0.place = format!(", {place}{}", self.0.place);
+        let comma = if self.0.place.is_empty() { "" } else { ", " };
+        self.0.place = format!("{place}{comma}{}", self.0.place);
         self
     }
 
@@ -59,10 +62,8 @@ impl Fault {
         self
     }
 
-    /// Moves the fault down by some lines.
-    pub fn below(mut self, lines: u64) -> Self {
-        self.0.line += lines;
-        self
+    pub fn on_line(self, line: u64) -> Self {
+        self.within(format_args!("line {line}"))
     }
 
     pub fn severity(&self) -> Severity {
@@ -72,7 +73,7 @@ impl Fault {
 
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "line {}{}: {}", self.0.line, self.0.place, self.0.problem)
+        write!(f, "{}: {}", self.0.place, self.0.problem)
     }
 }
 
@@ -82,4 +83,24 @@ impl From<Fault> for Failure {
             if fault.severity() == Severity::Invalid { " (--skip-invalid drops such rows)" } else { "" };
         Self::Input(format!("{fault}{hint}"))
     }
+}
+
+/// Runs a library that may panic on a damaged file, and makes that an error like any other.
+pub fn guarded<T>(read: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
+    thread_local!(static IS_GUARDED: Cell<bool> = const { Cell::new(false) });
+    static QUIET: Once = Once::new();
+    QUIET.call_once(|| {
+        let report = panic::take_hook();
+        panic::set_hook(Box::new(move |panic| {
+            if !IS_GUARDED.get() {
+                report(panic)
+            }
+        }));
+    });
+    IS_GUARDED.set(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(read));
+    IS_GUARDED.set(false);
+    outcome.unwrap_or_else(|_| {
+        Err(Failure::Input("the file is damaged, or uses a type that gsq cannot read".into()))
+    })
 }

@@ -1,158 +1,197 @@
-//! Formats that GDAL's `ogr2ogr` turns into GeoJSON, and zip archives of any format.
+//! GDAL's `ogr2ogr`, for reprojection and for the formats that no library here reads.
+//!
+//! It only sees copies in a private folder, so whatever a driver writes beside its input goes there. It is cut off
+//! from the network beneath the drivers, so that it does not matter which of them would fetch an address.
 
-use std::ffi::{OsStr, OsString};
-use std::fs::File;
-use std::io;
-use std::path::Path;
-use std::process::{Command, Stdio};
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
 
+use super::cell::Cell;
+use super::crs::Crs;
+use super::geometry::Geometry;
 use super::request::Request;
-use super::source::{Source, copy_failed};
-use crate::cleanup;
-use crate::report::{Failure, Result, listed, note, printable, quoted};
+use super::source::{Scratch, Source, copy, copy_failed};
+use crate::report::{Failure, Result, note, printable};
 
-const INSTALL: &str = "install GDAL (apt install gdal-bin, brew install gdal, or conda install gdal)";
-/// What to look for in a zip archive. The first group that it has decides, so a readme is no rival to the data.
-const MEMBERS: [&[&str]; 3] = [
-    &["shp", "gpkg", "fgb", "parquet", "kml", "gpx", "gml"],
-    &["csv", "tsv", "geojson", "geojsonl", "json", "jsonl", "ndjson"],
-    &["txt"],
-];
+/// The name of the key that GDAL adds to a table, which is no part of the input.
+pub const ADDED_KEY: &str = "gsq_added_key";
+/// The files that belong to a Shapefile or to GML.
+pub const COMPANIONS: [&str; 6] = ["shx", "dbf", "prj", "cpg", "xsd", "gfs"];
 
 pub fn is_installed() -> bool {
     Command::new("ogr2ogr").arg("--version").output().is_ok()
 }
 
-/// One of GDAL's programs, without the drivers for files that name other files or servers to read.
-fn program(name: &str) -> Command {
-    let mut command = Command::new(name);
+/// Converts a file to a GeoPackage, which keeps its types and its coordinates as they are.
+pub fn convert(
+    mut source: Source,
+    extension: &str,
+    request: &Request,
+    scratch: &mut Scratch,
+) -> Result<PathBuf> {
+    if extension == "shp" && source.path.is_none() {
+        return Err(Failure::Input(
+            "a shapefile is several files; give the .shp or a zip of them by name".into(),
+        ));
+    }
+    let folder = scratch.folder()?;
+    let input = folder.join("input").with_extension(extension);
+    copy(&mut source.bytes, &input)?;
+    for (path, companion) in source.path.iter().flat_map(|path| COMPANIONS.map(|companion| (path, companion)))
+    {
+        let names =
+            [companion.into(), companion.to_uppercase()].map(|extension| path.with_extension(extension));
+        if let Some(found) = names.iter().find(|path| path.is_file()) {
+            copy(&mut File::open(found)?, &input.with_extension(companion))?;
+        }
+    }
+    if extension == "kml" && only_links(&fs::read(&input)?) {
+        return Err(Failure::Input(
+            "the file has no points, and only links to another file; download that one".into(),
+        ));
+    }
+    let mut command = ogr2ogr(&folder);
+    command.args([
+        "-f",
+        "GPKG",
+        "output.gpkg",
+        "-lco",
+        "SPATIAL_INDEX=NO",
+        "-nlt",
+        "GEOMETRY",
+        "-nlt",
+        "CONVERT_TO_LINEAR",
+    ]);
+    match extension {
+        "zip" => command.arg("/vsizip/input.zip"),
+        _ => command.arg(&input),
+    };
+    // Databases have keys of their own, which GDAL keeps.
+    if !["zip", "gpkg"].contains(&extension) {
+        command.args(["-lco", &format!("FID={ADDED_KEY}"), "-lco", "GEOMETRY_NAME=gsq_geometry"]);
+    }
+    // To GDAL each folder of KML is a layer.
+    let is_merged = extension == "kml" && request.flags.layer.is_none();
+    command.args(if is_merged { &["-nln", "document", "-addfields"][..] } else { &[] });
+    command.envs(request.flags.encoding.map(|encoding| ("SHAPE_ENCODING", encoding.name())));
+    let output = run(command)?;
+    let log = String::from_utf8_lossy(&output.stderr);
+    // GDAL carries on after a record that it cannot read, and then only the level in its log tells.
+    let error = log.lines().find(|line| line.starts_with("ERROR"));
+    if error.is_some() || !output.status.success() {
+        let cause = summary(error.unwrap_or(&log)).replace(&*folder.to_string_lossy(), "");
+        return Err(Failure::Input(format!("the file is damaged, or ogr2ogr lacks its driver: {cause}")));
+    }
+    // Merging always warns that the options apply to the first layer only.
+    if !log.is_empty() && !is_merged {
+        note(format!("ogr2ogr says: {}", summary(&log)));
+    }
+    Ok(folder.join("output.gpkg"))
+}
+
+fn only_links(kml: &[u8]) -> bool {
+    let has = |tag: &[u8]| memchr::memmem::find(kml, tag).is_some();
+    has(b"NetworkLink>") && !has(b"Placemark>")
+}
+
+/// The longitude and latitude of each point, or `None` where it has none.
+pub fn reproject(points: &[[f64; 2]], crs: &Crs) -> Result<Vec<Option<[f64; 2]>>> {
+    let mut scratch = Scratch::default();
+    let folder = scratch.folder()?;
+    write_job(&folder, points, crs).map_err(copy_failed)?;
+    // A dump for PostGIS has every bit of a point, as hexadecimal WKB. A GeoPackage would too, but where failures
+    // are skipped GDAL gives each of its rows a transaction.
+    let mut command = ogr2ogr(&folder);
+    command.env("PG_USE_COPY", "YES").args(["-f", "PGDump", "/vsistdout/", "points.csv", "-skipfailures"]);
+    command.args(["-oo", "X_POSSIBLE_NAMES=x", "-oo", "Y_POSSIBLE_NAMES=y", "-oo", "KEEP_GEOM_COLUMNS=NO"]);
+    command.args(["-s_srs", "crs.txt", "-t_srs", "EPSG:4326"]);
+    let output = run(command)?;
+    let (mut converted, mut count) = (vec![None; points.len()], 0);
+    for (wkb, index) in
+        str::from_utf8(&output.stdout).unwrap_or("").lines().filter_map(|line| line.split_once('\t'))
+    {
+        let Some(slot) = index.parse().ok().and_then(|index: usize| converted.get_mut(index)) else {
+            continue;
+        };
+        let point = Geometry::read(Cell::Text(wkb)).ok().and_then(|mut geometry| geometry.points.pop()?.ok());
+        (*slot, count) = (point.map(|[x, y, _]| [x, y]), count + 1);
+    }
+    if count == 0 || !output.status.success() {
+        return Err(Failure::Input(format!(
+            "cannot convert the reference system to longitude and latitude; --planar takes the coordinates as they are. ogr2ogr says: {}",
+            summary(&String::from_utf8_lossy(&output.stderr))
+        )));
+    }
+    Ok(converted)
+}
+
+fn write_job(folder: &Path, points: &[[f64; 2]], crs: &Crs) -> io::Result<()> {
+    // GDAL would take other text for the name of a file to read.
+    let is_word = |text: &str| text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+    let definition = match crs {
+        Crs::Code(authority, code) if is_word(authority) && is_word(code) => format!("{authority}:{code}"),
+        Crs::Definition(text) if text.split(['[', '{']).next().is_some_and(|start| is_word(start.trim())) => {
+            text.clone()
+        }
+        _ => "unknown".into(),
+    };
+    fs::write(folder.join("crs.txt"), definition)?;
+    let mut file = BufWriter::new(File::create(folder.join("points.csv"))?);
+    writeln!(file, "n,x,y")?;
+    points.iter().enumerate().try_for_each(|(index, [x, y])| writeln!(file, "{index},{x:?},{y:?}"))?;
+    file.flush()
+}
+
+fn summary(log: &str) -> String {
+    printable(&log.lines().take(2).collect::<Vec<_>>().join(" "), 200)
+}
+
+fn ogr2ogr(folder: &Path) -> Command {
+    let mut command = Command::new("ogr2ogr");
     command
-        .env("OGR_SKIP", "OGR_VRT,WFS,OAPIF,CSW")
-        .env("OGR_GEOJSON_DATE_AS_STRING", "YES")
+        .current_dir(folder)
+        .env("CPL_TMPDIR", folder)
+        .env("OGR_SQLITE_SYNCHRONOUS", "OFF")
         .stdin(Stdio::null());
+    // The driver whose purpose is to read other files.
+    command
+        .env("OGR_SKIP", "OGR_VRT")
+        .env("PROJ_NETWORK", "OFF")
+        .env_remove("CPL_DEBUG")
+        .env_remove("CPL_LOG");
+    // GDAL fetches through curl, which gives up on a proxy of an unknown kind before it connects to anything.
+    for name in ["GDAL_HTTP_PROXY", "GDAL_HTTPS_PROXY"] {
+        command.env(name, "closed://closed").env_remove("no_proxy").env_remove("NO_PROXY");
+    }
     command
 }
 
-/// Converts `source`, whose name should end in `ending`, or takes it out of its zip archive.
-pub fn convert(mut source: Source, ending: &str, request: &Request) -> Result<Source> {
-    let mut copy;
-    // GDAL writes an archive's path in braces, so one that has a brace is read from a copy.
-    let is_plain = |path: &&Path| ending != ".zip" || !path.to_string_lossy().contains(['{', '}']);
-    let path = match source.path.as_deref().filter(is_plain) {
-        // An absolute path cannot be taken for an option, a URL or the name of a database.
-        Some(path) => std::path::absolute(path)?,
-        None if ending == ".shp" => {
-            return Err(Failure::Input(
-                "a shapefile is several files; give the .shp or a zip of them by name".into(),
-            ));
-        }
-        None => {
-            copy = cleanup::temporary(&std::env::temp_dir(), ending).map_err(copy_failed)?;
-            io::copy(&mut source.bytes, &mut copy)?;
-            copy.path().into()
-        }
+/// Runs `command` from a thread of its own, since the ban on sockets stays with the thread.
+fn run(mut command: Command) -> Result<Output> {
+    let start = move || {
+        // Where the kernel has no such filters, the proxy is the barrier, as it is on other systems.
+        #[cfg(target_os = "linux")]
+        let _ = ban_sockets();
+        command.output()
     };
-    let layer = request.flags.layer.as_deref();
-    if ending == ".zip" { unzip(&path, layer, request) } else { translate(path.as_os_str(), layer, request) }
+    let output = std::thread::Builder::new().spawn(start)?.join();
+    output.unwrap_or_else(|panic| std::panic::resume_unwind(panic)).map_err(|error| {
+        Failure::Input(format!(
+            "this file needs ogr2ogr, which did not start ({error}); install GDAL (apt install gdal-bin, brew install gdal, or conda install gdal)"
+        ))
+    })
 }
 
-fn unzip(path: &Path, layer: Option<&str>, request: &Request) -> Result<Source> {
-    let damaged = |error| Failure::Input(format!("cannot read the zip archive or spreadsheet: {error}"));
-    let mut archive = zip::ZipArchive::new(File::open(path)?).map_err(damaged)?;
-    let names: Vec<String> = archive.file_names().flatten().map(String::from).collect();
-    if names.iter().any(|name| name == "xl/workbook.xml" || name == "content.xml") {
-        return Err(Failure::Input("the file is a spreadsheet; save it as CSV".into()));
-    }
-    let lower = |part: Option<&OsStr>| part.unwrap_or_default().to_string_lossy().to_lowercase();
-    let group =
-        |name: &str| MEMBERS.iter().position(|group| group.contains(&&*lower(Path::new(name).extension())));
-    let stem = |name: &str| lower(Path::new(name).file_stem());
-    let is_named =
-        |name: &str| layer.is_some_and(|layer| layer == name || layer.to_lowercase() == stem(name));
-    let mut members: Vec<&String> = names.iter().filter(|name| group(name).is_some()).collect();
-    members.retain(|name| is_named(name) || !(stem(name).starts_with("._") || stem(name) == "readme"));
-    let best = members.iter().map(|name| (!is_named(name), group(name))).min();
-    let all = members.clone();
-    members.retain(|name| Some((!is_named(name), group(name))) == best);
-    if let ([member], [_, _, ..], None) = (&members[..], &all[..], layer) {
-        note(format!("read {} of {}; --layer chooses", quoted(member), listed(all.iter().copied())));
-    }
-    let inside = |member: &str| {
-        OsString::from_iter(["/vsizip/{".as_ref(), path.as_os_str(), "}/".as_ref(), member.as_ref()])
-    };
-    match members[..] {
-        [] => translate(&inside(""), layer, request),
-        [member] if group(member) == Some(0) => {
-            translate(&inside(member), layer.filter(|_| !is_named(member)), request)
-        }
-        [member] if layer.is_none() || is_named(member) => {
-            let mut file = tempfile::tempfile().map_err(copy_failed)?;
-            io::copy(&mut archive.by_name(member).map_err(damaged)?, &mut file)?;
-            Ok(Source::of_file(file)?)
-        }
-        _ => Err(Failure::Usage(format!("the archive has {}; choose one with --layer", listed(members)))),
-    }
-}
+/// Keeps this thread, and the programs that it starts, from opening any socket.
+#[cfg(target_os = "linux")]
+fn ban_sockets() -> std::result::Result<(), seccompiler::Error> {
+    use seccompiler::{BpfProgram, SeccompAction, SeccompFilter};
 
-fn translate(dataset: &OsStr, layer: Option<&str>, request: &Request) -> Result<Source> {
-    let (mut chosen, mut to_degrees) = (layer.map(String::from), !request.planar);
-    loop {
-        let file = tempfile::tempfile().map_err(copy_failed)?;
-        let mut command = program("ogr2ogr");
-        command.args(["-f", "GeoJSON", "-preserve_fid", "-lco", "SIGNIFICANT_FIGURES=17"]);
-        command.args(if to_degrees { &["-t_srs", "EPSG:4326"][..] } else { &[] });
-        command.arg("/vsistdout/").arg(dataset).args(&chosen).stdout(file.try_clone()?);
-        let run = command.output().map_err(|error| {
-            Failure::Input(format!(
-                "this file is read with ogr2ogr, which did not start ({error}); {INSTALL}"
-            ))
-        })?;
-        let said = String::from_utf8_lossy(&run.stderr);
-        let summary = printable(&said.lines().take(2).collect::<Vec<_>>().join(" "), 300);
-        if run.status.success() {
-            if !said.is_empty() {
-                note(format!("ogr2ogr says: {summary}"));
-            }
-            return Ok(Source { is_converted: true, ..Source::of_file(file)? });
-        } else if said.contains("with the following drivers") && !said.contains("ERROR") {
-            return Err(Failure::Input("ogr2ogr cannot open the file: it is damaged, or GDAL lacks its driver. For GeoParquet, install GDAL 3.5 or later with Arrow (conda install -c conda-forge gdal libgdal-arrow-parquet)".into()));
-        } else if to_degrees && said.contains("has no") && said.contains("coordinate system") {
-            note("the file names no reference system, so its coordinates are taken for degrees");
-            to_degrees = false;
-        } else if let Some(other) = other_layer(dataset, chosen.as_deref(), request)? {
-            chosen = Some(other);
-        } else {
-            return Err(Failure::Input(format!("ogr2ogr failed ({}): {summary}", run.status)));
-        }
-    }
-}
-
-/// After a failure, the one layer to try instead, if the choice of layer was its cause.
-fn other_layer(dataset: &OsStr, chosen: Option<&str>, request: &Request) -> Result<Option<String>> {
-    let info = program("ogrinfo").args(["-ro", "-so", "-al"]).arg(dataset).output();
-    let info = String::from_utf8_lossy(&info.map(|run| run.stdout).unwrap_or_default()).into_owned();
-    let (mut all, mut useful) = (Vec::new(), Vec::new());
-    for layer in info.split("\nLayer name: ").skip(1) {
-        let name = layer.lines().next().unwrap_or("").to_string();
-        let geometry = layer.lines().find(|line| line.starts_with("Geometry")).unwrap_or("None");
-        let has_places = ["Point", "Unknown"].iter().any(|kind| geometry.contains(kind))
-            || (request.flags.centres && !geometry.contains("None"));
-        useful.extend(
-            (has_places && !layer.lines().any(|line| line == "Feature Count: 0")).then(|| name.clone()),
-        );
-        all.push(name);
-    }
-    match (chosen, &useful[..]) {
-        (Some(name), _) if !all.is_empty() && !all.iter().any(|known| known == name) => Err(Failure::Usage(
-            format!("--layer: there is no layer {}; the file has {}", quoted(name), listed(&all)),
-        )),
-        (None, [only]) if all.len() > 1 && !only.starts_with('-') => {
-            note(format!("read the layer {} of {}; --layer chooses", quoted(only), listed(&all)));
-            Ok(Some(only.clone()))
-        }
-        (None, _) if all.len() > 1 => {
-            Err(Failure::Usage(format!("the file has the layers {}; choose one with --layer", listed(&all))))
-        }
-        _ => Ok(None),
-    }
+    #[allow(clippy::useless_conversion, reason = "the number has 32 bits on some processors")]
+    let calls = [(libc::SYS_socket.into(), Vec::new())].into();
+    let refuse = SeccompAction::Errno(libc::EACCES as u32);
+    let filter = SeccompFilter::new(calls, SeccompAction::Allow, refuse, std::env::consts::ARCH.try_into()?)?;
+    seccompiler::apply_filter(&BpfProgram::try_from(filter)?)
 }

@@ -1,12 +1,14 @@
-//! The points that a geometry stands for: its own, or with `--centres` the centre of its lines and polygons.
+//! The points that a geometry stands for: its own, or with `--centres` the centroid of its lines and polygons.
 
+use geo::{Centroid, Coord, CoordsIter, GeometryCollection, LineString, Polygon};
 use geozero::error::GeozeroError;
-use geozero::wkb::{Ewkb, Wkb};
+use geozero::wkb::{Ewkb, GpkgWkb, SpatiaLiteWkb, Wkb};
 use geozero::wkt::Wkt;
 use geozero::{CoordDimensions, GeomProcessor, GeozeroGeometry};
 
+use super::cell::Cell;
 use super::fault::{Fault, Judged};
-use super::number;
+use super::json;
 use super::request::Request;
 use crate::report::quoted;
 
@@ -19,121 +21,158 @@ const MAX_COLLECTIONS: usize = 128;
 #[derive(Default)]
 pub struct Geometry {
     pub points: Vec<Judged<Point>>,
-    /// The type of a part that is not a point.
-    pub extended: Option<String>,
-    /// The centroid and the mass of each line and ring, with its dimension. A hole's mass is negative.
-    parts: Vec<(u8, [f64; 2], f64)>,
-    /// The line or ring that a parser is in, and the number of collections that it has entered.
-    path: Option<Vec<[f64; 2]>>,
+    pub lines: Vec<LineString>,
+    /// The rings of each, the outline first.
+    pub polygons: Vec<Vec<LineString>>,
+    /// The EPSG code that the cell itself names.
+    pub srid: Option<i32>,
+    /// Where a parser is: in which line or ring, in a polygon or not, and in how many collections.
+    path: Option<Vec<Coord>>,
+    is_in_polygon: bool,
     collections: usize,
-}
-
-impl Geometry {
-    /// Reads WKT, or WKB in hexadecimal, also as PostGIS extends them.
-    pub fn of_cell(cell: &str) -> Judged<Self> {
-        let (mut geometry, text) = (Self::default(), cell.rsplit(';').next().unwrap_or(cell));
-        let is_read = if let Some(point) = wkt_point(text) {
-            geometry.points.push(Ok(point));
-            true
-        } else if let Ok(bytes) = hex::decode(text.trim_start_matches("\\x")) {
-            // The two dialects mark a height differently: by a flag in the type's top byte, or by adding 1000.
-            let top_byte = bytes.get(if bytes.first() == Some(&0) { 1 } else { 4 });
-            if top_byte == Some(&0) {
-                Wkb(&bytes).process_geom(&mut geometry)
-            } else {
-                Ewkb(&bytes).process_geom(&mut geometry)
-            }
-            .is_ok()
-        } else {
-            text.to_ascii_uppercase().matches("COLLECTION").count() <= MAX_COLLECTIONS
-                && Wkt(text).process_geom(&mut geometry).is_ok()
-        };
-        is_read.then_some(geometry).ok_or_else(|| {
-            Fault::invalid(format!("{} is not WKB, or WKT like POINT (8.5 47.4)", quoted(cell)))
-        })
-    }
-
-    /// Adds a line, or a polygon's ring by its number: ring 0 is the outline.
-    pub fn add_path(&mut self, path: &[[f64; 2]], ring: Option<usize>) {
-        let Some(&[x0, y0]) = path.first() else { return };
-        // Sums of (moment in x, moment in y, mass), about the first vertex so that a small shape keeps its digits.
-        let (mut line, mut area) = ([0.0; 3], [0.0; 3]);
-        for edge in path.windows(2) {
-            let [[ax, ay], [bx, by]] = [edge[0], edge[1]].map(|[x, y]| [x - x0, y - y0]);
-            for (sums, mass, corners) in
-                [(&mut line, (bx - ax).hypot(by - ay), 2.0), (&mut area, ax * by - bx * ay, 3.0)]
-            {
-                *sums = [
-                    sums[0] + mass * (ax + bx) / corners,
-                    sums[1] + mass * (ay + by) / corners,
-                    sums[2] + mass,
-                ];
-            }
-        }
-        let centroid = |[x, y, mass]: [f64; 3]| [x0 + x / mass, y0 + y / mass];
-        self.parts.push(match ring {
-            Some(ring) if area[2] != 0.0 => {
-                (2, centroid(area), area[2].abs() * if ring == 0 { 1.0 } else { -1.0 })
-            }
-            _ if line[2] != 0.0 => (1, centroid(line), line[2]),
-            _ => (0, [x0, y0], 1.0),
-        });
-    }
-
-    pub fn into_points(mut self, request: &Request) -> Vec<Judged<Point>> {
-        match &self.extended {
-            Some(kind) if !request.flags.centres => {
-                let problem = format!(
-                    "the geometry is a {}; --centres takes lines and polygons as points",
-                    quoted(kind)
-                );
-                return vec![Err(Fault::invalid(problem))];
-            }
-            Some(_) => self.points.push(self.centre(request.planar).ok_or_else(Fault::absent)),
-            None => {}
-        }
-        self.points
-    }
-
-    /// The centroid of the parts of the highest dimension. Parts that the antimeridian cuts apart count as neighbours.
-    fn centre(&self, planar: bool) -> Option<Point> {
-        let &(dimension, [x0, y0], _) =
-            self.parts.iter().max_by(|a, b| a.0.cmp(&b.0).then(a.2.total_cmp(&b.2)))?;
-        let near = |x: f64, to: f64| {
-            if planar || (x - to).abs() > 360.0 { x } else { x - 360.0 * ((x - to) / 360.0).round() }
-        };
-        let parts = self.parts.iter().filter(|part| part.0 == dimension);
-        let [x, y, mass] = parts.fold([0.0; 3], |sums, &(_, [x, y], mass)| {
-            [sums[0] + mass * (near(x, x0) - x0), sums[1] + mass * (y - y0), sums[2] + mass]
-        });
-        Some(if mass > 0.0 {
-            [near(x0 + x / mass, 0.0), y0 + y / mass, f64::NAN]
-        } else {
-            [x0, y0, f64::NAN]
-        })
-    }
-}
-
-/// Reads `POINT (x y)`, which is what nearly every cell holds, without the allocations of the general parser.
-fn wkt_point(text: &str) -> Option<Point> {
-    let (tag, numbers) = text.strip_suffix(')')?.split_once('(')?;
-    let (name, dimensions) = tag.trim().split_at_checked("POINT".len())?;
-    let dimensions =
-        ["M", "", "Z", "ZM"].iter().position(|known| known.eq_ignore_ascii_case(dimensions.trim()))?;
-    let mut numbers = numbers.split_ascii_whitespace().map(number::plain);
-    let point = [
-        numbers.next()??,
-        numbers.next()??,
-        numbers.next().flatten().filter(|_| dimensions > 0).unwrap_or(f64::NAN),
-    ];
-    name.eq_ignore_ascii_case("POINT").then_some(point)
 }
 
 type Processed = geozero::error::Result<()>;
 
+impl Geometry {
+    /// Reads GeoJSON, WKT, or WKB as bytes or in hexadecimal, also in the dialects of PostGIS and SQLite.
+    pub fn read(cell: Cell) -> Judged<Self> {
+        let mut geometry = Self::default();
+        let parsed = match cell {
+            Cell::Bytes(bytes @ [_, ..]) => geometry.wkb(bytes),
+            _ => match &*cell.text() {
+                "" => return Err(Fault::absent()),
+                text if text.starts_with('{') => {
+                    return json::geometry(text, &mut geometry).map(|()| geometry);
+                }
+                text => match hex::decode(text.trim_start_matches("\\x")) {
+                    Ok(bytes) => geometry.wkb(&bytes),
+                    Err(_) => geometry.wkt(text),
+                },
+            },
+        };
+        parsed.map(|()| geometry).map_err(|_| {
+            Fault::invalid(format!("{} is not WKB, or WKT like POINT (8.5 47.4)", quoted(&cell.text())))
+        })
+    }
+
+    fn wkb(&mut self, bytes: &[u8]) -> Processed {
+        match bytes {
+            [b'G', b'P', ..] => GpkgWkb(bytes).process_geom(self),
+            [0, 0x80 | 0x81, .., 0xfe] => SpatiaLiteWkb(bytes).process_geom(self),
+            [0, 0 | 1, .., 0xfe] if bytes.get(38) == Some(&0x7c) => SpatiaLiteWkb(bytes).process_geom(self),
+            // PostGIS marks a height or an SRID by a flag in the type's top byte, and ISO a height by adding 1000.
+            [0, 0, ..] | [1, _, _, _, 0, ..] => Wkb(bytes).process_geom(self),
+            [0 | 1, ..] => return Ewkb(bytes).process_geom(self),
+            _ => Err(GeozeroError::GeometryFormat),
+        }?;
+        // A database's numbers for reference systems are its own, and its column has the one that counts.
+        self.srid = None;
+        Ok(())
+    }
+
+    fn wkt(&mut self, text: &str) -> Processed {
+        let text = text.to_ascii_uppercase();
+        let (srid, text) =
+            text.strip_prefix("SRID=").and_then(|rest| rest.split_once(';')).unwrap_or(("0", &text));
+        if text.matches("COLLECTION").count() > MAX_COLLECTIONS {
+            return Err(GeozeroError::GeometryFormat);
+        }
+        self.srid(Some(srid.trim().parse().map_err(|_| GeozeroError::GeometryFormat)?))?;
+        // PostGIS leaves out the Z or ZM that the standard wants before three or four numbers.
+        let first = text.split([',', ')']).next().and_then(|start| start.rsplit('(').next()).unwrap_or("");
+        let tag = match first.split_ascii_whitespace().count() {
+            _ if text.split('(').next().is_some_and(|kind| kind.trim_end().ends_with(['Z', 'M'])) => "",
+            3 => " Z",
+            4 => " ZM",
+            _ => "",
+        };
+        if tag.is_empty() {
+            return Wkt(text).process_geom(self);
+        }
+        let tagged = ["POINT", "LINESTRING", "POLYGON"]
+            .iter()
+            .fold(text.to_owned(), |text, kind| text.replace(kind, &format!("{kind}{tag}")));
+        Wkt(tagged).process_geom(self)
+    }
+
+    pub fn has_points(&self) -> bool {
+        !self.points.is_empty()
+    }
+
+    pub fn has_shapes(&self) -> bool {
+        self.lines.iter().chain(self.polygons.iter().flatten()).any(|path| !path.0.is_empty())
+    }
+
+    /// At least one, so that an empty geometry keeps its row's number.
+    pub fn into_points(mut self, request: &Request) -> Vec<Judged<Point>> {
+        if self.has_shapes() && !request.flags.centres {
+            let kind = if self.polygons.is_empty() { "LineString" } else { "Polygon" };
+            let problem =
+                format!("the geometry is a \"{kind}\"; --centres takes lines and polygons as points");
+            return vec![Err(Fault::invalid(problem))];
+        }
+        if self.has_shapes() {
+            self.points.extend(centroid(self.lines, self.polygons, request.planar).map(Ok));
+        }
+        if self.points.is_empty() { vec![Err(Fault::absent())] } else { self.points }
+    }
+}
+
+/// The centroid of the parts of the highest dimension. In degrees, a shape may cross the antimeridian.
+fn centroid(mut lines: Vec<LineString>, mut polygons: Vec<Vec<LineString>>, planar: bool) -> Option<Point> {
+    let mut paths: Vec<&mut LineString> = lines.iter_mut().chain(polygons.iter_mut().flatten()).collect();
+    let is_degrees = !planar
+        && paths
+            .iter()
+            .flat_map(|path| path.coords_iter())
+            .all(|at| at.x.abs() <= 360.0 && at.y.abs() <= 90.0);
+    let mut anchor = None;
+    for path in paths.iter_mut().filter(|_| is_degrees) {
+        unwrap_longitudes(path, &mut anchor);
+    }
+    let polygons = polygons.into_iter().filter_map(|rings| {
+        let mut rings = rings.into_iter();
+        Some(Polygon::new(rings.next()?, rings.collect()).into())
+    });
+    let parts = GeometryCollection(lines.into_iter().map(geo::Geometry::from).chain(polygons).collect());
+    let (x, y) = parts.centroid()?.x_y();
+    Some([if is_degrees && x.abs() > 180.0 { x - turns(x) } else { x }, y, f64::NAN])
+}
+
+/// Lets each edge take the short way round the world, and moves the path next to `anchor`, the first one's middle.
+fn unwrap_longitudes(path: &mut LineString, anchor: &mut Option<f64>) {
+    // An edge from -180 to 180 is meant as it stands, and so is a ring round a pole, which would not close.
+    let jump = |edge: geo::Line| {
+        if edge.dx().abs() > 180.0 && edge.dx().abs() != 360.0 { turns(edge.dx()) } else { 0.0 }
+    };
+    let jumps: Vec<f64> = path.lines().map(jump).collect();
+    if !path.is_closed() || jumps.iter().sum::<f64>() == 0.0 {
+        let mut shift = 0.0;
+        for (vertex, jump) in path.0.iter_mut().skip(1).zip(jumps) {
+            shift += jump;
+            vertex.x -= shift;
+        }
+    }
+    if let Some(bounds) = geo::BoundingRect::bounding_rect(path) {
+        let shift = turns(bounds.center().x - *anchor.get_or_insert(bounds.center().x));
+        path.0.iter_mut().for_each(|vertex| vertex.x -= shift);
+    }
+}
+
+/// The whole turns nearest to an angle, in degrees.
+fn turns(degrees: f64) -> f64 {
+    360.0 * (degrees / 360.0).round()
+}
+
 impl GeomProcessor for Geometry {
     fn dimensions(&self) -> CoordDimensions {
         CoordDimensions::xyz()
+    }
+
+    fn srid(&mut self, srid: Option<i32>) -> Processed {
+        self.srid = srid.filter(|&srid| srid > 0).or(self.srid);
+        Ok(())
     }
 
     fn coordinate(
@@ -147,7 +186,7 @@ impl GeomProcessor for Geometry {
         _: usize,
     ) -> Processed {
         match &mut self.path {
-            Some(path) => path.push([x, y]),
+            Some(path) => path.push(Coord { x, y }),
             None => self.points.push(Ok([x, y, z.unwrap_or(f64::NAN)])),
         }
         Ok(())
@@ -159,7 +198,13 @@ impl GeomProcessor for Geometry {
     }
 
     fn polygon_begin(&mut self, _: bool, _: usize, _: usize) -> Processed {
-        self.extended = Some("Polygon".into());
+        self.polygons.push(Vec::new());
+        self.is_in_polygon = true;
+        Ok(())
+    }
+
+    fn polygon_end(&mut self, _: bool, _: usize) -> Processed {
+        self.is_in_polygon = false;
         Ok(())
     }
 
@@ -168,10 +213,9 @@ impl GeomProcessor for Geometry {
         Ok(())
     }
 
-    fn linestring_end(&mut self, is_alone: bool, index: usize) -> Processed {
-        let is_ring = self.extended.get_or_insert_with(|| "LineString".into()) == "Polygon" && !is_alone;
-        let path = self.path.take().unwrap_or_default();
-        self.add_path(&path, is_ring.then_some(index));
+    fn linestring_end(&mut self, _: bool, _: usize) -> Processed {
+        let paths = self.polygons.last_mut().filter(|_| self.is_in_polygon).unwrap_or(&mut self.lines);
+        paths.extend(self.path.take().map(LineString));
         Ok(())
     }
 
@@ -179,8 +223,17 @@ impl GeomProcessor for Geometry {
         Err(GeozeroError::GeometryFormat)
     }
 
+    fn curvepolygon_begin(&mut self, _: usize, _: usize) -> Processed {
+        Err(GeozeroError::GeometryFormat)
+    }
+
     fn geometrycollection_begin(&mut self, _: usize, _: usize) -> Processed {
         self.collections += 1;
         if self.collections > MAX_COLLECTIONS { Err(GeozeroError::GeometryFormat) } else { Ok(()) }
+    }
+
+    fn geometrycollection_end(&mut self, _: usize) -> Processed {
+        self.collections -= 1;
+        Ok(())
     }
 }

@@ -1,26 +1,47 @@
-//! From the bytes of a file to rows.
+//! From the bytes of a file to rows. Every format is read as a [`Table`], whose page has the overview.
 
+mod archive;
+mod cell;
+mod condition;
+mod crs;
 mod csv;
 mod fault;
 mod gdal;
 mod geometry;
+#[allow(dead_code)]
+mod held;
 mod json;
+mod layers;
 mod names;
 mod number;
 mod own;
+mod parquet;
 mod plan;
 mod position;
 mod request;
 mod rows;
+mod sheet;
 mod source;
+mod sqlite;
+mod table;
 mod text;
 
-use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8};
 
+use self::crs::Crs;
+#[allow(unused_imports)]
+pub use self::held::{Held, Order};
+#[allow(unused_imports)]
+pub use self::names::alike;
 pub use self::own::{Own, Properties, Value};
-pub use self::request::Request;
-pub use self::rows::Rows;
+use self::plan::Plan;
+pub use self::request::{Named, Request};
+#[allow(unused_imports)]
+pub use self::rows::{Categories, Rows};
+use self::source::Scratch;
 pub use self::source::{Kind, Source};
+use self::sqlite::Sqlite;
+use self::table::{Revision, Schema, Table};
 use self::text::Text;
 use crate::progress;
 use crate::report::{Failure, Result, counted, note};
@@ -28,108 +49,123 @@ use crate::report::{Failure, Result, counted, note};
 /// Where Web Mercator's square ends.
 const MAX_LATITUDE: f64 = 85.051_128_779_806_6;
 
-/// Reads any format but a saved map.
-pub fn read(source: Source, request: &Request) -> Result<(Rows, Option<Properties>)> {
-    match source.kind() {
-        Kind::Zip => read_text(gdal::convert(source, ".zip", request)?, request),
-        Kind::Gdal(ending) => read_text(gdal::convert(source, ending, request)?, request),
-        _ if request.flags.layer.is_some() => {
-            Err(Failure::Usage("--layer does not apply: the file has no layers".into()))
+/// Reads any format but a saved map. The properties can be used if the request asks for them.
+pub fn read(source: Source, request: &Request) -> Result<(Rows, Properties)> {
+    let mut scratch = Scratch::default();
+    let mut table = open(source, request, &mut scratch)?;
+    let (plan, outcome) = loop {
+        let plan = Plan::new(table.schema(), request);
+        let outcome = plan.as_ref().map_err(Failure::clone).and_then(|plan| table.read(plan));
+        if table.revise(request, &outcome) == Revision::None {
+            break (plan?, outcome);
         }
-        _ => read_text(source, request),
+    };
+    tell_of_guesses(&plan, table.schema());
+    let mut rows = outcome?;
+    crs::to_degrees(&mut rows, &plan.crs, request.flags)?;
+    rows.crs = rows.crs.take().or(plan.crs.to_json()).filter(|_| request.planar);
+    account_for(&rows, request)?;
+    let (spans, position) =
+        (std::mem::take(&mut rows.spans), plan.position.columns.map(|column| column.name).into());
+    Ok((rows, Properties { table, spans, position, shared: None, _scratch: scratch }))
+}
+
+fn open(source: Source, request: &Request, scratch: &mut Scratch) -> Result<Box<dyn Table>> {
+    progress::stage("reading", source.length());
+    let kind = source.kind();
+    if !matches!(kind, Kind::Text | Kind::Zip | Kind::Xls) {
+        refuse_flags_of_csv(request)?;
+    }
+    match kind {
+        Kind::Text => open_text(source, request),
+        Kind::Zip => archive::open(&source.into_path(scratch)?, request, scratch),
+        Kind::Parquet => parquet::open(&source.into_path(scratch)?, request),
+        Kind::Sqlite => {
+            let path = source.into_path(scratch)?;
+            let table = Sqlite::open(&path, request, scratch)?;
+            if request.flags.centres && table.has_curves() {
+                return open_with_gdal(Source::open(&path)?, "gpkg", request, scratch);
+            }
+            Ok(Box::new(table))
+        }
+        Kind::Xls => sheet::open(&source.into_path(scratch)?, sheet::Format::Xls, request),
+        Kind::Gdal(extension) => open_with_gdal(source, extension, request, scratch),
+        Kind::Saved => Err(Failure::Input("the archive holds a saved map; unpack it".into())),
     }
 }
 
-/// Reads CSV or JSON, whichever the text is.
-fn read_text(source: Source, request: &Request) -> Result<(Rows, Option<Properties>)> {
-    let encoding = match source.kind() {
-        Kind::Text(encoding) if !source.is_converted => request.flags.encoding.or(encoding),
-        Kind::Text(_) => Some(UTF_8),
-        Kind::Other(what) => return Err(Failure::Input(format!("the file {what}"))),
-        _ => {
-            return Err(Failure::Input(
-                "the archive holds something other than its names say; unpack it".into(),
-            ));
-        }
-    };
-    progress::stage("reading", source.length());
-    // JSON may turn out to be in another reference system, and then GDAL reads it again.
-    let may_return = request.properties || source.head.contains(&b'{');
-    let mut text = Text::new(if may_return { source.kept()? } else { source }, encoding);
-    text.refill(0)?;
-    if text.ended && text.buffer.trim().is_empty() {
+fn open_with_gdal(
+    source: Source,
+    extension: &str,
+    request: &Request,
+    scratch: &mut Scratch,
+) -> Result<Box<dyn Table>> {
+    let converted = gdal::convert(source, extension, request, scratch)?;
+    Ok(Box::new(Sqlite::open(&converted, request, scratch)?))
+}
+
+/// Opens CSV or JSON, whichever the text is.
+fn open_text(source: Source, request: &Request) -> Result<Box<dyn Table>> {
+    let (head, encoding) = (&source.head, request.flags.encoding);
+    let is_binary = head.iter().filter(|&&byte| byte < b'\t').count() > head.len() / 8;
+    if head.starts_with(b"\xff\xfe\0\0")
+        || (is_binary && encoding.is_none() && Encoding::for_bom(head).is_none())
+    {
+        return Err(Failure::Input(
+            "the file is not CSV, JSON or another format that gsq knows; for UTF-16 without a byte-order mark give --encoding utf-16le, and save UTF-32 as UTF-8".into(),
+        ));
+    }
+    // JSON is read more than once.
+    let may_return =
+        request.properties || head.iter().any(|byte| b"{[".contains(byte)) || head.trim_ascii().is_empty();
+    let mut text = Text::new(if may_return { source.kept()? } else { source }, encoding.unwrap_or(UTF_8));
+    text.refill()?;
+    if text.ended && text.held.text.trim().is_empty() {
         return Err(Failure::Input("the file is empty".into()));
     }
-    let mut crs = None;
-    let read = match (json::is_json(&text.buffer), request.flags.first_for_tables()) {
-        (true, Some(flag)) => {
-            return Err(Failure::Usage(format!("{flag} applies to CSV, and the input is not")));
-        }
-        (true, None) => json::read(&mut text, &mut crs, request),
-        (false, _) => csv::read(&mut text, request),
-    };
-    if !request.planar && !text.source.is_converted {
-        // The reference system may stand after the features that made reading fail.
-        if crs.is_none()
-            && matches!(&read, Err(Failure::Input(cause)) if cause.contains("feature") && cause.contains("is outside"))
-        {
-            text = Text::new(text.source.again()?, encoding);
-            let _ = json::walk(&mut text, &mut crs, |_, _, _| Ok(()));
-        }
-        if crs.as_deref().is_some_and(|crs| !is_degrees(crs)) {
-            let source = text.source.again()?;
-            if read.is_err() || gdal::is_installed() {
-                return read_text(gdal::convert(source, ".geojson", request)?, request);
-            }
-            note(
-                "took the coordinates for longitude and latitude, despite \"crs\"; install GDAL to have them converted",
-            );
-            text.source = source;
-        }
+    if json::is_json(&text.held.text) {
+        refuse_flags_of_csv(request)?;
+        return Ok(Box::new(json::Json::open(text, request)?));
     }
-    let (mut rows, parser) = read?;
-    rows.crs = crs.filter(|_| request.planar);
-    if encoding.is_none() && ![UTF_8, UTF_16LE, UTF_16BE].contains(&text.encoding()) {
-        note(format!(
-            "read text that is not UTF-8 as {}; --encoding names another encoding",
-            text.encoding().name().replace("win", "Win")
-        ));
-    } else if text.has_malformed {
-        note(format!(
-            "replaced bytes that are not {} with \u{fffd}; --encoding names another encoding",
-            text.encoding().name()
-        ));
-    }
-    account_for(&rows, request)?;
-    if !request.properties {
-        return Ok((rows, None));
-    }
-    let (text, spans) = (Text::new(text.source.again()?, encoding), std::mem::take(&mut rows.spans));
-    Ok((rows, Some(Properties { text, spans, parser })))
+    layers::refuse_flag(request)?;
+    Ok(Box::new(csv::Csv::open(text, request)?))
 }
 
-/// Whether a `crs` member names longitude and latitude on WGS 84.
-fn is_degrees(crs: &str) -> bool {
-    crs.split(|mark: char| !mark.is_ascii_alphanumeric())
-        .any(|word| ["CRS84", "CRS84h", "4326", "4979"].contains(&word))
+fn refuse_flags_of_csv(request: &Request) -> Result<()> {
+    let flag = request.flags.first_for_tables();
+    flag.map_or(Ok(()), |flag| Err(Failure::Usage(format!("{flag} applies to CSV, and the input is not"))))
+}
+
+fn tell_of_guesses(plan: &Plan, schema: &Schema) {
+    plan.position.doubt.iter().for_each(note);
+    if plan.crs == Crs::Unnamed && !plan.request.planar && !schema.sample.is_empty() {
+        note("the file names no reference system, so its coordinates are taken for degrees");
+    }
+    for column in plan.numeric_columns().filter(|column| schema.assumed_points.contains(&column.index)) {
+        note(format!(
+            "took the points in {} for decimal points; --decimal comma makes them thousands",
+            column.label
+        ));
+    }
 }
 
 /// Tells of the rows that were left out or look wrong.
 fn account_for(rows: &Rows, request: &Request) -> Result<()> {
     let flags = request.flags;
+    if let Some(first) = rows.skipped.first.as_ref().or(rows.absent.first.as_ref())
+        && rows.skipped.count + rows.absent.count == rows.len()
+    {
+        return Err(Failure::Input(format!("no row is valid; the first is on {first}")));
+    }
     for (tally, verb) in
         [(&rows.skipped, "skipped"), (&rows.absent, "left out"), (&rows.doubtful, "may have misread")]
     {
-        match &tally.first {
-            Some(first) if verb == "skipped" && tally.count + rows.absent.count == rows.len() => {
-                return Err(Failure::Input(format!("no row is valid; the first is on {first}")));
-            }
-            Some(first) => note(format!(
+        if let Some(first) = &tally.first {
+            note(format!(
                 "{verb} {} of {}; the first is on {first}",
                 tally.count,
                 counted(rows.len(), "row")
-            )),
-            None => {}
+            ));
         }
     }
     if !flags.filters.is_empty() && !rows.kept.contains(&true) {

@@ -1,6 +1,7 @@
 //! Matches the name in a flag with a column or a property.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -37,4 +38,17 @@ pub fn find(names: &[String], wanted: &str) -> Result<Option<usize>> {
 pub fn unknown(flag: &str, wanted: &str, noun: &str, names: &[String]) -> Failure {
     let known = if names.is_empty() { "none".into() } else { listed(names) };
     Failure::Usage(format!("{flag}: there is no {noun} {}; the file has {known}", quoted(wanted)))
+}
+
+/// A name for each column of a header that no other has.
+pub fn distinct(names: &[String]) -> Vec<String> {
+    let mut taken = HashSet::new();
+    let keys = names.iter().zip(1..).map(|(name, number)| {
+        let mut key = if name.is_empty() { format!("column_{number}") } else { name.clone() };
+        while !taken.insert(key.clone()) {
+            key = format!("{key}_{number}");
+        }
+        key
+    });
+    keys.collect()
 }

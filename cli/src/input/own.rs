@@ -3,10 +3,12 @@
 
 use std::borrow::Cow;
 use std::io;
-use std::ops::Range;
 
-use super::source::changed;
-use super::text::Text;
+use super::cell::Cells;
+use super::names::alike;
+use super::source::Scratch;
+use super::table::{Fields, Span, Table};
+use crate::report::Result;
 
 pub enum Value<'a> {
     Text(&'a str),
@@ -22,21 +24,55 @@ pub struct Own<'a> {
     pub properties: Vec<(Cow<'a, str>, Value<'a>)>,
 }
 
-pub trait Parser {
-    /// Reads the row `text`, which stands at `offset`.
-    fn parse(&mut self, text: &str, offset: u64) -> Option<Own<'_>>;
+impl<'a> Own<'a> {
+    /// Every field but those that hold the position.
+    pub(super) fn new(fields: Fields<'a>, position: &[String]) -> Self {
+        let shown =
+            fields.cells.into_iter().filter(|(name, _)| !position.iter().any(|used| alike(used, name)));
+        Self { id: fields.id, properties: shown.map(|(name, cell)| (name, cell.value())).collect() }
+    }
 }
 
 pub struct Properties {
-    pub(super) text: Text,
-    pub(super) spans: Vec<Range<u64>>,
-    pub(super) parser: Box<dyn Parser>,
+    pub(super) table: Box<dyn Table>,
+    pub(super) spans: Vec<Span>,
+    /// The names of the columns that hold the position.
+    pub(super) position: Vec<String>,
+    pub(super) shared: Option<Shared>,
+    /// Outlives the table that reads from it.
+    pub(super) _scratch: Scratch,
+}
+
+/// A copy of the last record that has several rows, so that a long MultiPoint is not parsed again for each.
+pub(super) struct Shared {
+    span: Span,
+    id: Option<String>,
+    names: Vec<String>,
+    cells: Cells,
 }
 
 impl Properties {
     /// Rows must be asked for in rising order.
     pub fn of(&mut self, row: usize) -> io::Result<Own<'_>> {
+        let (fields, position) = self.fields(row).map_err(|failure| io::Error::other(failure.to_string()))?;
+        Ok(Own::new(fields, position))
+    }
+
+    pub(super) fn fields(&mut self, row: usize) -> Result<(Fields<'_>, &[String])> {
         let span = &self.spans[row];
-        self.text.at(span)?.and_then(|text| self.parser.parse(text, span.start)).ok_or_else(changed)
+        self.shared.take_if(|shared| shared.span != *span);
+        if self.shared.is_none() && self.spans.get(row + 1) == Some(span) {
+            let (fields, mut cells) = (self.table.fetch(span)?, Cells::default());
+            fields.cells.iter().for_each(|&(_, cell)| cells.push(cell));
+            let names = fields.cells.into_iter().map(|(name, _)| name.into()).collect();
+            self.shared = Some(Shared { span: span.clone(), id: fields.id.map(String::from), names, cells });
+        }
+        let fields = match &self.shared {
+            Some(Shared { id, names, cells, .. }) => {
+                Fields { id: id.as_deref(), cells: names.iter().map(Cow::from).zip(cells.iter()).collect() }
+            }
+            None => self.table.fetch(span)?,
+        };
+        Ok((fields, &self.position))
     }
 }

@@ -1,198 +1,168 @@
-//! From the cells of one row to its place in [`Rows`], whatever the file's format.
-
-use std::ops::Range;
+//! From a record of any table to its rows.
 
 use gsq::{MAX_COORDINATE, MAX_WEIGHT, MIN_WEIGHT};
 
-use super::fault::{Fault, Judged, Severity};
-use super::geometry::Point;
-use super::names::composed;
-use super::number::{self, Notation};
-use super::request::Request;
+use super::cell::Cell;
+use super::condition::meets;
+use super::crs::Crs;
+use super::fault::{Fault, Judged};
+use super::geometry::{Geometry, Point};
+use super::names;
+use super::number::Notation;
+use super::position::{Form, Position};
+use super::request::{Named, Request};
 use super::rows::Rows;
-use crate::args::{Filter, Test, is_date};
+use super::table::{Column, Record, Schema};
+use crate::args::Test;
 use crate::report::{Result, quoted};
-
-/// A column of a table, or a property of features.
-#[derive(Clone)]
-pub struct Column {
-    /// Its place among a row's cells.
-    pub index: usize,
-    /// What messages call it.
-    pub label: String,
-    pub notation: Notation,
-}
-
-impl Column {
-    #[inline]
-    pub fn number(&self, cell: &str) -> Judged<f64> {
-        self.notation.read(cell).map_err(|fault| fault.within(&self.label))
-    }
-
-    /// Whether a cell meets a condition of `--where`. An empty cell lies in no range.
-    fn meets(&self, cell: &str, test: &Test) -> Judged<bool> {
-        // A date and time is compared with an end of a range only as finely as both are written.
-        let alike = |byte: u8| if byte == b'T' { b' ' } else { byte };
-        let order =
-            |end: &str| cell.bytes().take(end.len()).map(alike).cmp(end.bytes().take(cell.len()).map(alike));
-        match test {
-            Test::Equal(text, Some(value)) if !number::is_code(cell) && !number::is_code(text) => {
-                match self.number(cell) {
-                    Err(fault)
-                        if fault.severity() == Severity::Fatal
-                            && matches!(self.notation, Notation::Open { .. }) =>
-                    {
-                        Err(fault)
-                    }
-                    number => Ok(number.map_or(cell == text, |number| number == *value)),
-                }
-            }
-            Test::Equal(text, _) => Ok(composed(cell) == *text),
-            _ if cell.is_empty() => Ok(false),
-            Test::Numbers(low, high) => Ok((*low..=*high).contains(&self.number(cell)?)),
-            Test::Dates(low, high) if is_date(cell) => Ok(order(low).is_ge() && order(high).is_le()),
-            Test::Dates(..) => {
-                Err(Fault::invalid(format!("{} is not a date like 2024-01-31", quoted(cell)))
-                    .within(&self.label))
-            }
-        }
-    }
-}
 
 /// The columns that the flags ask for, and what to do with them.
 pub struct Plan<'a> {
     pub request: &'a Request<'a>,
+    pub position: Position,
+    pub crs: Crs,
     pub weight: Option<Column>,
-    filters: Vec<(&'a Filter, Column)>,
-    sums: Vec<Column>,
-    category: Option<Column>,
-    /// What messages call the places of the two coordinates.
-    pub coordinate_labels: [String; 2],
-}
-
-/// A row as a reader found it.
-pub trait Row {
-    /// The trimmed cell of a column. One that is missing is empty.
-    fn cell(&self, index: usize) -> &str;
-
-    /// Where the row stands in the text.
-    fn span(&self) -> Range<u64>;
-
-    /// Makes a fault say where the row is.
-    fn locate(&self, fault: Fault) -> Fault;
+    filters: Vec<(Column, &'a Test)>,
+    numbers: Vec<Column>,
+    texts: Vec<Column>,
 }
 
 impl<'a> Plan<'a> {
-    /// `find` gives the column that a flag names, told whether it has to hold numbers.
-    pub fn new(
-        request: &'a Request<'a>,
-        weight: Option<Column>,
-        mut find: impl FnMut(&str, &str, bool) -> Result<Column>,
-    ) -> Result<Self> {
-        let filters = request.flags.filters.iter();
-        let filters = filters.map(|filter| {
-            Ok((filter, find("--where", &filter.column, matches!(filter.test, Test::Numbers(..)))?))
-        });
+    pub fn new(schema: &Schema, request: &'a Request<'a>) -> Result<Self> {
+        let (flags, position) = (request.flags, Position::of(schema, request)?);
+        let declared = schema.geometries.iter().find(|(column, _)| column.index == position.columns[0].index);
+        let weight = match &flags.weight {
+            Some(name) => Some(schema.named("--weight", name)?),
+            None if flags.no_weight => None,
+            None => names::find(&schema.names, "weight")?.map(|index| schema.column(index)),
+        };
+        let filters =
+            flags.filters.iter().map(|filter| Ok((schema.named("--where", &filter.column)?, &filter.test)));
+        let columns = |named: &[Named]| -> Result<Vec<Column>> {
+            named.iter().map(|(flag, name)| schema.named(flag, name)).collect()
+        };
+        columns(request.named)?;
         Ok(Self {
             request,
+            position,
+            crs: declared.map_or(&schema.crs, |(_, crs)| crs).clone(),
             weight,
             filters: filters.collect::<Result<_>>()?,
-            sums: request.sums.iter().map(|name| find("--sum", name, true)).collect::<Result<_>>()?,
-            category: request.category.map(|name| find("--category", name, false)).transpose()?,
-            coordinate_labels: ["coordinates"; 2].map(String::from),
+            numbers: columns(request.numbers)?,
+            texts: columns(request.texts)?,
         })
     }
 
-    /// Adds a row at a position: kept, filtered out or skipped.
+    /// Every column that is read.
+    pub fn columns(&self) -> impl Iterator<Item = &Column> {
+        let filtered = self.filters.iter().map(|(column, _)| column);
+        self.position.columns.iter().chain(self.numeric_columns()).chain(filtered).chain(&self.texts)
+    }
+
+    pub fn numeric_columns(&self) -> impl Iterator<Item = &Column> {
+        let pair = self.position.columns.iter().filter(|_| self.position.form == Form::Pair);
+        let ranges = self.filters.iter().filter(|(_, test)| matches!(test, Test::Numbers(..)));
+        pair.chain(&self.weight).chain(&self.numbers).chain(ranges.map(|(column, _)| column))
+    }
+
+    /// Adds a row for each of a record's points: kept, filtered out or skipped.
     #[inline]
-    pub fn add(
-        &self,
-        rows: &mut Rows,
-        row: &impl Row,
-        position: impl FnOnce() -> Judged<Point>,
-    ) -> Judged<()> {
-        let judged = self.judge(row, position, rows);
-        self.push(rows, row, judged)
+    pub fn add(&self, rows: &mut Rows, record: &impl Record) -> Judged<()> {
+        if let Some(id) = record.id().filter(|_| self.request.properties) {
+            rows.ids.insert(id, rows.len());
+        }
+        if self.position.form != Form::Geometry {
+            let judged = self.judge(record, || self.position.point(record, self.request), None, rows);
+            return self.push(rows, record, judged);
+        }
+        let column = &self.position.columns[0];
+        let (srid, points) = match Geometry::read(record.cell(column)) {
+            Ok(geometry) => (geometry.srid, geometry.into_points(self.request)),
+            Err(fault) => (None, vec![Err(fault)]),
+        };
+        points.into_iter().try_for_each(|point| {
+            let judged =
+                self.judge(record, || point.map_err(|fault| fault.within(&column.label)), srid, rows);
+            self.push(rows, record, judged)
+        })
     }
 
     /// Adds a row with the outcome of judging it: its position and weight, or nothing if it is filtered out.
     #[inline(always)]
-    pub fn push(&self, rows: &mut Rows, row: &impl Row, judged: Judged<Option<[f64; 3]>>) -> Judged<()> {
-        let point =
-            judged.or_else(|fault| self.skip(rows, 1, fault, |fault| row.locate(fault)).map(|()| None))?;
+    pub fn push(
+        &self,
+        rows: &mut Rows,
+        record: &impl Record,
+        judged: Judged<Option<[f64; 3]>>,
+    ) -> Judged<()> {
+        let point = judged.or_else(|fault| {
+            rows.leave_out(fault, self.request.flags, |fault| record.locate(fault)).map(|()| None)
+        })?;
         let [x, y, weight] = point.unwrap_or([0.0, 0.0, 1.0]);
         rows.x.push(x);
         rows.y.push(y);
         rows.kept.push(point.is_some());
-        rows.addends.resize(rows.len() * self.sums.len(), 0.0);
         if self.weight.is_some() {
             rows.weights.push(weight);
         }
-        if let Some(column) = &self.category {
-            rows.categories.push(row.cell(column.index));
+        for numbers in &mut rows.numbers {
+            numbers.resize(rows.kept.len(), f64::NAN);
+        }
+        for (texts, column) in rows.texts.iter_mut().zip(&self.texts) {
+            texts.push(&record.cell(column).text());
         }
         if self.request.properties {
-            rows.spans.push(row.span());
+            rows.spans.push(record.span());
         }
-        Ok(())
-    }
-
-    /// Counts rows with a fault as left out, if that is allowed.
-    #[cold]
-    pub fn skip(
-        &self,
-        rows: &mut Rows,
-        count: usize,
-        fault: Fault,
-        locate: impl Fn(Fault) -> Fault,
-    ) -> Judged<()> {
-        let tally = match fault.severity() {
-            Severity::Absent => &mut rows.absent,
-            Severity::Invalid if self.request.flags.skip_invalid => &mut rows.skipped,
-            _ => return Err(locate(fault)),
-        };
-        tally.add(count, || Some(locate(fault)));
         Ok(())
     }
 
     #[inline]
     fn judge(
         &self,
-        row: &impl Row,
+        record: &impl Record,
         position: impl FnOnce() -> Judged<Point>,
+        srid: Option<i32>,
         rows: &mut Rows,
     ) -> Judged<Option<[f64; 3]>> {
-        if !self.filters.is_empty() && !self.passes(row)? {
+        if !self.filters.is_empty() && !self.passes(record)? {
             return Ok(None);
         }
         let [first, second, height] = position()?;
         let [x, y] = if self.request.flags.swap_xy { [second, first] } else { [first, second] };
-        let [max_x, max_y] = if self.request.planar { [MAX_COORDINATE; 2] } else { [360.0, 90.0] };
+        let is_projected = srid.map_or(self.crs.is_foreign(), |srid| Crs::epsg(srid).is_foreign());
+        let [max_x, max_y] =
+            if self.request.planar || is_projected { [MAX_COORDINATE; 2] } else { [360.0, 90.0] };
         if !(x.abs() <= max_x && y.abs() <= max_y) {
             return Err(self.misplaced(x, y));
         }
         let weight = match &self.weight {
-            Some(column) => self.checked_weight(column, row.cell(column.index))?,
+            Some(column) => self.checked_weight(column, record.cell(column))?,
             None => 1.0,
         };
-        for column in &self.sums {
-            let cell = row.cell(column.index);
-            rows.addends.push(if cell.is_empty() { 0.0 } else { column.number(cell)? });
+        for (numbers, column) in rows.numbers.iter_mut().zip(&self.numbers) {
+            let cell = record.cell(column);
+            if !cell.is_empty() {
+                numbers.push(cell.number(Notation::Plain).map_err(|fault| fault.within(&column.label))?);
+            }
         }
         if height.is_finite() && self.request.properties {
             rows.heights.resize(rows.len(), f64::NAN);
             rows.heights.push(height);
         }
+        if is_projected && !self.request.planar {
+            rows.projected.push((srid, rows.len() as u32));
+        }
         Ok(Some([x, y, weight]))
     }
 
     /// A row that one condition rules out is not faulted for another, so their order does not matter.
-    fn passes(&self, row: &impl Row) -> Judged<bool> {
+    fn passes(&self, record: &impl Record) -> Judged<bool> {
         let mut verdict = Ok(true);
-        for (filter, column) in &self.filters {
-            match column.meets(row.cell(column.index), &filter.test) {
+        for (column, test) in &self.filters {
+            match meets(record.cell(column), test) {
                 Ok(false) => return Ok(false),
-                met => verdict = verdict.and(met),
+                met => verdict = verdict.and(met.map_err(|fault| fault.within(&column.label))),
             }
         }
         verdict
@@ -201,7 +171,7 @@ impl<'a> Plan<'a> {
     #[cold]
     fn misplaced(&self, x: f64, y: f64) -> Fault {
         let swapped = self.request.flags.swap_xy;
-        let label = |axis: usize| &self.coordinate_labels[axis ^ usize::from(swapped)];
+        let label = |axis: usize| &self.position.columns[axis ^ usize::from(swapped)].label;
         if let Some(axis) = [x, y].iter().position(|value| value.is_nan() || value.abs() > MAX_COORDINATE) {
             return Fault::invalid(format!("{:e} is outside -1e30 to 1e30", [x, y][axis]))
                 .within(label(axis));
@@ -221,8 +191,8 @@ impl<'a> Plan<'a> {
     }
 
     #[inline]
-    fn checked_weight(&self, column: &Column, cell: &str) -> Judged<f64> {
-        let weight = column.number(cell)?;
+    fn checked_weight(&self, column: &Column, cell: Cell) -> Judged<f64> {
+        let weight = cell.number(Notation::Plain).map_err(|fault| fault.within(&column.label))?;
         let lifted = weight.max(self.request.flags.min_weight.unwrap_or(0.0));
         if weight >= 0.0 && (MIN_WEIGHT..=MAX_WEIGHT).contains(&lifted) {
             return Ok(lifted);
@@ -233,6 +203,6 @@ impl<'a> Plan<'a> {
             ..MIN_WEIGHT => "is below 1e-30; --min-weight lifts such weights",
             _ => "is above 1e30",
         };
-        Err(Fault::invalid(format!("weight {} {problem}", quoted(cell))).within(&column.label))
+        Err(Fault::invalid(format!("weight {} {problem}", quoted(&cell.text()))).within(&column.label))
     }
 }

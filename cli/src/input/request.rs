@@ -2,11 +2,16 @@
 
 use crate::args::RowFlags;
 
+/// A column's name, after the flag that gave it.
+pub type Named = (&'static str, String);
+
 pub struct Request<'a> {
     pub flags: &'a RowFlags,
     pub planar: bool,
-    pub sums: &'a [String],
-    pub category: Option<&'a str>,
+    /// The columns to keep as numbers, those to keep as text, and those that only have to exist.
+    pub numbers: &'a [Named],
+    pub texts: &'a [Named],
+    pub named: &'a [Named],
     /// Whether the rows' own properties will be asked for.
     pub properties: bool,
     pub threads: usize,

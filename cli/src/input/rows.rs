@@ -1,10 +1,12 @@
 //! The rows that were read, column by column.
 
 use std::collections::HashMap;
-use std::ops::Range;
 
-use super::fault::Fault;
+use super::fault::{Fault, Judged, Severity};
 use super::names::composed;
+use super::request::Request;
+use super::table::Span;
+use crate::args::RowFlags;
 use crate::ids::Ids;
 
 /// Rows that are filtered out or skipped keep their place, so that a row's number is its place in the file.
@@ -18,12 +20,17 @@ pub struct Rows {
     /// For each row, its value in each `--sum` column.
     pub addends: Vec<f64>,
     pub categories: Categories,
-    /// Where each row stands in the text, if it may have to be read again.
-    pub spans: Vec<Range<u64>>,
+    /// The columns that were asked for as numbers, with NaN for an empty cell, and those asked for as text.
+    pub numbers: Vec<Vec<f64>>,
+    pub texts: Vec<Categories>,
+    /// Where each row's record stands, if it may have to be read again.
+    pub(super) spans: Vec<Span>,
+    /// The rows that are not in degrees yet, each after the SRID of its cell, if that has one.
+    pub(super) projected: Vec<(Option<i32>, u32)>,
     /// NaN for a row without one. It ends at the last row that has one.
     pub heights: Vec<f64>,
     pub ids: Ids,
-    /// The `crs` member of planar GeoJSON.
+    /// The reference system of planar input, as the `crs` member of GeoJSON.
     pub crs: Option<String>,
     /// Invalid rows, rows without a geometry, and rows inside which a stray quote may have hidden others.
     pub skipped: Tally,
@@ -46,12 +53,36 @@ impl Tally {
 }
 
 impl Rows {
+    pub(super) fn new(request: &Request) -> Self {
+        let texts = request.texts.iter().map(|_| Categories::default()).collect();
+        Self { numbers: vec![Vec::new(); request.numbers.len()], texts, ..Self::default() }
+    }
+
+    /// Counts a row with a fault as left out, if that is allowed.
+    #[cold]
+    pub(super) fn leave_out(
+        &mut self,
+        fault: Fault,
+        flags: &RowFlags,
+        locate: impl Fn(Fault) -> Fault,
+    ) -> Judged<()> {
+        let tally = match fault.severity() {
+            Severity::Absent => &mut self.absent,
+            Severity::Invalid if flags.skip_invalid => &mut self.skipped,
+            _ => return Err(locate(fault)),
+        };
+        tally.add(1, || Some(locate(fault)));
+        Ok(())
+    }
+
     pub fn len(&self) -> usize {
         self.kept.len()
     }
 
-    /// Moves `later`'s rows to the end, and leaves it empty. Its lines were counted from `line`.
-    pub fn append(&mut self, later: &mut Self, line: u64) {
+    /// Moves `later`'s rows to the end, and leaves it empty. They have no ids.
+    pub(super) fn append(&mut self, later: &mut Self) {
+        let start = self.len() as u32;
+        self.projected.extend(later.projected.drain(..).map(|(srid, row)| (srid, start + row)));
         if !later.heights.is_empty() {
             self.heights.resize(self.len(), f64::NAN);
             self.heights.append(&mut later.heights);
@@ -60,14 +91,17 @@ impl Rows {
         self.y.append(&mut later.y);
         self.weights.append(&mut later.weights);
         self.kept.append(&mut later.kept);
-        self.addends.append(&mut later.addends);
         self.spans.append(&mut later.spans);
-        self.categories.append(std::mem::take(&mut later.categories));
+        self.numbers.iter_mut().zip(&mut later.numbers).for_each(|(numbers, later)| numbers.append(later));
+        self.texts
+            .iter_mut()
+            .zip(&mut later.texts)
+            .for_each(|(texts, later)| texts.append(std::mem::take(later)));
         let tallies = [&mut later.skipped, &mut later.absent, &mut later.doubtful].map(std::mem::take);
         for (tally, later) in
             [&mut self.skipped, &mut self.absent, &mut self.doubtful].into_iter().zip(tallies)
         {
-            tally.add(later.count, || later.first.map(|fault| fault.below(line)));
+            tally.add(later.count, || later.first);
         }
     }
 }

@@ -1,24 +1,28 @@
 //! The bytes of a file or of standard input, unpacked, and the means to read them a second time.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, Cursor, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use flate2::read::MultiGzDecoder;
+use tempfile::TempDir;
+
+use crate::cleanup;
+use crate::report::{Failure, NoCopy, Result};
 
 type Bytes = Box<dyn Read + Send>;
 
+#[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
-    /// With its encoding, if the first bytes tell it.
-    Text(Option<&'static Encoding>),
+    Text,
     Saved,
     Zip,
-    /// A format that GDAL reads, by the ending that it expects of the name.
+    Parquet,
+    Sqlite,
+    Xls,
+    /// A format that GDAL reads, by the extension that it expects.
     Gdal(&'static str),
-    /// What the file is, and the way to one that the command reads.
-    Other(&'static str),
 }
 
 pub struct Source {
@@ -27,43 +31,34 @@ pub struct Source {
     pub bytes: Bytes,
     /// Set if the bytes are those of a regular file with a name.
     pub path: Option<PathBuf>,
-    /// Whether GDAL wrote them.
-    pub is_converted: bool,
     /// The regular file that has the bytes, and when it last changed, unless it is a copy that is still growing.
-    pub(super) file: Option<(File, Option<SystemTime>)>,
+    file: Option<(File, Option<SystemTime>)>,
 }
 
 impl Source {
     pub fn open(path: &Path) -> io::Result<Self> {
         let source = match path == Path::new("-") {
-            true => Self::new(Box::new(io::stdin()), None)?,
-            false => Self::of_file(File::open(path)?)?,
+            true => Self::new(Box::new(io::stdin()))?,
+            false => Self::of_file(File::open(path)?, path)?,
         };
         if source.head.starts_with(b"\x1f\x8b") {
-            return Self::new(Box::new(Gunzip(MultiGzDecoder::new(source.bytes))), None);
+            return Self::new(Box::new(Gunzip(MultiGzDecoder::new(source.bytes))));
         }
-        Ok(Self { path: source.file.is_some().then(|| path.into()), ..source })
+        Ok(source)
     }
 
-    pub fn of_file(mut file: File) -> io::Result<Self> {
-        let metadata = file.metadata()?;
+    fn of_file(file: File, path: &Path) -> io::Result<Self> {
+        let (metadata, source) = (file.metadata()?, Self::new(Box::new(file.try_clone()?))?);
         if !metadata.is_file() {
-            return Self::new(Box::new(file), None);
+            return Ok(source);
         }
-        file.rewind()?;
-        Self::new(Box::new(file.try_clone()?), Some((file, metadata.modified().ok())))
+        Ok(Self { path: Some(path.into()), file: Some((file, metadata.modified().ok())), ..source })
     }
 
-    fn new(mut rest: Bytes, file: Option<(File, Option<SystemTime>)>) -> io::Result<Self> {
+    fn new(mut rest: Bytes) -> io::Result<Self> {
         let mut head = Vec::new();
-        rest.by_ref().take(512).read_to_end(&mut head)?;
-        Ok(Self {
-            bytes: Box::new(Cursor::new(head.clone()).chain(rest)),
-            head,
-            path: None,
-            is_converted: false,
-            file,
-        })
+        rest.by_ref().take(2048).read_to_end(&mut head)?;
+        Ok(Self { bytes: Box::new(Cursor::new(head.clone()).chain(rest)), head, path: None, file: None })
     }
 
     pub fn length(&self) -> Option<u64> {
@@ -77,24 +72,29 @@ impl Source {
             // As far as a transfer as text leaves them alone.
             [0x89, b'G', b'S', b'Q', ..] => Kind::Saved,
             [b'P', b'K', 3, 4, ..] => Kind::Zip,
-            [0, 0, 0x27, 0x0a, ..] => Kind::Gdal(".shp"),
-            [b'f', b'g', b'b', 3, ..] => Kind::Gdal(".fgb"),
-            [b'P', b'A', b'R', b'1', 0x15, ..] => Kind::Gdal(".parquet"),
-            head if head.starts_with(b"SQLite format 3") => Kind::Gdal(".gpkg"),
-            _ if bare.starts_with(b"<") && has(b"<gpx") => Kind::Gdal(".gpx"),
-            _ if bare.starts_with(b"<?xml") || bare.starts_with(b"<kml") => Kind::Gdal(".kml"),
-            [0xd0, 0xcf, 0x11, 0xe0, ..] => Kind::Other("is an Excel workbook; save it as CSV"),
-            [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => Kind::Other("is in UTF-32; save it as UTF-8"),
-            [0xff, 0xfe, ..] | [9..=255, 0, 9..=255, 0, ..] => Kind::Text(Some(UTF_16LE)),
-            [0xfe, 0xff, ..] | [0, 9..=255, 0, 9..=255, ..] => Kind::Text(Some(UTF_16BE)),
-            head if head.iter().filter(|&&byte| byte < b'\t').count() > head.len() / 8 => {
-                Kind::Other("is not CSV, JSON, a saved map or another format that gsq knows")
-            }
-            _ => Kind::Text(None),
+            [b'P', b'A', b'R', b'1', ..0x20, ..] if !self.head[4].is_ascii_whitespace() => Kind::Parquet,
+            head if head.starts_with(b"SQLite format 3\0") => Kind::Sqlite,
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => Kind::Xls,
+            [0, 0, 0x27, 0x0a, ..] => Kind::Gdal("shp"),
+            [b'f', b'g', b'b', 3, ..] => Kind::Gdal("fgb"),
+            _ if bare.starts_with(b"<") && has(b"<gpx") => Kind::Gdal("gpx"),
+            _ if bare.starts_with(b"<") && (has(b"<kml") || has(b"/kml/")) => Kind::Gdal("kml"),
+            _ if bare.starts_with(b"<?xml") || (bare.starts_with(b"<") && has(b"/gml")) => Kind::Gdal("xml"),
+            _ => Kind::Text,
         }
     }
 
-    /// Makes [`again`](Self::again) possible: a pipe is copied to a nameless temporary file as it is read.
+    /// A file with the bytes, for the libraries that need one: the input itself, or a copy.
+    pub fn into_path(mut self, scratch: &mut Scratch) -> Result<PathBuf> {
+        if let Some(path) = self.path {
+            return Ok(path);
+        }
+        let path = scratch.folder()?.join("copy");
+        copy(&mut self.bytes, &path)?;
+        Ok(path)
+    }
+
+    /// Makes [`rewind`](Self::rewind) possible: a pipe is copied to a nameless temporary file as it is read.
     pub fn kept(self) -> io::Result<Self> {
         if self.file.is_some() {
             return Ok(self);
@@ -103,24 +103,59 @@ impl Source {
         Ok(Self { bytes: Box::new(Tee(self.bytes, copy.try_clone()?)), file: Some((copy, None)), ..self })
     }
 
-    /// The same bytes from the start.
-    pub fn again(mut self) -> io::Result<Self> {
-        let (file, modified) = self.file.ok_or_else(|| io::Error::other("a pipe cannot be read twice"))?;
+    pub fn rewind(&mut self) -> Result<()> {
+        let (file, modified) =
+            self.file.as_mut().ok_or_else(|| io::Error::other("a pipe cannot be read twice"))?;
         if modified.is_none() {
             io::copy(&mut self.bytes, &mut io::sink())?;
-        } else if file.metadata()?.modified().ok() != modified {
+        } else if file.metadata()?.modified().ok() != *modified {
             return Err(changed());
         }
-        Ok(Self { path: self.path, is_converted: self.is_converted, ..Self::of_file(file)? })
+        *modified = file.metadata()?.modified().ok();
+        file.rewind()?;
+        self.bytes = Box::new(file.try_clone()?);
+        Ok(())
     }
 }
 
-pub fn changed() -> io::Error {
-    io::Error::other("the input changed while it was being read")
+/// The private folders that hold copies of the input for as long as it is read.
+#[derive(Default)]
+pub struct Scratch(Vec<TempDir>);
+
+impl Scratch {
+    pub fn folder(&mut self) -> io::Result<PathBuf> {
+        let folder = cleanup::folder().map_err(copy_failed)?;
+        let path = std::path::absolute(folder.path());
+        self.0.push(folder);
+        path
+    }
+}
+
+/// Writes a new file in a scratch folder. A failure to write is told apart from a failure to read.
+pub fn copy(from: &mut impl Read, to: &Path) -> io::Result<u64> {
+    let file = File::create(to).map_err(copy_failed)?;
+    io::copy(&mut io::BufReader::with_capacity(1 << 16, Tee(from, file)), &mut io::sink())
+}
+
+/// Fails if a file would grow, by being unpacked, to more than any honest one does.
+pub fn check_expansion(path: &Path, unpacked: u64) -> Result<()> {
+    if unpacked > max_expansion(path)? {
+        let problem = "the file expands beyond the limit of 128 MiB plus 200 times its size";
+        return Err(Failure::Input(format!("{problem}; if that is meant, unpack it or save it as CSV")));
+    }
+    Ok(())
+}
+
+pub fn max_expansion(path: &Path) -> io::Result<u64> {
+    Ok((128 << 20) + 200 * fs::metadata(path)?.len())
+}
+
+pub fn changed() -> Failure {
+    Failure::Input("the input changed while it was being read".into())
 }
 
 pub fn copy_failed(error: io::Error) -> io::Error {
-    io::Error::other(format!("cannot keep a copy in {}: {error}", std::env::temp_dir().display()))
+    io::Error::other(NoCopy(error))
 }
 
 /// Says where its errors come from.
@@ -132,9 +167,9 @@ impl Read for Gunzip {
     }
 }
 
-struct Tee(Bytes, File);
+struct Tee<R>(R, File);
 
-impl Read for Tee {
+impl<R: Read> Read for Tee<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.0.read(buffer)?;
         self.1.write_all(&buffer[..length]).map_err(copy_failed)?;

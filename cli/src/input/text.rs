@@ -1,79 +1,102 @@
 //! Bytes as a stream of text.
 
-use std::io::{self, Read};
-use std::ops::Range;
+use std::io::Read;
 
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Decoder, Encoding, UTF_8};
+use encoding_rs::{Decoder, DecoderResult, Encoding};
 
-use super::source::Source;
+use super::fault::Fault;
+use super::source::{Source, changed};
+use super::table::Span;
 use crate::progress;
+use crate::report::Result;
 
 /// Bytes decoded at a time. A chunk and the rows parsed from it fit a core's cache.
 const CHUNK: usize = 256 << 10;
-/// How much the detector sees, from the first byte that is not ASCII. It is too slow for a whole file.
-const SAMPLE: usize = 8 << 10;
 
-/// The part of the text that has been decoded and is still needed.
-pub struct Text {
-    pub source: Source,
-    pub buffer: String,
-    /// Where the buffer starts in the whole text.
+/// A part of a text, and the byte and the line at which it starts.
+#[derive(Default)]
+pub struct Block {
+    pub text: String,
     pub offset: u64,
+    pub line: u64,
+}
+
+impl Block {
+    pub fn line_at(&self, at: usize) -> u64 {
+        let before = &self.text.as_bytes()[..at];
+        let lone = memchr::memchr_iter(b'\r', before).filter(|&at| before.get(at + 1) != Some(&b'\n'));
+        self.line + (memchr::memchr_iter(b'\n', before).count() + lone.count()) as u64
+    }
+
+    pub fn drop_start(&mut self, length: usize) {
+        (self.offset, self.line) = (self.offset + length as u64, self.line_at(length));
+        self.text.drain(..length);
+    }
+}
+
+pub struct Text {
+    /// What has been decoded and is still needed.
+    pub held: Block,
     pub ended: bool,
-    pub has_malformed: bool,
-    /// Absent for as long as the text is ASCII, which says nothing of the encoding.
-    decoder: Option<Decoder>,
+    source: Source,
+    decoder: Decoder,
     raw: Vec<u8>,
     bytes_read: u64,
 }
 
 impl Text {
-    pub fn new(source: Source, encoding: Option<&'static Encoding>) -> Self {
-        let (buffer, raw, decoder) =
-            (String::new(), Vec::with_capacity(CHUNK), encoding.map(Encoding::new_decoder));
-        Self { source, buffer, offset: 0, ended: false, has_malformed: false, decoder, raw, bytes_read: 0 }
+    /// A byte-order mark overrules `encoding`.
+    pub fn new(source: Source, encoding: &'static Encoding) -> Self {
+        let (held, raw) = (Block { line: 1, ..Block::default() }, Vec::with_capacity(CHUNK));
+        Self { held, ended: false, source, decoder: encoding.new_decoder(), raw, bytes_read: 0 }
     }
 
-    pub fn encoding(&self) -> &'static Encoding {
-        self.decoder.as_ref().map_or(UTF_8, Decoder::encoding)
+    pub fn rewind(&mut self) -> Result<()> {
+        self.source.rewind()?;
+        self.held = Block { line: 1, ..Block::default() };
+        (self.ended, self.bytes_read, self.decoder) = (false, 0, self.decoder.encoding().new_decoder());
+        Ok(())
     }
 
-    /// Drops the first `used` bytes of the buffer, and appends a chunk.
-    pub fn refill(&mut self, used: usize) -> io::Result<()> {
-        self.buffer.drain(..used);
-        self.offset += used as u64;
+    /// Decodes another chunk.
+    pub fn refill(&mut self) -> Result<()> {
         self.raw.clear();
         self.bytes_read += self.source.bytes.by_ref().take(CHUNK as u64).read_to_end(&mut self.raw)? as u64;
         self.ended = self.raw.len() < CHUNK;
         progress::reach(self.bytes_read);
-        if self.decoder.is_none() && !self.raw.is_ascii() {
-            let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-            let sample = self.raw.len().min(Encoding::ascii_valid_up_to(&self.raw) + SAMPLE);
-            detector.feed(&self.raw[..sample], self.ended && sample == self.raw.len());
-            // A Western domain makes Windows-1252 the guess where a few letters leave it open.
-            self.decoder = Some(detector.guess(Some(b"fr"), Utf8Detection::Allow).new_decoder());
+        let text = &mut self.held.text;
+        text.reserve(self.decoder.max_utf8_buffer_length_without_replacement(self.raw.len()).unwrap_or(0));
+        if self.decoder.decode_to_string_without_replacement(&self.raw, text, self.ended).0
+            == DecoderResult::InputEmpty
+        {
+            return Ok(());
         }
-        let mut ascii = UTF_8.new_decoder();
-        let decoder = self.decoder.as_mut().unwrap_or(&mut ascii);
-        self.buffer.reserve(decoder.max_utf8_buffer_length(self.raw.len()).unwrap_or(0));
-        self.has_malformed |= decoder.decode_to_string(&self.raw, &mut self.buffer, self.ended).2;
-        Ok(())
+        self.ended = true;
+        let problem = format!(
+            "the text is not {}; name its encoding with --encoding, such as windows-1252 or shift_jis",
+            self.decoder.encoding().name()
+        );
+        Err(Fault::fatal(problem).on_line(self.held.line_at(self.held.text.len())).into())
     }
 
-    /// The text in `span`, which starts no earlier than the last one. `None` if the text has no such part.
-    pub fn at(&mut self, span: &Range<u64>) -> io::Result<Option<&str>> {
-        while self.offset + (self.buffer.len() as u64) < span.end && !self.ended {
-            let used = self.buffer.len().min((span.start - self.offset) as usize);
-            self.refill(if self.buffer.is_char_boundary(used) { used } else { 0 })?;
-        }
-        Ok(self.buffer.get((span.start - self.offset) as usize..(span.end - self.offset) as usize))
+    /// Takes the start of what is held.
+    pub fn take(&mut self, length: usize) -> Block {
+        let (offset, line) = (self.held.offset + length as u64, self.held.line_at(length));
+        let rest = Block { text: self.held.text.split_off(length), offset, line };
+        std::mem::replace(&mut self.held, rest)
     }
-}
 
-/// The line ends in `text`, of any of the three kinds.
-pub fn line_ends(text: &str) -> u64 {
-    let text = text.as_bytes();
-    let lone = memchr::memchr_iter(b'\r', text).filter(|&at| text.get(at + 1) != Some(&b'\n'));
-    (memchr::memchr_iter(b'\n', text).count() + lone.count()) as u64
+    /// The text in `span`. This is quick if spans come in rising order.
+    pub fn at(&mut self, span: &Span) -> Result<&str> {
+        if span.start < self.held.offset {
+            self.rewind()?;
+        }
+        while self.held.offset + (self.held.text.len() as u64) < span.end && !self.ended {
+            let used = self.held.text.len().min((span.start - self.held.offset) as usize);
+            self.held.drop_start(if self.held.text.is_char_boundary(used) { used } else { 0 });
+            self.refill()?;
+        }
+        let [start, end] = [span.start, span.end].map(|at| (at - self.held.offset) as usize);
+        self.held.text.get(start..end).ok_or_else(changed)
+    }
 }

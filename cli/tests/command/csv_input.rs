@@ -40,14 +40,13 @@ fn a_file_as_people_save_it_gives_the_result_of_a_clean_one() {
     let utf16 = |mark: &str, order: fn(u16) -> [u8; 2]| {
         format!("{mark}{TOWNS}").encode_utf16().flat_map(order).collect::<Vec<u8>>()
     };
-    let encoded = [
-        utf16("\u{feff}", u16::to_le_bytes),
-        utf16("\u{feff}", u16::to_be_bytes),
-        utf16("", u16::to_le_bytes),
-        windows_1252(TOWNS),
-    ];
+    let encoded = [utf16("\u{feff}", u16::to_le_bytes), utf16("\u{feff}", u16::to_be_bytes)];
     let clean = gsq(GEOJSON, TOWNS);
     assert_eq!((clean.features().len(), clean.said.as_str()), (3, WEIGHT_NOTE));
+    for (name, file) in [("utf-16le", utf16("", u16::to_le_bytes)), ("windows-1252", windows_1252(TOWNS))] {
+        gsq(GEOJSON, &file).fails(1, &["--encoding"]);
+        assert_eq!(gsq(&format!("{GEOJSON} --encoding {name}"), &file).text(), clean.text());
+    }
     for file in texts.map(String::into_bytes).into_iter().chain(encoded) {
         assert_eq!(gsq(GEOJSON, &file).text(), clean.text(), "{}", String::from_utf8_lossy(&file));
     }
@@ -58,6 +57,10 @@ fn positions_are_found_by_name_by_content_or_by_flag() {
     for (flags, file) in [
         ("", "Lat,LNG\n47.5,8.25"),
         ("", "y,long\n47.5,8.25"),
+        ("", "Широта;Долгота\n47,5;8,25"),
+        ("", "纬度（度）,经度（度）\n47.5,8.25"),
+        ("", "Breitengrad,La\u{308}ngengrad\n47.5,8.25"),
+        ("", "위도,경도\n47.5,8.25"),
         ("", "Shops\nplace,name\nPOINT(8.25 47.5),a"),
         ("", "WKT\n\"SRID=4326;Point Z (8.25 47.5 400)\""),
         ("--wkt b", "a,b\nPOINT (1 2),POINT (8.25 47.5)"),
@@ -81,7 +84,6 @@ fn every_guess_is_told() {
     assert_eq!(gsq(CSV, "stop_lat,stop_lon\n1,2").says(&["\"stop_lon\"", "--lon"]).column("lon"), [2.0]);
     assert_eq!(gsq(CSV, "x,y,lon,lat\n1,2,3,4").says(&["second pair"]).column("lon"), [3.0]);
     assert_eq!(gsq(CSV, "x\ty\tweight\n1\t2\t1.234").says(&["--decimal comma"]).column("weight"), [1.234]);
-    gsq(CSV, windows_1252(TOWNS)).says(&["Windows-1252", "--encoding"]);
 }
 
 #[test]
@@ -151,8 +153,9 @@ fn blocks_cut_inside_quotes_characters_and_line_ends_lose_nothing() {
     let line = |row: usize| format!("{row},0,\"{}\"\r\n", name(row).replace('"', "\"\""));
     let file: String = std::iter::once("x,y,name\r\n".into()).chain((0..ROWS).map(line)).collect();
     let last_line = format!("line {},", file.lines().count() + 1);
+    let utf8 = file.clone().into_bytes();
     for (threads, bytes) in
-        [(1, file.clone().into_bytes()), (4, file.clone().into_bytes()), (3, windows_1252(&file))]
+        [("1", utf8.clone()), ("4", utf8), ("3 --encoding windows-1252", windows_1252(&file))]
     {
         let words = format!("clusters - --planar --time 0 --threads {threads}");
         let features = gsq(&words, &bytes).features();
@@ -177,23 +180,29 @@ fn columns_of_numbers_become_numbers_and_codes_stay_text() {
 }
 
 #[test]
-fn other_encodings_are_named_or_detected() {
-    let name = |words: &str, file: &[u8]| gsq(words, file).features()[0]["properties"]["name"].clone();
-    let japanese = encoding_rs::SHIFT_JIS.encode("lon,lat,name\n1,2,東京").0;
-    assert_eq!(name("clusters - -z 9 --encoding shift_jis", &japanese), "東京");
-    for (encoding, text) in [
-        (encoding_rs::SHIFT_JIS, "東京都の小さなレストラン"),
-        (encoding_rs::WINDOWS_1251, "Нижний Новгород"),
-        (encoding_rs::WINDOWS_1252, "São João"),
-        (encoding_rs::WINDOWS_1252, "Ærø"),
-        (encoding_rs::WINDOWS_1252, "Þórshöfn"),
-    ] {
-        let late = format!("lon,lat,name\n{}1,2,{text}", ",,\n".repeat(100_000));
-        assert_eq!(name("clusters - -z 9", &encoding.encode(&late).0), text);
+fn text_that_is_not_utf8_needs_its_encoding() {
+    for (encoding, text) in
+        [(encoding_rs::SHIFT_JIS, "東京都"), (encoding_rs::WINDOWS_1251, "Нижний Новгород")]
+    {
+        let late = format!("lon,lat,name\r\n{}1,2,{text}", ",,\r\n".repeat(100_000));
+        let file = encoding.encode(&late).0;
+        gsq("clusters - -z 9 --skip-invalid", &file).fails(1, &["line 100002", "not UTF-8", "--encoding"]);
+        assert_eq!(
+            gsq(&format!("clusters - -z 9 --encoding {}", encoding.name()), &file).property("name"),
+            json!([text])
+        );
     }
-    let mixed =
-        gsq("clusters - -z 9 --encoding utf-8", ["lon,lat,name\n1,2,Łódź ".as_bytes(), b"\x80"].concat());
-    assert_eq!(mixed.says(&["not UTF-8"]).features()[0]["properties"]["name"], "Łódź \u{fffd}");
+    gsq("merges - --encoding shift_jis", b"lon,lat,name\n1,2,\x81").fails(1, &["line 2", "not Shift_JIS"]);
+}
+
+#[test]
+fn a_run_of_spaces_is_one_delimiter() {
+    let file = "  lon   lat  name \r\n \r\n   10    50  \"Old  mill\"  \r\n-3 40 pond";
+    let run = crate::run(crate::command("clusters - -z 9 --delimiter").arg(" "), file);
+    assert_eq!(
+        json!([run.coordinates(), run.property("name")]),
+        json!([[[10, 50], [-3, 40]], ["Old  mill", "pond"]])
+    );
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! These tests need GDAL's `ogr2ogr` on the path. `.ci/run command` installs it and runs them.
 
-use std::io::Write;
+use std::net::TcpListener;
 use std::process::Command;
 
 use serde_json::json;
@@ -25,12 +25,10 @@ impl Folder {
     }
 
     fn zip(&self, archive: &str, inside: &str, names: &[&str]) {
-        let mut zip = zip::ZipWriter::new(std::fs::File::create(self.0.path().join(archive)).unwrap());
-        for name in names {
-            zip.start_file(format!("{inside}{name}"), zip::write::SimpleFileOptions::default()).unwrap();
-            zip.write_all(&std::fs::read(self.0.path().join(name)).unwrap()).unwrap();
-        }
-        zip.finish().unwrap();
+        let paths: Vec<String> = names.iter().map(|name| format!("{inside}{name}")).collect();
+        let members =
+            paths.iter().zip(names).map(|(path, name)| (&**path, std::fs::read(self.path(name)).unwrap()));
+        self.zip_of(archive, &members.collect::<Vec<_>>());
     }
 }
 
@@ -51,6 +49,9 @@ fn the_formats_of_gdal_are_read_in_degrees() {
         "a.shp -s_srs EPSG:4326 -t_srs EPSG:3857 -lco ENCODING=UTF-8",
         "a.fgb -a_srs EPSG:4326 -lco SPATIAL_INDEX=NO",
         "a.kml -a_srs EPSG:4326",
+        "a.gml -s_srs EPSG:4326 -t_srs EPSG:3857",
+        "a.sqlite -s_srs EPSG:4326 -t_srs EPSG:3857",
+        "b.sqlite -s_srs EPSG:4326 -t_srs EPSG:3857 -dsco SPATIALITE=YES",
         "a.gpx -a_srs EPSG:4326 -nlt POINT -dsco GPX_USE_EXTENSIONS=YES",
     ] {
         folder.convert(words);
@@ -85,19 +86,15 @@ fn a_layer_is_chosen_by_flag() {
     folder.gsq("merges a.gpkg").fails(2, &["\"towns\"", "\"first\"", "--layer"]);
     folder.gsq("merges a.gpkg --layer none").fails(2, &["no layer \"none\"", "\"first\""]);
     assert_eq!(folder.gsq("clusters -z 12 a.gpkg --layer first").features().len(), 1);
-    folder.write("other.csv", "a,b");
-    folder.zip("a.zip", "", &["towns.csv", "other.csv"]);
-    folder.gsq("merges a.zip").fails(2, &["\"other.csv\"", "--layer"]);
-    assert_eq!(folder.gsq("merges a.zip --layer towns").text(), gsq("merges -", TOWNS).text());
 }
 
 #[test]
 #[ignore = "needs GDAL"]
 fn a_name_stays_a_name() {
     let folder = Folder::with_towns();
-    folder.convert("a.gpkg -a_srs EPSG:4326");
-    for name in ["-sql.gpkg", "a b;$(c)'.gpkg", "PG:a.gpkg"] {
-        std::fs::copy(folder.0.path().join("a.gpkg"), folder.0.path().join(name)).unwrap();
+    folder.convert("a.fgb -a_srs EPSG:4326 -lco SPATIAL_INDEX=NO");
+    for name in ["-sql.fgb", "a b;$(c)'.fgb", "PG:a.fgb"] {
+        std::fs::copy(folder.0.path().join("a.fgb"), folder.0.path().join(name)).unwrap();
         assert_is_towns(&run(command("clusters -z 12 --").arg(name).current_dir(&folder.0), ""));
     }
 }
@@ -120,13 +117,12 @@ fn geojson_in_another_reference_system_is_converted() {
 
 #[test]
 #[ignore = "needs GDAL"]
-fn without_gdal_or_its_driver_the_message_says_what_to_install() {
+fn without_gdal_the_message_says_what_to_install() {
     let without = |file: &str| run(command("clusters - -z 12").env("PATH", ""), file);
-    without("SQLite format 3\0").fails(1, &["ogr2ogr", "gdal-bin"]);
+    without("<kml><Placemark/></kml>").fails(1, &["ogr2ogr", "gdal-bin"]);
     without(PROJECTED).fails(1, &["ogr2ogr", "gdal-bin"]);
     let nad83 = PROJECTED.replace("3857", "4269").replace("1113194.9079327357,6446275.841017158", "-70,40");
     assert_eq!(without(&nad83).says(&["crs"]).coordinates(), json!([[-70, 40]]));
-    gsq("merges -", b"PAR1\x15\0\0").fails(1, &["ogr2ogr", "Parquet"]);
 }
 
 #[test]
@@ -135,6 +131,7 @@ fn a_file_cannot_name_another_to_be_read() {
     let folder = Folder::with_towns();
     folder.convert("a.gpkg -a_srs EPSG:4326");
     let layer = r#"<OGRVRTLayer name="towns"><SrcDataSource>a.gpkg</SrcDataSource></OGRVRTLayer>"#;
+    let layer = layer.replace("a.gpkg", folder.path("a.gpkg").to_str().unwrap());
     folder.write("v.kml", format!(r#"<?xml version="1.0"?><OGRVRTDataSource>{layer}</OGRVRTDataSource>"#));
     folder.gsq("clusters -z 12 v.kml").fails(1, &["ogr2ogr"]);
 }
@@ -160,4 +157,45 @@ fn the_choice_in_a_zip_is_told_whatever_its_name() {
     folder.convert("a.gpkg -a_srs EPSG:4326");
     folder.zip("a}.zip", "", &["a.gpkg", "towns.csv"]);
     assert_is_towns(folder.gsq("clusters -z 12 a}.zip").says(&["\"a.gpkg\"", "\"towns.csv\"", "--layer"]));
+}
+
+#[test]
+#[ignore = "needs GDAL"]
+fn nothing_is_fetched_and_nothing_is_written_beside_the_input() {
+    let (folder, server) = (Folder::with_towns(), TcpListener::bind("127.0.0.1:0").unwrap());
+    let address = format!("http://{}", server.local_addr().unwrap());
+    let (sender, visits) = std::sync::mpsc::channel();
+    std::thread::spawn(move || server.incoming().try_for_each(|_| sender.send(())));
+    let crs = json!({"type": "link", "properties": {"href": format!("{address}/crs"), "type": "proj4"}});
+    folder.write("a.geojson", json!({"type": "Point", "crs": crs, "coordinates": [10, 50]}).to_string());
+    folder.write("a.gml", format!(r#"<?xml version="1.0"?>
+        <wfs:FeatureCollection xmlns:wfs="http://www.opengis.net/wfs" xmlns:gml="http://www.opengis.net/gml" xmlns:a="urn:a"
+          xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+          xsi:schemaLocation="urn:a {address}/wfs?SERVICE=WFS&amp;VERSION=1.0.0&amp;REQUEST=DescribeFeatureType&amp;TYPENAME=a:shop">
+        <gml:featureMember><a:shop><a:at><gml:Point><gml:coordinates>10,50</gml:coordinates></gml:Point></a:at></a:shop></gml:featureMember>
+        </wfs:FeatureCollection>"#));
+    for name in ["a.geojson", "a.gml"] {
+        assert_eq!(folder.gsq(&format!("clusters -z 12 {name}")).coordinates(), json!([[10, 50]]));
+    }
+    assert_eq!((visits.try_iter().count(), std::fs::read_dir(&folder.0).unwrap().count()), (0, 3));
+
+    // Left to itself, GDAL does both.
+    Command::new("ogrinfo")
+        .args(["-al", "a.gml"])
+        .env("no_proxy", "*")
+        .current_dir(&folder.0)
+        .output()
+        .unwrap();
+    assert!(visits.try_recv().is_ok() && folder.path("a.gfs").exists());
+}
+
+#[test]
+#[ignore = "needs GDAL"]
+fn arcs_have_a_centre() {
+    let folder = Folder::with_towns();
+    folder.write("towns.csv", "id,WKT\n1,\"CURVEPOLYGON (CIRCULARSTRING (9 50, 11 50, 9 50))\"\n");
+    folder.convert("a.gpkg -a_srs EPSG:4326");
+    let [at]: [[f64; 2]; 1] =
+        serde_json::from_value(folder.gsq("clusters -z 1 a.gpkg --centres").coordinates()).unwrap();
+    assert!((at[0] - 10.0).hypot(at[1] - 50.0) < 1e-6, "{at:?}");
 }

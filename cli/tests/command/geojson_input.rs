@@ -230,3 +230,57 @@ fn planar_output_keeps_the_reference_system() {
         (&crs, &json!(1_113_194))
     );
 }
+
+#[test]
+fn records_are_found_inside_a_wrapper() {
+    let list = r#"[{"lat":50,"lon":10},{"lat":40,"lon":-3}]"#;
+    let both = json!([[10, 50], [-3, 40]]);
+    let long = format!("[{}0]", "123456,".repeat(100_000));
+    for (flags, file) in [
+        (
+            "",
+            format!(
+                r#"{{"links":[{{"rel":"next"}}],"numbers":{long},"result":{{"records":{list}}},"total":2}}"#
+            ),
+        ),
+        (
+            "",
+            format!(
+                r#"{{"data":{}}}"#,
+                collection(&[point(10, "{}"), point(3, "{}")])
+                    .replace("3,5,100", "-3,40")
+                    .replace("5,100", "50")
+            ),
+        ),
+        ("--layer b.c", format!(r#"{{"a":[{{"lat":1,"lon":2}}],"b":{{"c":{list}}}}}"#)),
+        ("", r#"{"page":[{"lat":50,"lon":10}]} {"page":[{"lat":40,"lon":-3}]}"#.into()),
+        (
+            "",
+            format!(
+                "{{\"lat\":50,\"lon\":10,\"near\":{list}}}\n{{\"lat\":40,\"lon\":-3,\"features\":[{{}}]}}"
+            ),
+        ),
+    ] {
+        assert_eq!(gsq(&format!("{AT_12} {flags}"), &file).coordinates(), both, "{flags}");
+    }
+    gsq(AT_12, format!(r#"{{"a":{list},"b":{{"c":{list}}}}}"#)).fails(2, &["\"a\", \"b.c\"", "--layer"]);
+    gsq(AT_12, r#"{"rows":[{"e":1,"n":2}]}"#).fails(1, &["\"e\", \"n\"", "--lon"]);
+}
+
+#[test]
+fn what_only_late_records_show_still_counts() {
+    let mut features = vec![point(1, "{}"); 1500];
+    features.push(point(50, r#"{"weight":4,"owner":{"name":"a"}}"#));
+    let file = collection(&features);
+    assert_eq!(gsq(&format!("{CSV} --where owner.name=a"), &file).column("lon"), [50.0]);
+    assert_eq!(gsq(&format!("{CSV} --skip-invalid"), &file).says(&["skipped 1500"]).column("weight"), [4.0]);
+    let ways_first = format!(r#"{{"elements":[{}{{"lat":50,"lon":10}}]}}"#, r#"{"nodes":[1]},"#.repeat(1500));
+    assert_eq!(gsq(CSV, ways_first).says(&["left out 1500"]).column("id"), [1500.0]);
+}
+
+#[test]
+fn the_position_of_a_feature_may_be_in_its_properties() {
+    let file = collection(&[feature("null", r#"{"e":10,"n":50}"#)]);
+    gsq(AT_12, &file).fails(1, &["no row is valid", "no geometry"]);
+    assert_eq!(gsq(&format!("{AT_12} --lon e --lat n"), &file).coordinates(), json!([[10, 50]]));
+}

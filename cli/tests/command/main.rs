@@ -7,6 +7,8 @@ mod geojson_input;
 mod options;
 mod outputs;
 mod positions;
+mod samples;
+mod tables;
 
 use std::collections::HashMap;
 use std::fs;
@@ -16,6 +18,7 @@ use std::process::{Command, Stdio};
 use serde_json::Value;
 
 const PLACES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../data/places.csv");
+const INPUTS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/inputs");
 
 /// At zoom 4, Zürich and Bern are one cluster.
 const TOWNS: &str = "\
@@ -73,6 +76,27 @@ impl Folder {
         run(command(words).current_dir(&self.0), "")
     }
 
+    /// Runs a script in which `$0` is the command.
+    #[cfg(unix)]
+    fn shell(&self, script: &str) -> Run {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", script, env!("CARGO_BIN_EXE_gsq")]).current_dir(&self.0);
+        run(shell.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()), "")
+    }
+
+    fn path(&self, name: &str) -> std::path::PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn zip_of(&self, archive: &str, members: &[(&str, impl AsRef<[u8]>)]) {
+        let mut zip = zip::ZipWriter::new(fs::File::create(self.path(archive)).unwrap());
+        for (name, content) in members {
+            zip.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+            zip.write_all(content.as_ref()).unwrap();
+        }
+        zip.finish().unwrap();
+    }
+
     fn write(&self, name: &str, content: impl AsRef<[u8]>) {
         fs::write(self.0.path().join(name), content).unwrap();
     }
@@ -121,6 +145,11 @@ impl Run {
     #[track_caller]
     fn coordinates(&self) -> Value {
         self.features().iter().map(|feature| feature["geometry"]["coordinates"].clone()).collect()
+    }
+
+    #[track_caller]
+    fn property(&self, name: &str) -> Value {
+        self.features().iter().map(|feature| feature["properties"][name].clone()).collect()
     }
 
     #[track_caller]

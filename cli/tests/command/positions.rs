@@ -15,7 +15,9 @@ fn empty_first_rows_do_not_hide_the_columns() {
     ] {
         let file = format!("id,{header}\n1,{empty}\n2,{empty}\n3,{row}\n");
         assert_eq!(clusters("--skip-invalid", &file).coordinates(), json!([[10, 50]]));
-        clusters("", &file).fails(1, &["line 2", "--skip-invalid"]);
+        // An empty geometry says that the row has no place, but an empty coordinate may be a fault.
+        let strict = clusters("", &file);
+        assert_eq!(strict.says(&["line 2"]).code, i32::from(header != "place"));
     }
 }
 
@@ -65,10 +67,16 @@ fn geometries_may_be_wkt_or_wkb() {
         (format!("01E9030000{x}{y}{z}"), json!([[10, 50, 7]])),
         ("POINT M (10 50 7)".into(), json!([[10, 50]])),
         ("SRID=4326;MULTIPOINT ((10 50), (-3 40))".into(), json!([[10, 50], [-3, 40]])),
-        ("POINT EMPTY".into(), json!([])),
+        (
+            "SRID=4326;GEOMETRYCOLLECTION(POINT(10 50 7 1),MULTIPOINT(-3 40 8 1))".into(),
+            json!([[10, 50, 7], [-3, 40, 8]]),
+        ),
+        ("POINTM(10 50 7)".into(), json!([[10, 50]])),
+        (r#"{"type":"Point","coordinates":[10,50]}"#.into(), json!([[10, 50]])),
     ] {
         assert_eq!(clusters("", format!("id\tgeom\n1\t{cell}")).coordinates(), expected, "{cell}");
     }
+    clusters("", "id\tgeom\n1\tPOINT EMPTY\n2\t").fails(1, &["no row is valid", "line 2", "no geometry"]);
     for nested in [
         "010700000001000000".repeat(10_000),
         "GEOMETRYCOLLECTION(".repeat(10_000),
@@ -89,6 +97,8 @@ fn centres_are_centroids() {
         (r#"{"type":"MultiLineString","coordinates":[[[0,0],[3,0]],[[0,4],[1,4]]]}"#.into(), [1.25, 1.0]),
         (table("LINESTRING (0 0, 1 0, 4 0)"), [2.0, 0.0]),
         (table("POLYGON ((0 0, 0 4, 4 4, 4 0, 0 0), (0 0, 0 4, 2 4, 2 0, 0 0))"), [3.0, 2.0]),
+        (table("POLYGON ((178 0, -176 0, -176 2, 178 2, 178 0))"), [-179.0, 1.0]),
+        (table("POLYGON ((-180 0, 180 0, 180 2, -180 2, -180 0))"), [0.0, 1.0]),
         (table("POLYGON ((1 2, 1 2, 1 2, 1 2))"), [1.0, 2.0]),
         (
             table(

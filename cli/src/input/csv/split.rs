@@ -10,6 +10,8 @@ pub const MAX_RECORD: usize = 1 << 20;
 
 pub struct Splitter {
     reader: Reader,
+    /// Whether the delimiter is a space, of which a run counts as one.
+    is_aligned: bool,
     is_quoting: bool,
     has_quotes: bool,
     /// Room for the cells of the longest record.
@@ -33,6 +35,7 @@ impl Splitter {
         let reader = ReaderBuilder::new().delimiter(delimiter).quoting(is_quoting).build();
         Self {
             reader,
+            is_aligned: delimiter == b' ',
             is_quoting,
             has_quotes: is_quoting,
             cells: vec![0; MAX_RECORD + 2],
@@ -54,6 +57,7 @@ impl Splitter {
         let found = match bytes.first() {
             None => None,
             Some(b'\n' | b'\r') => Some((1, 0)),
+            Some(_) if self.is_aligned => self.cell_by_cell(bytes)?,
             Some(_) => match self.reader.read_record(bytes, &mut self.cells, &mut self.ends) {
                 (ReadRecordResult::Record, read, written, count)
                     if !self.has_quotes
@@ -71,7 +75,7 @@ impl Splitter {
         let ends = &self.ends[..count];
         let written = ends.last().copied().unwrap_or(0);
         // If only delimiters were taken out, the cells lie in the text, which is known to be UTF-8.
-        if read == written + count {
+        if read == written + count && !self.is_aligned {
             return Ok(Some(Record { text, cells: text, gap: 1, ends }));
         }
         Ok(Some(Record { text, cells: str::from_utf8(&self.cells[..written]).unwrap_or(""), gap: 0, ends }))
@@ -84,7 +88,13 @@ impl Splitter {
         let (mut start, mut length, mut count) = (0, 0, 0);
         while start < bytes.len() {
             let padding = bytes[start..].iter().take_while(|&&byte| byte == b' ').count();
-            start += if bytes.get(start + padding) == Some(&b'"') { padding } else { 0 };
+            let next = bytes.get(start + padding);
+            start += if self.is_aligned || next == Some(&b'"') { padding } else { 0 };
+            match next {
+                Some(b'\n' | b'\r') if self.is_aligned => return Ok(Some((start + 1, count))),
+                None => break,
+                _ => {}
+            }
             let (result, read, written) = self.reader.read_field(&bytes[start..], &mut self.cells[length..]);
             let ReadFieldResult::Field { record_end } = result else { break };
             let cell = &bytes[start..start + read - 1];

@@ -1,0 +1,257 @@
+//! From one column of Parquet to cells.
+
+use std::sync::Arc;
+
+use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
+use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
+use parquet::data_type::DataType;
+use parquet::errors::Result;
+use parquet::file::reader::RowGroupReader;
+use parquet::record::Field;
+use parquet::record::reader::{ReaderIter, TreeBuilder};
+use parquet::schema::types::{ColumnDescPtr, SchemaDescriptor, Type, TypePtr};
+use serde_json::{Value, json};
+
+use crate::input::cell::{Cell, Cells};
+
+pub enum Source {
+    /// A column with one value in each row, by its number. The members of a struct are such columns.
+    Flat(usize),
+    /// A field with lists or maps in it, which is read as JSON; for a geometry, with the name of its type.
+    Nested(TypePtr, Option<String>),
+}
+
+pub enum Reader {
+    Flat(ColumnDescPtr, Box<ColumnReader>),
+    Nested(ReaderIter, Option<String>),
+}
+
+impl Source {
+    /// Every column with its name. `geometries` has GeoParquet's descriptions.
+    pub fn all(schema: &SchemaDescriptor, geometries: &Value) -> Vec<(String, Self)> {
+        let leaves: Vec<usize> = (0..schema.num_columns()).collect();
+        let mut sources = Vec::new();
+        for leaves in leaves.chunk_by(|&a, &b| schema.get_column_root_idx(a) == schema.get_column_root_idx(b))
+        {
+            let field = schema.get_column_root_ptr(leaves[0]);
+            let kind =
+                geometries[field.name()]["encoding"].as_str().filter(|_| field.is_group()).map(String::from);
+            if kind.is_some() || leaves.iter().any(|&leaf| schema.column(leaf).max_rep_level() > 0) {
+                sources.push((field.name().into(), Self::Nested(field, kind)));
+            } else {
+                sources.extend(
+                    leaves.iter().map(|&leaf| (schema.column(leaf).path().string(), Self::Flat(leaf))),
+                );
+            }
+        }
+        sources
+    }
+
+    pub fn logical_type(&self, schema: &SchemaDescriptor) -> Option<LogicalType> {
+        let Self::Flat(leaf) = self else { return None };
+        schema.column(*leaf).logical_type_ref().cloned()
+    }
+
+    pub fn open(&self, group: &dyn RowGroupReader) -> Result<Reader> {
+        match self {
+            &Self::Flat(leaf) => Ok(Reader::Flat(
+                group.metadata().column(leaf).column_descr_ptr(),
+                Box::new(group.get_column_reader(leaf)?),
+            )),
+            Self::Nested(field, kind) => {
+                let root = Type::group_type_builder("").with_fields(vec![field.clone()]).build()?;
+                let schema = Arc::new(SchemaDescriptor::new(Arc::new(root)));
+                Ok(Reader::Nested(TreeBuilder::new().as_iter(schema, group)?, kind.clone()))
+            }
+        }
+    }
+}
+
+impl Reader {
+    /// Skips some rows, and adds the cells of the next `count`.
+    pub fn read(&mut self, skipped: usize, count: usize, cells: &mut Cells) -> Result<()> {
+        let (column, reader) = match self {
+            Self::Flat(column, reader) => (&*column, &mut **reader),
+            Self::Nested(rows, kind) => {
+                for row in rows.skip(skipped).take(count) {
+                    let value = row?
+                        .get_column_iter()
+                        .next()
+                        .map_or(Value::Null, |(_, field)| to_json(field, kind.is_some()));
+                    let value = if kind.is_none() || value.is_null() {
+                        value
+                    } else {
+                        json!({"type": kind, "coordinates": value})
+                    };
+                    cells.push(Cell::Json(&value.to_string()));
+                }
+                return Ok(());
+            }
+        };
+        let batch = Batch { column, skipped, count, cells };
+        let is_text = matches!(
+            column.converted_type(),
+            ConvertedType::UTF8 | ConvertedType::ENUM | ConvertedType::JSON
+        );
+        match (reader, column.logical_type_ref()) {
+            (ColumnReader::DoubleColumnReader(reader), _) => {
+                batch.read(reader, |cells, number| put(cells, Cell::Number(number)))
+            }
+            (ColumnReader::ByteArrayColumnReader(reader), _) if is_text => {
+                batch.read(reader, |cells, bytes| put(cells, Cell::Text(bytes.as_utf8()?)))
+            }
+            (ColumnReader::Int64ColumnReader(reader), Some(LogicalType::Timestamp(kind))) => {
+                batch.read(reader, |cells, ticks| {
+                    put(
+                        cells,
+                        Cell::Text(
+                            &(timestamp(ticks, &kind.unit)
+                                + if kind.is_adjusted_to_u_t_c { "Z" } else { "" }),
+                        ),
+                    )
+                })
+            }
+            (ColumnReader::Int64ColumnReader(reader), Some(LogicalType::Time(kind))) => {
+                batch.read(reader, |cells, ticks| put(cells, Cell::Text(&clock(ticks, &kind.unit))))
+            }
+            (ColumnReader::FixedLenByteArrayColumnReader(reader), Some(LogicalType::Uuid)) => {
+                batch.read(reader, |cells, bytes| {
+                    let groups = [0..4, 4..6, 6..8, 8..10, 10..16]
+                        .map(|group| hex::encode(bytes.data().get(group).unwrap_or(&[])));
+                    put(cells, Cell::Text(&groups.join("-")))
+                })
+            }
+            (ColumnReader::BoolColumnReader(reader), _) => {
+                batch.read(reader, |cells, value| put(cells, Cell::boolean(value)))
+            }
+            (ColumnReader::FloatColumnReader(reader), _) => {
+                batch.read(reader, |cells, value| put_field(cells, &Field::Float(value)))
+            }
+            (ColumnReader::Int32ColumnReader(reader), _) => {
+                batch.read(reader, |cells, value| put_field(cells, &Field::convert_int32(column, value)))
+            }
+            (ColumnReader::Int64ColumnReader(reader), _) => {
+                batch.read(reader, |cells, value| put_field(cells, &Field::convert_int64(column, value)))
+            }
+            (ColumnReader::Int96ColumnReader(reader), _) => batch
+                .read(reader, |cells, value| put_field(cells, &Field::TimestampMicros(value.to_micros()))),
+            (ColumnReader::ByteArrayColumnReader(reader), _) => batch
+                .read(reader, |cells, bytes| put_field(cells, &Field::convert_byte_array(column, bytes)?)),
+            (ColumnReader::FixedLenByteArrayColumnReader(reader), _) => batch.read(reader, |cells, bytes| {
+                put_field(cells, &Field::convert_byte_array(column, bytes.into())?)
+            }),
+        }
+    }
+}
+
+struct Batch<'a> {
+    column: &'a ColumnDescPtr,
+    skipped: usize,
+    count: usize,
+    cells: &'a mut Cells,
+}
+
+impl Batch<'_> {
+    /// Parquet stores only the values that are there, and for each row a level that is highest if it has one.
+    fn read<T: DataType>(
+        self,
+        reader: &mut ColumnReaderImpl<T>,
+        put: impl Fn(&mut Cells, T::T) -> Result<()>,
+    ) -> Result<()> {
+        let (mut levels, mut values, highest) =
+            (Vec::new(), Vec::with_capacity(self.count), self.column.max_def_level());
+        reader.skip_records(self.skipped)?;
+        let (rows, ..) = reader.read_records(self.count, Some(&mut levels), None, &mut values)?;
+        levels.resize(rows, highest);
+        let mut values = values.into_iter();
+        for level in levels {
+            match (level == highest).then(|| values.next()).flatten() {
+                Some(value) => put(self.cells, value)?,
+                None => self.cells.push(Cell::NULL),
+            }
+        }
+        Ok(())
+    }
+}
+
+#[inline]
+fn put(cells: &mut Cells, cell: Cell) -> Result<()> {
+    cells.push(cell);
+    Ok(())
+}
+
+fn put_field(cells: &mut Cells, field: &Field) -> Result<()> {
+    match field {
+        Field::Bytes(bytes) => cells.push(Cell::Bytes(bytes.data())),
+        Field::Decimal(_) => cells.push(Cell::Json(field.to_string().trim_end_matches('.'))),
+        _ => match to_json(field, false) {
+            Value::Number(number) => match number.as_i128() {
+                Some(integer) => cells.push_integer(integer),
+                None => cells.push(Cell::Number(number.as_f64().unwrap_or(f64::NAN))),
+            },
+            Value::String(text) => cells.push(Cell::Text(&text)),
+            other => cells.push(Cell::Json(&other.to_string())),
+        },
+    }
+    Ok(())
+}
+
+/// In a geometry, a struct is a position: the list of its x, y and z.
+fn to_json(field: &Field, is_geometry: bool) -> Value {
+    let inner = |field| to_json(field, is_geometry);
+    match field {
+        Field::Null => Value::Null,
+        Field::Bool(value) => json!(value),
+        Field::Byte(integer) => json!(integer),
+        Field::Short(integer) => json!(integer),
+        Field::Int(integer) => json!(integer),
+        Field::Long(integer) => json!(integer),
+        Field::UByte(integer) => json!(integer),
+        Field::UShort(integer) => json!(integer),
+        Field::UInt(integer) => json!(integer),
+        Field::ULong(integer) => json!(integer),
+        Field::Double(number) => json!(number),
+        // By way of the shortest digits, so that a single-precision 0.1 is 0.1.
+        Field::Float(_) | Field::Float16(_) | Field::Decimal(_) => {
+            json!(field.to_string().parse::<f64>().ok())
+        }
+        Field::Str(text) => json!(text),
+        Field::Bytes(bytes) => json!(hex::encode_upper(bytes.data())),
+        Field::Date(_) | Field::TimeMillis(_) | Field::TimeMicros(_) => json!(field.to_string()),
+        Field::TimestampMillis(ticks) => json!(timestamp(*ticks, &TimeUnit::MILLIS) + "Z"),
+        Field::TimestampMicros(ticks) => json!(timestamp(*ticks, &TimeUnit::MICROS) + "Z"),
+        Field::Group(row) if is_geometry => {
+            let axes = row.get_column_iter().filter(|(name, _)| *name != "m").map(|(_, field)| inner(field));
+            axes.filter(|axis| !axis.is_null()).collect()
+        }
+        Field::Group(row) => {
+            row.get_column_iter().map(|(name, field)| (name.clone(), inner(field))).collect()
+        }
+        Field::ListInternal(list) => list.elements().iter().map(inner).collect(),
+        Field::MapInternal(map) => {
+            let name = |key: Value| key.as_str().map_or_else(|| key.to_string(), String::from);
+            map.entries().iter().map(|(key, field)| (name(inner(key)), inner(field))).collect()
+        }
+    }
+}
+
+fn ticks_per_second(unit: &TimeUnit) -> i64 {
+    match unit {
+        TimeUnit::MILLIS => 1_000,
+        TimeUnit::MICROS => 1_000_000,
+        TimeUnit::NANOS => 1_000_000_000,
+    }
+}
+
+/// As in ISO 8601, without a zone.
+fn timestamp(ticks: i64, unit: &TimeUnit) -> String {
+    let day = 86_400 * ticks_per_second(unit);
+    format!("{}T{}", Field::Date(ticks.div_euclid(day) as i32), clock(ticks.rem_euclid(day), unit))
+}
+
+fn clock(ticks: i64, unit: &TimeUnit) -> String {
+    let second = ticks_per_second(unit);
+    let (seconds, fraction) = (ticks / second, format!(".{:09}", ticks % second * (1_000_000_000 / second)));
+    let fraction = fraction.trim_end_matches('0').trim_end_matches('.');
+    format!("{:02}:{:02}:{:02}{fraction}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+}
