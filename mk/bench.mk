@@ -44,3 +44,10 @@ bench-tiles: cli
 	@test -x $(BENCH)/tiles/bin/pip || python3 -m venv $(BENCH)/tiles
 	@$(BENCH)/tiles/bin/pip install --quiet --disable-pip-version-check -r bench/tiles/requirements.txt
 	@$(BENCH)/tiles/bin/python bench/tiles/race.py
+
+# OTHER=path/to/gsq adds a column that compares with another build.
+.PHONY: bench-files
+bench-files: cli
+	@test -x $(BENCH)/files-venv/bin/pip || python3 -m venv $(BENCH)/files-venv
+	@$(BENCH)/files-venv/bin/pip install --quiet --disable-pip-version-check numpy polars
+	@$(BENCH)/files-venv/bin/python bench/files.py $(BUILD)/gsq $(OTHER)

@@ -1,6 +1,7 @@
-# The command as a user gets it, from a git URL, and its exchange of files with GDAL in both directions.
+# The command as a user gets it, from a git URL, and its exchange of files with other programs.
 . .ci/lib.sh
 need_apt gdal-bin
+need_python -r cli/tests/writers/requirements.txt
 need_scratch
 need_git_url
 
@@ -12,36 +13,11 @@ places=$PWD/data/places.csv
 rows=$(($(wc -l <"$places") - 1))
 cd "$SCRATCH" || exit
 
-clusters() {
-    gsq clusters "$@" --zoom 5 --weight population --min-weight 1 --category country --sum population
-}
-
-# We read what ogr2ogr writes, and find the same clusters in it.
-clusters "$places" -o expected.csv
-ogr2ogr places.gpkg "$places" -oo X_POSSIBLE_NAMES=lon -oo Y_POSSIBLE_NAMES=lat -oo KEEP_GEOM_COLUMNS=NO \
-    -oo AUTODETECT_TYPE=YES -a_srs EPSG:4326
-while read -r file options; do
-    # shellcheck disable=SC2086
-    ogr2ogr "$file" places.gpkg $options
-    clusters "$file" --format csv | cmp - expected.csv || fail "$file from ogr2ogr gives other clusters"
-done <<'FORMS'
-collection.geojson -f GeoJSON
-multi.geojson -f GeoJSON -nlt MULTIPOINT -lco RFC7946=YES -lco WRITE_BBOX=YES
-lines.geojsonl -f GeoJSONSeq
-records.geojsons -f GeoJSONSeq -lco RS=YES -dim XYZ
-wkt.csv -f CSV -lco GEOMETRY=AS_WKT
-yx.csv -f CSV -lco GEOMETRY=AS_YX -lco SEPARATOR=SEMICOLON -lco WRITE_BOM=YES -lco LINEFORMAT=CRLF
-FORMS
-
-ogr2ogr metres.geojson places.gpkg -t_srs EPSG:3857
-clusters metres.geojson --format csv | cut -d , -f 1,4,5 | cmp - <(cut -d , -f 1,4,5 expected.csv) ||
-    fail "a file in metres gives other clusters"
-
 # ogrinfo reads what we write, without a warning, and counts every place in it.
-clusters "$places" -o clusters.geojson
+gsq clusters "$places" --zoom 5 --category country --sum population -o clusters.geojson
 ogrinfo -al -so clusters.geojson >info 2>warnings
 [ ! -s warnings ] || fail "ogrinfo warns: $(cat warnings)"
-for line in 'Geometry: Point' "Feature Count: $(($(wc -l <expected.csv) - 1))" 'cluster: Integer(Boolean)' \
+for line in 'Geometry: Point' "Feature Count: $(grep -o '"Feature"' clusters.geojson | wc -l)" 'cluster: Integer(Boolean)' \
     'point_count: Integer' 'split_zoom: Real' 'name: String'; do
     grep -qF "$line" info || fail "ogrinfo does not report $line"
 done
@@ -49,4 +25,18 @@ ogrinfo -q clusters.geojson -dialect sqlite -sql 'select sum(coalesce(point_coun
 grep -q "places (Integer.*) = $rows$" total || fail "ogrinfo counts other than $rows places"
 
 cd "$OLDPWD" || exit
-cargo test --quiet --locked --workspace --test command -- --ignored
+
+# We read what others write. GDAL's versions differ, so Debian's old one and conda-forge's new one each have a turn.
+[ -x "$TOOLS/gdal/bin/ogr2ogr" ] ||
+    micromamba create -q -y -c conda-forge -p "$TOOLS/gdal" libgdal-core libgdal-arrow-parquet
+writers() {
+    python3 -B -m unittest discover --quiet --start-directory cli/tests/writers --pattern "$1"
+}
+writers test_libraries.py
+mkdir "$SCRATCH/new"
+ln -s "$TOOLS"/gdal/bin/{ogr2ogr,ogrinfo} "$SCRATCH/new"
+for PATH in "$PATH" "$SCRATCH/new:$PATH"; do
+    ogr2ogr --version
+    writers test_ogr2ogr.py
+    cargo test --quiet --locked --workspace --test command -- --ignored
+done

@@ -22,14 +22,17 @@ pub enum Crs {
 }
 
 impl Crs {
+    /// The EPSG codes of WGS 84, without and with heights.
+    pub const DEGREES: [i32; 2] = [4326, 4979];
+
     pub fn epsg(code: i32) -> Self {
         Self::code("EPSG", &code.to_string())
     }
 
     pub fn code(authority: &str, code: &str) -> Self {
-        match (authority.to_ascii_uppercase(), code) {
-            (authority, "4326" | "4979") if authority == "EPSG" => Self::Degrees,
-            (_, "CRS84" | "CRS84h") => Self::Degrees,
+        match (authority.to_ascii_uppercase(), code.parse()) {
+            (authority, Ok(code)) if authority == "EPSG" && Self::DEGREES.contains(&code) => Self::Degrees,
+            _ if code.starts_with("CRS84") => Self::Degrees,
             (authority, _) => Self::Code(authority, code.into()),
         }
     }

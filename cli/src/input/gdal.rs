@@ -53,17 +53,8 @@ pub fn convert(
         ));
     }
     let mut command = ogr2ogr(&folder);
-    command.args([
-        "-f",
-        "GPKG",
-        "output.gpkg",
-        "-lco",
-        "SPATIAL_INDEX=NO",
-        "-nlt",
-        "GEOMETRY",
-        "-nlt",
-        "CONVERT_TO_LINEAR",
-    ]);
+    command.args(["-f", "GPKG", "output.gpkg", "-lco", "SPATIAL_INDEX=NO"]);
+    command.args(["-nlt", "GEOMETRY", "-nlt", "CONVERT_TO_LINEAR"]);
     match extension {
         "zip" => command.arg("/vsizip/input.zip"),
         _ => command.arg(&input),
@@ -82,7 +73,7 @@ pub fn convert(
     let error = log.lines().find(|line| line.starts_with("ERROR"));
     if error.is_some() || !output.status.success() {
         let cause = summary(error.unwrap_or(&log)).replace(&*folder.to_string_lossy(), "");
-        return Err(Failure::Input(format!("the file is damaged, or ogr2ogr lacks its driver: {cause}")));
+        return Err(Failure::Input(format!("ogr2ogr failed, so the file may be damaged: {cause}")));
     }
     // Merging always warns that the options apply to the first layer only.
     if !log.is_empty() && !is_merged {

@@ -130,7 +130,7 @@ impl<'a> Plan<'a> {
         }
         let [first, second, height] = position()?;
         let [x, y] = if self.request.flags.swap_xy { [second, first] } else { [first, second] };
-        let is_projected = srid.map_or(self.crs.is_foreign(), |srid| Crs::epsg(srid).is_foreign());
+        let is_projected = srid.map_or(self.crs.is_foreign(), |srid| !Crs::DEGREES.contains(&srid));
         let [max_x, max_y] =
             if self.request.planar || is_projected { [MAX_COORDINATE; 2] } else { [360.0, 90.0] };
         if !(x.abs() <= max_x && y.abs() <= max_y) {

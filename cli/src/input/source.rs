@@ -139,11 +139,12 @@ pub fn copy(from: &mut impl Read, to: &Path) -> io::Result<u64> {
 
 /// Fails if a file would grow, by being unpacked, to more than any honest one does.
 pub fn check_expansion(path: &Path, unpacked: u64) -> Result<()> {
-    if unpacked > max_expansion(path)? {
-        let problem = "the file expands beyond the limit of 128 MiB plus 200 times its size";
-        return Err(Failure::Input(format!("{problem}; if that is meant, unpack it or save it as CSV")));
-    }
-    Ok(())
+    if unpacked > max_expansion(path)? { Err(expands_hugely()) } else { Ok(()) }
+}
+
+pub fn expands_hugely() -> Failure {
+    let problem = "the file expands beyond the limit of 128 MiB plus 200 times its size";
+    Failure::Input(format!("{problem}; if that is meant, unpack it or save it as CSV"))
 }
 
 pub fn max_expansion(path: &Path) -> io::Result<u64> {

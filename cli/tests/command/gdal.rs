@@ -1,4 +1,4 @@
-//! These tests need GDAL's `ogr2ogr` on the path. `.ci/run command` installs it and runs them.
+//! Most of these tests need GDAL's `ogr2ogr` on the path. `.ci/run command` installs it and runs them.
 
 use std::net::TcpListener;
 use std::process::Command;
@@ -116,7 +116,6 @@ fn geojson_in_another_reference_system_is_converted() {
 }
 
 #[test]
-#[ignore = "needs GDAL"]
 fn without_gdal_the_message_says_what_to_install() {
     let without = |file: &str| run(command("clusters - -z 12").env("PATH", ""), file);
     without("<kml><Placemark/></kml>").fails(1, &["ogr2ogr", "gdal-bin"]);
@@ -187,6 +186,46 @@ fn nothing_is_fetched_and_nothing_is_written_beside_the_input() {
         .output()
         .unwrap();
     assert!(visits.try_recv().is_ok() && folder.path("a.gfs").exists());
+}
+
+/// A stand-in for a driver that does not fetch through curl.
+#[cfg(target_os = "linux")]
+#[test]
+fn gdal_cannot_open_a_socket() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let (folder, server) = (Folder::with_towns(), TcpListener::bind("127.0.0.1:0").unwrap());
+    server.set_nonblocking(true).unwrap();
+    let port = server.local_addr().unwrap().port();
+    folder.write("ogr2ogr", format!("#!/bin/bash\nexec 3<>/dev/tcp/127.0.0.1/{port}"));
+    std::fs::set_permissions(folder.path("ogr2ogr"), PermissionsExt::from_mode(0o755)).unwrap();
+    run(command("merges -").env("PATH", folder.path("")), "<gpx/>").fails(1, &["Permission denied"]);
+    assert!(server.accept().is_err());
+    assert!(folder.shell("./ogr2ogr").code == 0 && server.accept().is_ok());
+}
+
+#[test]
+#[ignore = "needs GDAL"]
+fn a_cut_file_is_an_error_in_every_format() {
+    let folder = Folder::with_towns();
+    folder.write("towns.csv", "name,lon,lat\n".to_owned() + &"a,1,2\n".repeat(500));
+    for (name, part) in
+        [("a.shp", "a.dbf"), ("b.shp", "b.shx"), ("a.fgb", ""), ("a.kml", ""), ("a.gml", ""), ("a.gpx", "")]
+    {
+        folder.convert(&format!("{name} -a_srs EPSG:4326 -nlt POINT -select name"));
+        let part = if part.is_empty() { name } else { part };
+        let whole = std::fs::read(folder.path(part)).unwrap();
+        folder.write(part, &whole[..whole.len() * 3 / 4]);
+        let run = folder.gsq(&format!("merges {name} --skip-invalid"));
+        assert!(run.code == 1 && run.said.contains("damaged"), "{part}: {}", run.said);
+    }
+}
+
+#[test]
+#[ignore = "needs GDAL"]
+fn heights_survive_gdal() {
+    let kml = "<kml><Placemark><Point><coordinates>10,50,7</coordinates></Point></Placemark></kml>";
+    assert_eq!(gsq("clusters - -z 9", kml).coordinates(), json!([[10, 50, 7]]));
 }
 
 #[test]

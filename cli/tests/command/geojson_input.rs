@@ -268,6 +268,23 @@ fn records_are_found_inside_a_wrapper() {
 }
 
 #[test]
+fn topojson_is_not_taken_for_geojson() {
+    let points = r#"{"type":"GeometryCollection","geometries":[{"type":"Point","coordinates":[0,9]}]}"#;
+    let transform = r#"{"scale":[0.1,0.1],"translate":[10,50]}"#;
+    gsq(CSV, format!(r#"{{"type":"Topology","transform":{transform},"objects":{{"a":{points}}}}}"#))
+        .fails(1, &["TopoJSON"]);
+}
+
+#[test]
+fn a_number_may_be_cut_anywhere_by_the_end_of_a_chunk() {
+    for padding in 0..9 {
+        let numbers = "-1.5e+10,".repeat(30_000);
+        let file = format!(r#"{:padding$}{{"a":[{numbers}0],"b":[{{"lat":50,"lon":10}}]}}"#, "");
+        assert_eq!(gsq(CSV, file).column("lon"), [10.0]);
+    }
+}
+
+#[test]
 fn what_only_late_records_show_still_counts() {
     let mut features = vec![point(1, "{}"); 1500];
     features.push(point(50, r#"{"weight":4,"owner":{"name":"a"}}"#));

@@ -172,6 +172,8 @@ impl Walk {
         match (&*self.path, &self.text.held.text[value]) {
             ("type", "\"Feature\"") => self.outermost.is_feature = true,
             ("type", "\"FeatureCollection\"") => self.outermost.is_wrapper = *lists != Lists::Every,
+            // Its points look like GeoJSON's, but their coordinates are on a grid of the file's own.
+            ("type", "\"Topology\"") => return Err(self.failure("this is TopoJSON; convert it to GeoJSON")),
             ("crs", crs) if crs.starts_with(['{', '"']) => self.crs = Some(crs.into()),
             _ => {}
         }
@@ -208,20 +210,24 @@ impl Walk {
 
     /// Steps over one whole value.
     fn value(&mut self) -> Result<Range<usize>> {
+        // A number that the end of the held text cuts may look whole, or wrong. So a value must end before the
+        // text does, and an error must stay where it is when more has been read.
+        let mut suspect = None;
         loop {
-            let rest = &self.text.held.text[self.at..];
-            // A number that the end of the held text cuts may look whole, or wrong.
-            let rest = rest.trim_end_matches(|last: char| last.is_ascii_digit() || "+-.eE".contains(last));
+            let (rest, ended) = (&self.text.held.text[self.at..], self.text.ended);
+            let mut recurs = |place| suspect.replace(place) == Some(place);
             let mut values = serde_json::Deserializer::from_str(rest).into_iter::<IgnoredAny>();
             match values.next() {
-                Some(Ok(_)) if values.byte_offset() <= MAX_VALUE => {
+                Some(Ok(_)) if values.byte_offset() < (rest.len() + usize::from(ended)).min(MAX_VALUE) => {
                     let start = self.at;
                     self.at += values.byte_offset();
                     return Ok(start..self.at);
                 }
-                Some(Err(error)) if !error.is_eof() => return Err(self.invalid(&error)),
-                _ if self.text.held.text.len() - self.at > MAX_VALUE => return Err(self.failure(TOO_LONG)),
-                _ if self.text.ended => return Err(self.failure(CUT_SHORT)),
+                Some(Err(error)) if !error.is_eof() && (ended || recurs((error.line(), error.column()))) => {
+                    return Err(self.invalid(&error));
+                }
+                _ if rest.len() > MAX_VALUE => return Err(self.failure(TOO_LONG)),
+                _ if ended => return Err(self.failure(CUT_SHORT)),
                 _ => self.read_on()?,
             }
         }

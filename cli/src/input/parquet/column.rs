@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
-use parquet::data_type::DataType;
-use parquet::errors::Result;
+use parquet::data_type::{AsBytes, DataType};
 use parquet::file::reader::RowGroupReader;
 use parquet::record::Field;
 use parquet::record::reader::{ReaderIter, TreeBuilder};
@@ -13,6 +12,12 @@ use parquet::schema::types::{ColumnDescPtr, SchemaDescriptor, Type, TypePtr};
 use serde_json::{Value, json};
 
 use crate::input::cell::{Cell, Cells};
+use crate::input::number;
+use crate::input::source::expands_hugely;
+use crate::report::Result;
+
+/// The bytes of a value that do not count as expansion, as a table may be wide and its numbers all alike.
+const SHORT_VALUE: usize = 16;
 
 pub enum Source {
     /// A column with one value in each row, by its number. The members of a struct are such columns.
@@ -68,8 +73,8 @@ impl Source {
 }
 
 impl Reader {
-    /// Skips some rows, and adds the cells of the next `count`.
-    pub fn read(&mut self, skipped: usize, count: usize, cells: &mut Cells) -> Result<()> {
+    /// Skips some rows, and adds the cells of the next `count`. Their bytes are taken from `budget`.
+    pub fn read(&mut self, skipped: usize, count: usize, cells: &mut Cells, budget: &mut u64) -> Result<()> {
         let (column, reader) = match self {
             Self::Flat(column, reader) => (&*column, &mut **reader),
             Self::Nested(rows, kind) => {
@@ -83,12 +88,14 @@ impl Reader {
                     } else {
                         json!({"type": kind, "coordinates": value})
                     };
-                    cells.push(Cell::Json(&value.to_string()));
+                    let json = value.to_string();
+                    spend(budget, json.len())?;
+                    cells.push(Cell::Json(&json));
                 }
                 return Ok(());
             }
         };
-        let batch = Batch { column, skipped, count, cells };
+        let batch = Batch { column, skipped, count, cells, budget };
         let is_text = matches!(
             column.converted_type(),
             ConvertedType::UTF8 | ConvertedType::ENUM | ConvertedType::JSON
@@ -125,7 +132,7 @@ impl Reader {
                 batch.read(reader, |cells, value| put(cells, Cell::boolean(value)))
             }
             (ColumnReader::FloatColumnReader(reader), _) => {
-                batch.read(reader, |cells, value| put_field(cells, &Field::Float(value)))
+                batch.read(reader, |cells, value| put(cells, Cell::Number(widened(value))))
             }
             (ColumnReader::Int32ColumnReader(reader), _) => {
                 batch.read(reader, |cells, value| put_field(cells, &Field::convert_int32(column, value)))
@@ -149,6 +156,7 @@ struct Batch<'a> {
     skipped: usize,
     count: usize,
     cells: &'a mut Cells,
+    budget: &'a mut u64,
 }
 
 impl Batch<'_> {
@@ -162,6 +170,11 @@ impl Batch<'_> {
             (Vec::new(), Vec::with_capacity(self.count), self.column.max_def_level());
         reader.skip_records(self.skipped)?;
         let (rows, ..) = reader.read_records(self.count, Some(&mut levels), None, &mut values)?;
+        // A dictionary stores a long text once, and the footer does not tell how often it is used.
+        spend(
+            self.budget,
+            values.iter().map(|value| value.as_bytes().len().saturating_sub(SHORT_VALUE)).sum(),
+        )?;
         levels.resize(rows, highest);
         let mut values = values.into_iter();
         for level in levels {
@@ -172,6 +185,15 @@ impl Batch<'_> {
         }
         Ok(())
     }
+}
+
+fn spend(budget: &mut u64, bytes: usize) -> Result<()> {
+    budget.checked_sub(bytes as u64).map(|left| *budget = left).ok_or_else(expands_hugely)
+}
+
+/// By way of the shortest digits, so that a single-precision 0.1 is 0.1.
+fn widened(single: f32) -> f64 {
+    number::plain(zmij::Buffer::new().format(single)).unwrap_or(single.into())
 }
 
 #[inline]
@@ -211,10 +233,7 @@ fn to_json(field: &Field, is_geometry: bool) -> Value {
         Field::UInt(integer) => json!(integer),
         Field::ULong(integer) => json!(integer),
         Field::Double(number) => json!(number),
-        // By way of the shortest digits, so that a single-precision 0.1 is 0.1.
-        Field::Float(_) | Field::Float16(_) | Field::Decimal(_) => {
-            json!(field.to_string().parse::<f64>().ok())
-        }
+        Field::Float(_) | Field::Float16(_) | Field::Decimal(_) => json!(number::plain(&field.to_string())),
         Field::Str(text) => json!(text),
         Field::Bytes(bytes) => json!(hex::encode_upper(bytes.data())),
         Field::Date(_) | Field::TimeMillis(_) | Field::TimeMicros(_) => json!(field.to_string()),

@@ -19,12 +19,12 @@ use super::layers;
 use super::plan::Plan;
 use super::request::Request;
 use super::rows::Rows;
-use super::source::{changed, check_expansion};
+use super::source::{changed, check_expansion, max_expansion};
 use super::table::{Column, Fields, Record, Schema, Span, Table};
 use crate::report::{Failure, Result};
 
 const BATCH_ROWS: u64 = 1024;
-/// About what a row takes in memory. A few bytes of a file can stand for any number of equal rows.
+/// About what a row, or an element of a list, takes in memory. A few bytes can stand for any number of equal ones.
 const ROW_BYTES: u64 = 64;
 
 pub struct Parquet {
@@ -41,6 +41,9 @@ pub struct Parquet {
     /// The rows that were read last, and their cells by column.
     batch: Range<u64>,
     cells: Vec<Cells>,
+    /// How many bytes of cells one pass over the file may still make, and how many at its start.
+    budget: u64,
+    limit: u64,
 }
 
 pub fn open(path: &Path, request: &Request) -> Result<Box<dyn Table>> {
@@ -50,14 +53,16 @@ pub fn open(path: &Path, request: &Request) -> Result<Box<dyn Table>> {
     for group in file.metadata().row_groups() {
         starts.push(starts[starts.len() - 1].saturating_add(group.num_rows() as u64));
         for chunk in group.columns() {
-            bytes =
-                bytes.saturating_add((chunk.uncompressed_size() as u64).max((chunk.num_values() as u64) / 8));
+            let elements = if chunk.column_descr().max_rep_level() > 0 { chunk.num_values() } else { 0 };
+            let elements = elements.saturating_sub(group.num_rows()).max(0) as u64;
+            bytes = bytes
+                .saturating_add(elements.saturating_mul(ROW_BYTES).max(chunk.uncompressed_size() as u64));
         }
     }
     let count = starts[starts.len() - 1];
     check_expansion(path, bytes.max(count.saturating_mul(ROW_BYTES)))?;
     let (schema, sources, shown) = describe(&file);
-    let cells = sources.iter().map(|_| Cells::default()).collect();
+    let (cells, limit) = (sources.iter().map(|_| Cells::default()).collect(), max_expansion(path)?);
     let mut table = Parquet {
         file,
         schema,
@@ -68,6 +73,8 @@ pub fn open(path: &Path, request: &Request) -> Result<Box<dyn Table>> {
         group: None,
         batch: 0..0,
         cells,
+        budget: limit,
+        limit,
     };
     if count > 0 {
         let all: Vec<usize> =
@@ -121,7 +128,11 @@ fn describe(file: &SerializedFileReader<File>) -> (Schema, Vec<Source>, Vec<usiz
 }
 
 impl Parquet {
-    /// Reads the batch that starts at `row`. To go back, or to read other columns, clear `group` first.
+    fn rewind(&mut self) {
+        (self.group, self.batch, self.budget) = (None, 0..0, self.limit);
+    }
+
+    /// Reads the batch that starts at `row`. To go back, or to read other columns, rewind first.
     fn load(&mut self, row: u64, columns: &[usize]) -> Result<()> {
         guarded(|| {
             let group = self.starts.partition_point(|&start| start <= row) - 1;
@@ -134,7 +145,7 @@ impl Parquet {
             let (skipped, count) = ((row - self.batch.end) as usize, (end - row).min(BATCH_ROWS) as usize);
             for (index, reader) in &mut self.readers {
                 self.cells[*index].clear();
-                reader.read(skipped, count, &mut self.cells[*index])?;
+                reader.read(skipped, count, &mut self.cells[*index], &mut self.budget)?;
                 if self.cells[*index].len() != count {
                     return Err(ParquetError::EOF("a column has fewer rows than its group".into()).into());
                 }
@@ -155,18 +166,20 @@ impl Table for Parquet {
         columns.sort_unstable();
         columns.dedup();
         let mut rows = Rows::new(plan.request);
-        (self.group, self.batch) = (None, 0..0);
+        self.rewind();
         while Some(&self.batch.end) != self.starts.last() {
             self.load(self.batch.end, &columns)?;
             self.batch.clone().try_for_each(|row| plan.add(&mut rows, &(&*self, row)))?;
         }
-        (self.group, self.batch) = (None, 0..0);
+        self.rewind();
         Ok(rows)
     }
 
     fn fetch(&mut self, span: &Span) -> Result<Fields<'_>> {
-        if !self.batch.contains(&span.start) {
-            self.group = self.group.filter(|_| span.start >= self.batch.end);
+        if span.start < self.batch.start {
+            self.rewind();
+        }
+        if span.start >= self.batch.end {
             self.load(span.start, &self.shown.clone())?;
         }
         let row = (span.start - self.batch.start) as usize;
