@@ -5,7 +5,7 @@ use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
-use crate::report::{Failure, quoted};
+use crate::report::Failure;
 
 pub type Judged<T> = Result<T, Fault>;
 
@@ -56,9 +56,8 @@ impl Fault {
         self
     }
 
-    /// Shows how the row starts, which gives away one that is no data: a total, units or a footnote.
-    pub fn in_row(mut self, row: &str) -> Self {
-        self.0.problem += &format!("; the row is {}", quoted(row.trim_end()));
+    pub fn with(mut self, remark: impl fmt::Display) -> Self {
+        self.0.problem += &format!("; {remark}");
         self
     }
 

@@ -54,7 +54,11 @@ pub fn convert(
     }
     let mut command = ogr2ogr(&folder);
     command.args(["-f", "GPKG", "output.gpkg", "-lco", "SPATIAL_INDEX=NO"]);
-    command.args(["-nlt", "GEOMETRY", "-nlt", "CONVERT_TO_LINEAR"]);
+    // A file need not keep to the constraints that its driver declares, nor may they add values.
+    command.args(["-forceNullable", "-unsetDefault", "-unsetFieldWidth"]);
+    // These two mix kinds of geometry in a layer, and have no arcs. Old versions cannot take both options.
+    command
+        .args(["-nlt", if ["shp", "kml"].contains(&extension) { "GEOMETRY" } else { "CONVERT_TO_LINEAR" }]);
     match extension {
         "zip" => command.arg("/vsizip/input.zip"),
         _ => command.arg(&input),
@@ -91,13 +95,13 @@ fn only_links(kml: &[u8]) -> bool {
 pub fn reproject(points: &[[f64; 2]], crs: &Crs) -> Result<Vec<Option<[f64; 2]>>> {
     let mut scratch = Scratch::default();
     let folder = scratch.folder()?;
-    write_job(&folder, points, crs).map_err(copy_failed)?;
+    write_points(&folder.join("points.csv"), points).map_err(copy_failed)?;
     // A dump for PostGIS has every bit of a point, as hexadecimal WKB. A GeoPackage would too, but where failures
     // are skipped GDAL gives each of its rows a transaction.
     let mut command = ogr2ogr(&folder);
     command.env("PG_USE_COPY", "YES").args(["-f", "PGDump", "/vsistdout/", "points.csv", "-skipfailures"]);
     command.args(["-oo", "X_POSSIBLE_NAMES=x", "-oo", "Y_POSSIBLE_NAMES=y", "-oo", "KEEP_GEOM_COLUMNS=NO"]);
-    command.args(["-s_srs", "crs.txt", "-t_srs", "EPSG:4326"]);
+    command.args(["-s_srs", &definition(crs), "-t_srs", "EPSG:4326"]);
     let output = run(command)?;
     let (mut converted, mut count) = (vec![None; points.len()], 0);
     for (wkb, index) in
@@ -118,18 +122,20 @@ pub fn reproject(points: &[[f64; 2]], crs: &Crs) -> Result<Vec<Option<[f64; 2]>>
     Ok(converted)
 }
 
-fn write_job(folder: &Path, points: &[[f64; 2]], crs: &Crs) -> io::Result<()> {
-    // GDAL would take other text for the name of a file to read.
+/// GDAL would take text of any other form for the name of a file to read.
+fn definition(crs: &Crs) -> String {
     let is_word = |text: &str| text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
-    let definition = match crs {
+    match crs {
         Crs::Code(authority, code) if is_word(authority) && is_word(code) => format!("{authority}:{code}"),
         Crs::Definition(text) if text.split(['[', '{']).next().is_some_and(|start| is_word(start.trim())) => {
             text.clone()
         }
         _ => "unknown".into(),
-    };
-    fs::write(folder.join("crs.txt"), definition)?;
-    let mut file = BufWriter::new(File::create(folder.join("points.csv"))?);
+    }
+}
+
+fn write_points(path: &Path, points: &[[f64; 2]]) -> io::Result<()> {
+    let mut file = BufWriter::new(File::create(path)?);
     writeln!(file, "n,x,y")?;
     points.iter().enumerate().try_for_each(|(index, [x, y])| writeln!(file, "{index},{x:?},{y:?}"))?;
     file.flush()
@@ -152,6 +158,8 @@ fn ogr2ogr(folder: &Path) -> Command {
         .env("PROJ_NETWORK", "OFF")
         .env_remove("CPL_DEBUG")
         .env_remove("CPL_LOG");
+    // GML can be read without its schema, but a failed download of it would count as damage.
+    command.env("GML_DOWNLOAD_WFS_SCHEMA", "NO").env("GML_DOWNLOAD_SCHEMA", "NO");
     // GDAL fetches through curl, which gives up on a proxy of an unknown kind before it connects to anything.
     for name in ["GDAL_HTTP_PROXY", "GDAL_HTTPS_PROXY"] {
         command.env(name, "closed://closed").env_remove("no_proxy").env_remove("NO_PROXY");

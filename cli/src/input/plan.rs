@@ -192,7 +192,10 @@ impl<'a> Plan<'a> {
 
     #[inline]
     fn checked_weight(&self, column: &Column, cell: Cell) -> Judged<f64> {
-        let weight = cell.number(Notation::Plain).map_err(|fault| fault.within(&column.label))?;
+        let weight = cell.number(Notation::Plain).map_err(|fault| match self.request.flags.weight {
+            None => fault.with("--no-weight lets every row weigh 1").within(&column.label),
+            Some(_) => fault.within(&column.label),
+        })?;
         let lifted = weight.max(self.request.flags.min_weight.unwrap_or(0.0));
         if weight >= 0.0 && (MIN_WEIGHT..=MAX_WEIGHT).contains(&lifted) {
             return Ok(lifted);

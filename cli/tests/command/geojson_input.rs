@@ -110,7 +110,8 @@ fn broken_json_is_refused_with_its_line() {
     gsq(CSV, file.replace("\"é\"", "é")).fails(1, &["line 3", "not valid JSON", "\"é}}"]);
     gsq(CSV, file.replace("\n]", ",\n]")).fails(1, &["line 4", "trailing comma"]);
     gsq(CSV, file.replace(",\n", "\n")).fails(1, &["line 3", "expected `,` or `]`"]);
-    gsq(&format!("{CSV} --skip-invalid"), r#"[{"a":1,"b":2}]"#).fails(1, &["record 1", "\"a\", \"b\""]);
+    gsq(&format!("{CSV} --skip-invalid"), r#"[{"a":1,"b":2}]"#)
+        .fails(1, &["found no columns", "\"a\", \"b\""]);
 }
 
 #[test]
@@ -161,7 +162,9 @@ fn a_geometry_collection_is_its_points() {
 fn a_feature_with_a_member_named_features_is_not_an_empty_collection() {
     let file = point(10, "{}");
     assert_eq!(gsq(CSV, file.replacen(',', r#","features":[],"#, 1)).column("lon"), [10.0]);
-    gsq(CSV, file.replacen('{', r#"{"features":[],"#, 1)).fails(1, &["a Feature has a member"]);
+    assert_eq!(gsq(CSV, file.replacen('{', r#"{"features":[],"#, 1)).column("lon"), [10.0]);
+    gsq(CSV, file.replacen('{', &format!(r#"{{"features":[{file}],"#), 1))
+        .fails(1, &["a Feature has a member"]);
 }
 
 #[test]

@@ -163,7 +163,7 @@ fn wrong_usage_exits_with_2_and_names_the_flag() {
     ] {
         gsq(words, TOWNS).fails(2, &[part]);
     }
-    gsq("merges - --lon a", "[]").fails(2, &["--lon", "GeoJSON"]);
+    gsq("merges - --lon a", r#"{"type":"Point","coordinates":[1,2]}"#).fails(2, &["--lon", "no property"]);
 }
 
 #[test]

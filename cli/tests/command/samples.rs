@@ -94,14 +94,14 @@ fn ids_that_are_text_stay_text() {
     }
 }
 
-/// JavaScript's `pbf` reads a negative `int_value` of this size as a positive one.
+/// JavaScript's `pbf` reads a negative `sint_value` of this size as a positive one.
 #[test]
-fn a_large_negative_integer_is_a_signed_value_in_a_tile() {
-    let zigzag: u64 = 2 * 9_007_199_254_740_993 - 1;
-    let varint = (0..8).map(|index| (zigzag >> (7 * index)) as u8 & 0x7f | u8::from(index < 7) << 7);
-    let sint_value: Vec<u8> = [0x30].into_iter().chain(varint).collect();
+fn a_large_negative_integer_is_an_int_value_in_a_tile() {
+    let bits = -9_007_199_254_740_993_i64 as u64;
+    let varint = (0..10).map(|index| (bits >> (7 * index)) as u8 & 0x7f | u8::from(index < 9) << 7);
+    let int_value: Vec<u8> = [0x20].into_iter().chain(varint).collect();
     let tile = world_tile(r#"[{"lon":10,"lat":50,"n":-9007199254740993}]"#);
-    assert!(memchr::memmem::find(&tile, &sint_value).is_some());
+    assert!(memchr::memmem::find(&tile, &int_value).is_some());
 }
 
 #[test]

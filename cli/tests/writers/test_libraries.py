@@ -135,6 +135,8 @@ class Values(Case):
                 table, self.path("a.parquet"), compression="zstd", dictionary_pagesize_limit=1 << 30
             )
             script = 'ulimit -v 300000; exec gsq merges "$0"'
-            run = subprocess.run(["sh", "-c", script, self.path("a.parquet")], capture_output=True, text=True)
+            run = subprocess.run(
+                ["sh", "-c", script, self.path("a.parquet")], capture_output=True, text=True, check=False
+            )
             self.assertEqual(run.returncode, 1)
             self.assertIn("expands beyond the limit", run.stderr)

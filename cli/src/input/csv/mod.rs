@@ -199,7 +199,9 @@ impl Record for Line<'_> {
         start..start + self.record.text.len() as u64 - 1
     }
 
+    /// Shows how the row starts, which gives away one that is no data: a total, units or a footnote.
     fn locate(&self, fault: Fault) -> Fault {
-        fault.in_row(self.record.text).on_line(self.block.line_at(self.start))
+        let row = quoted(self.record.text.trim_end());
+        fault.with(format_args!("the row is {row}")).on_line(self.block.line_at(self.start))
     }
 }
