@@ -13,6 +13,7 @@ from ._options import SizeLaw
 from ._projection import project, time_to_zoom, unproject, zoom_to_time
 from ._properties import Properties
 from ._records import Cluster, Event, Glyph, Lifetime, Touch
+from ._tracker import Tracker
 
 __all__ = [
     "FIRST_MERGE",
@@ -32,6 +33,7 @@ __all__ = [
     "Properties",
     "SizeLaw",
     "Touch",
+    "Tracker",
     "UnknownIdError",
     "project",
     "time_to_zoom",

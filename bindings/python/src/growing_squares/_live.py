@@ -1,4 +1,4 @@
-"""Live maps: rows that can be edited, with the clusters of a fresh build after each commit."""
+"""Live maps: rows that can be edited, and their clusters after each commit."""
 
 from collections.abc import Callable, Iterable
 from enum import IntEnum
@@ -9,12 +9,14 @@ from numpy.typing import ArrayLike
 
 from ._build import Progress, build, new_map_pointer
 from ._columns import Points, lifted, mask, words
-from ._errors import check, check_rows
+from ._errors import OutOfMemoryError, check, check_rows
 from ._lock import ReadWriteLock
 from ._map import Map
+from ._map_base import ID_BITS
 from ._native import CData, ffi, lib
 from ._options import EngineKind, Shape, SizeLaw, an_id, check_min_weight, four_sides, map_options, whole
-from ._records import CHANGES, TRANSITIONS, Records
+from ._records import CHANGES, TILES, TRANSITIONS, Records
+from ._snapshots import Snapshots
 
 FIRST_MERGE: int = lib.GSQ_LIVE_FIRST_MERGE
 """On a live map, the ids below this are rows, and those from here on are merges."""
@@ -36,7 +38,10 @@ class LiveMap:
     the rows, and may leave gaps. Edits are checked at once, and show together at the next `commit`. An edit
     of many rows changes all of them or none.
 
-    Threads may share it. Queries run side by side, and an edit or a commit waits for them.
+    With a `slack`, of which 0.5 is a good value, markers hold still: the last commit's clusters win near-ties.
+    Without, every commit has exactly the clusters of a fresh build.
+
+    Threads may share it. Queries of its `map` and edits wait for each other, and those of a `snapshot` do not.
     """
 
     def __init__(
@@ -53,6 +58,7 @@ class LiveMap:
         wrap: bool = True,
         tile_size: float = 512.0,
         max_zoom: float | None = None,
+        slack: float = 0.0,
         engine: EngineKind = "box-tree",
         threads: SupportsIndex = 1,
         progress: Progress | None = None,
@@ -60,6 +66,8 @@ class LiveMap:
         if hasattr(self, "_handle"):
             raise TypeError("a LiveMap cannot be built again")
         options = map_options(size, shape, aspect, planar, wrap, tile_size, max_zoom, engine)
+        if slack != 0:
+            options.set("slack", slack)
         check_min_weight(min_weight)
         self._min_weight = min_weight
         points = Points([] if x is None else x, y, weight, degrees=not planar, min_weight=min_weight)
@@ -72,6 +80,8 @@ class LiveMap:
         build(call, points.describe, options, threads, progress)
         self._handle, self._lock = owner[0], ReadWriteLock()
         self._map = Map.__new__(Map)._adopt(lib.gsq_live_map(self._handle), owner, self._lock)
+        self._snapshots = Snapshots()
+        self._published: Map | None = None
 
     def __repr__(self) -> str:
         return f"<LiveMap showing {self._map.kept_count} of {self.row_count} rows>"
@@ -157,7 +167,48 @@ class LiveMap:
 
     def commit(self) -> None:
         """Shows all edits since the last commit. If memory runs out, they wait for the next."""
-        check(self._change(lib.gsq_live_commit))
+        self._lock.exclusively(lambda: self._commit(lib.gsq_live_commit))
+
+    def settle(self) -> None:
+        """A `commit` that gives exactly the clusters of a fresh build, whatever the slack."""
+        self._lock.exclusively(lambda: self._commit(lib.gsq_live_settle))
+
+    def _commit(self, function: Callable[[CData], int]) -> None:
+        check(function(self._handle))
+        if self._published is not None:
+            try:
+                self._published = self._snapshots.take(self._handle)
+            except OutOfMemoryError:
+                # The commit stands, so the error is for the next call of snapshot() to meet.
+                self._published = None
+
+    def snapshot(self) -> Map:
+        """The last commit as a map that never changes, with the ids of `map`.
+
+        The first call copies the map. From then on each commit prepares the next snapshot, so that neither
+        this call nor a query of its result waits for an edit or a commit.
+        """
+        return self._published or self._lock.exclusively(self._publish)
+
+    def _publish(self) -> Map:
+        self._published = self._published or self._snapshots.take(self._handle)
+        return self._published
+
+    def merge_index(self, id: SupportsIndex) -> int:
+        """A merge's place in an array: below the most rows ever shown, and fixed while the merge lasts."""
+        index = ffi.new("uint32_t *")
+        with self._lock.shared():
+            check(lib.gsq_live_merge_index(self._handle, an_id(id, ID_BITS), index), id=id)
+        return int(index[0])
+
+    def stale_tiles(
+        self, z: SupportsIndex, *, extent: SupportsIndex = 4096, buffer: SupportsIndex = 0
+    ) -> Records:
+        """Records of ``z, x, y`` for the tiles of a zoom that the last commit changed."""
+        numbers = whole("z", z), whole("extent", extent, 1), whole("buffer", buffer)
+        with self._lock.shared():
+            tiles = TILES.listed(lambda *out: lib.gsq_live_stale_tiles(self._handle, *numbers, *out), z=z)
+        return tiles[["z", "x", "y"]]
 
     def changes(self) -> Records:
         """The clusters that the last commit changed: those that went or were retimed, then those that came.
@@ -186,7 +237,7 @@ class LiveMap:
         return pairs["before"], pairs["after"]
 
     def freeze(self) -> Map:
-        """An ordinary map of the last commit, with gaps and hidden rows left out."""
+        """A fresh build's map of the last commit's rows, with gaps and hidden rows left out."""
         frozen = new_map_pointer()
         with self._lock.shared():
             check(lib.gsq_live_freeze(self._handle, frozen))

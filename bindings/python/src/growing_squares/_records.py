@@ -98,11 +98,14 @@ class _ViewLayout(Layout):
 
 
 class _PairLayout(Layout):
-    """A struct of two structs of one type. They stay nested, as their fields have the same names."""
+    """A struct with the clusters ``before`` and ``after``. They stay nested, as their fields share names."""
 
     def __init__(self, name: str, side: Layout) -> None:
         self._array = ffi.typeof(f"{name}[]")
-        fields = [(key, side.dtype, field.offset) for key, field in ffi.typeof(name).fields]
+        fields = [
+            (key, side.dtype if field.type.kind == "struct" else _NUMBERS[field.type.cname], field.offset)
+            for key, field in ffi.typeof(name).fields
+        ]
         self.dtype = _record(fields, ffi.sizeof(name))
 
 
@@ -125,6 +128,7 @@ VERTICES = Layout("gsq_vertex")
 MERGES = Layout("gsq_merge")
 CHANGES = Layout("gsq_change")
 TRANSITIONS = _PairLayout("gsq_transition", CLUSTERS)
+SPRITES = _PairLayout("gsq_sprite", CLUSTERS)
 SUMMARIES = Layout("gsq_summary")
 WORDS = Layout("uint32_t")
 
