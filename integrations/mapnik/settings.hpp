@@ -2,9 +2,7 @@
 #pragma once
 
 #include <cmath>
-#include <map>
 #include <optional>
-#include <sstream>
 #include <string>
 #include <vector>
 
@@ -100,42 +98,12 @@ class Settings {
     }
 
     static gsq_size_law size_law(const std::string &given, std::vector<gsq_step> &steps) {
-        static const std::map<std::string, gsq_law> laws = {{"constant", GSQ_LAW_CONSTANT},
-                                                            {"linear", GSQ_LAW_LINEAR},
-                                                            {"sqrt", GSQ_LAW_SQRT},
-                                                            {"log", GSQ_LAW_LOG},
-                                                            {"steps", GSQ_LAW_STEPS}};
-        const std::size_t colon = given.find(':');
-        const auto named = laws.find(given.substr(0, colon));
-        if (named == laws.end())
-            fail("size is like constant:40, linear:1, sqrt:2, log:8 or steps:40,100=60, not '" + given + "'");
-
+        steps.resize(GSQ_MAX_STEPS);
         gsq_size_law law{};
-        law.law = named->second;
-        if (colon == std::string::npos) return law;
-        if (law.law == GSQ_LAW_STEPS) {
-            steps = size_steps(given.substr(colon + 1));
-            law.steps = steps.data();
-            law.step_count = steps.size();
-        } else if (law.scale = parse(given.substr(colon + 1), "size"); !(law.scale > 0)) {
-            fail("size must be above 0");
-        }
+        const char *advice = "";
+        if (gsq_law_parse(given.data(), given.size(), &law, steps.data(), &advice) != GSQ_OK)
+            fail("size '" + given + "': " + advice);
         return law;
-    }
-
-    /// The first size, and then WEIGHT=SIZE for each further step.
-    static std::vector<gsq_step> size_steps(const std::string &given) {
-        std::vector<gsq_step> steps;
-        std::istringstream list(given);
-        for (std::string step; std::getline(list, step, ',');) {
-            const std::size_t equals = step.find('=');
-            if (equals == std::string::npos)
-                steps.push_back({0, parse(step, "size")});
-            else
-                steps.push_back(
-                    {parse(step.substr(0, equals), "size"), parse(step.substr(equals + 1), "size")});
-        }
-        return steps;
     }
 
     const mapnik::parameters &parameters_;
