@@ -82,12 +82,12 @@ class Datasource : public mapnik::datasource {
   public:
     explicit Datasource(const mapnik::parameters &parameters) : mapnik::datasource(parameters) {
         const Settings settings(parameters);
-        const gsq::QueryOptions options = settings.query_options();
+        options_ = settings.query_options();
         const auto source = settings.text("source");
         loaded_ = source ? load_source(parameters, *source) : load_saved(settings);
         info_ = *loaded_.map.info();
-        view_ = value_of(loaded_.map.view(options), "marker_scale");
-        padding_ = info_.padding * options.scale;
+        const gsq::MapView view = value_of(loaded_.map.view(options_), "marker_scale");
+        if (const auto pixels = settings.fit(view)) fit_ = value_of(view.fit(*pixels), "fit");
         aspect_ = *loaded_.map.aspect();
     }
 
@@ -136,8 +136,9 @@ class Datasource : public mapnik::datasource {
         std::set<std::string> names;
         const mapnik::layer_descriptor descriptor = get_descriptor();
         for (const auto &column : descriptor.get_descriptors()) names.insert(column.get_name());
-        const std::vector<Marker> markers = picked(point, tolerance / query_tolerance);
-        std::vector<mapnik::feature_ptr> features = features_of(markers, names);
+        const double pixel = tolerance / query_tolerance;
+        const std::vector<Marker> markers = picked(point, pixel);
+        std::vector<mapnik::feature_ptr> features = features_of(markers, pixel, names);
         if (!features.empty()) {
             mapnik::geometry::multi_point<double> both;
             both.emplace_back(markers[0].x, markers[0].y);
@@ -167,10 +168,10 @@ class Datasource : public mapnik::datasource {
         std::sort(markers.begin(), markers.end(), [](const Marker &a, const Marker &b) {
             return std::pair(b.cluster.weight, a.cluster.id) < std::pair(a.cluster.weight, b.cluster.id);
         });
-        return std::make_shared<FeatureList>(features_of(markers, names));
+        return std::make_shared<FeatureList>(features_of(markers, pixel, names));
     }
 
-    std::vector<mapnik::feature_ptr> features_of(const std::vector<Marker> &markers,
+    std::vector<mapnik::feature_ptr> features_of(const std::vector<Marker> &markers, double pixel,
                                                  const std::set<std::string> &names) const {
         const auto context = std::make_shared<mapnik::context_type>();
         for (const auto &column : own_columns) context->push(column.first);
@@ -183,8 +184,10 @@ class Datasource : public mapnik::datasource {
             from_source.push_back(name_in_source(wanted));
         }
 
+        const double padding = info_.padding * *view_at(zoom_of(pixel)).scale();
         std::vector<mapnik::feature_ptr> features;
-        for (const Marker &marker : markers) features.push_back(feature_of(marker, context, from_source));
+        for (const Marker &marker : markers)
+            features.push_back(feature_of(marker, padding, context, from_source));
         return features;
     }
 
@@ -200,10 +203,19 @@ class Datasource : public mapnik::datasource {
         return steady(value_of(gsq::time_to_zoom(pixel / world_metres, info_.tile_size), "the scale"));
     }
 
+    /// Under a fit, each zoom has a scale of its own.
+    gsq::MapView view_at(double zoom) const {
+        gsq::QueryOptions options = options_;
+        options.fit = fit_.get();
+        options.fit_zoom = zoom;
+        return value_of(loaded_.map.view(options), "the scale");
+    }
+
     /// One marker, or none.
     std::vector<Marker> picked(const mapnik::coord2d &point, double pixel) const {
         const gsq::Position at = position_of(point.x, point.y);
-        const auto hit = value_of(view_.pick(at.x, at.y, zoom_of(pixel), query_tolerance), "the point");
+        const double zoom = zoom_of(pixel);
+        const auto hit = value_of(view_at(zoom).pick(at.x, at.y, zoom, query_tolerance), "the point");
         if (!hit) return {};
         if (is_planar()) return {{*hit, hit->x, hit->y}};
         return {{*hit, (hit->x - 0.5) * world_metres, (0.5 - hit->y) * world_metres}};
@@ -235,15 +247,15 @@ class Datasource : public mapnik::datasource {
     }
 
     gsq::List<gsq_cluster> clusters(const gsq_bounds &bounds, double zoom) const {
-        return value_of(view_.clusters(bounds, zoom, GSQ_WORLD_ONLY), "the extent and scale");
+        return value_of(view_at(zoom).clusters(bounds, zoom, GSQ_WORLD_ONLY), "the extent and scale");
     }
 
     /// The values are in the order of `own_columns`, and then of `from_source`.
-    mapnik::feature_ptr feature_of(const Marker &marker, const mapnik::context_ptr &context,
+    mapnik::feature_ptr feature_of(const Marker &marker, double padding, const mapnik::context_ptr &context,
                                    const std::vector<std::string> &from_source) const {
         using Integer = mapnik::value_integer;
         const gsq_cluster &cluster = marker.cluster;
-        const double width = cluster.size - padding_;
+        const double width = cluster.size - padding;
         std::vector<mapnik::value> values = {Integer(cluster.count), cluster.weight,      cluster.size, width,
                                              width * aspect_,        Integer(cluster.row)};
         for (const std::string &column : from_source)
@@ -258,9 +270,8 @@ class Datasource : public mapnik::datasource {
 
     Loaded loaded_;
     gsq_map_info info_{};
-    gsq::MapView view_;
-    /// The gap in a cluster's `size`, in pixels.
-    double padding_ = 0;
+    gsq::QueryOptions options_;
+    gsq::Fit fit_;
     double aspect_ = 1;
 };
 

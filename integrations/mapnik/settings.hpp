@@ -26,8 +26,8 @@ template <class T> T value_of(gsq::Result<T> result, const std::string &subject)
 
 /// The parameters that decide the clusters. A saved map has them built in.
 inline constexpr const char *build_parameters[] = {
-    "size",   "min_marker_size", "max_marker_size", "padding",   "shape",     "aspect",
-    "planar", "weight",          "max_zoom",        "tile_size", "min_weight"};
+    "size",   "min_marker_size", "max_marker_size", "padding",   "shape",      "aspect",
+    "planar", "weight",          "max_zoom",        "tile_size", "min_weight", "placement"};
 
 class Settings {
   public:
@@ -67,6 +67,7 @@ class Settings {
         options.size.max = positive("max_marker_size", 0);
         options.size.padding = number("padding", 0);
         options.shape = shape(text("shape").value_or("square"));
+        options.placement = placement(text("placement").value_or("mean"));
         options.aspect = positive("aspect", 0);
         options.tile_size = positive("tile_size", 0);
         options.max_zoom = number("max_zoom", 0);
@@ -85,6 +86,13 @@ class Settings {
         return options;
     }
 
+    /// The pixels of the largest marker at each scale, unless markers keep their size.
+    std::optional<double> fit(const gsq::MapView &map) const {
+        if (text("fit") && text("marker_scale")) fail("give fit or marker_scale, not both");
+        if (text("fit")) return positive("fit", 0);
+        return text("marker_scale") ? std::nullopt : *map.default_fit();
+    }
+
   private:
     static double parse(const std::string &given, const std::string &name) {
         double parsed = 0;
@@ -95,6 +103,11 @@ class Settings {
     static gsq_shape shape(const std::string &name) {
         if (name != "square" && name != "circle") fail("shape is square or circle, not '" + name + "'");
         return name == "square" ? GSQ_SHAPE_SQUARE : GSQ_SHAPE_CIRCLE;
+    }
+
+    static gsq_placement placement(const std::string &name) {
+        if (name != "mean" && name != "row") fail("placement is mean or row, not '" + name + "'");
+        return name == "mean" ? GSQ_PLACEMENT_MEAN : GSQ_PLACEMENT_ROW;
     }
 
     static gsq_size_law size_law(const std::string &given, std::vector<gsq_step> &steps) {

@@ -135,6 +135,46 @@ def test_names_categories_and_clicks(show, frame):
     assert page.text(".leaflet-popup-content") == "name Birch kind farm lon 0.01 lat 0"
 
 
+def test_proportional_symbols_are_fitted_and_show_weight(show, places, tmp_path):
+    peopled = gs.Map(places.lon, places.lat, places.population, min_weight=1, size=gs.SizeLaw("sqrt", 2))
+    page = show(peopled.explore(places, category="country"))
+    assert (tmp_path / "map.html").stat().st_size < 3_000_000
+    assert page.text(".gsq-legend").startswith("country CN ")
+    for zoom in (2, 5, 9):
+        clusters = peopled.view(fit=80).clusters(zoom - 1)
+        largest = clusters[clusters["size"].argmax()]
+        page.look(largest["lon"], largest["lat"], zoom)
+        markers = page.markers()
+        assert overlaps(markers) == 0 and markers.width.max() == approx(largest["size"], abs=0.01)
+    page.tab.mouse.move(400, 300)
+    name = places.name[peopled.heaviest_rows([largest["id"]])[0]]
+    assert page.text(".leaflet-tooltip").startswith(name)
+    assert f"weight {largest['weight']:,.0f}" in page.text(".leaflet-tooltip")
+
+
+def test_a_fit_goes_on_growing_after_the_last_split(show):
+    pair = gs.Map([0, 0.1], [0, 0], size=gs.SizeLaw("linear"))
+    page = show(pair.explore())
+    for zoom in (9.5, 10, 10.25):
+        page.look(0.05, 0, zoom)
+        assert page.markers().width.tolist() == approx(pair.view(fit=80).clusters(zoom - 1)["size"], abs=0.01)
+
+
+def test_each_part_of_a_split_stack_lists_its_own_rows(show):
+    columns = {"name": list("ABCDEFGHIJKLMN"), "kind": list("aaaaabbbbcccde")}
+    page = show(
+        gs.Map([5] * 14, [5] * 14, size=120).explore(columns, category="kind", split=True, popup="name")
+    )
+    markers, listed = page.markers(), []
+    assert overlaps(markers) == 0
+    for x, y in markers[["x", "y"]].to_numpy():
+        page.frame.evaluate(f"void {page.map}.closePopup()")
+        expect(page.frame.locator(".leaflet-popup")).to_have_count(0)
+        page.tab.mouse.click(x, y)
+        listed.append("".join(sorted(page.text(".leaflet-popup table").split()[1:])))
+    assert sorted(listed) == ["ABCDE", "FGHI", "JKL", "MN"]
+
+
 def test_a_geodataframe_in_a_notebook(show):
     frame = gpd.GeoDataFrame(TOWNS[["name"]], geometry=gpd.points_from_xy(TOWNS.lon, TOWNS.lat), crs=4326)
     page = show(gs.Map(frame.to_crs(3857)).explore(frame), in_notebook=True)

@@ -13,6 +13,7 @@ from scipy import ndimage
 from test_map import in_a_row
 
 import growing_squares as gs
+from growing_squares import _plot_markers
 
 
 @pytest.fixture(autouse=True)
@@ -38,8 +39,16 @@ def centres(ax):
 def test_markers_are_drawn_at_their_size_in_pixels():
     law = gs.SizeLaw("linear", padding=6)
     three = in_a_row([0, 100, 300], [20, 40, 80], size=law, aspect=0.5)
-    assert [box[:2] for box in painted(three.plot(10, color="red"))] == [(20, 10), (40, 20), (80, 40)]
-    assert [box[0] for box in painted(three.view(scale=0.5).plot(10, color="red"))] == [10, 20, 40]
+    assert [box[:2] for box in painted(three.plot(10, color="red", fit=False, counts=False))] == [
+        (20, 10),
+        (40, 20),
+        (80, 40),
+    ]
+    assert [box[0] for box in painted(three.view(scale=0.5).plot(10, color="red", counts=False))] == [
+        10,
+        20,
+        40,
+    ]
     [disc] = painted(in_a_row([0], size=100, shape="circle", tile_size=256).plot(3, color="red"))
     assert disc == approx((100, 100, np.pi * 50**2), rel=0.02)
 
@@ -86,7 +95,7 @@ def test_the_antimeridian():
 
 def test_planar_empty_and_extreme_plots(world):
     plane = gs.Map([0, 4, 10], [0, 1, 10], [1, 3, 1], planar=True, size=gs.SizeLaw("linear"))
-    ax = plane.plot(time=2)
+    ax = plane.plot(time=2, fit=False)
     assert (ax.get_xlim(), ax.get_ylim()) == ((-1.5, 11.5), (-3.75, 11.5))
     two, everywhere = gs.Map([0, 90], [0, 50]), (-np.inf, -np.inf, np.inf, np.inf)
     plots = [gs.Map([]).plot(3), two.plot(20), two.plot(np.inf), two.plot(-9), two.plot(3, (0, 0, 0, 0))]
@@ -106,6 +115,50 @@ def test_a_plot_chooses_the_zoom_that_fills_its_axes(world, places):
         ax = whole.plot()
         assert 1000 < ax.get_window_extent().width < 1200 and len(centres(ax)) > 1
     assert [len(centres(gs.Map(rows).plot())) for rows in ([], [(1, 2)] * 2)] == [0, 1]
+
+
+def test_an_uncapped_size_is_fitted():
+    two = in_a_row([0, 300], [1e6, 4e6], size=gs.SizeLaw("sqrt", 2))
+    for shown, fit, widths in [
+        (two, None, [40, 80]),
+        (two, 20, [10, 20]),
+        (two.view(fit=60), None, [30, 60]),
+    ]:
+        assert [box[0] for box in painted(shown.plot(10, fit=fit, color="red", counts=False))] == widths
+
+
+@pytest.mark.parametrize("shape", ["square", "circle"])
+@pytest.mark.parametrize(
+    ("law", "share", "lines"),
+    [("log", 1e6 / (1e6 + 3), ["_$a$  1M", "b  3"]), ("constant", 0.25, ["b  3", "_$a$  1"])],
+)
+def test_pies_and_the_legend_show_what_size_shows(shape, law, share, lines):
+    four = in_a_row([0] * 4, [1e6, 1, 1, 1], size=gs.SizeLaw(law, 10), shape=shape)
+    ax = four.plot(10, category=["_$a$", "b", "b", "b"], category_colors={"_$a$": "red", "b": "blue"})
+    wedges = ax.collections[0]
+    areas = np.array([shapely.Polygon(path.vertices).area for path in wedges.get_paths()])
+    assert areas[wedges.get_facecolor()[:, 0] == 1].sum() / areas.sum() == approx(share, abs=1e-8)
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == lines
+    assert ax.figure.bbox.contains(*ax.get_legend().get_window_extent().max)
+
+
+def test_labels_show_what_size_shows(monkeypatch):
+    written, write = [], _plot_markers.TextPath
+    monkeypatch.setattr(
+        _plot_markers, "TextPath", lambda at, text, size: written.append(text) or write(at, text)
+    )
+    for law in ("constant", "log"):
+        in_a_row([0, 1, 300], [1e6, 234_000, 999_999], size=gs.SizeLaw(law, 10)).plot(10)
+    assert written == ["2", "1.23M", "1M"]
+
+
+def test_a_split_plot_has_a_marker_for_each_category(world, places):
+    ax = world.plot(3, (-10, 35, 30, 60), category=places.country, split=True, counts=False)
+    wedges = [shapely.Polygon(path.vertices).buffer(0) for path in ax.collections[0].get_paths()]
+    ids = world.clusters(3, (-10, 35, 30, 60))["id"]
+    assert len(wedges) >= len(world.split(places.country, ids, 3)) > len(ids)
+    assert shapely.union_all(wedges).area == approx(shapely.area(wedges).sum())
+    assert ax.get_legend().get_title().get_text() == "country"
 
 
 def test_a_frame_of_centres(world):

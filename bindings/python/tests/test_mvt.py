@@ -1,14 +1,8 @@
 """Vector tiles, read back by the package mapbox-vector-tile."""
 
 import json
-import sqlite3
-import subprocess
-import sys
-from contextlib import closing
 from datetime import date, datetime, timezone
 from decimal import Decimal
-from http.client import HTTPConnection
-from urllib.parse import urlsplit
 
 import geopandas as gpd
 import mapbox_vector_tile
@@ -170,40 +164,3 @@ def test_a_live_maps_tiles_follow_its_commits():
 def test_bad_columns(columns, options, words):
     with pytest.raises(gs.InputError, match=words):
         gs.Map([1, 2], [1, 2]).mvt(0, 0, 0, gs.Properties(columns, **options))
-
-
-@pytest.fixture
-def get(root, places, tmp_path):
-    """Asks the example, which serves the places and one row without a position."""
-    with closing(sqlite3.connect(tmp_path / "places.db")) as database, database:
-        places.to_sql("places", database, index=False)
-        database.execute("DELETE FROM places WHERE country = 'AD'")
-        database.execute("INSERT INTO places VALUES ('Nowhere', 'NL', 1, NULL, NULL)")
-    command = [sys.executable, root / "bindings/python/examples/sqlite_tiles.py", tmp_path / "places.db", "0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            port = urlsplit(server.stdout.readline()).port
-            assert port
-
-            def get(path):
-                with closing(HTTPConnection("127.0.0.1", port)) as connection:
-                    connection.request("GET", path)
-                    response = connection.getresponse()
-                    return response.status, response.read()
-
-            yield get
-        finally:
-            server.terminate()
-
-
-def test_the_example_serves_filtered_tiles(get, places):
-    chosen = places[(places.country == "NL") & (places.population >= 50_000)]
-    status, tile = get("/5/16/10.mvt?country=NL&min_population=50000")
-    found = [feature["properties"] for feature in features(tile)]
-    assert status == 200
-    assert sum(each["sum_population"] for each in found) == chosen.population.sum()
-    expected = gs.Map(chosen.lon, chosen.lat).clusters(5)["count"]
-    assert sorted(each.get("point_count", 1) for each in found) == sorted(expected)
-    assert len(features(get("/5/16/10.mvt")[1])) > len(found)
-    assert get("/0/0/0.mvt?country=NL'%20OR%20'1'='1") == (200, b"")
-    assert [get(path)[0] for path in ("/0/1/0.mvt", "/0/0/0.mvt?min_population=many", "/")] == [400, 400, 404]

@@ -20,7 +20,11 @@ def test_only_what_the_header_declares_is_called(root):
 
 def test_every_flag_of_a_cluster_has_a_boolean():
     flags = {name: getattr(lib, name) for name in dir(lib) if name.startswith("GSQ_CLUSTER_")}
-    assert flags == {"GSQ_CLUSTER_NEVER_SPLITS": 1, "GSQ_CLUSTER_BELOW_MIN_COUNT": 2}
+    assert flags == {
+        "GSQ_CLUSTER_NEVER_SPLITS": 1,
+        "GSQ_CLUSTER_BELOW_MIN_COUNT": 2,
+        "GSQ_CLUSTER_DISPLACED": 4,
+    }
 
 
 def test_the_manuals_examples_run(root, tmp_path, monkeypatch):

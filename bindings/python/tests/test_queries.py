@@ -114,6 +114,28 @@ def test_a_tilted_view(world):
     assert world.view(min_count=3).on_screen(matrix, 1200, 800)["below_min_count"].any()
 
 
+def test_a_globe_shows_its_near_side():
+    # From five radii above longitude 0, with the whole globe in view.
+    matrix = [[4, 0, 0, 0], [0, 4, 0, 0], [0, 0, -1, 4], [0, 0, -1, 5]]
+    seen = gs.Map([0, 30, 180], [0, 0, 0]).on_screen(matrix, 800, 800, globe=True)
+    across = 400 + 400 * 4 * np.sin(np.pi / 6) / (5 - np.cos(np.pi / 6))
+    assert np.array(sorted(seen[["row", "screen_x"]].tolist())) == approx(np.array([(0, 400), (1, across)]))
+
+
+def test_terrain_pins_copies_and_the_horizon():
+    one, matrix = gs.Map([0], [0]), camera(0, 0, 6, np.radians(60), 1200, 800)
+    hill = gs.HeightGrid([[0, 2], [0, 2], [0, 2]], (0, 0, 1, 1), scale=50)
+    _, y, _, w = matrix @ [0.5, 0.5, 50, 1]
+    assert one.on_screen(matrix, 1200, 800, grids=[hill])["screen_y"] == approx([(1 - y / w) * 400])
+    assert y / w != approx(0, abs=0.01)
+    pins = one.on_screen(matrix, 1200, 800, offset=(3, 0), anchor=(0, -0.5))
+    assert pins[["screen_x", "screen_y", "displaced"]].tolist() == [(approx(603), approx(380), False)]
+    assert one.pick_on_screen(pins, 603, 365) == pins[0] and one.pick_on_screen(pins, 603, 410) is None
+    assert len(one.on_screen(matrix, 1200, 800, far_depth=(matrix @ [0.5, 0.5, 0, 1])[3] * 0.8)) == 0
+    wide = camera(0, 0, 0, 0, 1200, 400)
+    assert sorted(one.on_screen(wide, 1200, 400, repeating=True)["screen_x"]) == approx([88, 600, 1112])
+
+
 def test_the_tiles_that_are_not_empty(world):
     scanned = [(5, x, y) for x in range(32) for y in range(32) if len(world.tile(5, x, y, buffer=512))]
     assert sorted(world.tiles(5, buffer=512).tolist()) == scanned

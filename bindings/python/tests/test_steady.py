@@ -51,7 +51,9 @@ def test_stale_tiles_are_those_whose_bytes_changed():
     before = {tile: live.map.mvt(*tile) for tile in every}
     live.set(0, 45, 20)
     live.commit()
-    assert live.stale_tiles(3).tolist() == [tile for tile in every if live.map.mvt(*tile) != before[tile]] != []
+    assert (
+        live.stale_tiles(3).tolist() == [tile for tile in every if live.map.mvt(*tile) != before[tile]] != []
+    )
 
 
 def test_a_tracker_pairs_frames_however_many_commits_apart():

@@ -222,6 +222,66 @@ static void features_have_the_leading_rows_columns() {
     CHECK(count_patches(draw(none, window(0, 0, 0, 256), 256)) == 0);
 }
 
+/// The marker at the middle of the world, at zoom 0.
+static mapnik::feature_ptr middle_marker(const std::string &datasource) {
+    mapnik::Map style = styled(datasource, squares);
+    draw(style, window(0, 0, 0, 256), 256);
+    const mapnik::feature_ptr hit = style.query_map_point(0, 128, 128)->next();
+    CHECK(hit != nullptr);
+    return hit;
+}
+
+static void a_cluster_stands_on_its_heaviest_row() {
+    const std::string two =
+        from_csv + parameter("inline", "lon,lat,n\n0,0,3\n8,0,1\n") + parameter("weight", "n");
+    const auto x_of = [](const std::string &datasource) {
+        return middle_marker(datasource)->get_geometry().get<mapnik::geometry::multi_point<double>>()[0].x;
+    };
+    NEAR(x_of(two), 222639, 1);
+    NEAR(x_of(two + parameter("placement", "row")), 0, 1e-6);
+}
+
+static void a_size_without_a_cap_is_fitted() {
+    const std::string law =
+                          parameter("weight", "n") + parameter("size", "sqrt:2") + parameter("padding", "10"),
+                      one = from_csv + parameter("inline", "lon,lat,n\n0,0,225\n") + law;
+    NEAR(middle_marker(one)->get("width").to_double(), 60, 1e-6);
+    NEAR(middle_marker(one + parameter("fit", "20"))->get("width").to_double(), 15, 1e-6);
+    NEAR(middle_marker(one + parameter("marker_scale", "1"))->get("width").to_double(), 30, 1e-6);
+
+    mapnik::Map places =
+        styled(from_csv + places_csv + parameter("weight", "population") + parameter("min_weight", "1") +
+                   parameter("size", "sqrt:2") + parameter("padding", "1500"),
+               squares);
+    const auto [left, top] = corner_in_europe(5);
+    const Image whole = draw(places, window(5, left, top, 1024), 1024);
+    CHECK(!has_overlap(whole) && count_patches(whole) > 40);
+    CHECK(shows(whole, 256, 512, draw(places, window(5, left + 256, top + 512, 256), 256)));
+}
+
+/// The first is a whole style, and the second takes the place of its parameters.
+static void the_manuals_examples_draw(const gsq::Map &map) {
+    std::string manual;
+    std::getline(std::ifstream("docs/mapnik.md"), manual, '\0');
+    const auto example = [&](std::size_t fence) {
+        const std::size_t start = manual.find('\n', fence);
+        return manual.substr(start, manual.find("```", start) - start);
+    };
+    const std::string saved = example(manual.find("```xml")),
+                      from_source = saved.substr(0, saved.find("<Parameter")) +
+                                    example(manual.rfind("```xml")) +
+                                    saved.substr(saved.find("</Datasource>"));
+    write_file("shops.gsq", bytes_of(map));
+    write_file("shops.csv", "lon,lat,turnover\n0,0,900\n0.1,0,90\n90,0,9\n");
+    const auto patches = [](const std::string &xml) {
+        write_file("shops.xml", xml);
+        mapnik::Map style;
+        mapnik::load_map(style, folder + "/shops.xml", true);
+        return count_patches(draw(style, window(0, 0, 0, 256), 256));
+    };
+    CHECK(patches(saved) > 2 && patches(from_source) == 2);
+}
+
 static void check_refused(const std::string &datasource, const std::string &words,
                           const std::string &layer = "", const std::string &marker = squares) {
     std::string message;
@@ -250,6 +310,7 @@ static void faults_give_mapniks_error_with_our_message(std::string saved) {
     check_refused(good, "give the layer no other srs", "srs='epsg:4326'");
     check_refused(good, "asks for [radius]", "", "width='[radius]'");
     check_refused(good + parameter("min_count", "2.5"), "min_count must be a whole number");
+    check_refused(good + parameter("fit", "80") + parameter("marker_scale", "2"), "not both");
     check_refused(good + parameter("marker_scale", "inf"), "marker_scale");
 
     const std::string two = from_csv + parameter("inline", "lon,lat,n,name\n0,0,1,a\n1,1,0,b\n");
@@ -285,5 +346,8 @@ int main(int count, char **arguments) {
     planar_markers_reach_beyond_their_rows();
     a_query_finds_the_marker_under_a_pixel();
     features_have_the_leading_rows_columns();
+    a_cluster_stands_on_its_heaviest_row();
+    a_size_without_a_cap_is_fitted();
+    the_manuals_examples_draw(square);
     faults_give_mapniks_error_with_our_message(bytes_of(square));
 }

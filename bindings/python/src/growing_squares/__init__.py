@@ -8,16 +8,19 @@ from ._engine import Engine
 from ._errors import Error, FormatError, InputError, OutOfMemoryError, UnknownIdError
 from ._live import FIRST_MERGE, ChangeKind, LiveMap
 from ._map import LEFT_OUT, Map
+from ._map_screen import HeightGrid
+from ._map_split import NO_CATEGORY, Split
 from ._native import lib as _lib
 from ._options import SizeLaw
 from ._projection import project, time_to_zoom, unproject, zoom_to_time
 from ._properties import Properties
-from ._records import Cluster, Event, Glyph, Lifetime, Touch
+from ._records import Cluster, Event, Glyph, Lifetime, Part, Touch
 from ._tracker import Tracker
 
 __all__ = [
     "FIRST_MERGE",
     "LEFT_OUT",
+    "NO_CATEGORY",
     "ChangeKind",
     "Cluster",
     "Engine",
@@ -25,13 +28,16 @@ __all__ = [
     "Event",
     "FormatError",
     "Glyph",
+    "HeightGrid",
     "InputError",
     "Lifetime",
     "LiveMap",
     "Map",
     "OutOfMemoryError",
+    "Part",
     "Properties",
     "SizeLaw",
+    "Split",
     "Touch",
     "Tracker",
     "UnknownIdError",

@@ -4,14 +4,14 @@ import base64
 import gzip
 import html
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from ._cells import Cells, Columns
 from ._errors import refusal
 from ._extras import require
-from ._frames import Table
 from ._native import lib
+from ._picture import Categories
 from ._scene import scene_of
 
 if TYPE_CHECKING:
@@ -25,10 +25,9 @@ _CLOSEST_START = 16
 
 def explore(
     source: "Map",
-    data: Table | None,
+    columns: Columns,
     label: Any,
-    category: Any,
-    category_colors: Mapping[Any, str] | None,
+    categories: Categories | None,
     color: str,
     popup: bool | str | Iterable[str],
     m: Any,
@@ -37,16 +36,9 @@ def explore(
 ) -> Any:
     folium = require("folium", "explore")
     _check(source, m, map_options)
-    columns = Columns(data, source)
     if label is None:
         label = next((known for known in columns.names if known.lower() in ("name", "title")), None)
-    scene = scene_of(
-        source,
-        columns.optional("label", label),
-        columns.optional("category", category),
-        category_colors,
-        _for_popups(columns, popup),
-    )
+    scene = scene_of(source, columns.optional("label", label), categories, _for_popups(columns, popup))
     if m is None:
         m = folium.Map(**map_options)
         if source.root is not None and not {"location", "zoom_start"} & set(map_options):

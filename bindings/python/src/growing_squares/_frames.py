@@ -87,6 +87,8 @@ def plain(values: Any) -> Any:
 
 def coded(values: Any) -> Coded | None:
     """The codes of a column that has categories in an order of its own: a categorical, enum or dictionary."""
+    if isinstance(values, Coded):
+        return values
     library = _library(values)
     if library == "pandas":
         categorical = getattr(values, "cat", values)

@@ -14,7 +14,17 @@ from ._lock import ReadWriteLock
 from ._map import Map
 from ._map_base import ID_BITS
 from ._native import CData, ffi, lib
-from ._options import EngineKind, Shape, SizeLaw, an_id, check_min_weight, four_sides, map_options, whole
+from ._options import (
+    EngineKind,
+    Placement,
+    Shape,
+    SizeLaw,
+    an_id,
+    check_min_weight,
+    four_sides,
+    map_options,
+    whole,
+)
 from ._records import CHANGES, TILES, TRANSITIONS, Records
 from ._snapshots import Snapshots
 
@@ -38,10 +48,11 @@ class LiveMap:
     the rows, and may leave gaps. Edits are checked at once, and show together at the next `commit`. An edit
     of many rows changes all of them or none.
 
-    With a `slack`, of which 0.5 is a good value, markers hold still: the last commit's clusters win near-ties.
-    Without, every commit has exactly the clusters of a fresh build.
+    With a `slack`, such as 0.5, markers hold still: the last commit's clusters win near-ties. Without, every
+    commit has exactly the clusters of a fresh build.
 
-    Threads may share it. Queries of its `map` and edits wait for each other, and those of a `snapshot` do not.
+    Threads may share it. Queries of its `map` and edits wait for each other, and those of a `snapshot` do
+    not.
     """
 
     def __init__(
@@ -54,6 +65,7 @@ class LiveMap:
         size: SizeLaw | float = 40.0,
         shape: Shape = "square",
         aspect: float = 1.0,
+        placement: Placement = "mean",
         planar: bool = False,
         wrap: bool = True,
         tile_size: float = 512.0,
@@ -65,7 +77,7 @@ class LiveMap:
     ) -> None:
         if hasattr(self, "_handle"):
             raise TypeError("a LiveMap cannot be built again")
-        options = map_options(size, shape, aspect, planar, wrap, tile_size, max_zoom, engine)
+        options = map_options(size, shape, aspect, placement, planar, wrap, tile_size, max_zoom, engine)
         if slack != 0:
             options.set("slack", slack)
         check_min_weight(min_weight)
@@ -175,6 +187,7 @@ class LiveMap:
 
     def _commit(self, function: Callable[[CData], int]) -> None:
         check(function(self._handle))
+        self._lock.commits += 1
         if self._published is not None:
             try:
                 self._published = self._snapshots.take(self._handle)

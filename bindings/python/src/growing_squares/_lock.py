@@ -18,6 +18,8 @@ class ReadWriteLock:
 
     def __init__(self) -> None:
         self._locks = [threading.RLock() for _ in range(_STRIPES)]
+        self.commits = 0
+        """The writer counts them, so that readers can tell what they have derived to be stale."""
 
     def shared(self) -> AbstractContextManager[bool]:
         """Threads that are started together have consecutive ids, and so do not wait for each other."""

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import astuple
 from mmap import mmap
 from pathlib import Path
 from typing import Any, SupportsIndex
@@ -10,44 +11,46 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._build import Progress, build, new_map_pointer
+from ._cells import Columns
 from ._columns import Points, mask
 from ._errors import check
 from ._explore import explore
 from ._frames import Table
 from ._geodataframe import Geometry, geodataframe
-from ._legend import PALETTE
 from ._map_base import reading
 from ._map_draw import DrawQueries
 from ._map_family import FamilyQueries
+from ._map_screen import ScreenQueries
+from ._map_split import SplitQueries
 from ._map_summary import SummaryQueries
 from ._native import CData, ffi, lib
 from ._options import (
     EngineKind,
     Options,
-    QueryOptions,
+    Placement,
     Shape,
     SizeLaw,
     check_min_weight,
     four_sides,
     map_options,
-    or_default,
-    whole,
 )
-from ._plot import Markers, draw, moment_to_fill
-from ._projection import zoom_to_time
+from ._picture import PALETTE, categories_of, fitted
+from ._plot import Look, plot
+from ._view import QueryOptions
 
 LEFT_OUT: int = lib.GSQ_NO_CLUSTER
 """In place of an id: a row that is left out, or a cluster that is not there."""
 
 
-class Map(DrawQueries, FamilyQueries, SummaryQueries):
+class Map(DrawQueries, SplitQueries, ScreenQueries, FamilyQueries, SummaryQueries):
     """The clusters of a set of rows at every zoom. Any number of threads may read it.
 
     `x` and `y` are longitudes and latitudes in degrees, unless the map is `planar`. Without `y`, `x` is an
     array of pairs, or GeoPandas points in any reference system. Columns are matched by position. A row that
     is false in `keep` keeps its number, and is left out. Weights from 0 up to `min_weight` are lifted to it.
 
-    `size` is a marker's width in pixels, and `aspect` its height over its width. Above `max_zoom` every row
+    `size` is a marker's width in pixels, and `aspect` its height over its width. A cluster stands at the
+    ``"mean"`` of its rows, or with that `placement` on its heaviest ``"row"``. Above `max_zoom` every row
     stands alone. The map is the same for any `threads`. `progress` is told the share that is done, and
     cancels the build by raising an exception.
 
@@ -66,6 +69,7 @@ class Map(DrawQueries, FamilyQueries, SummaryQueries):
         size: SizeLaw | float = 40.0,
         shape: Shape = "square",
         aspect: float = 1.0,
+        placement: Placement = "mean",
         planar: bool = False,
         wrap: bool = True,
         tile_size: float = 512.0,
@@ -74,7 +78,7 @@ class Map(DrawQueries, FamilyQueries, SummaryQueries):
         threads: SupportsIndex = 1,
         progress: Progress | None = None,
     ) -> None:
-        options = map_options(size, shape, aspect, planar, wrap, tile_size, max_zoom, engine)
+        options = map_options(size, shape, aspect, placement, planar, wrap, tile_size, max_zoom, engine)
         check_min_weight(min_weight)
         points = Points(x, y, weight, degrees=not planar, min_weight=min_weight)
         kept = ffi.NULL if keep is None else mask(keep, points.count)
@@ -101,23 +105,37 @@ class Map(DrawQueries, FamilyQueries, SummaryQueries):
         return Map.__new__(Map)._adopt(handle[0], owner=handle, query=self._query)
 
     @reading
-    def view(self, *, min_count: SupportsIndex | None = None, scale: float | None = None) -> "Map":
+    def view(
+        self,
+        *,
+        min_count: SupportsIndex | None = None,
+        scale: float | None = None,
+        fit: float | None = None,
+        fit_zoom: float | None = None,
+    ) -> "Map":
         """The same map, answering under other options. Nothing is built or copied.
 
         A cluster of fewer than `min_count` rows is given as its rows, which have ``below_min_count`` set and
-        may overlap. `scale` makes all markers so many times as large as they were built. An option that is
-        not given stays as it is.
+        may overlap. `scale` makes all markers so many times as large as they were built.
+
+        `fit` instead chooses the scale for each zoom, so that the map's largest marker is as near to so many
+        pixels as it can be without passing them. Queries that take no zoom give the sizes of `fit_zoom`.
+
+        An option that is not given stays as it is, except that `scale` and `fit` replace each other.
         """
         before = self._query or QueryOptions()
-        query = QueryOptions(
-            before.min_count if min_count is None else whole("min_count", min_count),
-            before.scale if scale is None else or_default("scale", scale),
+        query = before.changed(min_count, scale, fit, fit_zoom)
+        same_fit = (query.fit, query.min_count) == (before.fit, before.min_count)
+        return Map.__new__(Map)._adopt(
+            self._base, self._owner, self._lock, query, self._fit if same_fit else None
         )
-        return Map.__new__(Map)._adopt(self._base, self._owner, self._lock, query)
 
     def __repr__(self) -> str:
         kind = ("live " if self.live else "") + ("planar " if self.planar else "")
-        view = f", min_count={self._query.min_count}, scale={self._query.scale}" if self._query else ""
+        view = ""
+        if query := self._query:
+            size = f"scale={query.scale}" if query.fit is None else f"fit={query.fit}"
+            view = f", min_count={query.min_count}, {size}"
         return f"<{kind}Map of {self.kept_count} of {self.row_count} rows{view}>"
 
     @reading
@@ -130,32 +148,30 @@ class Map(DrawQueries, FamilyQueries, SummaryQueries):
         time: float | None = None,
         ax: Any = None,
         color_by: str | ArrayLike | None = None,
+        category: ArrayLike | None = None,
+        category_colors: Mapping[Any, Any] | None = None,
+        split: bool = False,
+        fit: float | bool | None = None,
         counts: bool = True,
+        legend: bool = True,
         **style: Any,
     ) -> Any:
         """Draws the `clusters` with matplotlib, each covering the ground that its marker covers at that zoom.
 
-        Without a zoom, it is that at which the `bounds`, or else all rows, fill the axes.
+        Without a zoom, it is that at which the `bounds`, or else all rows, fill the axes. A size that grows
+        without a cap is fitted, to `fit` pixels if given, unless that is False.
 
-        Returns the axes, whose units are the metres of EPSG:3857, or a planar map's own. `color_by` is a
-        field of `Cluster`, or a column that is summed over each cluster. `counts` writes the number of rows
-        on clusters. `style` goes to the markers' `PolyCollection`, such as ``cmap`` or ``edgecolor``.
+        `color_by` is a field of `Cluster`, or a column that is summed over each cluster. The column
+        `category` gives pies and a `legend`, or with `split` a marker for each category. `counts` writes on
+        clusters their number of rows. Where size shows weight, so do pies, legend and labels. `style` goes to
+        the markers' `PolyCollection`, such as ``cmap`` or ``edgecolor``.
+
+        Returns the axes, whose units are the metres of EPSG:3857, or a planar map's own.
         """
-        sides = four_sides(bounds)
-        moment = (
-            moment_to_fill(self, sides, ax) if zoom is None and time is None else self._moment(zoom, time)
-        )
-        clusters = self.clusters(bounds=sides, **self._named(moment))
-        values = None
-        if isinstance(color_by, str):
-            values = clusters[color_by]
-        elif color_by is not None:
-            values = self.summarize(color_by, clusters["id"], skip_missing=True)["sum"]
-        pixel = moment if self.planar else zoom_to_time(moment, self.tile_size)
-        markers = Markers(
-            clusters, values, pixel, self.padding, self.aspect, self.shape, self.planar, self.wrap
-        )
-        return draw(markers, sides, ax, counts, style)
+        moment = None if zoom is None and time is None else self._moment(zoom, time)
+        categories = categories_of(Columns(None, self).optional("category", category), category_colors, split)
+        look = Look(color_by, categories, counts, legend, style)
+        return plot(fitted(self, fit), moment, four_sides(bounds), ax, look)
 
     @reading
     def explore(
@@ -166,6 +182,8 @@ class Map(DrawQueries, FamilyQueries, SummaryQueries):
         label: str | ArrayLike | None = None,
         category: str | ArrayLike | None = None,
         category_colors: Mapping[Any, str] | None = None,
+        split: bool = False,
+        fit: float | bool | None = None,
         color: str = PALETTE[0],
         popup: bool | str | Iterable[str] = True,
         m: Any = None,
@@ -177,9 +195,11 @@ class Map(DrawQueries, FamilyQueries, SummaryQueries):
         `data` is a frame with a line for each row. `label` names markers, and is by default its column
         ``name`` or ``title``. `category` colours them. Each is the name of a column, or a column. A click on
         a point shows the columns `popup`, by default all. The layer `name` is added to the folium map `m`,
-        or to a new one that takes `map_options`, such as ``tiles``.
+        or to a new one that takes `map_options`, such as ``tiles``. `split` and `fit` are as in `plot`.
         """
-        return explore(self, data, label, category, category_colors, color, popup, m, name, map_options)
+        columns = Columns(data, self)
+        categories = categories_of(columns.optional("category", category), category_colors, split)
+        return explore(fitted(self, fit), columns, label, categories, color, popup, m, name, map_options)
 
     @reading
     def to_geodataframe(
@@ -231,11 +251,11 @@ class Map(DrawQueries, FamilyQueries, SummaryQueries):
         """Reads a saved map from a file."""
         return Map.from_bytes(Path(path).read_bytes())
 
-    def __getstate__(self) -> bytes | tuple[bytes, int, float]:
+    def __getstate__(self) -> bytes | tuple[Any, ...]:
         query = self._query
-        return self.to_bytes() if query is None else (self.to_bytes(), query.min_count, query.scale)
+        return self.to_bytes() if query is None else (self.to_bytes(), *astuple(query))
 
-    def __setstate__(self, state: bytes | tuple[bytes, int, float]) -> None:
+    def __setstate__(self, state: bytes | tuple[Any, ...]) -> None:
         if isinstance(state, tuple):
             self._open(memoryview(state[0]), 0, QueryOptions(*state[1:]))
         else:

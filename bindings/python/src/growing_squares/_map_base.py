@@ -4,11 +4,16 @@ import functools
 from collections.abc import Callable
 from typing import Any, Concatenate, ParamSpec, SupportsIndex, TypeVar
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._columns import words
 from ._errors import check, refusal
 from ._lock import ReadWriteLock
 from ._native import CData, ffi, lib
-from ._options import QueryOptions, Shape, an_id
+from ._options import Shape, an_id
 from ._records import Layout
+from ._view import QueryOptions, new_fit, view_of
 
 ID_BITS = 8 * ffi.sizeof("gsq_cluster_id")
 
@@ -27,6 +32,8 @@ def reading(
         if self._lock is None:
             return method(self, *arguments, **keywords)
         with self._lock.shared():
+            if self._fit is not None and self._fit[0] != self._lock.commits:
+                self._make_view()
             return method(self, *arguments, **keywords)
 
     return locked
@@ -37,6 +44,8 @@ class MapBase:
 
     _lock: ReadWriteLock | None
     _query: QueryOptions | None
+    _fit: tuple[int, CData] | None
+    """A fitted view's scales, and the number of the commit that they were found for."""
 
     def _adopt(
         self: _Self,
@@ -44,14 +53,37 @@ class MapBase:
         owner: object,
         lock: ReadWriteLock | None = None,
         query: QueryOptions | None = None,
+        fit: tuple[int, CData] | None = None,
     ) -> _Self:
         """`handle` holds for as long as `owner` lives. A live map has a `lock`, and a view a `query`."""
         if hasattr(self, "_handle"):
             raise TypeError("a Map cannot be built again")
         self._base, self._owner, self._lock, self._query = handle, owner, lock, query
-        self._handle, self._view_storage = (handle, None) if query is None else view_of(handle, query)
+        self._handle, self._fit = handle, fit
+        self._make_view()
         self._info = self._describe()
         return self
+
+    def _make_view(self) -> None:
+        query, commit = self._query, self._lock.commits if self._lock else 0
+        if query is not None and query.fit is None:
+            self._handle = view_of(self._base, query)
+        elif query is not None:
+            fit = self._fit[1] if self._fit and self._fit[0] == commit else new_fit(self._base, query)
+            zoom = 1.0 if query.fit_zoom is None else query.fit_zoom
+            # In this order, so that another reader never takes a stale handle for a fresh one.
+            self._handle = view_of(self._base, query, fit, zoom)
+            self._fit = commit, fit
+
+    def _at(self, moment: float) -> CData:
+        """The handle for a query at a zoom, which in a fitted view has a scale of its own."""
+        if self._fit is None or self._query is None:
+            return self._handle
+        return view_of(self._base, self._query, self._fit[1], moment)
+
+    def _need_fit_zoom(self, what: str) -> None:
+        if self._query is not None and self._query.fit is not None and self._query.fit_zoom is None:
+            raise TypeError(f"in a fitted view, {what} depends on the zoom: ask view(fit_zoom=...)")
 
     @reading
     def _describe(self) -> CData:
@@ -91,6 +123,11 @@ class MapBase:
         return self._lock is not None
 
     @property
+    def _has_live_ids(self) -> bool:
+        """A snapshot has them too. They reach into the billions, with gaps."""
+        return bool(self._info.flags & lib.GSQ_MAP_LIVE)
+
+    @property
     def planar(self) -> bool:
         """Whether positions are used as they are, and not as degrees."""
         return bool(self._info.flags & lib.GSQ_MAP_PLANAR)
@@ -113,7 +150,38 @@ class MapBase:
     @property
     def padding(self) -> float:
         """The part of every cluster's `size` that is a gap, and is not to be drawn."""
-        return float(self._info.padding)
+        if self._info.padding:
+            self._need_fit_zoom("the padding")
+        return float(self._counts.padding)
+
+    @property
+    @reading
+    def scale(self) -> float:
+        """How many times as large as they were built the markers are."""
+        self._need_fit_zoom("the scale")
+        scale = ffi.new("double *")
+        check(lib.gsq_map_scale(self._handle, scale))
+        return float(scale[0])
+
+    @property
+    def fit(self) -> float | None:
+        """In a fitted view, the pixels that the largest marker of each zoom may have."""
+        return self._query.fit if self._query else None
+
+    @reading
+    def default_fit(self) -> float | None:
+        """The `fit` that pictures take, where the size grows without a cap."""
+        pixels = ffi.new("double *")
+        status = check(lib.gsq_map_default_fit(self._handle, pixels))
+        return float(pixels[0]) if status == lib.GSQ_OK else None
+
+    @property
+    @reading
+    def size_shows_weight(self) -> bool:
+        """Whether the size law is any but the constant one."""
+        shows = ffi.new("uint32_t *")
+        check(lib.gsq_map_size_shows_weight(self._handle, shows))
+        return bool(shows[0])
 
     @property
     def shape(self) -> Shape:
@@ -145,27 +213,23 @@ class MapBase:
         """Makes a call about one cluster, and tells whether it had an answer."""
         return check(function(self._handle, an_id(id, ID_BITS), *arguments), id=id) == int(lib.GSQ_OK)
 
+    def _ids(self, ids: ArrayLike) -> CData:
+        chosen = words("ids", ids)
+        unknown = np.asarray(ids)[chosen >= (lib.GSQ_NO_CLUSTER if self._has_live_ids else self.id_count)]
+        if len(unknown):
+            raise refusal(lib.GSQ_ERROR_UNKNOWN_ID, detail=f"id={unknown[0]}")
+        return ffi.from_buffer("gsq_cluster_id[]", chosen)
+
     def _layout(self, layout: Layout) -> Layout:
         return layout if self._query is None else layout.in_views
 
     def _refuse_if_live(self) -> None:
         """For queries that would make room for every id before the library could refuse them."""
-        if self.live:
+        if self._has_live_ids:
             raise refusal(lib.GSQ_ERROR_NOT_FROZEN)
 
     def _check_length(self, name: str, length: int) -> None:
         """A live map's columns may be longer, so that they can grow before the commit that needs them."""
         rows = self.row_count
-        if length < rows or (length > rows and not self.live):
+        if length < rows or (length > rows and not self._has_live_ids):
             raise refusal(lib.GSQ_ERROR_LENGTH_MISMATCH, f"{name} has {length} rows, not {rows}")
-
-
-def view_of(handle: CData, query: QueryOptions) -> tuple[CData, object]:
-    """The handle of a view, and the storage that it lies in."""
-    options = ffi.new("gsq_query_options *")
-    options.struct_size = ffi.sizeof("gsq_query_options")
-    options.min_count, options.scale = query.min_count, query.scale
-    options.flags = lib.GSQ_QUERY_SKIP_MISSING if query.skip_missing else 0
-    storage, view = ffi.new("gsq_map_storage *"), ffi.new("gsq_map **")
-    check(lib.gsq_map_view(handle, options, storage, view), scale=query.scale)
-    return view[0], storage

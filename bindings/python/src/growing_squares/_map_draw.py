@@ -1,20 +1,19 @@
-"""A map's queries for what to draw: in a box, in a tile, or on a tilted screen."""
+"""A map's queries for what to draw: in a box or in a tile."""
 
 from collections.abc import Iterable
 from typing import SupportsIndex
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from ._errors import check, check_rows, refusal
+from ._errors import check, check_rows
 from ._frames import Table
 from ._map_base import MapBase, reading
 from ._native import CData, ffi, lib
 from ._options import four_sides, whole
-from ._properties import Properties
+from ._properties import Properties, converted
 from ._records import (
     CLUSTERS,
-    SCREEN_CLUSTERS,
     TILE_CLUSTERS,
     TILES,
     WORDS,
@@ -40,7 +39,7 @@ class DrawQueries(MapBase):
         moment, sides = self._moment(zoom, time), four_sides(bounds)
         box = ffi.NULL if sides is None else ffi.new("gsq_bounds *", sides)
         return self._layout(CLUSTERS).listed(
-            lambda *out: lib.gsq_map_clusters(self._handle, box, moment, 0, *out),
+            lambda *out: lib.gsq_map_clusters(self._at(moment), box, moment, 0, *out),
             bounds=sides,
             **self._named(moment),
         )
@@ -61,7 +60,7 @@ class DrawQueries(MapBase):
         """
         tile = _tile(z, x, y, extent, buffer)
         return self._layout(TILE_CLUSTERS).listed(
-            lambda *out: lib.gsq_map_tile(self._handle, tile, 0, *out), z=z, x=x, y=y
+            lambda *out: lib.gsq_map_tile(self._at(tile.z), tile, 0, *out), z=z, x=x, y=y
         )
 
     @reading
@@ -69,7 +68,7 @@ class DrawQueries(MapBase):
         """Records of ``z, x, y`` for the tiles of a zoom that are not empty, in order of their quadkeys."""
         tile = _tile(z, 0, 0, extent, buffer)
         tiles = TILES.listed(
-            lambda *out: lib.gsq_map_tiles(self._handle, tile.z, tile.extent, tile.buffer, *out), z=z
+            lambda *out: lib.gsq_map_tiles(self._at(tile.z), tile.z, tile.extent, tile.buffer, *out), z=z
         )
         return tiles[["z", "x", "y"]]
 
@@ -88,10 +87,7 @@ class DrawQueries(MapBase):
 
         A data frame or dict as `properties` is converted on every call, so for many tiles make `Properties`.
         """
-        if not isinstance(properties, Properties):
-            properties = Properties({} if properties is None else properties)
-        if properties.row_count is not None:
-            self._check_length("properties", properties.row_count)
+        properties = converted({} if properties is None else properties, self)
         tile, size = _tile(z, x, y, extent, buffer), ffi.new("size_t *", _TILE_BYTES)
         written = ffi.NULL
 
@@ -100,31 +96,13 @@ class DrawQueries(MapBase):
             status = lib.GSQ_ERROR_SHORT_BUFFER
             while status == lib.GSQ_ERROR_SHORT_BUFFER:
                 written = uncleared("char[]", size[0])
-                status = lib.gsq_map_mvt(self._handle, tile, properties._c, written, size[0], size, bad_row)
+                status = lib.gsq_map_mvt(
+                    self._at(tile.z), tile, properties._c, written, size[0], size, bad_row
+                )
             return int(status)
 
         check_rows(call, properties._describe, z=z, x=x, y=y)
         return bytes(ffi.buffer(written, size[0]))
-
-    @reading
-    def on_screen(self, matrix: ArrayLike, width: float, height: float, *, margin: float = 0.0) -> Records:
-        """The `clusters` that a tilted or rotated camera sees, with ``screen_x, screen_y`` as further fields.
-
-        ``matrix @ (x, y, 0, 1)`` takes a cluster's centre to clip space. Sixteen numbers in one list are read
-        column by column, as OpenGL and MapLibre have them. `margin` takes in more pixels on each side.
-        """
-        entries = np.asarray(matrix, dtype=np.float64)
-        if entries.shape not in ((4, 4), (16,)):
-            message = f"matrix must be of shape (4, 4) or (16,), not {entries.shape}"
-            raise refusal(lib.GSQ_ERROR_LENGTH_MISMATCH, message)
-        camera = ffi.new("gsq_camera *", (entries.ravel(order="F").tolist(), width, height, margin))
-        return self._layout(SCREEN_CLUSTERS).listed(
-            lambda *out: lib.gsq_map_on_screen(self._handle, camera, 0, *out),
-            matrix=list(camera.matrix),
-            width=width,
-            height=height,
-            margin=margin,
-        )
 
     @reading
     def pick(
@@ -138,7 +116,7 @@ class DrawQueries(MapBase):
     ) -> Cluster | None:
         """The cluster whose outline holds a position, or else is the nearest within `tolerance` pixels."""
         moment, cluster = self._moment(zoom, time), ffi.new("gsq_cluster *")
-        status = lib.gsq_map_pick(self._handle, x, y, moment, tolerance, cluster)
+        status = lib.gsq_map_pick(self._at(moment), x, y, moment, tolerance, cluster)
         if check(status, x=x, y=y, tolerance=tolerance, **self._named(moment)) == lib.GSQ_NONE:
             return None
         return cluster_from(cluster)
@@ -148,7 +126,7 @@ class DrawQueries(MapBase):
         """The id of each row's cluster at a zoom, or `LEFT_OUT`."""
         moment = self._moment(zoom, time)
         return WORDS.listed(
-            lambda *out: lib.gsq_map_clusters_of_rows(self._handle, moment, *out),
+            lambda *out: lib.gsq_map_clusters_of_rows(self._at(moment), moment, *out),
             self.row_count,
             **self._named(moment),
         )

@@ -1,14 +1,14 @@
 """A map's queries about one cluster, its relatives and its rows, and about the whole hierarchy."""
 
-import sys
 from typing import SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ._errors import check
 from ._map_base import ID_BITS, MapBase, reading
 from ._native import ffi, lib
-from ._options import an_id, whole
+from ._options import an_id, page
 from ._records import CLUSTERS, MERGES, SPREAD_ROWS, VERTICES, WORDS, Cluster, Lifetime, Records, cluster_from
 
 # So many merges stay in the processor's cache while their columns are picked out.
@@ -22,12 +22,13 @@ class FamilyQueries(MapBase):
         self._ask(lib.gsq_map_cluster, id, cluster)
         return cluster_from(cluster)
 
+    @reading
     def cluster_of(
         self, id: SupportsIndex, zoom: float | None = None, *, time: float | None = None
     ) -> Cluster:
         """The cluster that holds a row, or another cluster, at a zoom. One that has split gives itself."""
-        cluster = ffi.new("gsq_cluster *")
-        self._ask(lib.gsq_map_cluster_of, id, self._moment(zoom, time), cluster)
+        moment, cluster = self._moment(zoom, time), ffi.new("gsq_cluster *")
+        check(lib.gsq_map_cluster_of(self._at(moment), an_id(id, ID_BITS), moment, cluster), id=id)
         return cluster_from(cluster)
 
     def lifetime(self, id: SupportsIndex) -> Lifetime:
@@ -58,7 +59,7 @@ class FamilyQueries(MapBase):
         """The `clusters` that a cluster has split into at a zoom; itself if it has not split."""
         top, moment = an_id(id, ID_BITS), self._moment(zoom, time)
         return self._layout(CLUSTERS).listed(
-            lambda *out: lib.gsq_map_descendants(self._handle, top, moment, 0, *out),
+            lambda *out: lib.gsq_map_descendants(self._at(moment), top, moment, 0, *out),
             id=top,
             **self._named(moment),
         )
@@ -76,7 +77,7 @@ class FamilyQueries(MapBase):
         self, id: SupportsIndex, *, offset: SupportsIndex = 0, limit: SupportsIndex | None = None
     ) -> NDArray[np.uint32]:
         """A cluster's rows, the leading one first: up to `limit` of them, after skipping `offset`."""
-        top, (start, length) = an_id(id, ID_BITS), _page(self.cluster(id).count, offset, limit)
+        top, (start, length) = an_id(id, ID_BITS), page(self.cluster(id).count, offset, limit)
         return WORDS.listed(lambda *out: lib.gsq_map_rows(self._handle, top, start, *out), length)
 
     @reading
@@ -87,7 +88,8 @@ class FamilyQueries(MapBase):
 
         Records have the fields of `Cluster`, and ``offset_x, offset_y`` in pixels from the centre, y down.
         """
-        top, (start, length) = an_id(id, ID_BITS), _page(self.cluster(id).count, offset, limit)
+        self._need_fit_zoom("a spread")
+        top, (start, length) = an_id(id, ID_BITS), page(self.cluster(id).count, offset, limit)
         return self._layout(SPREAD_ROWS).listed(
             lambda *out: lib.gsq_map_spread(self._handle, top, start, *out), length
         )
@@ -116,7 +118,7 @@ class FamilyQueries(MapBase):
     def merges(self, *, offset: SupportsIndex = 0, limit: SupportsIndex | None = None) -> Records:
         """The merges in order, as records of ``time, zoom, a, b`` and the fields of the merged `Cluster`."""
         self._refuse_if_live()
-        return self._merges(*_page(self.id_count - self.row_count, offset, limit), flags=0)
+        return self._merges(*page(self.id_count - self.row_count, offset, limit), flags=0)
 
     def _merges(self, start: int, length: int, flags: int) -> Records:
         return self._layout(MERGES).listed(
@@ -139,9 +141,3 @@ class FamilyQueries(MapBase):
             in_use[self.rows(self.root)] = True
             matrix[:, :2] = (np.cumsum(in_use) - 1)[matrix[:, :2].astype(np.intp)]
         return matrix
-
-
-def _page(total: int, offset: SupportsIndex, limit: SupportsIndex | None) -> tuple[int, int]:
-    """The start and the length of a page, within `total` entries."""
-    start = min(whole("offset", offset, most=sys.maxsize), total)
-    return start, min(total - start, total if limit is None else whole("limit", limit, most=sys.maxsize))

@@ -2,6 +2,7 @@
 
 import math
 import operator
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal, SupportsIndex, get_args
@@ -11,6 +12,7 @@ from ._native import CData, ffi, lib
 
 EngineKind = Literal["box-tree", "range-tree", "adaptive"]
 Shape = Literal["square", "circle"]
+Placement = Literal["mean", "row"]
 Law = Literal["linear", "sqrt", "log", "constant", "steps"]
 
 
@@ -31,15 +33,6 @@ class SizeLaw:
     padding: float = 0.0
     steps: Sequence[tuple[float, float]] = ()
     """Up to 16 pairs of a weight, from which the pair holds, and a size."""
-
-
-@dataclass(frozen=True, slots=True)
-class QueryOptions:
-    """The fields of a `gsq_query_options`."""
-
-    min_count: int = 1
-    scale: float = 1.0
-    skip_missing: bool = False
 
 
 def check_choice(name: str, value: str, choices: object) -> None:
@@ -78,6 +71,12 @@ def an_id(value: SupportsIndex, bits: int) -> int:
     if not 0 <= number < 1 << bits:
         raise refusal(lib.GSQ_ERROR_UNKNOWN_ID, detail=f"id={number}")
     return number
+
+
+def page(total: int, offset: SupportsIndex, limit: SupportsIndex | None) -> tuple[int, int]:
+    """The start and the length of a page, within `total` entries."""
+    start = min(whole("offset", offset, most=sys.maxsize), total)
+    return start, min(total - start, total if limit is None else whole("limit", limit, most=sys.maxsize))
 
 
 def four_sides(bounds: Iterable[float] | None) -> tuple[float, ...] | None:
@@ -125,6 +124,7 @@ def map_options(
     size: SizeLaw | float,
     shape: Shape,
     aspect: float,
+    placement: Placement,
     planar: bool,
     wrap: bool,
     tile_size: float,
@@ -132,6 +132,7 @@ def map_options(
     engine: EngineKind,
 ) -> Options:
     options = Options("gsq_map_options", size, shape, engine)
+    options.c.placement = choice("placement", placement, Placement)
     options.set("tile_size", or_default("tile_size", tile_size))
     if aspect != 1:
         options.set("aspect", or_default("aspect", aspect))

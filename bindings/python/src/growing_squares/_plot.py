@@ -1,20 +1,15 @@
-"""Draws clusters with matplotlib.
-
-Markers and their counts are shapes in the axes' own units, not symbols measured in points. So they keep their
-true size against the ground, and stay apart, however the figure is resized or saved.
-"""
+"""Lays clusters out on matplotlib's axes."""
 
 import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ._extras import require
-from ._options import Shape
-from ._projection import project, time_to_zoom
-from ._records import Records
+from ._picture import Categories, Picture
+from ._projection import project, time_to_zoom, zoom_to_time
 
 if TYPE_CHECKING:
     from ._map import Map
@@ -27,30 +22,78 @@ _EQUATOR = 2 * math.pi * 6378137
 _LONGEST_SIDE, _BORDER = 2048, 72
 # Where no zoom is given: the pixels that new axes may take, and the zoom for rows that have no extent.
 _ROOM, _ZOOM_OF_A_SPOT = np.array([1024, 768]), 12.0
-_SQUARE = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
-_ANGLES = np.linspace(0, 2 * math.pi, 64, endpoint=False)
-_CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]) / 2
-# The most of a marker's width and height that its count may cover. It then fits in an ellipse too.
-_TEXT_BOX = np.array([0.75, 0.3])
+# In pixels: a narrower marker has no room for its weight.
+_NARROWEST_WEIGHED = 16
 
 
 @dataclass(frozen=True)
-class Markers:
-    """Clusters, and all that decides how they look."""
+class Look:
+    """The keywords of `Map.plot` that say how markers look."""
 
-    clusters: Records
-    values: NDArray[Any] | None
-    """What to colour them by."""
-    pixel: float
-    """A pixel's side in world units."""
-    padding: float
-    aspect: float
-    shape: Shape
-    planar: bool
-    wraps: bool
+    color_by: str | ArrayLike | None
+    categories: Categories | None
+    counts: bool
+    legend: bool
+    style: dict[str, Any]
 
 
-def moment_to_fill(source: "Map", bounds: tuple[float, ...] | None, ax: Any) -> float:
+def plot(source: "Map", moment: float | None, bounds: tuple[float, ...] | None, ax: Any, look: Look) -> Any:
+    require("matplotlib", "plot")
+    from ._plot_markers import Outlines, draw_legend, draw_pies, draw_plain
+    from ._plot_ticks import label_in_degrees
+
+    if look.categories is not None and look.color_by is not None:
+        raise TypeError("give color_by or category, not both")
+    moment = _moment_to_fill(source, bounds, ax) if moment is None else moment
+    source = source if source.fit is None else source.view(fit_zoom=moment)
+    clusters = source.clusters(bounds=bounds, **source._named(moment))
+    picture = Picture(source, clusters, look.categories, moment, counted=slice(None))
+
+    pixel = moment if source.planar else zoom_to_time(moment, source.tile_size) * _EQUATOR
+    centres = _to_axes(np.column_stack([picture.markers["x"], picture.markers["y"]]), source.planar)
+    if source.wrap and bounds is None:
+        centres[:, 0] = _together(centres[:, 0])
+    sizes = np.outer(picture.widths, [pixel, pixel * source.aspect])
+    limits, drawn = _limits(source, bounds, centres, sizes), np.arange(len(centres))
+    if source.wrap and bounds is not None:
+        drawn, centres = _repeated(centres, sizes, limits)
+
+    is_new = ax is None
+    ax = _new_axes(limits[1] - limits[0], pixel) if is_new else ax
+    outlines, labels = Outlines(centres, sizes[drawn], source.shape), _labels(picture, look.counts)[drawn]
+    if picture.legend:
+        draw_pies(ax, outlines, picture.shares[drawn], picture.legend, labels, look.style)
+    else:
+        values = _values(source, picture, look.color_by)
+        draw_plain(ax, outlines, None if values is None else values[drawn], labels, look.style)
+    ax.set(xlim=limits[:, 0], ylim=limits[:, 1], aspect="equal")
+    if not source.planar:
+        label_in_degrees(ax, _EQUATOR)
+    if look.categories and look.legend and picture.legend:
+        legend = draw_legend(ax, look.categories.cells.name, picture.legend)
+        if is_new:
+            _make_room(ax, legend)
+    return ax
+
+
+def _values(source: "Map", picture: Picture, color_by: str | ArrayLike | None) -> NDArray[Any] | None:
+    if color_by is None:
+        return None
+    if isinstance(color_by, str):
+        return picture.markers[color_by]
+    return source.summarize(color_by, picture.markers["id"], skip_missing=True)["sum"]
+
+
+def _labels(picture: Picture, wanted: bool) -> NDArray[np.str_]:
+    from ._plot_markers import abbreviated
+
+    labelled = picture.widths >= _NARROWEST_WEIGHED if picture.shows_weight else picture.amounts > 1
+    text = abbreviated if picture.shows_weight else str
+    pairs = zip(picture.amounts.tolist(), labelled & wanted, strict=True)
+    return np.array([text(amount) if has_one else "" for amount, has_one in pairs], str)
+
+
+def _moment_to_fill(source: "Map", bounds: tuple[float, ...] | None, ax: Any) -> float:
     """The zoom, or a planar map's time, at which the bounds or else all rows fill the axes."""
     rows = (0.0, 0.0, 0.0, 0.0) if source.root is None else source.bounds(source.root)
     sides = rows if bounds is None else tuple(np.where(np.isinf(bounds), rows, bounds))
@@ -64,34 +107,6 @@ def moment_to_fill(source: "Map", bounds: tuple[float, ...] | None, ax: Any) -> 
     return pixel if source.planar else time_to_zoom(pixel, source.tile_size)
 
 
-def draw(
-    markers: Markers, bounds: tuple[float, ...] | None, ax: Any, counts: bool, style: dict[str, Any]
-) -> Any:
-    clusters, values = markers.clusters, markers.values
-    pixel = markers.pixel * (1 if markers.planar else _EQUATOR)
-    centres = _to_axes(np.column_stack([clusters["x"], clusters["y"]]), markers.planar)
-    if markers.wraps and bounds is None:
-        centres[:, 0] = _together(centres[:, 0])
-    sizes = np.outer(clusters["size"] - markers.padding, [pixel, pixel * markers.aspect])
-    limits = _limits(markers, bounds, centres, sizes)
-    drawn = np.arange(len(clusters))
-    if markers.wraps and bounds is not None:
-        drawn, centres = _repeated(centres, sizes, limits)
-
-    if ax is None:
-        ax = _new_axes(limits[1] - limits[0], pixel)
-    shapes = _shapes(centres, sizes[drawn], markers.shape, None if values is None else values[drawn], style)
-    ax.add_collection(shapes)
-    if counts:
-        ax.add_collection(_counts(clusters["count"][drawn], centres, sizes[drawn], shapes), autolim=False)
-    ax.set(xlim=limits[:, 0], ylim=limits[:, 1], aspect="equal")
-    if not markers.planar:
-        from ._plot_ticks import label_in_degrees
-
-        label_in_degrees(ax, _EQUATOR)
-    return ax
-
-
 def _to_axes(positions: Floats, planar: bool) -> Floats:
     return positions if planar else (positions - 0.5) * [_EQUATOR, -_EQUATOR]
 
@@ -102,15 +117,15 @@ def _together(xs: Floats) -> Floats:
     return eastward if len(xs) and np.ptp(eastward) < _EQUATOR / 2 < np.ptp(xs) else xs
 
 
-def _limits(markers: Markers, bounds: tuple[float, ...] | None, centres: Floats, sizes: Floats) -> Floats:
+def _limits(source: "Map", bounds: tuple[float, ...] | None, centres: Floats, sizes: Floats) -> Floats:
     """The lower left and the upper right corner of the axes: the bounds, or else a box round the markers."""
     if len(centres):
         reach = sizes / 2 + sizes.min() / 4
         box = np.array([(centres - reach).min(axis=0), (centres + reach).max(axis=0)])
     else:
-        box = np.array([(-0.5, -0.5), (0.5, 0.5)]) * (1 if markers.planar else _EQUATOR)
+        box = np.array([(-0.5, -0.5), (0.5, 0.5)]) * (1 if source.planar else _EQUATOR)
     if bounds is not None:
-        corners = np.reshape(bounds, (2, 2)) if markers.planar else _projected(bounds, markers.wraps)
+        corners = np.reshape(bounds, (2, 2)) if source.planar else _projected(bounds, source.wrap)
         box = np.where(np.isfinite(corners), corners, box)
     # Axes cannot be of zero width or height.
     box += np.outer([-1, 1], box[0] == box[1]) * np.maximum(1, np.abs(box) * 1e-9)
@@ -152,44 +167,9 @@ def _new_axes(extent: Floats, pixel: float) -> Any:
     return figure.add_axes((*(_BORDER / outer), *(inner / outer)))
 
 
-def _shapes(
-    centres: Floats, sizes: Floats, shape: Shape, values: NDArray[Any] | None, style: dict[str, Any]
-) -> Any:
-    corners = centres[:, None] + sizes[:, None] * (_CIRCLE if shape == "circle" else _SQUARE)
-    # A line round a marker adds to its size, so there is none by default, and "color" is only the fill.
-    shapes = require("matplotlib.collections", "plot").PolyCollection(corners, edgecolors="none")
-    style = {"facecolor" if name == "color" else name: value for name, value in style.items()}
-    least, most = style.pop("vmin", None), style.pop("vmax", None)
-    if values is not None:
-        shapes.set_array(values.astype(np.float64))
-    shapes.set(**style)
-    shapes.set_clim(least, most)
-    return shapes
-
-
-def _counts(counts: NDArray[np.uint32], centres: Floats, sizes: Floats, shapes: Any) -> Any:
-    """The counts of the clusters of several rows, in black or white, whichever their markers show better."""
-    collections, text, paths = (
-        require(f"matplotlib.{name}", "plot") for name in ("collections", "text", "path")
-    )
-    several, outlines, placed = np.flatnonzero(counts > 1), {}, []
-    for count in np.unique(counts[several]):
-        path = text.TextPath((0, 0), str(count), size=1)
-        points = path.vertices[path.codes != paths.Path.CLOSEPOLY]
-        low, high = points.min(axis=0), points.max(axis=0)
-        outlines[count] = path.vertices - (low + high) / 2, path.codes, high - low
-    for index in several:
-        vertices, codes, extent = outlines[counts[index]]
-        scale = (sizes[index] * _TEXT_BOX / extent).min()
-        placed.append(paths.Path(centres[index] + vertices * scale, codes))
-    colours = np.where(_is_light(shapes, len(counts))[several], "black", "white").tolist()
-    return collections.PathCollection(placed, facecolors=colours, linewidths=0, zorder=shapes.get_zorder())
-
-
-def _is_light(shapes: Any, count: int) -> NDArray[np.bool_]:
-    """For each marker, whether its fill looks light on a white page."""
-    shapes.update_scalarmappable()
-    fills = shapes.get_facecolor()
-    darkness = fills[:, 3] * (1 - fills[:, :3] @ [0.3, 0.59, 0.11])
-    # Like matplotlib, this repeats too few colours. Without any it gives zeros.
-    return np.resize(darkness < 0.45, count) | (len(fills) == 0)
+def _make_room(ax: Any, legend: Any) -> None:
+    """Enlarges the figure to hold the legend. The axes keep their size in pixels."""
+    figure, inner, (width, height) = ax.figure, ax.get_window_extent().size, legend.get_window_extent().size
+    outer = np.ceil([inner[0] + width, max(inner[1], height)]) + 2 * _BORDER
+    figure.set_size_inches(outer / figure.dpi)
+    ax.set_position((_BORDER / outer[0], 1 - (_BORDER + inner[1]) / outer[1], *(inner / outer)))

@@ -1,6 +1,7 @@
 """Converts the caller's columns into the properties of vector tiles."""
 
 from collections.abc import Iterable
+from itertools import chain
 from typing import NoReturn, TypeVar
 
 import numpy as np
@@ -9,66 +10,94 @@ from ._cells import Cells, check_named_once
 from ._columns import Column
 from ._errors import Error, refusal
 from ._frames import Coded, Table, named_columns
+from ._map_base import MapBase
 from ._native import CData, ffi, lib
 
 _Kept = TypeVar("_Kept")
-_KINDS = {
+_Names = Iterable[str] | str
+_OWN_KINDS = {
     "boolean": lib.GSQ_PROPERTY_BOOLEAN,
     "number": lib.GSQ_PROPERTY_NUMBER,
     "text": lib.GSQ_PROPERTY_TEXT,
 }
+_TEXT_KINDS = lib.GSQ_PROPERTY_TEXT, lib.GSQ_PROPERTY_CATEGORY, lib.GSQ_PROPERTY_LABEL
 
 
 class Properties:
-    """Columns for `Map.mvt`, converted once for any number of tiles, maps and threads.
+    """Columns for `Map.mvt` and `Map.properties`, converted once for any number of tiles, maps and threads.
 
-    A lone point gets its own value from each column, unless that is missing. For each of `sums`, every marker
-    gets ``sum_NAME``. For the `category`, it gets ``top_category`` and the counts in ``categories``.
+    A lone point gets its own value from each column, unless that is missing. Every marker gets ``sum_NAME``
+    for each of `sums`, and likewise for `mins`, `maxes` and `means`; and as ``label`` its heaviest row's
+    value of `label`. For the `category` it gets ``top_category``, and the counts as ``count_VALUE`` and
+    together in ``categories``. With `split`, a mixed cluster is one marker for each category. `compact` tiles
+    leave out what styles seldom read.
 
     Every column is copied now, so later changes to it do not show.
     """
 
     def __init__(
-        self, columns: Table, *, sums: Iterable[str] | str = (), category: str | None = None
+        self,
+        columns: Table,
+        *,
+        sums: _Names = (),
+        mins: _Names = (),
+        maxes: _Names = (),
+        means: _Names = (),
+        label: str | None = None,
+        category: str | None = None,
+        split: bool = False,
+        compact: bool = False,
     ) -> None:
         named = named_columns(columns)
-        names, sums = [name for name, _ in named], [sums] if isinstance(sums, str) else list(sums)
-        for name in [*names, *sums, *([] if category is None else [category])]:
+        summaries = {
+            lib.GSQ_PROPERTY_SUM: _listed(sums),
+            lib.GSQ_PROPERTY_MIN: _listed(mins),
+            lib.GSQ_PROPERTY_MAX: _listed(maxes),
+            lib.GSQ_PROPERTY_MEAN: _listed(means),
+            lib.GSQ_PROPERTY_LABEL: _listed(label),
+            lib.GSQ_PROPERTY_CATEGORY: _listed(category),
+        }
+        names = [name for name, _ in named]
+        for name in chain(names, *summaries.values()):
             check_named_once(name, names)
-        if category in sums:
+        if category in summaries[lib.GSQ_PROPERTY_SUM]:
             raise refusal(lib.GSQ_ERROR_OUT_OF_RANGE, f"{category!r} cannot be both a sum and the category")
+        if split and category is None:
+            raise TypeError("split needs a category")
 
         self.row_count: int | None = None
         """The length of the columns, if there are any."""
-        self._sums: list[Column] = []
+        self._summarized: dict[str, Column] = {}
         self._kept_alive: list[object] = []
-        self._properties = ffi.new("gsq_property[]", len(named))
-        for target, (name, values) in zip(self._properties, named, strict=True):
-            self._convert(target, Cells(name, values, self.row_count), name in sums, name == category)
-        self._c: CData = ffi.new(
-            "gsq_mvt_options *", (ffi.sizeof("gsq_mvt_options"), self._properties, len(named))
+        fields = []
+        for name, values in named:
+            cells = Cells(name, values, self.row_count)
+            self.row_count = len(cells)
+            kinds = [kind for kind, chosen in summaries.items() if name in chosen]
+            fields += [self._fields(cells, kind) for kind in kinds or [_OWN_KINDS[cells.kind()]]]
+        self._c: CData = ffi.new("gsq_mvt_options *", {"struct_size": ffi.sizeof("gsq_mvt_options")})
+        self._c.properties, self._c.property_count = (
+            self._keep(ffi.new("gsq_property[]", fields)),
+            len(fields),
         )
+        self._c.flags = (lib.GSQ_MVT_SPLIT if split else 0) | (lib.GSQ_MVT_COMPACT if compact else 0)
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("Properties cannot be copied or pickled")
 
-    def _convert(self, target: CData, cells: Cells, is_sum: bool, is_category: bool) -> None:
-        self.row_count = len(cells)
-        target.name = self._keep(ffi.new("char[]", _encoded(cells.name)))
-        if is_sum or is_category:
-            target.kind = lib.GSQ_PROPERTY_SUM if is_sum else lib.GSQ_PROPERTY_CATEGORY
-        else:
-            target.kind = _KINDS[cells.kind()]
-        if target.kind in (lib.GSQ_PROPERTY_TEXT, lib.GSQ_PROPERTY_CATEGORY):
+    def _fields(self, cells: Cells, kind: int) -> dict[str, CData]:
+        """Those of a `gsq_property`."""
+        fields = {"name": self._keep(ffi.new("char[]", _encoded(cells.name))), "kind": kind}
+        if kind in _TEXT_KINDS:
             texts = cells.texts()
             # The code of a missing value, -1, becomes GSQ_NO_LABEL.
-            target.codes = self._keep(ffi.from_buffer("uint32_t[]", texts.codes.astype(np.uint32)))
-            target.labels, target.label_count = self._strings(texts, cells), len(texts.categories)
-            return
-        column = self._keep(cells.numbers())
-        target.numbers = column.c
-        if is_sum:
-            self._sums.append(column)
+            codes = self._keep(ffi.from_buffer("uint32_t[]", texts.codes.astype(np.uint32)))
+            labels = self._strings(texts, cells)
+            return {**fields, "codes": codes, "labels": labels, "label_count": len(texts.categories)}
+        column = self._summarized.get(cells.name) or self._keep(cells.numbers())
+        if kind not in _OWN_KINDS.values():
+            self._summarized[cells.name] = column
+        return {**fields, "numbers": column.c}
 
     def _strings(self, texts: Coded, cells: Cells) -> CData:
         """An array of C strings, which lie in one block."""
@@ -89,8 +118,21 @@ class Properties:
         return memory
 
     def _describe(self, row: int) -> str:
-        """The one fault that the library can still find is an infinite number in a sum."""
-        return ", ".join(column.describe(row) for column in self._sums if np.isinf(column.array[row]))
+        """The one fault that the library can still find is an infinite number in a summary."""
+        columns = self._summarized.values()
+        return ", ".join(column.describe(row) for column in columns if np.isinf(column.array[row]))
+
+
+def _listed(names: _Names | None) -> list[str]:
+    return [] if names is None else [names] if isinstance(names, str) else list(names)
+
+
+def converted(properties: Properties | Table, source: MapBase) -> Properties:
+    if not isinstance(properties, Properties):
+        properties = Properties(properties)
+    if properties.row_count is not None:
+        source._check_length("properties", properties.row_count)
+    return properties
 
 
 def _encoded(text: str) -> bytes:

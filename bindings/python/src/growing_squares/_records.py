@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -17,6 +17,7 @@ Records = NDArray[np.void]
 _NUMBERS = {"double": np.float64, "uint32_t": np.uint32, "uint64_t": np.uint64}
 # Fields that hold 0 or 1, and are shown as booleans under these names.
 _BOOLEANS = {"flags": "never_splits", "owned": "owned"}
+_PRIVATE = ("reserved", "others")
 _FIRST_CAPACITY = 1024
 # Room that stays unused then costs nothing. NumPy would ask for huge pages, which are cleared whole.
 uncleared = ffi.new_allocator(should_clear_after_alloc=False)
@@ -30,7 +31,7 @@ def _fields(struct: CData, start: int, renamed: dict[str, str]) -> Iterator[tupl
         elif name in _BOOLEANS:
             lowest_byte = 0 if sys.byteorder == "little" else ffi.sizeof(field.type) - 1
             yield _BOOLEANS[name], np.bool_, offset + lowest_byte
-        elif name != "reserved":
+        elif name not in _PRIVATE:
             yield renamed.get(name, name), _NUMBERS[field.type.cname], offset
 
 
@@ -40,17 +41,27 @@ def _record(fields: Iterable[tuple[str, DTypeLike, int]], size: int) -> np.dtype
 
 
 class Layout:
-    """A C type and the dtype that lies over it. Nested structs are flattened, as a data frame needs."""
+    """A C type and the dtype that lies over it. Nested structs are flattened, as a data frame needs.
 
-    def __init__(self, name: str, **renamed: str) -> None:
+    A cluster's `flags` are shown as booleans beside ``never_splits``. A boolean needs a byte to itself, so
+    each moves to a spare byte of the word that holds them all.
+    """
+
+    def __init__(self, name: str, flags: tuple[str, ...] = (), **renamed: str) -> None:
         item = ffi.typeof(name)
-        self._name, self._renamed = name, renamed
+        self._name, self._flags, self._renamed = name, flags, renamed
         self._array = ffi.typeof(f"{name}[]")
         self.dtype: np.dtype[Any]
-        if item.kind == "struct":
-            self.dtype = _record(_fields(item, 0, renamed), ffi.sizeof(item))
-        else:
+        if item.kind != "struct":
             self.dtype = np.dtype(_NUMBERS[item.cname])
+            return
+        fields = list(_fields(item, 0, renamed))
+        if flags:
+            at = [name for name, _, _ in fields].index("never_splits")
+            step = 1 if sys.byteorder == "little" else -1
+            spares = [(flag, np.bool_, fields[at][2] + step * byte) for byte, flag in enumerate(flags, 1)]
+            fields[at + 1 : at + 1] = spares
+        self.dtype = _record(fields, ffi.sizeof(item))
 
     def empty(self, capacity: int) -> tuple[NDArray[Any], CData]:
         """An array, and the same memory for C."""
@@ -67,46 +78,38 @@ class Layout:
             status = call(pointer, capacity, count)
             if status != lib.GSQ_ERROR_SHORT_BUFFER:
                 check(status, **arguments)
-                return trimmed(array, count[0])
+                return self._with_flags(trimmed(array, count[0]))
             capacity = count[0]
+
+    def _with_flags(self, records: NDArray[Any]) -> NDArray[Any]:
+        if self._flags:
+            bits = records["never_splits"].view(np.uint8)
+            for flag in self._flags:
+                records[flag] = bits & getattr(lib, f"GSQ_CLUSTER_{flag.upper()}")
+            bits &= lib.GSQ_CLUSTER_NEVER_SPLITS
+        return records
 
     @cached_property
     def in_views(self) -> "Layout":
-        """The layout in a view. Other maps' records gain no field, as programs may unpack them."""
-        return _ViewLayout(self._name, **self._renamed)
-
-
-class _ViewLayout(Layout):
-    """Adds ``below_min_count``. A boolean needs a byte to itself, so that flag moves to a spare one."""
-
-    def __init__(self, name: str, **renamed: str) -> None:
-        super().__init__(name, **renamed)
-        fields = list(_fields(ffi.typeof(name), 0, renamed))
-        at = [name for name, _, _ in fields].index("never_splits")
-        spare_byte = fields[at][2] + (1 if sys.byteorder == "little" else -1)
-        fields.insert(at + 1, ("below_min_count", np.bool_, spare_byte))
-        self.dtype = _record(fields, self.dtype.itemsize)
-
-    def listed(
-        self, call: Callable[[CData, int, CData], int], capacity: int = _FIRST_CAPACITY, **arguments: object
-    ) -> NDArray[Any]:
-        records = super().listed(call, capacity, **arguments)
-        flags = records["never_splits"].view(np.uint8)
-        records["below_min_count"] = flags & lib.GSQ_CLUSTER_BELOW_MIN_COUNT
-        flags &= lib.GSQ_CLUSTER_NEVER_SPLITS
-        return records
+        """The layout in a view, where a marker may be a row of a cluster below the least count."""
+        return Layout(self._name, ("below_min_count", *self._flags), **self._renamed)
 
 
 class _PairLayout(Layout):
     """A struct with the clusters ``before`` and ``after``. They stay nested, as their fields share names."""
 
     def __init__(self, name: str, side: Layout) -> None:
-        self._array = ffi.typeof(f"{name}[]")
+        self._array, self._flags = ffi.typeof(f"{name}[]"), side._flags
         fields = [
             (key, side.dtype if field.type.kind == "struct" else _NUMBERS[field.type.cname], field.offset)
             for key, field in ffi.typeof(name).fields
         ]
         self.dtype = _record(fields, ffi.sizeof(name))
+
+    def _with_flags(self, records: NDArray[Any]) -> NDArray[Any]:
+        for side in ("before", "after"):
+            super()._with_flags(records[side])
+        return records
 
 
 def trimmed(array: NDArray[Any], length: int) -> NDArray[Any]:
@@ -121,14 +124,16 @@ GLYPHS = Layout("gsq_glyph")
 EVENTS = Layout("gsq_event")
 CLUSTERS = Layout("gsq_cluster")
 TILE_CLUSTERS = Layout("gsq_tile_cluster", x="tile_x", y="tile_y")
-SCREEN_CLUSTERS = Layout("gsq_screen_cluster", x="screen_x", y="screen_y")
+SCREEN_CLUSTERS = Layout("gsq_screen_cluster", ("displaced",), x="screen_x", y="screen_y")
 SPREAD_ROWS = Layout("gsq_screen_cluster", x="offset_x", y="offset_y")
+PARTS = Layout("gsq_part")
+SHARES = Layout("gsq_share")
 TILES = Layout("gsq_tile")
 VERTICES = Layout("gsq_vertex")
 MERGES = Layout("gsq_merge")
 CHANGES = Layout("gsq_change")
 TRANSITIONS = _PairLayout("gsq_transition", CLUSTERS)
-SPRITES = _PairLayout("gsq_sprite", CLUSTERS)
+SPRITES = _PairLayout("gsq_sprite", CLUSTERS.in_views)
 SUMMARIES = Layout("gsq_summary")
 WORDS = Layout("uint32_t")
 
@@ -192,6 +197,18 @@ class _RowBelowMinCount(Cluster):
 
 
 @dataclass(frozen=True, slots=True)
+class Part(Cluster):
+    """One category's marker in a split cluster. The id is the whole cluster's."""
+
+    category: int
+    """Its index among the categories, or `NO_CATEGORY`."""
+    dx: float
+    """Pixels from the whole cluster's centre."""
+    dy: float
+    padding: float
+
+
+@dataclass(frozen=True, slots=True)
 class Lifetime:
     """The zooms, or on a planar map the times, at which a cluster is shown."""
 
@@ -211,3 +228,7 @@ def cluster_from(c: CData) -> Cluster:
     never_splits = bool(c.flags & lib.GSQ_CLUSTER_NEVER_SPLITS)
     kind = _RowBelowMinCount if c.flags & lib.GSQ_CLUSTER_BELOW_MIN_COUNT else Cluster
     return kind(c.x, c.y, c.lon, c.lat, c.weight, c.size, c.id, c.count, c.row, never_splits)
+
+
+def part_from(c: CData) -> Part:
+    return Part(**asdict(cluster_from(c.cluster)), category=c.category, dx=c.dx, dy=c.dy, padding=c.padding)

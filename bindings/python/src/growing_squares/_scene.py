@@ -5,7 +5,7 @@ listed once, with the first and the last level that show it. So the list has few
 """
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import astuple
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._cells import Cells
-from ._legend import legend_of
+from ._map_split import NO_CATEGORY
+from ._picture import Categories, Picture
 from ._records import Records
 
 if TYPE_CHECKING:
@@ -26,54 +27,81 @@ _WORLD = 2**32
 
 
 def scene_of(
-    source: "Map",
-    labels: Cells | None,
-    kinds: Cells | None,
-    colors: Mapping[Any, str] | None,
-    columns: Iterable[Cells],
+    source: "Map", labels: Cells | None, categories: Categories | None, columns: Iterable[Cells]
 ) -> dict[str, Any]:
-    roots = np.array([] if source.root is None else [source.root], np.uint32)
     # In this order a cluster's rows are one run, which starts at its leading row. It has only kept rows.
-    order = source.rows(roots[0]) if len(roots) else roots
+    order = np.empty(0, np.uint32) if source.root is None else source.rows(source.root)
     place_of_row = np.zeros(source.row_count, np.intp)
     place_of_row[order] = np.arange(len(order))
 
-    clusters, first, last = _lives(_levels(source))
-    legend = None if kinds is None else legend_of(source, roots, kinds.name, kinds.texts(), colors)
+    zooms = np.arange(_LAST_ZOOM * _LEVELS_PER_ZOOM + 1) / _LEVELS_PER_ZOOM
+    zooms += math.log2(_LEAFLET_TILE / source.tile_size)
+    views = [source if source.fit is None else source.view(fit_zoom=zoom) for zoom in zooms.tolist()]
+    clusters, first, last = _lives(_levels(views, zooms))
+    # What no longer splits stays to the end, though a fit may still enlarge it.
+    last[last == last.max(initial=0)] = len(zooms) - 1
+    # Sizes are listed at the first level's scale.
+    scales = np.array([view.scale for view in views]) / views[0].scale
+    clusters["size"] /= scales[first]
+    picture = Picture(views[0], clusters, categories, zooms[0], counted=slice(np.count_nonzero(first == 0)))
+
+    parts, whole = picture.markers, picture.cluster_of_marker
+    is_split = categories is not None and categories.split
+    starts = place_of_row[clusters["row"]][whole]
+    heaviest = parts["row"] if is_split else source.heaviest_rows(parts["id"])
     markers = {
-        "first": first,
-        "last": last,
-        "x": np.round(clusters["x"] * _WORLD).astype(np.int64),
-        "y": np.round(clusters["y"] * _WORLD).astype(np.int64),
-        "width": _rounded(clusters["size"] - source.padding),
-        "count": clusters["count"],
-        "start": place_of_row[clusters["row"]],
-        "heaviest": place_of_row[clusters["row"]],
-        "amount": clusters["count"],
-        "shares": legend.shares(source, clusters["id"]).T if legend else np.empty(0),
+        "first": first[whole],
+        "last": last[whole],
+        "x": np.round(clusters["x"][whole] * _WORLD).astype(np.int64),
+        "y": np.round(clusters["y"][whole] * _WORLD).astype(np.int64),
+        "width": _rounded(picture.widths),
+        "count": parts["count"],
+        "start": starts,
+        "heaviest": place_of_row[heaviest] - starts,
+        "weight": _rounded(picture.amounts, 9) if picture.shows_weight else None,
+        "shares": _rounded(picture.shares, 9).T,
     }
     return {
-        "markers": {name: column.tolist() for name, column in markers.items()},
+        "markers": _listed(markers),
+        "parts": _parts(picture, order) if is_split else None,
         "world": _WORLD,
         "levelsPerZoom": _LEVELS_PER_ZOOM,
-        "scales": [1] * (int(last.max(initial=0)) + 1),
+        "scales": scales.tolist(),
         "aspect": source.aspect,
         "shape": source.shape,
         "wraps": source.wrap,
-        "showsWeight": False,
-        "title": legend and legend.title,
-        "legend": [astuple(entry) for entry in legend.entries] if legend else [],
+        "title": categories and categories.cells.name,
+        "legend": [astuple(entry) for entry in picture.legend],
         "labels": None if labels is None else labels.listed(order),
         "columns": [(column.name, column.listed(order)) for column in columns],
     }
 
 
-def _levels(source: "Map") -> Iterator[Records]:
+def _parts(picture: Picture, order: NDArray[np.uint32]) -> dict[str, Any]:
+    """Categories are numbered afresh, as the gaps in their numbers would tell of the rows left out."""
+    parts = picture.markers
+    present, of_rows = np.unique(picture.category_of_row[order], return_inverse=True)
+    shared = parts["category"] == NO_CATEGORY
+    return _listed(
+        {
+            "cluster": picture.cluster_of_marker,
+            "dx": _rounded(parts["dx"]),
+            "dy": _rounded(parts["dy"]),
+            "category": np.where(shared, -1, np.searchsorted(present, parts["category"])),
+            "categoryOfRow": of_rows,
+        }
+    )
+
+
+def _listed(columns: dict[str, Any]) -> dict[str, Any]:
+    return {name: None if column is None else column.tolist() for name, column in columns.items()}
+
+
+def _levels(views: list["Map"], zooms: NDArray[np.float64]) -> Iterator[Records]:
     """The clusters of each level, up to that from which on nothing splits."""
-    shift = math.log2(_LEAFLET_TILE / source.tile_size)
-    in_the_end = len(source.clusters(_LAST_ZOOM + shift))
-    for level in range(_LAST_ZOOM * _LEVELS_PER_ZOOM + 1):
-        yield (clusters := source.clusters(level / _LEVELS_PER_ZOOM + shift))
+    in_the_end = len(views[-1].clusters(zooms[-1]))
+    for view, zoom in zip(views, zooms, strict=True):
+        yield (clusters := view.clusters(zoom))
         if len(clusters) == in_the_end:
             return
 
@@ -94,7 +122,7 @@ def _lives(levels: Iterable[Records]) -> tuple[Records, NDArray[np.intp], NDArra
     return np.concatenate(born), np.repeat(np.arange(len(born)), list(map(len, born))), last
 
 
-def _rounded(numbers: NDArray[np.float64], digits: int = 5) -> NDArray[np.float64]:
+def _rounded(numbers: NDArray[Any], digits: int = 5) -> NDArray[np.float64]:
     """To significant digits, which keeps the page small."""
-    unit = 10.0 ** (digits - 1 - np.floor(np.log10(np.where(numbers > 0, numbers, 1))))
+    unit = 10.0 ** (digits - 1 - np.floor(np.log10(np.where(numbers == 0, 1, np.abs(numbers)))))
     return np.asarray(np.round(numbers * unit) / unit)

@@ -29,7 +29,9 @@ class Snapshots:
         if self._spares:
             snapshot = self._spares.pop()
         else:
-            snapshot = ffi.gc(ffi.new("gsq_snapshot **"), lambda pointer: lib.gsq_snapshot_destroy(pointer[0]))
+            snapshot = ffi.gc(
+                ffi.new("gsq_snapshot **"), lambda pointer: lib.gsq_snapshot_destroy(pointer[0])
+            )
         check(lib.gsq_live_snapshot(live, snapshot))
         lease = _Lease(snapshot)
         weakref.finalize(lease, self._spares.append, snapshot)

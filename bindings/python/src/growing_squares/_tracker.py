@@ -2,14 +2,13 @@
 
 import threading
 from collections.abc import Callable, Iterable
-from contextlib import nullcontext
 from typing import NoReturn
 
 from numpy.typing import ArrayLike
 
-from ._columns import words
 from ._errors import check
 from ._map import Map
+from ._map_base import reading
 from ._native import ffi, lib
 from ._options import four_sides
 from ._records import SPRITES, Records
@@ -18,10 +17,10 @@ from ._records import SPRITES, Records
 class Tracker:
     """Follows markers from frame to frame: across commits, pans and zooms, and maps with the same rows.
 
-    Each frame gives sprites: every marker that it shows, and then those of the frame before that went. A sprite
-    has the clusters ``before`` and ``after``, of which one that does not exist has the count 0. Its ``key``
-    lasts while most of its cluster stays together. Its ``related_key`` is that of the sprite that a new one
-    split from, or that one that went merged into, or else 0.
+    Each frame gives sprites: every marker that it shows, and then those of the frame before that went. A
+    sprite has the clusters ``before`` and ``after``, of which one that does not exist has the count 0. Its
+    ``key`` lasts while most of its cluster stays together. Its ``related_key`` is that of the sprite that a
+    new one split from, or that one that went merged into, or else 0.
     """
 
     def __init__(self) -> None:
@@ -43,16 +42,25 @@ class Tracker:
         """Makes the map's `clusters` the next frame, and gives its `sprites`."""
         moment, sides = map._moment(zoom, time), four_sides(bounds)
         box = ffi.NULL if sides is None else ffi.new("gsq_bounds *", sides)
-        return self._advance(map, lib.gsq_tracker_advance, box, moment, bounds=sides, **map._named(moment))
+
+        def call(shown: Map) -> None:
+            status = lib.gsq_tracker_advance(self._owner[0], shown._at(moment), box, moment)
+            check(status, bounds=sides, **map._named(moment))
+
+        return self._advance(map, call)
 
     def advance_to(self, map: Map, ids: ArrayLike) -> Records:
         """The same for markers that you chose, such as those `on_screen`."""
-        chosen = ffi.from_buffer("gsq_cluster_id[]", words("ids", ids))
-        return self._advance(map, lib.gsq_tracker_advance_to, chosen, len(chosen))
+        chosen = map._ids(ids)
 
-    def _advance(self, map: Map, function: Callable[..., int], *arguments: object, **quoted: object) -> Records:
-        with self._lock, map._lock.shared() if map._lock else nullcontext():
-            check(function(self._owner[0], map._handle, *arguments), **quoted)
+        def call(shown: Map) -> None:
+            check(lib.gsq_tracker_advance_to(self._owner[0], shown._handle, chosen, len(chosen)))
+
+        return self._advance(map, call)
+
+    def _advance(self, map: Map, call: Callable[[Map], None]) -> Records:
+        with self._lock:
+            reading(call)(map)
             return self.sprites()
 
     def sprites(self) -> Records:

@@ -1,4 +1,4 @@
-// The Leaflet layer of Map.explore(). It clusters nothing: _explore.py lists every marker with the zooms that show it.
+// The Leaflet layer of Map.explore(). It clusters nothing: _scene.py lists every marker with the zooms that show it.
 /* global L */
 'use strict';
 
@@ -10,23 +10,33 @@
  * @property {number[]} x
  * @property {number[]} y
  * @property {number[]} width without the padding, at a scale of 1
- * @property {number[]} count its rows are the `count` from `start` on
- * @property {number[]} start
- * @property {number[]} heaviest the row that names it
- * @property {number[]} amount what its size shows: the weight or the count
- * @property {number[][]} shares the amount of each entry of the legend, or none without categories
+ * @property {number[]} count
+ * @property {number[]} start the first of its cluster's rows, which follow each other
+ * @property {number[]} heaviest the row that names it, counted from `start`
+ * @property {?number[]} weight if that is what sizes show
+ * @property {number[][]} shares for each entry of the legend, its part of the weight or else of the count
+ */
+
+/**
+ * More columns, where markers are the parts of split clusters. A cluster's parts follow each other.
+ * @typedef {object} Parts
+ * @property {number[]} cluster
+ * @property {number[]} dx pixels from the cluster's centre, at a scale of 1
+ * @property {number[]} dy
+ * @property {number[]} category or -1 for the part that the smallest share
+ * @property {number[]} categoryOfRow
  */
 
 /**
  * @typedef {object} Scene
  * @property {Markers} markers
+ * @property {?Parts} parts
  * @property {number} world
  * @property {number} levelsPerZoom
  * @property {number[]} scales multiplies the sizes at each level
  * @property {number} aspect
  * @property {'square' | 'circle'} shape
  * @property {boolean} wraps
- * @property {boolean} showsWeight
  * @property {string} color
  * @property {?string} title of the legend
  * @property {[string, string, number][]} legend name, colour and amount
@@ -93,9 +103,9 @@
    * @param {Scene} scene
    * @param {Drawn} marker
    */
-  const paint = (context, { markers, legend, shape, color, showsWeight }, marker) => {
+  const paint = (context, { markers, legend, shape, color }, marker) => {
     const { index, x, y, width, height } = marker;
-    const amount = markers.amount[index];
+    const amount = (markers.weight ?? markers.count)[index];
     const present = legend.map(([, fill], at) => ({ fill, share: markers.shares[at][index] })).filter((c) => c.share);
     const side = Math.min(width, height);
     // A white rim tells neighbours apart.
@@ -122,7 +132,7 @@
     }
 
     const font = Math.min(height * 0.45, width * 0.3, 18);
-    if (font < SMALLEST_FONT || !(showsWeight || markers.count[index] > 1)) return;
+    if (font < SMALLEST_FONT || !(markers.weight || markers.count[index] > 1)) return;
     if (present.length > 1) {
       trace(context, shape, marker, 0.66);
       context.fillStyle = '#fff';
@@ -138,8 +148,8 @@
    * @param {Scene} scene
    * @param {number} index
    */
-  const tooltipOf = ({ markers, labels, legend, showsWeight }, index) => {
-    const [count, label] = [markers.count[index], labels?.[markers.heaviest[index]]];
+  const tooltipOf = ({ markers, labels, legend }, index) => {
+    const [count, label] = [markers.count[index], labels?.[markers.start[index] + markers.heaviest[index]]];
     const unnamed = count > 1 ? `${long(count)} points` : '1 point';
     const title = label ? label + (count > 1 ? ` and ${long(count - 1)} more` : '') : unnamed;
     const shares = legend.flatMap(([name, color], at) => {
@@ -150,8 +160,26 @@
       'div',
       '',
       element('b', '', title),
-      element('div', '', showsWeight ? `weight ${long(markers.amount[index])}` : ''),
+      element('div', '', markers.weight ? `weight ${long(markers.weight[index])}` : ''),
       ...shares,
+    );
+  };
+
+  /**
+   * @param {Scene} scene
+   * @param {number} index
+   */
+  const rowsOf = ({ markers, parts }, index) => {
+    const siblings = [index - 3, index - 2, index - 1, index + 1, index + 2, index + 3].filter(
+      (other) => parts && parts.cluster[other] === parts.cluster[index],
+    );
+    const length = [index, ...siblings].reduce((sum, part) => sum + markers.count[part], 0);
+    const taken = siblings.map((other) => parts?.category[other]);
+    const rows = Array.from({ length }, (_, at) => markers.start[index] + at);
+    if (!parts) return rows;
+    const own = parts.category[index];
+    return rows.filter((row) =>
+      own < 0 ? !taken.includes(parts.categoryOfRow[row]) : parts.categoryOfRow[row] === own,
     );
   };
 
@@ -160,8 +188,8 @@
    * @param {Scene} scene
    * @param {number} index
    */
-  const popupOf = ({ markers, columns }, index) => {
-    const rows = Array.from({ length: markers.count[index] }, (_, at) => markers.start[index] + at);
+  const popupOf = (scene, index) => {
+    const [{ columns }, rows] = [scene, rowsOf(scene, index)];
     /** @type {(tag: 'th' | 'td', value: unknown) => Node} */
     const cell = (tag, value) => element(tag, 'padding:1px 6px;text-align:left', String(value ?? ''));
     /** @type {(cells: Node[]) => Node} */
@@ -281,7 +309,7 @@
      * @param {L.Point} size
      * @param {number} zoom
      */
-    #inView({ markers, world, levelsPerZoom, scales, aspect, wraps }, corner, size, zoom) {
+    #inView({ markers, parts, world, levelsPerZoom, scales, aspect, wraps }, corner, size, zoom) {
       const level = Math.max(0, Math.min(Math.floor(zoom * levelsPerZoom), scales.length - 1));
       // Below the first level, markers shrink with the world.
       const [side, scale] = [256 * 2 ** zoom, scales[level] * Math.min(1, 2 ** zoom)];
@@ -290,9 +318,12 @@
       for (let index = 0; index < markers.first.length && markers.first[index] <= level; index++) {
         if (markers.last[index] < level) continue;
         const width = markers.width[index] * scale;
-        const [y, height] = [(markers.y[index] / world) * side - corner.y, width * aspect];
+        const [y, height] = [
+          (markers.y[index] / world) * side - corner.y + (parts?.dy[index] ?? 0) * scale,
+          width * aspect,
+        ];
         if (y + height / 2 < 0 || y - height / 2 > size.y) continue;
-        const x = (markers.x[index] / world) * side - corner.x;
+        const x = (markers.x[index] / world) * side - corner.x + (parts?.dx[index] ?? 0) * scale;
         let [west, east] = [Math.ceil((-width / 2 - x) / side), Math.floor((size.x + width / 2 - x) / side)];
         // A marker that is wider than the world would cover its own copies.
         if (!wraps || width > side) [west, east] = [Math.max(west, 0), Math.min(east, 0)];
