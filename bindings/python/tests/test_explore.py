@@ -154,7 +154,7 @@ def test_proportional_symbols_are_fitted_and_show_weight(show, places, tmp_path)
 
 def test_a_fit_goes_on_growing_after_the_last_split(show):
     pair = gs.Map([0, 0.1], [0, 0], size=gs.SizeLaw("linear"))
-    page = show(pair.explore())
+    page = show(pair.explore(zoom_snap=0))
     for zoom in (9.5, 10, 10.25):
         page.look(0.05, 0, zoom)
         assert page.markers().width.tolist() == approx(pair.view(fit=80).clusters(zoom - 1)["size"], abs=0.01)

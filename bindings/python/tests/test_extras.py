@@ -187,9 +187,9 @@ sys.modules.update(dict.fromkeys(["matplotlib", "geopandas", "pandas", "shapely"
 import growing_squares as gs
 one = gs.Map([1], [2])
 assert one.mvt(0, 0, 0, {"name": ["a"]})
-for method in (one.plot, one.to_geodataframe, one.explore):
+for method in (one.plot, lambda: one.to_geodataframe(3), one.explore):
     try:
-        method(3)
+        method()
     except ImportError as error:
         print(error)
 """

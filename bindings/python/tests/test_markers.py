@@ -90,6 +90,25 @@ def test_parts_and_shares_add_up(world, places):
     assert places.country.iloc[world.part_rows(kinds, shared)].nunique() > 1
 
 
+def test_a_split_index_serves_only_its_own_map_and_commit():
+    lon, kinds = np.arange(200) / 100, np.arange(200) % 2
+    live = gs.LiveMap(lon, 0 * lon)
+    split = live.map.split_index(kinds)
+
+    def counts(shown):
+        shares = shown.shares(split, [shown.root])
+        return np.bincount(shares["category"], shares["count"], 2).tolist()
+
+    assert counts(live.map) == [100, 100]
+    # From now on the counts tell whether the rows were read.
+    split._codes[:] = 0
+    assert counts(live.map)[1] > 50 and counts(live.map.view(scale=2))[1] > 50
+    assert counts(live.freeze()) == [200, 0]
+    live.remove(0)
+    live.commit()
+    assert counts(live.map) == [199, 0]
+
+
 def test_a_fitted_view_chooses_a_scale_for_each_zoom(peopled, world):
     assert (peopled.default_fit(), world.default_fit()) == (80, None)
     assert (peopled.size_shows_weight, world.size_shows_weight) == (True, False)

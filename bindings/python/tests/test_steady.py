@@ -94,6 +94,9 @@ def test_a_snapshot_is_read_during_a_commit(monkeypatch):
     live, inside, leave = gs.LiveMap([1], [1]), threading.Event(), threading.Event()
 
     class Held:
+        def __getattr__(self, name):
+            return getattr(_native.lib, name)
+
         def gsq_live_commit(self, handle):
             inside.set()
             assert leave.wait(60)

@@ -32,7 +32,7 @@ def reading(
         if self._lock is None:
             return method(self, *arguments, **keywords)
         with self._lock.shared():
-            if self._fit is not None and self._fit[0] != self._lock.commits:
+            if self._fit is not None and self._fit[0] != self._commits:
                 self._make_view()
             return method(self, *arguments, **keywords)
 
@@ -64,8 +64,12 @@ class MapBase:
         self._info = self._describe()
         return self
 
+    @property
+    def _commits(self) -> int:
+        return self._lock.commits if self._lock else 0
+
     def _make_view(self) -> None:
-        query, commit = self._query, self._lock.commits if self._lock else 0
+        query, commit = self._query, self._commits
         if query is not None and query.fit is None:
             self._handle = view_of(self._base, query)
         elif query is not None:

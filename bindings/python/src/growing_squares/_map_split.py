@@ -1,6 +1,6 @@
 """A map's queries that keep categories apart: a mixed cluster as one marker for each."""
 
-from typing import Any, NoReturn, SupportsIndex
+from typing import Any, NamedTuple, NoReturn, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,6 +19,14 @@ NO_CATEGORY: int = lib.GSQ_NO_LABEL
 _MOST_PARTS = 4
 
 
+class _Index(NamedTuple):
+    """With the owner of the map that it was made for, and that map's number of commits."""
+
+    handle: CData
+    owner: object
+    commits: int
+
+
 class Split:
     """A column of categories, converted once for any number of queries, maps and threads.
 
@@ -31,17 +39,32 @@ class Split:
         """A categorical's own, or else the distinct values as text, sorted."""
         # The code of a missing value, -1, becomes NO_CATEGORY.
         self._codes = texts.codes.astype(np.uint32)
-        self._c: CData = ffi.new("gsq_split *", {"struct_size": ffi.sizeof("gsq_split")})
-        self._c.categories = ffi.cast("uint32_t *", self._codes.ctypes.data)
+        self._index: _Index | None = None
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("a Split cannot be copied or pickled")
 
 
 class SplitQueries(MapBase):
-    def _split(self, categories: Split | ArrayLike) -> Split:
+    def _split(self, categories: Split | ArrayLike) -> CData:
+        """A `gsq_split`, which keeps alive what it points to."""
         split = categories if isinstance(categories, Split) else Split(categories)
         self._check_length("categories", len(split._codes))
+        options = ffi.new("gsq_split *", {"struct_size": ffi.sizeof("gsq_split")})
+        options.categories = ffi.cast("uint32_t *", split._codes.ctypes.data)
+        if (index := split._index) and index.owner is self._owner and index.commits == self._commits:
+            options.index = index.handle
+        return ffi.gc(options, lambda _options: split)
+
+    @reading
+    def split_index(self, categories: ArrayLike) -> Split:
+        """A `Split` that need not read a large cluster's rows, for a map that is drawn frame after frame.
+
+        It reads this map once, and serves its views too. On any other map or commit it is a plain `Split`.
+        """
+        split, index = Split(categories), ffi.new("gsq_split_index **")
+        check(lib.gsq_split_index_create(self._handle, self._split(split), index))
+        split._index = _Index(ffi.gc(index[0], lib.gsq_split_index_destroy), self._owner, self._commits)
         return split
 
     @reading
@@ -60,7 +83,7 @@ class SplitQueries(MapBase):
         """
         split, chosen, moment = self._split(categories), self._ids(ids), self._moment(zoom, time)
         return self._layout(PARTS).listed(
-            lambda *out: lib.gsq_map_split(self._at(moment), split._c, chosen, len(chosen), moment, 0, *out),
+            lambda *out: lib.gsq_map_split(self._at(moment), split, chosen, len(chosen), moment, 0, *out),
             _MOST_PARTS * len(chosen),
             **self._named(moment),
         )
@@ -78,7 +101,7 @@ class SplitQueries(MapBase):
     ) -> Part | None:
         """As `pick`, among the parts that `split` gives."""
         split, moment, part = self._split(categories), self._moment(zoom, time), ffi.new("gsq_part *")
-        status = lib.gsq_map_pick_part(self._at(moment), split._c, x, y, moment, tolerance, part)
+        status = lib.gsq_map_pick_part(self._at(moment), split, x, y, moment, tolerance, part)
         if check(status, x=x, y=y, tolerance=tolerance, **self._named(moment)) == lib.GSQ_NONE:
             return None
         return part_from(part)
@@ -97,13 +120,13 @@ class SplitQueries(MapBase):
         split, chosen = self._split(categories), self._ids([an_id(id, ID_BITS)])
         parts, count = ffi.new("gsq_part[]", _MOST_PARTS), ffi.new("size_t *")
         # The library's own part has private fields, so it is asked for again. The zoom only places it.
-        check(lib.gsq_map_split(self._handle, split._c, chosen, 1, 1.0, 0, parts, len(parts), count), id=id)
+        check(lib.gsq_map_split(self._handle, split, chosen, 1, 1.0, 0, parts, len(parts), count), id=id)
         found = next((parts + at for at in range(count[0]) if parts[at].category == category), None)
         if found is None:
             raise refusal(lib.GSQ_ERROR_UNKNOWN_ID, f"cluster {id} has no part of category {category}")
         start, length = page(found.cluster.count, offset, limit)
         return WORDS.listed(
-            lambda *out: lib.gsq_map_part_rows(self._handle, split._c, found, start, *out), length
+            lambda *out: lib.gsq_map_part_rows(self._handle, split, found, start, *out), length
         )
 
     @reading
@@ -114,6 +137,6 @@ class SplitQueries(MapBase):
         """
         split, chosen = self._split(categories), self._ids(ids)
         return SHARES.listed(
-            lambda *out: lib.gsq_map_shares(self._handle, split._c, chosen, len(chosen), *out),
+            lambda *out: lib.gsq_map_shares(self._handle, split, chosen, len(chosen), *out),
             _MOST_PARTS * len(chosen),
         )
