@@ -317,7 +317,7 @@ static void faults_give_mapniks_error_with_our_message(std::string saved) {
     check_refused(two + parameter("weight", "n"), "feature 2: " + message(GSQ_ERROR_WEIGHT_OUT_OF_RANGE));
     check_refused(two + parameter("weight", "name"), "feature 1 has no number in 'name'");
     check_refused(two + parameter("size", "cubic:2"), "size 'cubic:2': ");
-    check_refused(two + parameter("size", "steps:40,9=60,5=80"), message(GSQ_ERROR_INVALID_LAW));
+    check_refused(two + parameter("size", "steps:40,9=60,5=80"), "up to 15 rising WEIGHT=SIZE");
     check_refused(two + parameter("padding", "2px"), "padding: '2px' is not a number");
     check_refused(from_csv + parameter("inline", "x,y\n500000,6000000\n"), "set `planar`");
     check_refused(from_csv + parameter("inline", "wkt,n\n\"LINESTRING(0 0,1 1)\",1\n"),
