@@ -16,6 +16,7 @@ const RADIANS = Math.PI / 180;
  * @property {number} height
  * @property {boolean} wraps whether the world repeats to the east and the west
  * @property {boolean} [globe]
+ * @property {boolean} [restsOnCurve] whether it stands still over a globe or terrain
  * @property {[left: number, top: number]} [focus] by default the middle of the screen
  * @property {number} [bearing] in degrees, like the next three
  * @property {number} [pitch]

@@ -24,7 +24,9 @@ const MOST_COPIES = 32;
  * @returns {Sighting[]}
  */
 export function inView(map, camera, { offset, anchor }) {
-  const margin = MARGIN + Math.hypot(...offset);
+  // On a curve a cluster can reach far from its marker. Without a margin, the library brings that onto the screen if
+  // any of its points is there. In a pan that would shake the markers at the edges.
+  const margin = (camera.pose.restsOnCurve ? 0 : MARGIN) + Math.hypot(...offset);
   // An anchor moves a large marker further than a small one, which only the screen query allows for.
   const box =
     anchor.every((share) => share === 0) && camera.flatBox(margin, map.shape === 'circle' && map.aspect === 1);

@@ -67,6 +67,7 @@ export class MapLibreHost {
       sourcedata: (/** @type {MapSourceDataEvent} */ { sourceId }) =>
         sourceId === map.getTerrain()?.source && terrainChanged(),
       movestart: () => this.#moves++,
+      moveend: () => overlay.invalidate(),
       // A map at rest announces a change of its size as a move.
       resize: () => map.isMoving() || this.#moves--,
       click: (/** @type {MapMouseEvent} */ { originalEvent }) => this.#clicked(overlay, originalEvent, signal),

@@ -46,6 +46,7 @@ export class View {
       height,
       wraps,
       globe,
+      restsOnCurve: (globe || !!map.terrain) && !map.isMoving(),
       focus: [(width + left - right) / 2, (height + top - bottom) / 2],
       bearing: map.getBearing(),
       pitch,

@@ -54,7 +54,7 @@ const HOSTS = {
 const { Layer, create, control } = HOSTS[location.search.slice(1)];
 
 const EVENTS = ['update', 'invalid', 'error', 'deselect', 'hovermove'].concat(
-  ['click', 'contextmenu', 'mouseenter', 'mouseover', 'mouseleave', 'mouseout'].flatMap((type) => [
+  ['click', 'contextmenu', 'mouseenter', 'pointerover', 'mouseleave', 'pointerout'].flatMap((type) => [
     type,
     `cluster${type}`,
   ]),

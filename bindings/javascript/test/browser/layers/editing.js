@@ -109,6 +109,6 @@ export function editing(visitor) {
     const now = moved.find(({ feature, count }) => count === 1 && feature.id === spread.feature.id);
     assert.equal(moved.length, 4);
     close(Math.hypot(now.x - spread.x - 4, now.y - spread.y), 0, 0.01);
-    assert.deepEqual((await heard('^mouse|hovermove')).slice(1), ['hovermove']);
+    assert.deepEqual((await heard('^mouse|^pointer|hovermove')).slice(1), ['hovermove']);
   });
 }

@@ -35,7 +35,7 @@ export function leaflet(visitor) {
         () =>
           layer.isTooltipOpen() && [
             document.querySelector('.leaflet-tooltip').textContent,
-            host.map.latLngToContainerPoint(layer.getTooltip().getLatLng()).x,
+            Math.round(host.map.latLngToContainerPoint(layer.getTooltip().getLatLng()).x),
           ],
       );
     await run(() => void layer.bindTooltip(({ feature }) => feature.properties.name));
