@@ -1828,6 +1828,15 @@ GSQ_API void *gsq_wasm_allocate(size_t size);
 GSQ_API void gsq_wasm_release(void *block, size_t size);
 #endif
 
+#if defined(__wasm32__)
+/** The bytes that `gsq_map_save` would give, where they lie in the map, but for the checksum at their end. Any bytes
+ * will do for that under `GSQ_OPEN_UNVERIFIED`, so a host can move a map to another instance with one copy. */
+GSQ_API
+gsq_status gsq_wasm_map_bytes(const struct gsq_map *map,
+                              const void **bytes,
+                              size_t *size);
+#endif
+
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus

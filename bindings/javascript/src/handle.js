@@ -49,6 +49,7 @@ const litters = new WeakMap();
 class Family {
   /** By pixels and least count, with the least recently used first. @type {Map<string, Handle>} */
   fits = new Map();
+  commits = 0;
 
   /** For when the map changes or goes. */
   dropFits() {

@@ -210,6 +210,7 @@ export class LiveMap {
 function commitBy(owner, name) {
   const handle = handleOf(owner);
   handle.use((wasm, live) => wasm.check(wasm.c[name](live)));
+  handle.family.commits++;
   handle.family.dropFits();
   return owner;
 }

@@ -39,8 +39,7 @@ export function build({ keep, ...points }, options) {
  * @param {number} rowCount
  */
 export function filter(source, map, keep, rowCount) {
-  const bytes = savedBytes(source, map).slice();
-  const copy = open(bytes, abi.GSQ_OPEN_UNVERIFIED, bytes.length + rowCount * BYTES_A_ROW);
+  const copy = copyOf(source, map, rowCount * BYTES_A_ROW);
   try {
     return copy.use((wasm, whole) => {
       const [mask, filtered] = [given.mask(wasm, keep, rowCount), wasm.temporary(4)];
@@ -61,40 +60,65 @@ export function filter(source, map, keep, rowCount) {
 export function adopt(wasm, map) {
   if (isShared(wasm)) return new Handle(wasm, map, destroyBuilt);
   try {
-    return wasm.scoped(() => open(savedBytes(wasm, map), abi.GSQ_OPEN_UNVERIFIED));
+    return copyOf(wasm, map);
   } finally {
     destroyBuilt(wasm.c, map);
   }
 }
 
 /**
- * A view of a temporary block.
- * @param {Instance} wasm
+ * @param {Instance} source
  * @param {number} map
+ * @param {number} [workBytes] what will be needed beside the copy
  */
-export function savedBytes(wasm, map) {
-  const count = wasm.temporary(4);
-  const status = wasm.c.gsq_map_save(map, 0, 0, count);
-  if (status !== abi.GSQ_ERROR_SHORT_BUFFER) wasm.check(status);
-  const size = wasm.u32(count);
-  const bytes = wasm.temporary(size);
-  wasm.check(wasm.c.gsq_map_save(map, bytes, size, count));
-  return new Uint8Array(wasm.buffer, bytes, size);
+function copyOf(source, map, workBytes = 0) {
+  return source.scoped(() => {
+    const [length, start, size] = [savedLength(source, map), source.temporary(4), source.temporary(4)];
+    source.check(source.c.gsq_wasm_map_bytes(map, start, size));
+    // The two instances may be one, whose memory grows before the bytes are read.
+    const body = () => new Uint8Array(source.buffer, source.u32(start), source.u32(size));
+    return openIn(instanceFor(length + workBytes), length, body, abi.GSQ_OPEN_UNVERIFIED);
+  });
 }
 
 /**
- * @param {Uint8Array} bytes they must not lie in the shared instance, whose memory may grow here
- * @param {number} flags
- * @param {number} [expectedBytes] with the work that is to be done on it
+ * @param {Instance} wasm
+ * @param {number} map
  */
-export function open(bytes, flags, expectedBytes = 0) {
-  const size = abi.gsq_map_storage.SIZE + bytes.length;
-  const wasm = instanceFor(Math.max(size, expectedBytes));
+function savedLength(wasm, map) {
+  const count = wasm.temporary(4);
+  const status = wasm.c.gsq_map_save(map, 0, 0, count);
+  if (status !== abi.GSQ_ERROR_SHORT_BUFFER) wasm.check(status);
+  return wasm.u32(count);
+}
+
+/**
+ * @param {Instance} wasm
+ * @param {number} map
+ */
+export function save(wasm, map) {
+  const length = savedLength(wasm, map);
+  const bytes = wasm.temporary(length);
+  wasm.check(wasm.c.gsq_map_save(map, bytes, length, wasm.temporary(4)));
+  return new Uint8Array(wasm.buffer, bytes, length).slice();
+}
+
+/** @param {Uint8Array} bytes */
+export const open = (bytes) => openIn(instanceFor(bytes.length), bytes.length, () => bytes, 0);
+
+/**
+ * @param {Instance} wasm
+ * @param {number} length
+ * @param {() => Uint8Array} read gives the bytes, or as many of the first as `flags` need
+ * @param {number} flags
+ */
+function openIn(wasm, length, read, flags) {
+  const size = abi.gsq_map_storage.SIZE + length;
   const storage = wasm.allocate(size);
   return wasm.scoped(() => {
     const [map, copy] = [wasm.temporary(4), storage + abi.gsq_map_storage.SIZE];
-    new Uint8Array(wasm.buffer).set(bytes, copy);
-    const status = wasm.c.gsq_map_open(copy, bytes.length, flags, storage, map);
+    new Uint8Array(wasm.buffer).set(read(), copy);
+    const status = wasm.c.gsq_map_open(copy, length, flags, storage, map);
     if (status < 0) wasm.c.gsq_wasm_release(storage, size);
     wasm.check(status);
     return new Handle(wasm, wasm.u32(map), releaser([[storage, size]]));

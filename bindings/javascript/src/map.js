@@ -14,6 +14,8 @@ import { View } from './view.js';
 /** @import { BBox, Camera, Cluster, Lifetime, MapOptions, Mask, Merges, Points, QueryOptions } from './types.js' */
 /** @import { Part, Properties, ScreenCluster, Shape, Share, Summaries, TileCluster, TileOptions, Vertex } from './types.js' */
 
+/** @typedef {ArrayLike<number> | split.SplitIndex} Categories */
+
 /** In `clustersOfRows`: a row that was left out. */
 export const NO_CLUSTER = abi.GSQ_NO_CLUSTER;
 
@@ -99,7 +101,7 @@ export class ClusterMap {
     const bytes = ArrayBuffer.isView(saved)
       ? new Uint8Array(saved.buffer, saved.byteOffset, saved.byteLength)
       : new Uint8Array(saved);
-    return new ClusterMap(storage.open(bytes, 0));
+    return new ClusterMap(storage.open(bytes));
   }
 
   /**
@@ -107,7 +109,7 @@ export class ClusterMap {
    * @returns {Uint8Array<ArrayBuffer>}
    */
   save() {
-    return handleOf(this).use((wasm, map) => storage.savedBytes(wasm, map).slice());
+    return handleOf(this).use(storage.save);
   }
 
   /**
@@ -246,7 +248,7 @@ export class ClusterMap {
 
   /**
    * Each cluster as one marker for each of its categories, packed inside its own. Past four, the smallest share one.
-   * @param {ArrayLike<number>} categories a small whole number for each row
+   * @param {Categories} categories a small whole number for each row
    * @param {ArrayLike<number>} ids
    * @param {number} zoom
    * @returns {Part[]}
@@ -259,8 +261,17 @@ export class ClusterMap {
   }
 
   /**
-   * A page of a part's rows.
+   * For a map that is split frame after frame: pass the result in place of the categories. It reads the map once.
    * @param {ArrayLike<number>} categories
+   * @returns {split.SplitIndex}
+   */
+  splitIndex(categories) {
+    return split.makeIndex(handleOf(this), categories, this.rowCount);
+  }
+
+  /**
+   * A page of a part's rows.
+   * @param {Categories} categories
    * @param {Part} part
    * @param {number} [limit] all by default
    * @param {number} [offset]
@@ -278,7 +289,7 @@ export class ClusterMap {
 
   /**
    * `pick` among the parts that `split` gives.
-   * @param {ArrayLike<number>} categories
+   * @param {Categories} categories
    * @param {number} lon
    * @param {number} lat
    * @param {number} zoom
@@ -294,7 +305,7 @@ export class ClusterMap {
 
   /**
    * The count and the weight of each category that occurs in each of some clusters.
-   * @param {ArrayLike<number>} categories
+   * @param {Categories} categories
    * @param {ArrayLike<number>} ids
    * @returns {Share[]}
    */
@@ -565,12 +576,12 @@ const countOf = (owner, id) =>
 /**
  * @template T
  * @param {Handle | Borrowed} handle
- * @param {ArrayLike<number>} categories
+ * @param {Categories} categories
  * @param {(wasm: Instance, map: number, split: number) => T} work
  */
 function byCategory(handle, categories, work) {
   const { rowCount } = describe(handle);
-  return handle.use((wasm, map) => work(wasm, map, split.writeSplit(wasm, categories, rowCount)));
+  return handle.use((wasm, map) => work(wasm, map, split.splitFor(wasm, handle, categories, rowCount)));
 }
 
 /**

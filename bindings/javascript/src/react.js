@@ -3,7 +3,15 @@
 // It is handed the layer's class, and imports neither host. So a server can import it, and a bundler looks for no
 // host that the page does not use.
 'use client';
-import { useEffect, useImperativeHandle, useLayoutEffect, useRef, useState, useSyncExternalStore } from 'react';
+import {
+  forwardRef,
+  useEffect,
+  useImperativeHandle,
+  useLayoutEffect,
+  useRef,
+  useState,
+  useSyncExternalStore,
+} from 'react';
 import { createPortal } from 'react-dom';
 
 /** @import { Marker } from './layer/types.js' */
@@ -26,20 +34,18 @@ const EVENTS = {
   onError: ['error'],
 };
 
-/** @param {Record<string, any>} props */
-export function Clusters({
-  layer: Layer,
-  map,
-  data,
-  selected,
-  children,
-  ref,
-  id,
-  pane,
-  attribution,
-  onMarkers,
-  ...rest
-}) {
+/** On a server no effect runs, and React 18 warns of a layout effect. */
+const useEarlyEffect = typeof document === 'undefined' ? useEffect : useLayoutEffect;
+
+// React 18 passes no `ref` as a prop.
+export const Clusters = /* @__PURE__ */ forwardRef(ClustersWithRef);
+
+/**
+ * @param {Record<string, any>} props
+ * @param {import('react').Ref<unknown>} ref
+ */
+function ClustersWithRef(props, ref) {
+  const { layer: Layer, map, data, selected, children, id, pane, attribution, onMarkers, ...rest } = props;
   const [layer, setLayer] = useState(/** @type {any} */ (null));
   const [holders] = useState(() => new Holders());
   const options = Object.fromEntries(Object.entries(rest).filter(([name]) => !(name in EVENTS)));
@@ -82,7 +88,7 @@ export function Clusters({
  * @param {Record<string, any>} props
  */
 function useListeners(layer, props) {
-  useLayoutEffect(() => {
+  useEarlyEffect(() => {
     const pairs = Object.entries(EVENTS).flatMap(([name, types]) =>
       props[name] ? types.map((type) => [type, props[name]]) : [],
     );
@@ -100,7 +106,7 @@ function useListeners(layer, props) {
  */
 function useMarkers(layer, onMarkers, holders) {
   const told = useRef(/** @type {unknown[] | undefined} */ (undefined));
-  useLayoutEffect(() => {
+  useEarlyEffect(() => {
     const rested = () => {
       holders.changed();
       /** @type {import('./layer/types.js').PlacedMarker[]} */

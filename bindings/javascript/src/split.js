@@ -1,9 +1,11 @@
 // The arguments and results of the calls that keep categories apart.
 import * as abi from './abi.js';
 import * as given from './arguments.js';
+import { Handle, releaser } from './handle.js';
 import { hiddenField } from './hidden.js';
 import { cluster, f64, u32 } from './results.js';
 
+/** @import { Borrowed } from './handle.js' */
 /** @import { Instance } from './instance.js' */
 /** @import { Reader } from './results.js' */
 /** @import { Part, Share } from './types.js' */
@@ -43,12 +45,61 @@ export const share = {
   }),
 };
 
+/** @type {ReturnType<typeof hiddenField<{ categories: Uint32Array, handle: Handle, commits: number }>>} */
+const indexed = hiddenField();
+
+/** Categories with which a split need not read a large cluster's rows. `ClusterMap.splitIndex` makes it. */
+export class SplitIndex {
+  /** Lets go of the index without waiting for the garbage collector. */
+  free() {
+    indexed.get(this).handle.free();
+  }
+}
+
+/**
+ * @param {Handle | Borrowed} owner
+ * @param {ArrayLike<number>} categories
+ * @param {number} rowCount
+ */
+export function makeIndex(owner, categories, rowCount) {
+  return owner.use((wasm, map) => {
+    const plain = writeSplit(wasm, categories, rowCount);
+    const index = wasm.one(u32, (out) => wasm.c.gsq_split_index_create(map, plain, out));
+    const copy = Uint32Array.from(categories);
+    const { result: split, blocks } = wasm.lasting(() => writeSplit(wasm, copy, rowCount));
+    wasm.view.setUint32(split + abi.gsq_split.index, index, true);
+    const [made, handle] = [new SplitIndex(), new Handle(wasm, split, destroyer(index, blocks), owner)];
+    indexed.set(made, { categories: copy, handle, commits: owner.family.commits });
+    return made;
+  });
+}
+
+/** @type {(index: number, blocks: [number, number][]) => import('./handle.js').Destroy} */
+const destroyer = (index, blocks) => (c, split) => {
+  c.gsq_split_index_destroy(index);
+  releaser(blocks)(c, split);
+};
+
+/**
+ * An index serves the map and the commit that it was made for. Elsewhere it stands for its categories.
+ * @param {Instance} wasm
+ * @param {Handle | Borrowed} owner
+ * @param {ArrayLike<number> | SplitIndex} source
+ * @param {number} rowCount
+ */
+export function splitFor(wasm, { family }, source, rowCount) {
+  if (!(source instanceof SplitIndex)) return writeSplit(wasm, source, rowCount);
+  const { categories, handle, commits } = indexed.get(source);
+  const serves = handle.family === family && commits === family.commits;
+  return serves ? handle.use((_, split) => split) : writeSplit(wasm, categories, rowCount);
+}
+
 /**
  * @param {Instance} wasm
  * @param {ArrayLike<number>} categories
  * @param {number} rowCount
  */
-export function writeSplit(wasm, categories, rowCount) {
+function writeSplit(wasm, categories, rowCount) {
   const [at, codes] = [wasm.zeroed(abi.gsq_split.SIZE), given.wholes(wasm, 'categories', categories, rowCount)];
   wasm.view.setUint32(at + abi.gsq_split.struct_size, abi.gsq_split.SIZE, true);
   wasm.view.setUint32(at + abi.gsq_split.categories, codes, true);

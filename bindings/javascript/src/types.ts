@@ -1,5 +1,6 @@
 // The types of `gsq`: its code's, and the shapes of arguments and results.
 export * from './index.js';
+export type { SplitIndex } from './split.js';
 
 /** Weighted positions as columns: typed arrays of any kind, or plain ones. They are copied. */
 export interface Points {

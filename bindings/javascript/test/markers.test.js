@@ -4,6 +4,7 @@ import { test } from 'node:test';
 import { VectorTile } from '@mapbox/vector-tile';
 import { ClusterMap, LiveMap, TileProperties } from 'gsq';
 import { PbfReader } from 'pbf';
+import { Instance } from '../src/instance.js';
 import { PIXEL, assertApart, close, columns, eastward, places } from './data.js';
 
 const towns = { ...eastward(0, 10, 35), weight: [2, 2, 3] };
@@ -62,6 +63,20 @@ test('categories get markers of their own, inside the outline of their cluster',
   );
   assert.throws(() => map.split([0], [map.root], 10), /categories has 1 entries for 3 rows/);
   assert.throws(() => map.partRows(kinds, { ...parts[0] }), /not a copy/);
+});
+
+test('an index of the categories gives the same parts without reading them, until a commit', ({ mock }) => {
+  const [live, kinds] = [new LiveMap(eastward(0, 5, 10)), [0, 1, 0]];
+  const [index, copies] = [live.map.splitIndex(kinds), mock.method(Instance.prototype, 'copyIn').mock];
+  const countsAndReads = (map) => {
+    copies.resetCalls();
+    const counts = map.split(index, [map.root], 10).map(({ cluster }) => cluster.count);
+    return [counts, copies.calls.some((call) => call.arguments[1].length === kinds.length)];
+  };
+  assert.deepEqual(countsAndReads(live.map.view({ scale: 2 })), [[2, 1], false]);
+  assert.deepEqual(countsAndReads(live.freeze()), [[2, 1], true]);
+  assert.deepEqual(countsAndReads(live.hide(0).commit().map), [[1, 1], true]);
+  index.free();
 });
 
 test('a fit keeps symbols in proportion and within its size, at each zoom', () => {

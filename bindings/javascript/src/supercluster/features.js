@@ -46,8 +46,18 @@ function coordinate(value) {
  */
 export function tabulate(features) {
   if (!Array.isArray(features)) throw new TypeError('load takes an array of GeoJSON features');
-  let count = 0;
-  for (let index = 0; index < features.length; index++) count += rowsOf(features[index], index);
+  // The time goes to cache misses, so the rows are not counted first. Only multi-points take a second walk.
+  const { table, rows } = fill(features, features.length);
+  return rows === features.length ? table : fill(features, rows).table;
+}
+
+/**
+ * A table with room for so many rows, and how many there were.
+ * @template P
+ * @param {readonly Feature<Point | MultiPoint | null, P>[]} features
+ * @param {number} count
+ */
+function fill(features, count) {
   /** @type {Table<P>} */
   const table = {
     x: new Float64Array(count),
@@ -60,10 +70,11 @@ export function tabulate(features) {
   let row = 0;
   for (let index = 0; index < features.length; index++) {
     const feature = features[index];
+    const parts = rowsOf(feature, index);
     const { geometry, properties, id } = feature;
     if (id !== undefined && table.ids.length === 0) table.ids = new Array(count);
     if (!geometry) (table.keep ??= new Uint8Array(count).fill(1))[row] = 0;
-    for (let part = 0, parts = rowsOf(feature, index); part < parts; part++, row++) {
+    for (let part = 0; part < parts; part++, row++) {
       const position = geometry?.type === 'MultiPoint' ? geometry.coordinates?.[part] : geometry?.coordinates;
       table.x[row] = coordinate(position?.[0]);
       table.y[row] = coordinate(position?.[1]);
@@ -75,7 +86,7 @@ export function tabulate(features) {
       }
     }
   }
-  return table;
+  return { table, rows: row };
 }
 
 /**

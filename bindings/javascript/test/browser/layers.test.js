@@ -24,9 +24,11 @@ const source = (path) => fileURLToPath(new URL(path, import.meta.url));
 
 /** The packages that stand in for the current versions, on each site. */
 const [current, next, oldest] = await Promise.all(
-  [{}, { 'maplibre-gl': 'maplibre5', leaflet: 'leaflet2' }, { 'maplibre-gl': 'maplibre4' }].map((alias) =>
-    serve((folder) => buildSite(folder, alias)),
-  ),
+  [
+    {},
+    { 'maplibre-gl': 'maplibre5', leaflet: 'leaflet2' },
+    { 'maplibre-gl': 'maplibre4', react: 'react18', 'react-dom': 'react-dom18' },
+  ].map((alias) => serve((folder) => buildSite(folder, alias))),
 );
 const SITES = { maplibre6: current, leaflet1: current, maplibre5: next, leaflet2: next, maplibre4: oldest };
 

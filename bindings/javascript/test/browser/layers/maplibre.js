@@ -143,7 +143,7 @@ export function maplibre(visitor) {
           const { x, y } = host.project(...coordinates);
           return (
             apart(host.map.unproject([x, y]).toArray()) > apart(coordinates) - 0.01 &&
-            Math.min(x, y, 800 - x, 500 - y) > 0
+            Math.min(x, y, 800 - x, 500 - y) > 5
           );
         });
         const lone = markers.filter(({ count, lon, lat }) => count === 1 && apart([lon, lat]) < 45);
