@@ -5,6 +5,7 @@ use crate::{Engine, Options};
 pub use crate::kinetic::RangeTreeCounts;
 pub use crate::platform::lanes::VectorPath;
 pub use crate::platform::lanes::available as vector_path_available;
+pub use crate::solve::{HandOver, Route};
 
 /// Panics unless every invariant of the engine's structure holds. Takes quadratic time.
 pub fn check(engine: &Engine) {
@@ -20,6 +21,17 @@ pub fn with_vector_path(options: Options, path: VectorPath) -> Options {
 pub fn map_with_vector_path(mut options: crate::MapOptions, path: VectorPath) -> crate::MapOptions {
     options.vector_path = Some(path);
     options
+}
+
+/// How a builder's last map was solved.
+pub fn route(builder: &crate::MapBuilder) -> Route {
+    builder.builder.solver.route
+}
+
+/// Makes each round of a builder's solver end by checking its invariants. That takes quadratic time.
+#[cfg(not(target_os = "none"))]
+pub fn check_rounds(builder: &mut crate::MapBuilder) {
+    builder.builder.solver.check_rounds();
 }
 
 /// Makes a new engine's range tree fill its buckets with as few as 3 glyphs, so small inputs give tall trees.

@@ -27,6 +27,8 @@ pub mod dominance;
 mod error;
 #[cfg(feature = "capi")]
 mod ffi;
+#[path = "ffi/huge_pages.rs"]
+mod huge_pages;
 mod kinetic;
 pub mod map;
 // Firmware has no rounds solver, and so leaves some of this unused.

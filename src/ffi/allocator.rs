@@ -4,10 +4,10 @@ use core::alloc::Layout;
 use core::ffi::c_void;
 use core::ptr::{self, NonNull};
 
-use allocator_api2::alloc::{AllocError, Allocator, Global};
+use allocator_api2::alloc::{AllocError, Allocator};
 
 use super::status::{GSQ_ERROR_NO_ALLOCATOR, Outcome, Refusal};
-use crate::support::buffer::DynAllocator;
+use crate::support::buffer::{DynAllocator, GLOBAL};
 
 /// No request to an allocator asks for a greater alignment.
 pub const GSQ_MAX_ALIGNMENT: usize = 64;
@@ -56,7 +56,7 @@ impl gsq_allocator {
         } else if self.release.is_some() || self.grow.is_some() || cfg!(target_os = "none") {
             Err(Refusal(GSQ_ERROR_NO_ALLOCATOR))
         } else {
-            Ok(&Global)
+            Ok(&GLOBAL)
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use allocator_api2::alloc::{Allocator, Global};
+use allocator_api2::alloc::Allocator;
 
 use crate::error::{ErrorKind, Result};
 use crate::platform::lanes::VectorPath;
@@ -10,7 +10,7 @@ use crate::rule::glyph::{MAX_COORDINATE, within};
 use crate::rule::law::SizeLaw;
 use crate::rule::placement::Placement;
 use crate::rule::space::{Shape, Space};
-use crate::support::buffer::DynAllocator;
+use crate::support::buffer::{DynAllocator, GLOBAL};
 
 const MIN_PERIOD: f64 = 1e-30;
 
@@ -62,7 +62,7 @@ impl Options {
             shape: Shape::Square,
             placement: Placement::Mean,
             period: None,
-            allocator: &Global,
+            allocator: &GLOBAL,
             vector_path: None,
         }
     }

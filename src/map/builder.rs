@@ -4,11 +4,11 @@ use core::fmt;
 
 use super::Map;
 use super::frozen::build::Builder;
-use super::frozen::progress::Report;
 use super::input::Input;
 use super::options::MapOptions;
 use super::storage::Storage;
 use crate::error::Result;
+use crate::support::progress::Report;
 
 /// Builds map after map, and keeps its working memory between them.
 ///
@@ -26,7 +26,7 @@ use crate::error::Result;
 /// # Ok::<(), gsq::Error>(())
 /// ```
 pub struct MapBuilder {
-    builder: Builder,
+    pub(crate) builder: Builder,
 }
 
 impl MapBuilder {

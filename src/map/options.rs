@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use allocator_api2::alloc::{Allocator, Global};
+use allocator_api2::alloc::Allocator;
 
 use crate::error::{ErrorKind, Result};
 use crate::kinetic::options::{EngineKind, Options};
@@ -13,7 +13,7 @@ use crate::rule::glyph::{Point, flushed};
 use crate::rule::law::SizeLaw;
 use crate::rule::placement::Placement;
 use crate::rule::space::Shape;
-use crate::support::buffer::DynAllocator;
+use crate::support::buffer::{DynAllocator, GLOBAL};
 
 pub(crate) const DEFAULT_TILE_SIZE: f64 = 512.0;
 const MAX_TILE_SIZE: f64 = 1e9;
@@ -76,7 +76,7 @@ impl MapOptions {
             aspect: 1.0,
             placement: Placement::Mean,
         };
-        Self { settings, slack: 0.0, threads: Threads::ONE, allocator: &Global, vector_path: None }
+        Self { settings, slack: 0.0, threads: Threads::ONE, allocator: &GLOBAL, vector_path: None }
     }
 
     /// Chooses the engine. All but the box tree need squares, and [`wrap(false)`](Self::wrap) or a planar map.

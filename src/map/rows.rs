@@ -2,18 +2,17 @@
 
 use core::ops::Range;
 
-use zerocopy::little_endian::U32;
-
 use super::frozen::tables::Tables;
 use crate::error::{ErrorKind, Result};
-use crate::map::options::Settings;
-use crate::map::projection::{checked_x, lats_to_y, project};
+use crate::map::options::{MapOptions, Settings};
+use crate::map::projection::{checked_x, project};
+use crate::platform::lanes::{Unit, WIDTH};
 use crate::rule::glyph::{MAX_GLYPHS, Point};
 use crate::rule::ids::{Node, Row};
 use crate::rule::space::Space;
 
 /// So many rows are projected together.
-const BATCH: usize = if cfg!(target_os = "none") { 1 } else { 16 };
+const BATCH: usize = if cfg!(target_os = "none") { WIDTH } else { 8 * WIDTH };
 
 pub(crate) struct Rows<'a> {
     pub count: usize,
@@ -109,50 +108,56 @@ impl Rows<'_> {
         }
     }
 
-    /// Lists the kept ones of some entries after the first `count`, as far as they fit, and returns the new count.
-    /// A mask follows no pattern, so this does not branch on it.
-    pub fn list_kept(&self, entries: Range<usize>, listed: &mut [U32], count: usize) -> usize {
-        entries.fold(count, |count, entry| {
-            if let Some(slot) = listed.get_mut(count) {
-                *slot = U32::new(entry as u32);
-            }
-            count + usize::from(self.keeps(entry))
-        })
-    }
-
     /// Hands over all kept rows in order, checked and in world units.
-    pub fn read(&self, settings: &Settings, space: Space, each: &mut dyn FnMut(Row, Point)) -> Result<()> {
-        self.check(settings)?;
-        self.read_entries((0..self.entries()).filter(|&entry| self.keeps(entry)), settings, space, each)
+    pub fn read(&self, options: &MapOptions, space: Space, each: &mut dyn FnMut(Row, Point)) -> Result<()> {
+        self.check(&options.settings)?;
+        self.read_entries(0..self.entries(), options, space, each)
     }
 
-    /// Hands over some entries, checked and in world units, up to the first that is bad.
+    /// Hands over the kept ones of some entries, checked and in world units, up to the first that is bad.
     #[inline]
     pub fn read_entries(
         &self,
-        mut entries: impl Iterator<Item = usize>,
-        settings: &Settings,
+        mut entries: Range<usize>,
+        options: &MapOptions,
         space: Space,
         mut each: impl FnMut(Row, Point),
     ) -> Result<()> {
         let in_degrees =
-            !settings.planar && matches!(self.source, Source::Columns { .. } | Source::Function(_));
-        let (mut rows, [mut xs, mut ys, mut weights], mut count) =
-            ([Row(0); BATCH], [[0.0; BATCH]; 3], BATCH);
-        while count == BATCH {
-            count = 0;
-            for (at, entry) in (0..BATCH).zip(&mut entries) {
+            !options.settings.planar && matches!(self.source, Source::Columns { .. } | Source::Function(_));
+        let unit = Unit::new(options.vector_path);
+        let (mut kept, [mut xs, mut ys, mut weights]) = ([0; BATCH], [[0.0; BATCH]; 3]);
+        while !entries.is_empty() {
+            let count = self.list_kept(&mut entries, &mut kept);
+            for (at, &entry) in kept[..count].iter().enumerate() {
                 Point { x: xs[at], y: ys[at], weight: weights[at] } = self.given(entry);
-                (rows[at], count) = (self.row(entry), at + 1);
             }
-            let world_ys = if in_degrees { lats_to_y(ys) } else { ys };
-            for at in 0..count {
-                let x = if in_degrees { checked_x(xs[at], ys[at]) } else { Ok(xs[at]) };
-                let point = x.and_then(|x| space.admit(Point { x, y: world_ys[at], weight: weights[at] }));
-                each(rows[at], point.map_err(|error| error.at_row(rows[at].index()))?);
+            let mut world_ys: [[f64; WIDTH]; BATCH / WIDTH] = zerocopy::transmute!(ys);
+            if in_degrees {
+                unit.run(&mut world_ys);
+            }
+            for (at, &y) in world_ys.as_flattened()[..count].iter().enumerate() {
+                let (row, x) =
+                    (self.row(kept[at]), if in_degrees { checked_x(xs[at], ys[at]) } else { Ok(xs[at]) });
+                let point = x.and_then(|x| space.admit(Point { x, y, weight: weights[at] }));
+                each(row, point.map_err(|error| error.at_row(row.index()))?);
             }
         }
         Ok(())
+    }
+
+    /// Takes entries until a batch of them are kept, and counts those. A mask follows no pattern, so this does not
+    /// branch on it.
+    #[inline]
+    fn list_kept(&self, entries: &mut Range<usize>, kept: &mut [usize; BATCH]) -> usize {
+        let mut count = 0;
+        while count < BATCH
+            && let Some(entry) = entries.next()
+        {
+            kept[count] = entry;
+            count += usize::from(self.keeps(entry));
+        }
+        count
     }
 }
 

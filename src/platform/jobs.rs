@@ -47,11 +47,6 @@ impl Threads {
         Self { pool: Some(pool), ..self }
     }
 
-    /// The same threads for a pass over so many items, or one if the pass is too short to share.
-    pub fn worth(self, items: usize) -> Self {
-        if items > JOB { self } else { Self::ONE }
-    }
-
     /// How many can run at once. A processor without atomic instructions cannot share jobs.
     pub fn count(self) -> usize {
         let shares = self.pool.is_some() && cfg!(target_has_atomic = "8");

@@ -20,8 +20,14 @@ pub(crate) fn sorted([p, q]: [&Glyph; 2]) -> [&Glyph; 2] {
 /// way round.
 #[inline]
 pub(crate) fn tied_pairs(a: [&Glyph; 2], b: [&Glyph; 2]) -> Ordering {
-    let (a, b) = (sorted(a), sorted(b));
-    glyphs(a[0], b[0]).then_with(|| glyphs(a[1], b[1]))
+    tied_pairs_by(a, b, glyphs)
+}
+
+/// [`tied_pairs`] for glyphs that are named, given their order.
+#[inline]
+pub(crate) fn tied_pairs_by<G: Copy>(a: [G; 2], b: [G; 2], order: impl Fn(G, G) -> Ordering) -> Ordering {
+    let [a, b] = [a, b].map(|[p, q]| if order(p, q).is_le() { [p, q] } else { [q, p] });
+    order(a[0], b[0]).then_with(|| order(a[1], b[1]))
 }
 
 /// Whether `p` is the heavier of two glyphs. Between equal weights the first in order counts as heavier.

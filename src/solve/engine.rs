@@ -1,22 +1,18 @@
 //! The kinetic engine's side of the hand-over: it merges the glyphs that the rounds leave.
 
+use super::history::Known;
 use super::output::Output;
 use crate::error::Result;
 use crate::kinetic::options::Options;
 use crate::kinetic::{Engine, Merger};
 use crate::platform::jobs::JOB;
 use crate::rule::glyph::{Id, Point};
+use crate::rule::ids::Node;
 use crate::rule::placement::Placement;
 use crate::support::buffer::Buffer;
 
-/// A glyph that is alive at the hand-over.
-#[derive(Clone, Copy)]
-pub(super) struct Survivor {
-    pub id: Id,
-    pub point: Point,
-    /// The weight of its leading row. Only [`Placement::Row`] reads it.
-    pub lead_weight: f64,
-}
+/// The node and the centre of the glyph that is `at`-th among those alive at the hand-over.
+pub(super) type Survivors<'a> = &'a dyn Fn(&Known, usize) -> (Node, [f64; 2]);
 
 /// Finishes a run on the kinetic engine.
 pub(super) struct Finisher {
@@ -52,7 +48,7 @@ impl Finisher {
     }
 
     /// Merges the `output.live()` survivors, and flushes the output. Equal ones come in the order of their ids.
-    pub fn finish(&mut self, survivor: &dyn Fn(usize) -> Survivor, output: &mut Output) -> Result<()> {
+    pub fn finish(&mut self, survivor: Survivors, output: &mut Output) -> Result<()> {
         let (live, first_made) = (output.live(), output.next_id());
         if live < 2 {
             return output.flush();
@@ -60,25 +56,30 @@ impl Finisher {
         self.reserve(live)?;
         let Self { engine, placement, lead_weights } = self;
         for start in (0..live).step_by(JOB) {
-            let some = (start..live.min(start + JOB)).map(survivor);
-            engine.insert_unchecked(some.clone().map(|survivor| survivor.point))?;
+            let known = output.known();
+            let some = (start..live.min(start + JOB)).map(|at| survivor(&known, at));
+            engine.insert_unchecked(some.clone().map(|(node, [x, y])| Point {
+                x,
+                y,
+                weight: known.weight(node),
+            }))?;
             if *placement == Placement::Row {
-                lead_weights.extend(some.map(|survivor| survivor.lead_weight));
+                lead_weights.extend(some.map(|(node, _)| known.weight(known.bulk(node).lead)));
             }
             output.tick(JOB)?;
         }
-        // The engine numbers its glyphs from 0.
-        let renamed = |own: Id| match own.checked_sub(live as Id) {
-            Some(made) => first_made + made,
-            None => survivor(own as usize).id,
-        };
         loop {
             let merger = Merger { placement: *placement, lead_weights };
             let Some(event) = engine.next_merge(merger, &mut |items| output.tick(items))? else {
                 return output.flush();
             };
             lead_weights.extend(lead_weights.get(event.a as usize).copied());
-            output.push(event.time, [renamed(event.a), renamed(event.b)], &event.merged)?;
+            // The engine numbers its glyphs from 0.
+            let pair = [event.a, event.b].map(|own| match own.checked_sub(live as Id) {
+                Some(made) => first_made + made,
+                None => survivor(&output.known(), own as usize).0.0.into(),
+            });
+            output.push(event.time, pair, &event.merged)?;
         }
     }
 }

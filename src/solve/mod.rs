@@ -1,79 +1,154 @@
-//! Finds all the merges of a fixed set of points. `docs/solver.md` explains how.
+//! Finds all the merges of a fixed set of points. `docs/solver.md` gives the outline.
 //!
 //! The [`rounds`] do nearly all of it. They count their work, and where the kinetic engine would be faster they hand
 //! it the glyphs that are left. Both follow the same rule, so the moment of the hand-over changes no merge.
 
 mod engine;
+pub(crate) mod history;
+mod merges;
 mod output;
 // The rounds buy speed with code and memory, which a microcontroller cannot spare.
 #[cfg(not(target_os = "none"))]
 mod rounds;
 
-use core::ops::ControlFlow;
-
-use engine::{Finisher, Survivor};
-pub(crate) use output::Merge;
-use output::{BATCH, Output};
+use engine::{Finisher, Survivors};
+use history::History;
+pub(crate) use history::Merge;
+pub(crate) use merges::Merges;
+use output::Output;
 
 use crate::error::Result;
 use crate::kinetic::options::Options;
-use crate::platform::jobs::Threads;
-use crate::rule::glyph::{Id, Point};
-use crate::support::buffer::Buffer;
+use crate::rule::ids::Node;
+use crate::support::bytes::Bytes;
+use crate::support::crew::{Crew, Needs};
+use crate::support::scratch::Scratch;
 
-/// The working memory of a run.
+/// How a run went. It is the same for any threads and vectors.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Route {
+    /// The rounds that were finished.
+    pub rounds: u32,
+    /// The rounds that were given up.
+    pub retries: u32,
+    /// The merges that a later pair proved wrong.
+    pub taken_back: usize,
+    /// The merges that were chosen from sorted pairs, because guessing did not pay.
+    pub in_order: usize,
+    /// Why the kinetic engine took over, and how many glyphs it got.
+    pub hand_over: Option<(HandOver, usize)>,
+}
+
+/// Why the rounds leave the rest of a run to the kinetic engine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(target_os = "none", allow(dead_code))]
+pub enum HandOver {
+    /// They never start under an uncapped law, when the range tree is asked for, or on a microcontroller.
+    Unsuited,
+    /// Several pairs for each glyph come at one instant, as on an exact grid.
+    Ties,
+    /// The largest glyph is many times the mean, and every search must go as far as it could reach.
+    Spread,
+    /// Even a short round has too many pairs or merges in one place.
+    Crowded,
+    /// They have done more work than the engine would have needed for their merges.
+    Slow,
+}
+
+/// Keeps the engine's memory from one run to the next.
 pub(crate) struct Solver {
     #[cfg(not(target_os = "none"))]
     rounds: Option<rounds::Rounds>,
+    /// For rounds that need more room than the history has.
+    reserve: Bytes,
     finisher: Finisher,
-    batch: Buffer<Merge>,
-    reused: bool,
+    is_reused: bool,
+    pub route: Route,
 }
 
 impl Solver {
-    #[cfg_attr(target_os = "none", expect(unused_variables))]
-    pub fn new(options: Options, threads: Threads) -> Result<Self> {
+    pub fn new(options: Options) -> Result<Self> {
         Ok(Self {
             #[cfg(not(target_os = "none"))]
-            rounds: rounds::Rounds::new(&options, threads)?,
-            batch: Buffer::new_in(options.allocator),
+            rounds: rounds::Rounds::new(&options)?,
+            reserve: Bytes::new_in(options.allocator),
             finisher: Finisher::new(options)?,
-            reused: false,
+            is_reused: false,
+            route: Route::default(),
         })
     }
 
     /// The most bytes that a first run on `count` points asks of the allocator, with the box tree.
     pub fn bytes_for(&self, count: usize) -> Result<usize> {
-        let bytes = self.finisher.bytes_for(count)?.saturating_add(BATCH * size_of::<Merge>());
+        Ok(self.finisher.bytes_for(count)?.saturating_add(Bytes::bytes_for(self.reserve_bytes(count))))
+    }
+
+    #[cfg_attr(target_os = "none", expect(unused_variables))]
+    fn reserve_bytes(&self, count: usize) -> usize {
         #[cfg(not(target_os = "none"))]
-        let bytes = bytes.saturating_add(self.rounds.as_ref().map_or(0, |rounds| rounds.bytes_for(count)));
-        Ok(bytes)
+        if self.rounds.is_some() {
+            return rounds::reserve_bytes(count);
+        }
+        0
+    }
+
+    /// The scratch for a run on up to `count` points.
+    #[cfg_attr(target_os = "none", expect(unused_variables))]
+    pub fn needs(&self, count: usize) -> Needs {
+        #[cfg(not(target_os = "none"))]
+        if self.rounds.is_some() {
+            return rounds::needs(count);
+        }
+        Needs::default()
     }
 
     /// From now on a run takes all the memory that any run of its size could need, and keeps it.
     pub fn expect_reuse(&mut self) {
-        self.reused = true;
+        self.is_reused = true;
     }
 
-    /// Clusters `point(0)` to `point(count - 1)`, which `Space::admit` has passed. `sink` gets every merge in
-    /// order, some at a time. `progress` gets the share done, on the caller's thread.
-    pub fn run(
+    /// From now on every round ends by checking its invariants, in quadratic time.
+    #[cfg(all(feature = "_internals", not(target_os = "none")))]
+    pub fn check_rounds(&mut self) {
+        self.rounds.iter_mut().for_each(|rounds| rounds.is_checked = true);
+    }
+
+    /// Fills in all merges of the history's leaves, which `Space::admit` has passed. The progress goes up to `end`.
+    #[cfg_attr(target_os = "none", expect(unused_variables))]
+    pub fn solve(
         &mut self,
-        count: usize,
-        point: &(dyn Fn(usize) -> Point + Sync),
-        sink: &mut (dyn FnMut(&[Merge]) + Send),
-        progress: &mut dyn FnMut(f64) -> ControlFlow<()>,
+        history: &mut History,
+        crew: &mut Crew,
+        scratch: Scratch,
+        end: f64,
     ) -> Result<()> {
-        let output = &mut Output::new(count, &mut self.batch, sink, progress)?;
-        self.finisher.reserve(if self.reused { count } else { 0 })?;
-        #[cfg(not(target_os = "none"))]
-        if let Some(rounds) = &mut self.rounds {
-            let left = rounds.run(point, self.reused, output)?;
-            let survivor =
-                |at: usize| Survivor { id: left[at].id, point: left[at].point(), lead_weight: 0.0 };
-            return self.finisher.finish(&survivor, output);
+        self.route = Route::default();
+        if self.is_reused {
+            self.finisher.reserve(history.live())?;
+            self.reserve.fit(self.reserve_bytes(history.live()))?;
         }
-        let row = |at| Survivor { id: at as Id, point: point(at), lead_weight: point(at).weight };
-        self.finisher.finish(&row, output)
+        if history.live() < 2 {
+            return Ok(());
+        }
+        #[cfg(not(target_os = "none"))]
+        if let Some(rounds) = &self.rounds {
+            let left = rounds.run(history, crew, (scratch, &mut self.reserve), end, &mut self.route)?;
+            return self.hand_over(history, crew, end, &|_, at| (left[at].node(), [left[at].x, left[at].y]));
+        }
+        self.route.hand_over = Some((HandOver::Unsuited, history.live()));
+        self.hand_over(history, crew, end, &|known, leaf| {
+            (Node(leaf as u32), [known.point(leaf).x, known.point(leaf).y])
+        })
+    }
+
+    fn hand_over(
+        &mut self,
+        history: &mut History,
+        crew: &mut Crew,
+        end: f64,
+        survivors: Survivors,
+    ) -> Result<()> {
+        let (tables, _) = history.open(history.live() - 1, Scratch(&mut []));
+        self.finisher.finish(survivors, &mut Output::new(tables, &mut crew.progress, end))
     }
 }

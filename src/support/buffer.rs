@@ -3,17 +3,24 @@
 //! A call reserves all that it could need before it changes anything. Pushes after that stay within the
 //! capacity, so they never reach the allocator, and running out of memory leaves no work half done.
 
-use core::mem::MaybeUninit;
 use core::ops::{Deref, DerefMut};
 
-use allocator_api2::alloc::Allocator;
+use allocator_api2::alloc::{Allocator, Global};
 use allocator_api2::vec::Vec;
 
 use crate::error::{ErrorKind, Result};
-use crate::platform::jobs::Threads;
+use crate::huge_pages;
 
 /// The allocator of one handle. It is a trait object so that the library is compiled once, not per allocator.
 pub(crate) type DynAllocator = &'static (dyn Allocator + Sync);
+
+/// The default allocator. Unlike `Global` itself, this has an address by which it can be known.
+pub(crate) static GLOBAL: &Global = &Global;
+
+/// Memory from a caller's allocator is the caller's to tune, so only this one's gets huge pages.
+pub(crate) fn is_global(allocator: DynAllocator) -> bool {
+    core::ptr::addr_eq(allocator, &GLOBAL)
+}
 
 /// An array on a [`DynAllocator`], and the storage of every arena. Only [`reserve`](Self::reserve) and
 /// [`make_room`](Self::make_room) allocate. Filling it past what they took is a bug, and panics.
@@ -41,7 +48,12 @@ impl<T> Buffer<T> {
 
     #[inline(never)]
     fn try_reserve(&mut self, total: usize) -> bool {
-        self.0.try_reserve_exact(total.saturating_sub(self.len())).is_ok()
+        let grows = total > self.capacity();
+        let is_granted = self.0.try_reserve_exact(total.saturating_sub(self.len())).is_ok();
+        if grows && is_global(self.allocator()) {
+            huge_pages::advise(self.0.as_ptr().cast(), self.capacity() * size_of::<T>());
+        }
+        is_granted
     }
 
     /// Makes room for `more` items, in steps large enough to be called once an item.
@@ -89,23 +101,6 @@ impl<T> Buffer<T> {
         self.reserve(len)?;
         self.resize(len.max(self.len()), item);
         Ok(())
-    }
-
-    /// [`resize`](Self::resize) for a large array. Most of what fresh memory costs is the first write to each
-    /// page, so threads share that.
-    #[inline]
-    pub fn resize_on(&mut self, threads: Threads, len: usize, item: T)
-    where
-        T: Copy + Send + Sync,
-    {
-        const PAGE: usize = 4096;
-        if threads.count() > 1 {
-            let (more, per_page) = (len.saturating_sub(self.len()), PAGE / size_of::<T>());
-            threads.for_each(self.0.spare_capacity_mut()[..more].chunks_mut(512 * per_page), |part| {
-                part.iter_mut().step_by(per_page).for_each(|slot| *slot = MaybeUninit::new(item));
-            });
-        }
-        self.resize(len, item);
     }
 
     #[inline]

@@ -1,48 +1,6 @@
-//! A binary heap on a handle's own allocator, which `alloc`'s cannot use.
+//! A binary heap in any slice or buffer. `alloc`'s own can use neither a handle's allocator nor an outside order.
 
-use crate::error::Result;
-use crate::support::buffer::{Buffer, DynAllocator};
-
-/// Gives its least item first.
-pub(crate) struct PriorityQueue<T> {
-    items: Buffer<T>,
-    room: usize,
-}
-
-impl<T: PartialOrd + Copy> PriorityQueue<T> {
-    pub fn new_in(allocator: DynAllocator) -> Self {
-        Self { items: Buffer::new_in(allocator), room: 0 }
-    }
-
-    /// Makes room for so many items in all.
-    pub fn reserve(&mut self, total: usize) -> Result<()> {
-        self.items.reserve(total)?;
-        self.room = total;
-        Ok(())
-    }
-
-    /// Whether it has as many items as were last asked for.
-    pub fn is_full(&self) -> bool {
-        self.items.len() >= self.room
-    }
-
-    pub fn clear(&mut self) {
-        self.items.clear();
-    }
-
-    #[inline]
-    pub fn peek(&self) -> Option<&T> {
-        self.items.first()
-    }
-
-    pub fn push(&mut self, item: T) {
-        push(&mut self.items, item, T::lt);
-    }
-
-    pub fn pop(&mut self) -> Option<T> {
-        pop(&mut self.items, T::lt)
-    }
-}
+use crate::support::buffer::Buffer;
 
 /// Adds to a binary heap, which has room, in an order that may read more than the items.
 #[inline]

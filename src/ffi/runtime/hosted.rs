@@ -8,6 +8,7 @@ use core::ffi::c_void;
 unsafe extern "C" {
     safe fn abort() -> !;
     safe fn malloc(size: usize) -> *mut c_void;
+    safe fn calloc(count: usize, size: usize) -> *mut c_void;
     fn realloc(block: *mut c_void, size: usize) -> *mut c_void;
     fn free(block: *mut c_void);
 }
@@ -54,16 +55,25 @@ unsafe fn lead_of(block: *mut u8, layout: Layout) -> usize {
     if slack(layout) == 0 { 0 } else { unsafe { block.sub(1).read() }.into() }
 }
 
+/// An aligned block inside one that `outer` gives for a size.
+fn aligned(layout: Layout, outer: impl Fn(usize) -> *mut c_void) -> *mut u8 {
+    let slack = slack(layout);
+    if slack > u8::MAX.into() {
+        return core::ptr::null_mut();
+    }
+    let outer = outer(layout.size() + slack).cast::<u8>();
+    // SAFETY: the lead is within the slack.
+    if outer.is_null() { outer } else { unsafe { enter(outer, lead(outer, slack)) } }
+}
+
 // SAFETY: each block is aligned as asked, and lies within one from `malloc` that nothing else uses.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        let slack = slack(layout);
-        if slack > u8::MAX.into() {
-            return core::ptr::null_mut();
-        }
-        let outer = malloc(layout.size() + slack).cast::<u8>();
-        // SAFETY: the lead is within the slack.
-        if outer.is_null() { outer } else { unsafe { enter(outer, lead(outer, slack)) } }
+        aligned(layout, |size| malloc(size))
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        aligned(layout, |size| calloc(1, size))
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {

@@ -1,58 +1,62 @@
-//! From rows to a map's buffer. Beside the solver's memory, a build needs only that buffer: tables that are filled
-//! late serve as scratch space until then.
+//! From rows to a map's buffer: reads the leaves, has the solver fill in the merges, and derives all else from those.
 
-use core::hint::select_unpredictable;
-use core::ops::ControlFlow;
+use zerocopy::FromZeros;
 
-use zerocopy::little_endian::U32;
-
-use super::derive::derive;
-use super::format;
-use super::progress::{Progress, Report, share};
-use super::records::{Children, Link, Record};
+use super::layout::{Derived, Layout, Order};
+use super::records::Record;
 use super::storage::{Frozen, Memory};
-use super::tables::{AHEAD, Layout, TablesMut, prefetch};
+use super::tables::Tables;
+use super::{arrange, format, index};
 use crate::error::{ErrorKind, Result};
-use crate::map::options::{MapOptions, Settings};
+use crate::map::options::MapOptions;
 use crate::map::rows::Rows;
-use crate::platform::jobs::JOB;
-use crate::rule::glyph::{MAX_GLYPHS, Point};
+use crate::platform::lanes::Unit;
+use crate::rule::glyph::MAX_GLYPHS;
 use crate::rule::ids::Node;
-use crate::rule::placement::Placement;
 use crate::rule::space::Space;
-use crate::solve::{Merge, Solver};
-use crate::support::buffer::Buffer;
+use crate::solve::Solver;
+use crate::solve::history::{Form, History};
+use crate::support::bytes::Bytes;
+use crate::support::crew::{Crew, Needs, SharedWord, Workspace};
+use crate::support::progress::{Progress, Report};
 
-/// A built map starts on a cache line, so that no record lies across two.
-const LINE: usize = 64;
+/// The share of a build that is usually done after each stage.
+const READ: f64 = 0.06;
+const SOLVED: f64 = 0.74;
+const ARRANGED: f64 = 0.82;
 
 /// The working memory of a build.
 pub(crate) struct Builder {
     options: MapOptions,
     space: Space,
-    solver: Solver,
+    pub solver: Solver,
+    workspace: Workspace,
     /// The next map is built here, so that a failed rebuild leaves the old one whole.
-    spare: Buffer<u8>,
+    spare: Bytes,
 }
 
 impl Builder {
     pub fn new(mut options: MapOptions) -> Result<Self> {
         options.settings = options.settings.checked()?;
-        let space = options.for_engine().checked_space()?;
-        let solver = Solver::new(options.for_engine(), options.threads)?;
-        Ok(Self { space, solver, spare: Buffer::new_in(options.allocator), options })
+        Ok(Self {
+            space: options.for_engine().checked_space()?,
+            solver: Solver::new(options.for_engine())?,
+            workspace: Workspace::new(options.threads, Unit::new(options.vector_path), options.allocator),
+            spare: Bytes::new_in(options.allocator),
+            options,
+        })
     }
 
     pub fn options(&self) -> &MapOptions {
         &self.options
     }
 
-    /// The most bytes that a map of so many rows holds.
+    /// The most bytes that a map of `rows` rows holds.
     pub fn map_bytes(rows: usize) -> Result<usize> {
         if rows > MAX_GLYPHS {
             return Err(ErrorKind::TooMany.into());
         }
-        Ok(Layout::new(rows as u32, rows as u32)?.bytes + LINE)
+        Ok(Bytes::bytes_for(Layout::new(rows as u32, rows as u32, Order::HistoryFirst)?.bytes))
     }
 
     /// The most bytes that a first build asks of the allocator.
@@ -60,26 +64,53 @@ impl Builder {
         if self.options.settings.engine != crate::EngineKind::BoxTree {
             return Err(ErrorKind::Unsupported.into());
         }
-        let (map, work) = (Self::map_bytes(rows)?, self.solver.bytes_for(rows)?);
-        map.checked_add(work).ok_or(ErrorKind::TooMany.into())
+        let parts = [Self::map_bytes(rows)?, self.solver.bytes_for(rows)?];
+        let scratch = self.workspace.bytes_for(rows, self.needs(rows));
+        parts.into_iter().try_fold(scratch, usize::checked_add).ok_or(ErrorKind::TooMany.into())
+    }
+
+    fn needs(&self, kept: usize) -> Needs {
+        self.solver.needs(kept).or(arrange::needs(kept)).or(index::build::needs(kept as u32))
     }
 
     pub fn build(&mut self, rows: &Rows, report: Option<Report>) -> Result<Frozen<'static>> {
-        let (progress, mut kept) = (&mut Progress::new(report), 0);
-        rows.check(&self.options.settings)?;
-        progress.reach(0.0)?;
-        progress.pass(share::COUNT_KEPT, rows.entries(), &mut |entries| kept += rows.count_kept(entries))?;
-        let layout = Layout::new(rows.count as u32, kept as u32)?;
-        let start = self.make_room(kept, progress)?;
-        let buffer = &mut self.spare[start..start + layout.bytes];
-        format::write_header(buffer, &self.options.settings, &layout);
-        let mut tables = layout.tables_mut(buffer);
-        read_rows(rows, &self.options, self.space, &mut tables, progress)?;
-        merge(&mut self.solver, &self.options.settings, &mut tables, progress)?;
-        derive(&layout, tables, &self.options, progress)?;
-        progress.reach(1.0)?;
-        let buffer = core::mem::replace(&mut self.spare, Buffer::new_in(self.options.allocator));
-        Ok(Frozen { layout, memory: Memory::Owned { buffer, start } })
+        let settings = &self.options.settings;
+        rows.check(settings)?;
+        let progress = Progress::start(report)?;
+        let kept = rows.count_kept(0..rows.entries());
+        let (layout, needs) =
+            (Layout::new(rows.count as u32, kept as u32, Order::HistoryFirst)?, self.needs(kept));
+        self.spare.fit(layout.bytes)?;
+        let (mut crew, mut scratch) = self.workspace.crew(kept, needs, progress)?;
+        format::write_header(&mut self.spare, settings, &layout);
+
+        let (times, children, mut memory) = layout.history(&mut self.spare);
+        crew.progress.stage(READ, rows.entries());
+        read_rows(&mut crew, rows, &self.options, self.space, memory.lend().take(kept))?;
+        let form = Form { leaves: kept, aspect: settings.aspect, placement: settings.placement };
+        self.solver.solve(
+            &mut History::new(form, times, children, memory.0),
+            &mut crew,
+            scratch.lend(),
+            SOLVED,
+        )?;
+
+        let (tables, Derived { pages, groups, blocks, parents, starts, order }) =
+            layout.derived(&mut self.spare);
+        crew.fit_to(kept);
+        crew.progress.stage(ARRANGED, 3 * kept);
+        arrange::link_parents(&mut crew, &tables, parents)?;
+        arrange::fill_runs(&mut crew, scratch.lend(), &tables, (starts, order, blocks))?;
+        index::build::fill(
+            &mut crew,
+            scratch,
+            &Tables { parents, ..tables },
+            &settings.size,
+            (pages, groups),
+        )?;
+        crew.progress.finish()?;
+        let bytes = core::mem::replace(&mut self.spare, Bytes::new_in(self.options.allocator));
+        Ok(Frozen { layout, memory: Memory::Owned(bytes) })
     }
 
     /// From now on, keeps all that another build of the same size could need.
@@ -89,124 +120,46 @@ impl Builder {
 
     /// Keeps a map's memory for the next build, unless it came from another allocator.
     pub fn recycle(&mut self, old: Frozen) {
-        if let Memory::Owned { buffer, .. } = old.memory
-            && core::ptr::addr_eq(buffer.allocator(), self.options.allocator)
+        if let Memory::Owned(bytes) = old.memory
+            && bytes.is_from(self.options.allocator)
         {
-            self.spare = buffer;
+            self.spare = bytes;
         }
-    }
-
-    /// Makes the spare buffer hold any map of so many leaves, from the returned offset on. A build overwrites every
-    /// byte that it uses.
-    fn make_room(&mut self, kept: usize, progress: &mut Progress) -> Result<usize> {
-        let bytes = Self::map_bytes(kept)?;
-        if self.spare.capacity() < bytes {
-            self.spare = Buffer::new_in(self.options.allocator);
-            self.spare.reserve(bytes)?;
-        }
-        let (spare, threads) = (&mut self.spare, self.options.threads);
-        progress.pass(share::ALLOCATE, bytes.div_ceil(LINE), &mut |lines| {
-            spare.resize_on(threads, bytes.min(lines.end * LINE).max(spare.len()), 0);
-        })?;
-        Ok(self.spare.as_ptr().addr().wrapping_neg() % LINE)
     }
 }
 
 /// Fills the leaves.
 fn read_rows(
+    crew: &mut Crew,
     rows: &Rows,
     options: &MapOptions,
     space: Space,
-    tables: &mut TablesMut,
-    progress: &mut Progress,
+    mut leaves: &mut [Record],
 ) -> Result<()> {
-    let TablesMut { records, order: entries, .. } = tables;
-    let (kept, mut listed) = (entries.len(), 0);
-    progress
-        .pass(share::LIST_KEPT, rows.entries(), &mut |some| listed = rows.list_kept(some, entries, listed))?;
-    if listed != kept {
-        return Err(ErrorKind::LengthMismatch.into());
-    }
-    let read = |first: usize, leaves: &mut [Record]| {
-        let (entries, mut at) =
-            (entries[first..][..leaves.len()].iter().map(|entry| entry.get() as usize), 0);
-        rows.read_entries(entries, &options.settings, space, |row, point| {
-            leaves[at] = Record::new(point, row.0, Node((first + at) as u32));
-            at += 1;
-        })
-    };
-    let mut outcome = Ok(());
-    progress.pass(share::READ, kept, &mut |slice| {
-        let (firsts, leaves) = (slice.clone().step_by(JOB), &mut records[slice]);
-        // A job that meets a bad row marks its first leaf. The first such job is then done again for its error.
-        options.threads.for_each(firsts.clone().zip(leaves.chunks_mut(JOB)), |(first, leaves)| {
-            if read(first, leaves).is_err() {
-                leaves[0].lead = Link::NONE;
+    let (len, failed, mut next) = (crew.job_len(rows.entries()), SharedWord::new_zeroed(), 0);
+    let jobs = (0..rows.entries()).step_by(len).map(|start| {
+        let entries = start..rows.entries().min(start + len);
+        let some =
+            leaves.split_off_mut(..rows.count_kept(entries.clone()).min(leaves.len())).unwrap_or_default();
+        next += some.len() as u32;
+        (entries.len(), (entries, next - some.len() as u32, some))
+    });
+    crew.share(jobs, |_, (entries, first, leaves)| {
+        let mut count = 0;
+        let outcome = rows.read_entries(entries, options, space, |row, point| {
+            if let Some(leaf) = leaves.get_mut(count) {
+                *leaf = Record::new(point, row.0, Node(first + count as u32));
             }
+            count += 1;
         });
-        for (first, leaves) in firsts.zip(leaves.chunks_mut(JOB)) {
-            if outcome.is_ok() && leaves[0].lead.get() == Node::NONE {
-                outcome = read(first, leaves);
-            }
+        if outcome.is_err() || count != leaves.len() {
+            failed.set(1);
         }
     })?;
-    outcome
-}
-
-/// Runs the solver, and records the hierarchy. Leaves the length of each leaf's chain in `order`.
-fn merge(
-    solver: &mut Solver,
-    settings: &Settings,
-    tables: &mut TablesMut,
-    progress: &mut Progress,
-) -> Result<()> {
-    let TablesMut { records, times, children, parents, order: chains, .. } = tables;
-    let (leaves, merged) = records.split_at_mut(chains.len());
-    let (kept, mut index) = (leaves.len() as u32, 0);
-    chains.fill(U32::new(1));
-    let mut record = |merges: &[Merge]| {
-        for (at, &Merge { time, heavy, light, merged: point }) in merges.iter().enumerate() {
-            if let Some(later) = merges.get(at + AHEAD) {
-                for child in [later.heavy.0, later.light.0] {
-                    prefetch(merged, child.saturating_sub(kept) as usize);
-                    prefetch(parents, child as usize);
-                }
-            }
-            // Leaves and merges come in no pattern, so a leaf reads a record too, and then ignores it.
-            let [(count, lead), (more, _)] = [heavy, light].map(|child| {
-                let record = &merged[child.0.saturating_sub(kept) as usize];
-                select_unpredictable(
-                    child.0 < kept,
-                    (1, child),
-                    (record.row_or_count.get(), record.lead.get()),
-                )
-            });
-            let point = match settings.placement {
-                Placement::Mean => settings.unstretched(point),
-                Placement::Row => Point { weight: point.weight, ..leaves[lead.index()].point() },
-            };
-            merged[index] = Record::new(point, count + more, lead);
-            times[index] = time.into();
-            children[index] = Children { heavy: Link::to(heavy), light: Link::to(light) };
-            let node = Link::to(Node(kept + index as u32));
-            (parents[heavy.index()], parents[light.index()]) = (node, node);
-            index += 1;
-        }
-        // In the loop above, each of these cache misses would wait for the one that finds its leaf.
-        let made = &merged[index - merges.len()..index];
-        for (at, merge) in made.iter().enumerate() {
-            prefetch(chains, made.get(at + AHEAD).map_or(0, |later| later.lead.get().index()));
-            chains[merge.lead.get().index()] += 1;
-        }
-    };
-    progress.stage(share::MERGE, 1);
-    let report = &mut |part| match progress.reach_part(share::MERGE, part) {
-        Ok(()) => ControlFlow::Continue(()),
-        Err(_) => ControlFlow::Break(()),
-    };
-    solver.run(leaves.len(), &|leaf| settings.stretched(leaves[leaf].point()), &mut record, report)?;
-    if let Some(root) = parents.last_mut() {
-        *root = Link::NONE;
+    if failed.get() == 0 && leaves.is_empty() {
+        return Ok(());
     }
-    Ok(())
+    // Reading in order finds the first bad row. If there is none, a mask function has changed its answers.
+    rows.read(options, space, &mut |_, _| ())?;
+    Err(ErrorKind::LengthMismatch.into())
 }

@@ -4,7 +4,7 @@ use twox_hash::XxHash64;
 use zerocopy::little_endian::{F64, U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
-use super::tables::{HEADER_BYTES, Layout};
+use super::layout::{HEADER_BYTES, Layout, Order};
 use crate::error::{ErrorKind, Result};
 use crate::kinetic::options::EngineKind;
 use crate::map::options::Settings;
@@ -14,7 +14,7 @@ use crate::rule::placement::Placement;
 use crate::rule::space::Shape;
 
 const MAGIC: [u8; 8] = *b"\x89GSQ\r\n\x1a\n";
-/// The version that is written. Version 2 added the aspect, and 3 the placement in a byte that was zero.
+/// The version that is written. Version 2 added the aspect, and 3 the placement and a new order of tables.
 const VERSION: u64 = 3;
 pub(super) const CHECKSUM_BYTES: usize = 8;
 
@@ -130,6 +130,7 @@ fn parse(saved: &[u8]) -> Option<(Settings, Layout)> {
         tile_size: header.tile_size.get(),
         max_zoom: Some(header.max_zoom.get()).filter(|&zoom| zoom != f64::INFINITY),
     };
-    let layout = Layout::new(rows, kept).ok()?;
+    let order = if header.preamble.version.get() < 3 { Order::IndexFirst } else { Order::HistoryFirst };
+    let layout = Layout::new(rows, kept, order).ok()?;
     (layout.bytes + CHECKSUM_BYTES == saved.len()).then_some((settings.checked().ok()?, layout))
 }

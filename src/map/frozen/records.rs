@@ -1,12 +1,13 @@
 //! The items of a map's tables, byte for byte as `docs/format.md` gives them. All are little-endian, and none needs
 //! alignment.
 
-use zerocopy::little_endian::{F32, F64, U32, U64};
+use zerocopy::little_endian::{F32, F64, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 use crate::platform::{greater, lesser};
 use crate::rule::glyph::Point;
 use crate::rule::ids::Node;
+pub(crate) use crate::solve::history::{Children, Link, Record};
 
 /// Entries in a [`Page`].
 pub(crate) const PAGE: usize = 64;
@@ -14,59 +15,6 @@ pub(crate) const PAGE: usize = 64;
 pub(crate) const GROUP: usize = 8;
 /// Places in a lowest [`Block`].
 pub(crate) const BLOCK: usize = 64;
-
-/// A stored [`Node`].
-#[derive(Clone, Copy, Debug, FromBytes, IntoBytes, KnownLayout, Immutable, Unaligned)]
-#[repr(transparent)]
-pub(crate) struct Link(U32);
-
-impl Link {
-    pub const NONE: Self = Self::to(Node::NONE);
-
-    #[inline]
-    pub const fn to(node: Node) -> Self {
-        Self(U32::new(node.0))
-    }
-
-    #[inline]
-    pub fn get(self) -> Node {
-        Node(self.0.get())
-    }
-}
-
-/// What is drawn of a node.
-#[derive(Clone, Copy, FromBytes, IntoBytes, KnownLayout, Immutable, Unaligned)]
-#[repr(C)]
-pub(crate) struct Record {
-    pub x: F64,
-    pub y: F64,
-    pub weight: F64,
-    /// A leaf's row, or the number of rows in a merge.
-    pub row_or_count: U32,
-    /// The leading leaf.
-    pub lead: Link,
-}
-
-impl Record {
-    #[inline]
-    pub const fn new(Point { x, y, weight }: Point, row_or_count: u32, lead: Node) -> Self {
-        let (x, y, weight) = (F64::new(x), F64::new(y), F64::new(weight));
-        Self { x, y, weight, row_or_count: U32::new(row_or_count), lead: Link::to(lead) }
-    }
-
-    #[inline]
-    pub fn point(&self) -> Point {
-        Point { x: self.x.get(), y: self.y.get(), weight: self.weight.get() }
-    }
-}
-
-/// The two nodes that a merge is made of.
-#[derive(Clone, Copy, FromBytes, IntoBytes, KnownLayout, Immutable, Unaligned)]
-#[repr(C)]
-pub(crate) struct Children {
-    pub heavy: Link,
-    pub light: Link,
-}
 
 /// What some points cover, with enough to tell whether the short way round crosses the antimeridian.
 #[derive(Clone, Copy)]

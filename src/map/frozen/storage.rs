@@ -1,10 +1,11 @@
 //! The bytes of a frozen map, built here or borrowed from a saved one.
 
 use super::format::{self, CHECKSUM_BYTES, checksum};
-use super::tables::{Layout, Tables};
+use super::layout::Layout;
+use super::tables::Tables;
 use crate::error::{ErrorKind, Result};
 use crate::map::options::Settings;
-use crate::support::buffer::Buffer;
+use crate::support::bytes::Bytes;
 
 /// A header and its tables.
 pub(crate) struct Frozen<'a> {
@@ -13,7 +14,7 @@ pub(crate) struct Frozen<'a> {
 }
 
 pub(super) enum Memory<'a> {
-    Owned { buffer: Buffer<u8>, start: usize },
+    Owned(Bytes),
     Borrowed(&'a [u8]),
 }
 
@@ -49,7 +50,7 @@ impl<'a> Frozen<'a> {
     #[inline]
     fn bytes(&self) -> &[u8] {
         match &self.memory {
-            Memory::Owned { buffer, start } => &buffer[*start..][..self.layout.bytes],
+            Memory::Owned(bytes) => &bytes[..self.layout.bytes],
             Memory::Borrowed(bytes) => bytes,
         }
     }

@@ -1,4 +1,4 @@
-//! The tables inside a map's buffer: where each lies, and what it says of a node.
+//! The tables inside a map's buffer, and what they say of a node.
 //!
 //! Nodes are numbered without the rows that a mask left out: `kept` leaves, then the merges in order of time. A *cut*
 //! is the first node that does not exist yet, so a node is alive if `node < cut <= parent`. The bytes may be damaged,
@@ -7,17 +7,13 @@
 use core::hint::select_unpredictable;
 
 use zerocopy::little_endian::{F64, U32};
-use zerocopy::{FromBytes, Immutable, IntoBytes, Unaligned};
 
-use super::levels::levels;
-use super::records::{BLOCK, Block, Children, Group, Link, Page, Record};
+use super::records::{Block, Children, Group, Link, Page, Record};
 use crate::error::{ErrorKind, Result};
 use crate::platform::lanes::prefetch_at;
 use crate::rule::glyph::Point;
 use crate::rule::ids::{Node, Row};
 
-/// Where the first table begins.
-pub(crate) const HEADER_BYTES: usize = 384;
 /// How many items ahead a pass over a table asks for the scattered items that it will need.
 pub(crate) const AHEAD: usize = 24;
 
@@ -32,111 +28,6 @@ pub(crate) fn prefetch<T>(table: &[T], index: usize) {
 pub(crate) fn prefetch_whole<T>(table: &[T], index: usize) {
     let start = table.as_ptr().wrapping_add(index);
     (0..size_of::<T>()).step_by(64).for_each(|offset| prefetch_at(start.wrapping_byte_add(offset)));
-}
-
-/// How long each table is, which follows from the two counts alone.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Layout {
-    pub rows: u32,
-    pub kept: u32,
-    pages: usize,
-    groups: usize,
-    /// The header and all tables, without the checksum.
-    pub bytes: usize,
-}
-
-impl Layout {
-    /// Needs `kept <= rows <= MAX_GLYPHS`.
-    pub fn new(rows: u32, kept: u32) -> Result<Self> {
-        let (pages, groups) =
-            levels(kept).last().map_or((0, 0), |last| (last.pages().end, last.groups().end));
-        let layout = Self { rows, kept, pages, groups, bytes: 0 };
-        let (leaves, merges, blocks) = layout.counts();
-        let tables = [
-            (pages, size_of::<Page>()),
-            (groups, size_of::<Group>()),
-            (leaves + merges, size_of::<Record>() + size_of::<Link>()),
-            (merges, size_of::<F64>() + size_of::<Children>()),
-            (blocks, size_of::<Block>()),
-            (leaves, 2 * size_of::<U32>()),
-        ];
-        let bytes: u64 = tables.iter().map(|&(count, size)| count as u64 * size as u64).sum();
-        let bytes = isize::try_from(HEADER_BYTES as u64 + bytes).map_err(|_| ErrorKind::TooMany)?;
-        Ok(Self { bytes: bytes as usize, ..layout })
-    }
-
-    /// The numbers of leaves, merges and blocks.
-    #[inline]
-    fn counts(&self) -> (usize, usize, usize) {
-        let leaves = self.kept as usize;
-        (leaves, leaves.saturating_sub(1), 2 * leaves.div_ceil(BLOCK))
-    }
-
-    #[inline]
-    pub fn tables<'a>(&self, buffer: &'a [u8]) -> Tables<'a> {
-        let (leaves, merges, blocks) = self.counts();
-        let rest = &mut buffer.get(HEADER_BYTES..).unwrap_or_default();
-        Tables {
-            rows: self.rows,
-            kept: self.kept,
-            pages: take(rest, self.pages),
-            groups: take(rest, self.groups),
-            records: take(rest, leaves + merges),
-            times: take(rest, merges),
-            children: take(rest, merges),
-            blocks: take(rest, blocks),
-            parents: take(rest, leaves + merges),
-            starts: take(rest, leaves),
-            order: take(rest, leaves),
-        }
-    }
-
-    pub fn tables_mut<'a>(&self, buffer: &'a mut [u8]) -> TablesMut<'a> {
-        let (leaves, merges, blocks) = self.counts();
-        let rest = &mut buffer.get_mut(HEADER_BYTES..).unwrap_or_default();
-        TablesMut {
-            pages: take_mut(rest, self.pages),
-            groups: take_mut(rest, self.groups),
-            records: take_mut(rest, leaves + merges),
-            times: take_mut(rest, merges),
-            children: take_mut(rest, merges),
-            blocks: take_mut(rest, blocks),
-            parents: take_mut(rest, leaves + merges),
-            starts: take_mut(rest, leaves),
-            order: take_mut(rest, leaves),
-        }
-    }
-}
-
-/// Takes `count` items off the front of the bytes, or none if they are too short.
-#[inline]
-fn take<'a, T: FromBytes + Immutable + Unaligned>(bytes: &mut &'a [u8], count: usize) -> &'a [T] {
-    let items;
-    (items, *bytes) = <[T]>::ref_from_prefix_with_elems(bytes, count).unwrap_or_default();
-    items
-}
-
-/// As [`take`].
-pub(crate) fn take_mut<'a, T: FromBytes + IntoBytes + Unaligned>(
-    bytes: &mut &'a mut [u8],
-    count: usize,
-) -> &'a mut [T] {
-    let items;
-    (items, *bytes) = <[T]>::mut_from_prefix_with_elems(core::mem::take(bytes), count).unwrap_or_default();
-    items
-}
-
-/// [`Tables`] while they are being filled.
-pub(crate) struct TablesMut<'a> {
-    pub pages: &'a mut [Page],
-    pub groups: &'a mut [Group],
-    pub records: &'a mut [Record],
-    pub times: &'a mut [F64],
-    pub children: &'a mut [Children],
-    pub blocks: &'a mut [Block],
-    pub parents: &'a mut [Link],
-    pub starts: &'a mut [U32],
-    pub order: &'a mut [U32],
 }
 
 /// A view of a map's buffer.

@@ -17,7 +17,7 @@ use crate::platform::greater;
 use crate::platform::lanes::prefetch_at;
 use crate::rule::glyph::Point;
 use crate::rule::ids::{Node, Row};
-use crate::solve::{Merge, Solver};
+use crate::solve::{Merge, Merges};
 use crate::support::buffer::{Buffer, DynAllocator};
 
 /// The share of a build that is done when the solver is.
@@ -119,8 +119,9 @@ fn solve(
     let mut merges = Buffer::new_in(options.allocator);
     merges.reserve(rows.len().saturating_sub(1))?;
     let point = |leaf: usize| options.settings.stretched(rows[leaf].1);
-    let mut sink = |some: &[Merge]| merges.extend(some.iter().copied());
-    Solver::new(options.for_engine(), options.threads)?.run(rows.len(), &point, &mut sink, progress)?;
+    merges.extend(
+        Merges::of(options.for_engine(), options.threads, (rows.len(), &point), Some(progress))?.iter(),
+    );
     Ok(merges)
 }
 

@@ -88,7 +88,7 @@ impl LiveMap {
         let mut table = Table::new(allocator, rows.count_kept(0..rows.entries()), rows.count)?;
         // A mask that gives other answers the second time must not overfill the table.
         let mut outcome = Ok(());
-        rows.read(&options.settings, space, &mut |row, point| {
+        rows.read(&options, space, &mut |row, point| {
             outcome = outcome.and_then(|()| append(&mut table.shown, (row, point)));
         })?;
         outcome?;

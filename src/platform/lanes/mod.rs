@@ -25,6 +25,7 @@ pub(crate) type Mask = u32;
 pub(crate) trait Lanes: Copy {
     fn splat(value: f64) -> Self;
     fn load(values: &[f64; WIDTH]) -> Self;
+    fn values(self) -> [f64; WIDTH];
     fn add(self, other: Self) -> Self;
     fn sub(self, other: Self) -> Self;
     fn mul(self, other: Self) -> Self;
@@ -39,11 +40,11 @@ pub(crate) trait Lanes: Copy {
     fn least(self) -> f64;
     fn greatest(self) -> f64;
 
-    /// For each radius, which of 32 slots have both codes at most that far from the centre's, round 2^16. A radius of
+    /// Which of 32 slots have both codes at most a radius from the centre's, round 2^16. A radius of
     /// 255 takes in every slot.
     #[inline(always)]
-    fn within<const N: usize>(blocks: [&Codes; 2], centre: [u16; 2], radii: [u8; N]) -> [u32; N] {
-        codes::within(blocks, centre, radii)
+    fn within(blocks: [&Codes; 2], centre: [u16; 2], radius: u8) -> u32 {
+        codes::within(blocks, centre, radius)
     }
 
     /// A bit for each flag that is set. A flag is all ones or all zeros.
@@ -171,6 +172,7 @@ impl Portable {
 impl Lanes for Portable {
     #[inline] fn splat(value: f64) -> Self { Self([value; WIDTH]) }
     #[inline] fn load(values: &[f64; WIDTH]) -> Self { Self(*values) }
+    #[inline] fn values(self) -> [f64; WIDTH] { self.0 }
     #[inline] fn add(self, other: Self) -> Self { self.zip(other, |a, b| a + b) }
     #[inline] fn sub(self, other: Self) -> Self { self.zip(other, |a, b| a - b) }
     #[inline] fn mul(self, other: Self) -> Self { self.zip(other, |a, b| a * b) }

@@ -26,7 +26,7 @@ macro_rules! intrinsics {
         $(#[$doc])*
         #[inline(always)]
         fn $name($($argument)*) -> $result {
-            // SAFETY: the target has NEON, and a load stays inside its array.
+            // SAFETY: the target has NEON, a load stays inside its array, and any bits are a number.
             unsafe { $body }
         }
     )*};
@@ -121,14 +121,14 @@ impl Lanes for Neon {
     }
 
     #[inline(always)]
-    fn within<const N: usize>(blocks: [&Codes; 2], [x, y]: [u16; 2], radii: [u8; N]) -> [u32; N] {
-        let (low, high) = (distances(blocks[0], x, y), distances(blocks[1], x, y));
-        radii.map(|radius| mask_within(low, high, radius))
+    fn within(blocks: [&Codes; 2], [x, y]: [u16; 2], radius: u8) -> u32 {
+        mask_within(distances(blocks[0], x, y), distances(blocks[1], x, y), radius)
     }
 
     intrinsics! {
         fn splat(value: f64) -> Self { Self([vdupq_n_f64(value); 4]) }
         fn load(values: &[f64; WIDTH]) -> Self { Self::from_pairs(|pair| vld1q_f64(values[2 * pair..].as_ptr())) }
+        fn values(self) -> [f64; WIDTH] { core::mem::transmute::<[float64x2_t; 4], [f64; WIDTH]>(self.0) }
         fn add(self, other: Self) -> Self { self.zip(other, |a, b| vaddq_f64(a, b)) }
         fn sub(self, other: Self) -> Self { self.zip(other, |a, b| vsubq_f64(a, b)) }
         fn mul(self, other: Self) -> Self { self.zip(other, |a, b| vmulq_f64(a, b)) }

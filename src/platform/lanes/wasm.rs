@@ -52,7 +52,13 @@ impl Lanes for Simd128 {
     }
 
     #[inline(always)]
-    fn within<const N: usize>(blocks: [&Codes; 2], [x, y]: [u16; 2], radii: [u8; N]) -> [u32; N] {
+    fn values(self) -> [f64; WIDTH] {
+        // SAFETY: the sizes are equal, and any bits are a number.
+        unsafe { core::mem::transmute::<[v128; 4], [f64; WIDTH]>(self.0) }
+    }
+
+    #[inline(always)]
+    fn within(blocks: [&Codes; 2], [x, y]: [u16; 2], radius: u8) -> u32 {
         // SAFETY: each half has the eight codes that are loaded, and the load needs no alignment.
         let load = |codes: &[u16; 16], half: usize| unsafe { v128_load(codes[8 * half..].as_ptr().cast()) };
         let apart = |codes, half, centre| i16x8_abs(i16x8_sub(load(codes, half), u16x8_splat(centre)));
@@ -60,8 +66,8 @@ impl Lanes for Simd128 {
             let distance = |half| u16x8_max(apart(&block.x, half, x), apart(&block.y, half, y));
             u8x16_narrow_i16x8(u16x8_min(distance(0), u16x8_splat(255)), u16x8_min(distance(1), u16x8_splat(255)))
         });
-        let mask = |bytes, radius| u32::from(u8x16_bitmask(u8x16_le(bytes, u8x16_splat(radius))));
-        radii.map(|radius| mask(low, radius) | mask(high, radius) << 16)
+        let mask = |bytes| u32::from(u8x16_bitmask(u8x16_le(bytes, u8x16_splat(radius))));
+        mask(low) | mask(high) << 16
     }
 
     #[inline(always)]

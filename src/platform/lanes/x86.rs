@@ -39,7 +39,8 @@ macro_rules! intrinsics {
     ($(fn $name:ident($($argument:tt)*) -> $result:ty $body:block)*) => {$(
         #[inline(always)]
         fn $name($($argument)*) -> $result {
-            // SAFETY: the instructions exist (see the top of the file), and a load or store stays inside its array.
+            // SAFETY: the instructions exist (see the top of the file), a load or store stays inside its array,
+            // and any bits are a number.
             unsafe { $body }
         }
     )*};
@@ -50,7 +51,7 @@ struct Avx2(__m256d, __m256d);
 
 impl Lanes for Avx2 {
     #[inline(always)]
-    fn within<const N: usize>(blocks: [&Codes; 2], [x, y]: [u16; 2], radii: [u8; N]) -> [u32; N] {
+    fn within(blocks: [&Codes; 2], [x, y]: [u16; 2], radius: u8) -> u32 {
         // SAFETY: the instructions exist (see the top of the file), and each load is of one whole array.
         unsafe {
             let (x, y, most) =
@@ -64,12 +65,8 @@ impl Lanes for Avx2 {
             // Packing works within each half of a vector, so the quarters have to be put back in order.
             let bytes =
                 _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packus_epi16(distances[0], distances[1]));
-            let mut masks = [0; N];
-            for (mask, radius) in masks.iter_mut().zip(radii) {
-                let capped = _mm256_min_epu8(bytes, _mm256_set1_epi8(radius as i8));
-                *mask = _mm256_movemask_epi8(_mm256_cmpeq_epi8(capped, bytes)) as u32;
-            }
-            masks
+            let capped = _mm256_min_epu8(bytes, _mm256_set1_epi8(radius as i8));
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(capped, bytes)) as u32
         }
     }
 
@@ -78,6 +75,7 @@ impl Lanes for Avx2 {
         fn load(values: &[f64; WIDTH]) -> Self {
             Self(_mm256_loadu_pd(values.as_ptr()), _mm256_loadu_pd(values[4..].as_ptr()))
         }
+        fn values(self) -> [f64; WIDTH] { core::mem::transmute::<[__m256d; 2], [f64; WIDTH]>([self.0, self.1]) }
         fn add(self, other: Self) -> Self { Self(_mm256_add_pd(self.0, other.0), _mm256_add_pd(self.1, other.1)) }
         fn sub(self, other: Self) -> Self { Self(_mm256_sub_pd(self.0, other.0), _mm256_sub_pd(self.1, other.1)) }
         fn mul(self, other: Self) -> Self { Self(_mm256_mul_pd(self.0, other.0), _mm256_mul_pd(self.1, other.1)) }
@@ -145,8 +143,8 @@ struct Avx512(__m512d);
 
 impl Lanes for Avx512 {
     #[inline(always)]
-    fn within<const N: usize>(blocks: [&Codes; 2], centre: [u16; 2], radii: [u8; N]) -> [u32; N] {
-        Avx2::within(blocks, centre, radii)
+    fn within(blocks: [&Codes; 2], centre: [u16; 2], radius: u8) -> u32 {
+        Avx2::within(blocks, centre, radius)
     }
 
     #[inline(always)]
@@ -167,6 +165,7 @@ impl Lanes for Avx512 {
     intrinsics! {
         fn splat(value: f64) -> Self { Self(_mm512_set1_pd(value)) }
         fn load(values: &[f64; WIDTH]) -> Self { Self(_mm512_loadu_pd(values.as_ptr())) }
+        fn values(self) -> [f64; WIDTH] { core::mem::transmute::<__m512d, [f64; WIDTH]>(self.0) }
         fn add(self, other: Self) -> Self { Self(_mm512_add_pd(self.0, other.0)) }
         fn sub(self, other: Self) -> Self { Self(_mm512_sub_pd(self.0, other.0)) }
         fn mul(self, other: Self) -> Self { Self(_mm512_mul_pd(self.0, other.0)) }

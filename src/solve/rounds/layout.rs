@@ -1,169 +1,139 @@
-//! Lays the strips out for the next round: joins those that have become too low, closes up empty slots, and writes
-//! codes, limits and links.
+//! Makes a strip of this round from one or more of the last: drops the glyphs that have merged, and fills the grid.
 //!
-//! Nothing is sorted again. Each old strip is still roughly in order of `x`, so merging them keeps that order. All of
-//! it happens in place: a joined strip begins where its first part did, and leaves a gap behind it.
+//! Hardly anything is sorted again. A made glyph stands where one of its parts did, so each old strip is still roughly
+//! in order of `x`, and merging them keeps that order.
 
-use super::strips::{EMPTY, Limits, Links, Strip, Strips, code};
-use super::workers::Workers;
-use crate::error::Result;
-use crate::platform::lanes::{BLOCK, Codes};
+use core::hint::select_unpredictable as select;
+
+use super::glyphs::Body;
+use super::grid::Block;
+use super::strips::Strip;
+use super::worker::Worker;
+use crate::platform::lanes::{BLOCK, Kernel, Lanes};
 use crate::platform::{greater, lesser};
-use crate::rule::glyph::Glyph;
-use crate::solve::output::Output;
-use crate::support::buffer::Buffer;
+use crate::support::scratch::Scratch;
 
-/// The greatest distance at which glyphs touch in a round, in codes. A byte leaves room for them to grow.
-const REACH_IN_CODES: f64 = 120.0;
+/// By how many reaches two blocks may overlap in `x`. A merge across the edge of the world can cause more.
+const MOST_DISORDER: f64 = 4.0;
 
-/// The least height of a strip in a round that ends at `time`.
-///
-/// In a higher strip fewer searches have to look at a second one, but the glyphs in reach spread over more blocks.
-/// Glyphs that are much smaller than the largest lie closer together, so they need lower strips. The factors
-/// are measured: they give seven reaches where sizes are equal, and never less than one and a half.
-pub(super) fn strip_height(time: f64, mean_size: f64, largest: f64) -> f64 {
-    let share = mean_size / largest;
-    time * largest * greater(14.0 * share * share / (1.0 + share), 1.5)
-}
-
-/// The old strips that become one, and the memory from the first of them to the end of the last.
-struct Job<'a> {
-    parts: &'a [Strip],
-    joined: &'a mut Strip,
-    glyphs: &'a mut [Glyph],
-    codes: &'a mut [Codes],
-    limits: &'a mut [Limits],
-    largest: &'a mut [f64],
-}
-
-impl Strips {
-    /// Prepares for a round that ends at `time`. `old` is scratch for the list of strips.
-    pub fn lay_out(
-        &mut self,
-        time: f64,
-        old: &mut Buffer<Strip>,
-        workers: &mut Workers,
-        output: &mut Output,
-    ) -> Result<()> {
-        self.scale = REACH_IN_CODES / (time * self.largest);
-        old.clear();
-        old.extend(self.list.iter().copied());
-        self.list.fill(Strip::default());
-        let (scale, room, height) =
-            (self.scale, workers.room, strip_height(time, self.mean_size, self.largest));
-        let (mut old, mut taken) = (&**old, 0);
-        let (mut glyphs, mut codes) = (&mut *self.glyphs, &mut *self.codes);
-        let (mut limits, mut largest) = (&mut *self.x_limits, &mut *self.largest_in);
-        let jobs = self.list.iter_mut().map_while(|joined| {
-            let (count, slots) = next_to_join(old, height, room)?;
-            let parts = old.split_off(..count)?;
-            let (gap, blocks) = (parts[0].blocks().start - taken, parts[count - 1].blocks().end - taken);
-            taken += blocks;
-            let glyphs = &mut glyphs.split_off_mut(..blocks * BLOCK)?[gap * BLOCK..];
-            let codes = &mut codes.split_off_mut(..blocks)?[gap..];
-            let limits = &mut limits.split_off_mut(..blocks)?[gap..];
-            let largest = &mut largest.split_off_mut(..blocks)?[gap..];
-            Some((slots, Job { parts, joined, glyphs, codes, limits, largest }))
-        });
-        workers.share(jobs, output, |worker, job| {
-            let len = join(job.parts, job.glyphs, &mut worker.sorter.copy);
-            job.describe(len, scale);
-        })?;
-        self.list.retain(|strip| !strip.slots().is_empty());
-        self.y_limits.clear();
-        self.y_limits.extend(self.list.iter().map(|strip| Limits::own(strip.least_y, strip.greatest_y)));
-        Limits::accumulate(&mut self.y_limits);
-        (0..self.list.len()).for_each(|strip| self.link(strip));
-        self.mean_size = self.list.iter().map(|strip| strip.sum_of_sizes).sum::<f64>() / output.live() as f64;
-        Ok(())
-    }
-
-    /// Walks along a strip and its two neighbours. A search begins one block before that which is level with its own.
-    fn link(&mut self, strip: usize) {
-        let blocks_of = |other: usize| self.list.get(other).unwrap_or(&self.list[strip]).blocks();
-        let mut beside = [blocks_of(strip.wrapping_sub(1)), blocks_of(strip + 1)];
-        let limits = &*self.x_limits;
-        for block in self.list[strip].blocks() {
-            for other in &mut beside {
-                while other.len() > 1 && limits[other.start + 1].before <= limits[block].before {
-                    other.start += 1;
-                }
-            }
-            let beside = beside.each_ref().map(|other| other.start.saturating_sub(1) as u32);
-            self.links[block] = Links { strip: strip as u32, beside };
+impl Worker<'_> {
+    /// `parts` are the last round's strips.
+    pub fn lay_out(&mut self, strip: usize, parts: &[Strip]) {
+        let [first, end] = self.grid.strips[strip].parts.map(|part| part as usize);
+        let slots = parts[first].slots().start..parts[end - 1].slots().end;
+        let len = join(&parts[first..end], &mut self.glyphs.bodies[0][slots], &mut self.scratch);
+        self.grid.strips[strip].len = len as u32;
+        let mut fill = self.round.unit.run(Fill { worker: self, strip });
+        if fill.disorder > MOST_DISORDER * self.round.reach(2.0 * self.round.largest) {
+            Body::sort(&mut self.glyphs.bodies[0][self.grid.strips[strip].slots()], self.scratch.lend());
+            fill = self.round.unit.run(Fill { worker: self, strip });
         }
+        self.tally.sum_of_sizes += fill.sum_of_sizes;
     }
 }
 
-/// How many of the first strips become one, and their slots. Joining needs scratch, which has only so much `room`.
-fn next_to_join(strips: &[Strip], height: f64, room: usize) -> Option<(usize, usize)> {
-    let (first, rest) = strips.split_first()?;
-    let (mut count, mut slots) = (1, first.slots().len());
-    for strip in rest {
-        if strip.least_y - first.least_y >= height || slots + strip.slots().len() > room {
-            break;
-        }
-        (count, slots) = (count + 1, slots + strip.slots().len());
-    }
-    Some((count, slots))
-}
-
-/// Moves the live glyphs of some strips to the front of `glyphs`, which begins with the first, and counts them.
-fn join(parts: &[Strip], glyphs: &mut [Glyph], scratch: &mut [Glyph]) -> usize {
+/// Moves the live glyphs of some strips to the front of `bodies`, which begin with the first, and counts them.
+fn join(parts: &[Strip], bodies: &mut [Body], scratch: &mut Scratch) -> usize {
     if let [only] = parts {
-        return close_up(&mut glyphs[..only.slots().len()]);
+        return close_up(&mut bodies[..only.len as usize]);
     }
-    let (left, right) = parts.split_at(parts.len() / 2);
-    let right_start = right[0].start - left[0].start;
-    let left_len = join(left, glyphs, scratch);
-    let right_len = join(right, &mut glyphs[right_start..], scratch);
-    let left = &mut scratch[..left_len];
-    left.copy_from_slice(&glyphs[..left_len]);
-    // With the left glyphs out of the way, the writing never overtakes the reading of the right ones.
-    let (mut from_left, mut from_right) = (0, 0);
-    while from_left < left_len && from_right < right_len {
-        let (p, q) = (&left[from_left], &glyphs[right_start + from_right]);
-        let takes_left = p.x <= q.x;
-        glyphs[from_left + from_right] = *core::hint::select_unpredictable(takes_left, p, q);
-        from_left += usize::from(takes_left);
-        from_right += usize::from(!takes_left);
+    let (lower, upper) = parts.split_at(parts.len() / 2);
+    let start = upper[0].slots().start - lower[0].slots().start;
+    let (lower_len, upper_len) = (join(lower, bodies, scratch), join(upper, &mut bodies[start..], scratch));
+    let (mut from_lower, mut from_upper) = (0, 0);
+    let Some(lower) = scratch.lend().try_take::<Body>(lower_len) else {
+        bodies.copy_within(start..start + upper_len, lower_len);
+        Body::sort(&mut bodies[..lower_len + upper_len], scratch.lend());
+        return lower_len + upper_len;
+    };
+    // With the lower glyphs out of the way, the writing never overtakes the reading of the upper ones.
+    lower.copy_from_slice(&bodies[..lower_len]);
+    while from_lower < lower_len && from_upper < upper_len {
+        let (p, q) = (&lower[from_lower], &bodies[start + from_upper]);
+        let takes_lower = p.x <= q.x;
+        bodies[from_lower + from_upper] = *select(takes_lower, p, q);
+        from_lower += usize::from(takes_lower);
+        from_upper += usize::from(!takes_lower);
     }
-    glyphs.copy_within(right_start + from_right..right_start + right_len, from_left + from_right);
-    glyphs[from_left + right_len..left_len + right_len].copy_from_slice(&left[from_left..]);
-    left_len + right_len
+    bodies.copy_within(start + from_upper..start + upper_len, from_lower + from_upper);
+    bodies[from_lower + upper_len..lower_len + upper_len].copy_from_slice(&lower[from_lower..]);
+    lower_len + upper_len
 }
 
 /// Moves the live glyphs to the front, and counts them.
-pub(super) fn close_up(glyphs: &mut [Glyph]) -> usize {
-    let in_place = glyphs.iter().take_while(|glyph| glyph.id != EMPTY).count();
-    let mut len = in_place;
-    for slot in in_place..glyphs.len() {
-        let glyph = glyphs[slot];
-        glyphs[len] = glyph;
-        len += usize::from(glyph.id != EMPTY);
-    }
-    len
+pub(super) fn close_up(bodies: &mut [Body]) -> usize {
+    let in_place = bodies.iter().take_while(|body| body.is_alive()).count();
+    (in_place..bodies.len()).fold(in_place, |len, slot| {
+        let is_alive = bodies[slot].is_alive();
+        bodies[len] = bodies[slot];
+        len + usize::from(is_alive)
+    })
 }
 
-impl Job<'_> {
-    /// Writes what searches need to know of the joined strip, which has `len` glyphs.
-    fn describe(self, len: usize, scale: f64) {
-        let (mut least_y, mut greatest_y, mut sum_of_sizes) = (f64::MAX, f64::MIN, 0.0);
-        let limits = &mut self.limits[..len.div_ceil(BLOCK)];
-        let blocks = self.glyphs[..len].chunks(BLOCK).zip(self.codes);
-        for (((glyphs, codes), limits), largest) in blocks.zip(&mut *limits).zip(self.largest) {
-            let (mut least_x, mut greatest_x, mut greatest_size) = (f64::MAX, f64::MIN, 0.0);
-            for ((glyph, x), y) in glyphs.iter().zip(&mut codes.x).zip(&mut codes.y) {
-                (*x, *y) = (code(glyph.x, scale), code(glyph.y, scale));
-                (least_x, greatest_x) = (lesser(least_x, glyph.x), greater(greatest_x, glyph.x));
-                (least_y, greatest_y) = (lesser(least_y, glyph.y), greater(greatest_y, glyph.y));
-                (sum_of_sizes, greatest_size) =
-                    (sum_of_sizes + glyph.size, greater(greatest_size, glyph.size));
+/// Writes a strip's codes and limits.
+struct Fill<'w, 'a> {
+    worker: &'w mut Worker<'a>,
+    strip: usize,
+}
+
+struct Filled {
+    sum_of_sizes: f64,
+    /// The farthest that a glyph lies beyond one of a later block.
+    disorder: f64,
+}
+
+impl Kernel for Fill<'_, '_> {
+    type Output = Filled;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> Filled {
+        let Worker { round, glyphs, grid, .. } = self.worker;
+        let strip = grid.strips[self.strip];
+        let padded = strip.blocks().start..strip.blocks().end + 1;
+        let (blocks, cells) = (&mut grid.blocks[padded.clone()], &mut grid.cells[padded]);
+        // At first a block has the greatest `x` so far as `before`, and its own least `x` as `after`.
+        let (mut greatest, mut sum_of_sizes) = (f64::MIN, 0.0);
+        let mut bodies = glyphs.bodies[0][strip.slots()].chunks(BLOCK);
+        for (block, cell) in blocks.iter_mut().zip(cells) {
+            let some = bodies.next().unwrap_or_default();
+            let [mut xs, mut ys, mut sizes] = [[0.0; BLOCK]; 3];
+            if let Some(last) = some.last() {
+                let whole = some.first_chunk().copied().unwrap_or_else(|| filled_up(some, last));
+                (xs, ys, sizes) =
+                    (whole.map(|body| body.x), whole.map(|body| body.y), whole.map(|body| body.size));
             }
-            (*limits, *largest) = (Limits::own(least_x, greatest_x), greatest_size);
+            (cell.old.x, cell.old.y) = (xs.map(|x| round.code(x)), ys.map(|y| round.code(y)));
+            let ([x0, x1], [size0, size1]) = (halves::<L>(&xs), halves::<L>(&sizes));
+            let (least, most) = if some.is_empty() {
+                (f64::INFINITY, f64::MIN)
+            } else {
+                (x0.min(x1).least(), x0.max(x1).greatest())
+            };
+            let (largest, lanes) = (size0.max(size1).greatest(), (1 << some.len()) - 1);
+            *block = Block { before: greatest, after: least, largest, strip: self.strip as u32, lanes };
+            greatest = greater(greatest, most);
+            // One glyph stands for its block, which is close enough for a mean.
+            sum_of_sizes += sizes[0] * some.len() as f64;
         }
-        Limits::accumulate(limits);
-        let start = self.parts[0].start;
-        *self.joined = Strip { start, end: start + len, least_y, greatest_y, sum_of_sizes };
+        let (mut least, mut disorder) = (f64::INFINITY, 0.0);
+        for block in blocks.iter_mut().rev() {
+            (block.after, least) = (least, lesser(least, block.after));
+            (block.before, disorder) =
+                (greater(block.before, least), greater(disorder, block.before - least));
+        }
+        blocks[0].before = f64::NEG_INFINITY;
+        Filled { sum_of_sizes, disorder }
     }
+}
+
+/// A whole block, which repeats the last glyph of a shorter one.
+#[inline]
+fn filled_up(some: &[Body], last: &Body) -> [Body; BLOCK] {
+    core::array::from_fn(|at| *some.get(at).unwrap_or(last))
+}
+
+#[inline(always)]
+fn halves<L: Lanes>(values: &[f64; BLOCK]) -> [L; 2] {
+    let halves = values.as_chunks().0;
+    [L::load(&halves[0]), L::load(&halves[1])]
 }

@@ -1,209 +1,159 @@
-//! Kruskal's algorithm by rounds.
+//! Finds the merges in order of space, one span of time after another.
 //!
-//! A round takes the clock from one time to a later one, usually 1.3 to 2.2 times as late. No glyph can reach far
-//! in that span, so all that matters to it lies close by:
+//! A *round* takes the clock from one time to a later one, usually 1.25 to 2 times as late. No glyph can reach far in
+//! that span, so all that matters to it lies close by. The plane is cut into horizontal *strips*, and a round passes
+//! over them once, doing all the work on a strip while it is in the cache.
 //!
-//! 1. [`layout`] puts the live glyphs in strips, where neighbours on the plane are neighbours in memory.
-//! 2. [`sweep`] queues every pair that touches by the end of the round, in buckets by contact.
-//! 3. [`merging`] goes through the buckets in order. It merges each pair whose glyphs are still alive, and queues the
-//!    pairs of the glyph that it has made.
+//! A round has no queue in order of time. It merges each pair that is the earliest known for both its glyphs, which is
+//! a guess, and takes back the few merges that a pair found later proves wrong. [`step`] says why the result is
+//! exactly the rule's. Threads take *bands* of strips, and the pairs across their *seams* are simply found late.
 //!
-//! It is exact because every live pair that touches within the round is always queued, and the least by the full rule
-//! goes next. The live glyphs are all that one round passes to the next, so a round may stop after any merge.
+//! | | |
+//! | --- | --- |
+//! | [`first`] | sorts the points into strips, and merges the stacks |
+//! | [`pace`], [`sample`] | choose each round's end, and when to hand over |
+//! | [`round`] | runs one round: its bands, then its seams, then its numbering |
+//! | [`strips`], [`glyphs`], [`grid`] | what a round keeps in memory |
+//! | [`worker`] | one thread's pass over a band or along a seam, in which it will |
+//! | [`layout`] | ... close up and join the last round's strips, |
+//! | [`search`] | ... list the pairs, |
+//! | [`step`], [`doubts`] | ... merge them, and take merges back |
+//! | [`number`] | puts a round's merges in order of time, and writes them to the history |
+//!
+//! The live glyphs are all that one round passes to the next. So a round that goes badly can be given up, and be tried
+//! again with an earlier end or left to the kinetic engine.
 
-mod candidates;
-mod due;
+#[cfg(feature = "_internals")]
+mod check;
+mod doubts;
+mod first;
+mod glyphs;
+mod grid;
 mod layout;
-mod memory;
-mod merging;
-mod queue;
+mod number;
+mod pace;
+mod round;
 mod sample;
-mod scatter;
 mod search;
-mod sort;
-mod stacks;
+mod step;
 mod strips;
-mod sweep;
-mod work;
-mod workers;
+mod worker;
 
-use candidates::Round;
-use memory::{Lengths, Memory};
-use merging::Merging;
-use queue::Span;
-use sort::GlyphOrder;
-use work::{Budget, Work};
+pub(super) use glyphs::Body;
+use pace::Pace;
+use round::Round;
+use sample::Sample;
+use strips::{Strip, Strips};
 
-use super::output::Output;
+use super::history::History;
+use super::{HandOver, Route};
 use crate::error::Result;
 use crate::kinetic::options::{EngineKind, Options};
-use crate::platform::jobs::Threads;
-use crate::platform::lanes::Unit;
-use crate::rule;
-use crate::rule::glyph::{Glyph, Id, Point};
+use crate::platform::lanes::BLOCK;
 use crate::rule::law::SizeLaw;
+use crate::rule::placement::Placement;
 use crate::rule::space::Space;
+use crate::support::bytes::{Bytes, LINE};
+use crate::support::crew::{Crew, Needs};
+use crate::support::deal::Dealt;
+use crate::support::scratch::Scratch;
 
-/// How much later than its start a round ends: where glyphs are packed, and where they are far apart.
-const GROWTH: (f64, f64) = (1.33, 2.2);
-/// A round that still has too many pairs at this growth is not shortened again.
-const LEAST_GROWTH: f64 = 1.1;
-/// If a smaller share of the glyphs merged in a round, the next contacts may be far off, and a sample finds them.
-const FEW_MERGED: f64 = 0.02;
+/// The share of the solver's time that goes to the first strips.
+const FIRST_SHARE: f64 = 0.15;
+const FEWEST_WITHOUT_RESERVE: usize = 8192;
 
+/// The rule that the rounds follow.
 pub(super) struct Rounds {
     law: SizeLaw,
     space: Space,
-    unit: Unit,
-    lengths: Lengths,
-    memory: Memory,
+    placement: Placement,
+    #[cfg(feature = "_internals")]
+    pub is_checked: bool,
+}
+
+/// The scratch for a run on up to `count` points.
+pub(super) fn needs(count: usize) -> Needs {
+    let bodies = (first::most_slots(count) + Sample::size_for(count)).saturating_mul(size_of::<Body>());
+    let rest = 2 * first::strip_count(count) * size_of::<Strip>() + 4 * LINE;
+    let own = worker::bytes_for(count).max(Dealt::<Body>::needs(count, 0).own);
+    Needs { own, common: bodies.saturating_add(rest) }
+}
+
+/// A round works in the part of the history that is not filled yet, where about half of the glyphs can merge. That is
+/// too little for a small history, or when all glyphs merge at one instant. Such a round takes this *reserve*.
+pub(super) fn reserve_bytes(live: usize) -> usize {
+    round::bytes_for(live, first::most_slots(live) / BLOCK)
 }
 
 impl Rounds {
     /// None if the options ask for the range tree, which is chosen for its bound on the worst case. Also none under
     /// an uncapped law, whose sizes spread before the rounds have paid for their start.
-    pub fn new(options: &Options, threads: Threads) -> Result<Option<Self>> {
-        // With the adaptive engine the moment of a hand-over can change the result, so threads must not move it.
-        let threads = if options.engine == EngineKind::Adaptive { Threads::ONE } else { threads };
+    pub fn new(options: &Options) -> Result<Option<Self>> {
         let rounds = Self {
             law: options.law.clone(),
             space: options.checked_space()?,
-            unit: Unit::new(options.vector_path),
-            lengths: Lengths(0),
-            memory: Memory::new(threads, options.allocator),
+            placement: options.placement,
+            #[cfg(feature = "_internals")]
+            is_checked: false,
         };
-        let suits = !options.law.is_uncapped() && options.placement == crate::Placement::Mean;
-        Ok((options.engine != EngineKind::RangeTree && suits).then_some(rounds))
+        Ok((options.engine != EngineKind::RangeTree && !options.law.is_uncapped()).then_some(rounds))
     }
 
-    pub fn bytes_for(&self, count: usize) -> usize {
-        self.memory.bytes_for(count)
-    }
+    /// Merges for as long as the rounds are the faster way, and returns the glyphs that are left, in the rule's order.
+    /// The progress goes up to `end` as their number falls.
+    pub fn run<'a>(
+        &self,
+        history: &mut History,
+        crew: &mut Crew,
+        (mut scratch, reserve): (Scratch<'a>, &mut Bytes),
+        end: f64,
+        route: &mut Route,
+    ) -> Result<&'a [Body]> {
+        let (count, start) = (history.live(), crew.progress.done());
+        let mut strips = Strips::new(&mut scratch, first::most_slots(count), first::strip_count(count));
+        let mut sample = Sample::new(&mut scratch, count);
+        let (is_small, reserved) = (count < FEWEST_WITHOUT_RESERVE, reserve_bytes(count));
+        let first_reserve = lend(reserve, if is_small { reserved } else { 0 })?;
 
-    /// Merges for as long as the rounds are the faster way, and returns the glyphs that are left, in the rule's
-    /// order. If `reused`, it takes all the memory that any run of this size could need.
-    pub fn run(
-        &mut self,
-        point: &(dyn Fn(usize) -> Point + Sync),
-        reused: bool,
-        output: &mut Output,
-    ) -> Result<&[Glyph]> {
-        if output.live() == 0 {
-            return Ok(&[]);
+        crew.progress.stage(start + FIRST_SHARE * (end - start), 3 * count);
+        self.lay_first_strips(history, crew, first_reserve, &mut sample, &mut strips)?;
+        let mut pace = Pace::new(history.live());
+        while history.live() > 1 {
+            let live = history.live();
+            crew.fit_to(live);
+            let guess = || sample.guess_end(&strips, self.space, crew.scratch());
+            let span = match pace.next_span(&strips, guess) {
+                Ok(span) => span,
+                Err(reason) => return Ok(hand_over(strips, reason, crew, route)),
+            };
+            // About a quarter of the glyphs merge in a round. One in which none does still has to report.
+            let expected = end - (1.0 - FIRST_SHARE) * (end - start) * 0.75 * live as f64 / count as f64;
+            let done = crew.progress.done();
+            crew.progress.stage(expected.max(done + (end - done) / 32.0), 2 * live);
+
+            let round = Round::new(self, span, strips.largest, crew.unit);
+            let reserve = lend(reserve, if is_small || pace.wants_reserve { reserved } else { 0 })?;
+            let tally = round.run(history, crew, reserve, &mut strips)?;
+            *(if tally.halt.is_some() { &mut route.retries } else { &mut route.rounds }) += 1;
+            (route.taken_back, route.in_order) =
+                (route.taken_back + tally.taken_back, route.in_order + tally.in_order);
+            pace.note(&tally, live, live - history.live());
         }
-        self.lengths = Lengths(output.live());
-        self.memory.reserve(reused, output)?;
-        let end = self.begin(point, output)?;
-        self.rounds(end, output)?;
-        self.gather(output)
-    }
-
-    /// Makes the first strips and merges the stacks. Returns the first round's end.
-    fn begin(&mut self, point: &(dyn Fn(usize) -> Point + Sync), output: &mut Output) -> Result<f64> {
-        let (Memory { strips, edges, sample, stacks, workers, .. }, count) =
-            (&mut self.memory, output.live());
-        let glyph = |index| rule::grown(&self.law, index as Id, point(index));
-        sample.draw(0..count, count, glyph, &mut workers.active()[0].sorter);
-        let (end, (mean_size, largest)) = (sample.round_end(self.space, output)?, sample.sizes());
-        sample.strip_edges(layout::strip_height(end, mean_size, largest), edges);
-        strips.scatter(point, &self.law, edges, workers, output)?;
-        stacks::merge_all(strips, stacks, &self.law, self.space, output)?;
-        // A sample of many stacks says little about the spots that are left.
-        if 2 * output.live() < count { self.guess_end(output) } else { Ok(end) }
-    }
-
-    fn guess_end(&mut self, output: &mut Output) -> Result<f64> {
-        let Memory { strips, sample, workers, .. } = &mut self.memory;
-        sample.draw(strips.live(), output.live(), |glyph| *glyph, &mut workers.active()[0].sorter);
-        sample.round_end(self.space, output)
-    }
-
-    /// Runs rounds until one glyph is left, or it is time to hand over.
-    fn rounds(&mut self, mut end: f64, output: &mut Output) -> Result<()> {
-        let (mut start, mut budget, mut shortening) = (0.0, Budget::new(output.live()), 1.0);
-        while output.live() > 1 && !budget.is_spent() && !self.memory.strips.sizes_have_spread() {
-            let live = output.live();
-            let span = Span::new(start, end, live, output.next_id());
-            budget.begin_round(live);
-            let Memory { strips, old_strips, workers, .. } = &mut self.memory;
-            workers.fit_to(live);
-            strips.lay_out(end, old_strips, workers, output)?;
-            if !self.queue_pairs(&span, &mut budget, output)? {
-                // No earlier end can part pairs that come at one instant, as they do on an exact grid.
-                if end < LEAST_GROWTH * start || self.memory.pool.get_mut().is_filled_by_one_bucket() {
-                    break;
-                }
-                // The first round has no start to move towards, so its end falls faster with each try.
-                shortening *= 4.0;
-                end = if start == 0.0 { end / shortening } else { libm::sqrt(start * end) };
-                continue;
-            }
-            let reached = self.merge_buckets(&span, &mut budget, output)?;
-            let merged = 1.0 - output.live() as f64 / live as f64;
-            (start, end) = (reached, reached * growth(start, reached, merged));
-            if merged < FEW_MERGED && output.live() > 1 {
-                end = end.max(self.guess_end(output)?);
-            }
-        }
-        Ok(())
-    }
-
-    /// False if the round has too many pairs, or they take too long to find.
-    fn queue_pairs(&mut self, span: &Span, budget: &mut Budget, output: &mut Output) -> Result<bool> {
-        let Memory { strips, workers, pool, .. } = &mut self.memory;
-        pool.get_mut().reset(self.lengths.queued(), span.buckets)?;
-        workers.active().iter_mut().try_for_each(|worker| worker.candidates.reset(span.buckets))?;
-        let round = Round { span, space: self.space, pool, first_bucket: 0 };
-        let allowed = budget.for_sweep(output.live());
-        let work = sweep::sweep(strips, &round, allowed, self.unit, workers, output)?;
-        budget.spend(work);
-        Ok(work <= allowed && !pool.get_mut().overflowed)
-    }
-
-    /// Returns the time that it reached, which is the round's end unless memory or budget ran out.
-    fn merge_buckets(&mut self, span: &Span, budget: &mut Budget, output: &mut Output) -> Result<f64> {
-        let Memory { strips, workers, pool, gone, due, .. } = &mut self.memory;
-        strips.list.iter().for_each(|strip| gone.0[strip.blocks()].fill(0));
-        for bucket in 0..span.buckets {
-            let unpooled = workers.active().iter().map(|worker| worker.candidates.chunks[bucket].len);
-            let pairs = pool.get_mut().pairs_in(bucket) + unpooled.sum::<usize>();
-            if pairs == 0 {
-                continue;
-            }
-            due.list.clear();
-            if pairs > due.list.capacity() {
-                due.list.reserve(self.lengths.most_due())?;
-            }
-            due.take(bucket, pool.get_mut(), workers.active(), gone);
-            due.sort(bucket, span, self.space, strips, output)?;
-            budget.spend(due.list.len() as Work * work::PAIR);
-            let round = Round { span, space: self.space, pool, first_bucket: bucket + 1 };
-            let candidates = &mut workers.active()[0].candidates;
-            let merging = Merging { round, law: &self.law, strips, gone, due, candidates, budget, output };
-            if !self.unit.run(merging)? || pool.get_mut().overflowed {
-                return Ok(span.end_of(bucket));
-            }
-        }
-        Ok(span.end)
-    }
-
-    /// Moves the live glyphs together, and sorts them.
-    fn gather(&mut self, output: &mut Output) -> Result<&[Glyph]> {
-        let (Memory { strips, workers, .. }, mut len) = (&mut self.memory, 0);
-        for strip in strips.list.iter() {
-            let live = layout::close_up(&mut strips.glyphs[strip.slots()]);
-            strips.glyphs.copy_within(strip.start..strip.start + live, len);
-            len += live;
-        }
-        let (glyphs, sorter) = (&mut strips.glyphs[..len], &mut workers.active()[0].sorter);
-        sorter.sort(glyphs, &GlyphOrder, &mut |items| output.tick(items))?;
-        Ok(glyphs)
+        Ok(&[])
     }
 }
 
-/// The next round's growth, after one from `start` to `end` in which a share of the glyphs merged.
-fn growth(start: f64, end: f64, merged: f64) -> f64 {
-    // Where squares are packed, their number falls with the square of the time.
-    let if_packed = if start == 0.0 { 0.5 } else { 1.0 - (start / end) * (start / end) };
-    GROWTH.1 + (GROWTH.0 - GROWTH.1) * (merged / if_packed).min(1.0)
+/// Exactly `len` bytes, so that a round goes the same way whatever an earlier run has left.
+fn lend(reserve: &mut Bytes, len: usize) -> Result<Scratch<'_>> {
+    if len > 0 {
+        reserve.fit(len)?;
+    }
+    Ok(Scratch(&mut reserve[..len]))
+}
+
+fn hand_over<'a>(strips: Strips<'a>, reason: HandOver, crew: &mut Crew, route: &mut Route) -> &'a [Body] {
+    let left = strips.into_live();
+    Body::sort(left, crew.scratch());
+    route.hand_over = Some((reason, left.len()));
+    left
 }

@@ -1,223 +1,102 @@
-//! Where the glyphs lie in memory.
+//! Where the old glyphs lie, from one round to the next.
 //!
 //! The plane is cut into horizontal strips. A strip's glyphs lie in consecutive slots, roughly in order of `x`, and
-//! each sixteen slots are a block:
+//! each sixteen slots are a block. One more block, the *pad*, lets a search read two blocks from any other.
 //!
 //! ```text
-//!   strip 2   | block 9      | block 10 | block 11         |
-//!   strip 1   | block 4 | block 5 | block 6   | block 7    |      block 8 is a gap
-//!   strip 0   | block 0    | block 1 | block 2 | block 3   |
+//!   strip 2   | block 9      | block 10 | block 11         | pad
+//!   strip 1   | block 4 | block 5       | block 6          | pad      block 8 is a gap
+//!   strip 0   | block 0      | block 1         | block 2   | pad
 //! ```
 //!
-//! A merged glyph takes the slot of one of its parts, so the order is only ever rough. No search relies on it. A
-//! search relies on the [`Limits`], which always hold.
+//! A strip is higher than any two glyphs of the round can reach, so a pair lies in one strip or in two neighbours. As
+//! the reach grows, strips are joined in place: the joined one begins where its first part did.
 
 use core::ops::Range;
 
-use crate::platform::lanes::{BLOCK, Codes, prefetch_at};
-use crate::platform::{greater, lesser, rounded};
-use crate::rule::glyph::{Glyph, Id};
-use crate::support::buffer::{Buffer, DynAllocator};
+use zerocopy::{FromBytes, IntoBytes};
 
-/// The id in a slot that holds no glyph. It is above every real id.
-pub(super) const EMPTY: Id = Id::MAX;
-/// Added to a code of an empty slot, so that searches nearby pass it over.
-const FAR_AWAY: u16 = 0x4000;
+use super::glyphs::Body;
+use super::layout::close_up;
+use crate::platform::lanes::BLOCK;
+use crate::support::scratch::{List, Scratch};
 
-/// The place of a glyph in [`Strips::glyphs`].
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Slot(pub u32);
+/// A strip with fewer glyphs is joined to the next, since each one costs a pad and a few calls.
+const FEWEST_GLYPHS: u32 = 64;
 
-impl Slot {
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    #[inline]
-    pub fn block(self) -> usize {
-        self.index() / BLOCK
-    }
-
-    /// Its place in its block.
-    #[inline]
-    pub fn lane(self) -> usize {
-        self.index() % BLOCK
-    }
-}
-
-/// A strip's slots, and what its glyphs were like when it was last laid out.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, FromBytes, IntoBytes)]
+#[repr(C)]
 pub(super) struct Strip {
-    /// The first slot of a block.
-    pub start: usize,
-    pub end: usize,
-    pub least_y: f64,
-    pub greatest_y: f64,
-    pub sum_of_sizes: f64,
+    /// It has the glyphs with `bottom <= y < top`.
+    pub bottom: f64,
+    pub top: f64,
+    pub first_block: u32,
+    /// How many slots it uses. Until it is laid out, that is how many its parts do.
+    pub len: u32,
+    /// The strips of the last round that it is made of: the first, and the one after the last.
+    pub parts: [u32; 2],
 }
 
 impl Strip {
+    /// The blocks for `len` slots, with the pad.
+    pub fn blocks_for(len: usize) -> usize {
+        len.div_ceil(BLOCK).max(1) + 1
+    }
+
     #[inline]
     pub fn slots(&self) -> Range<usize> {
-        self.start..self.end
+        let first = self.first_block as usize * BLOCK;
+        first..first + self.len as usize
     }
 
+    /// The pad is the block after these.
     #[inline]
     pub fn blocks(&self) -> Range<usize> {
-        self.start / BLOCK..self.end.div_ceil(BLOCK)
+        let first = self.first_block as usize;
+        first..first + Self::blocks_for(self.len as usize) - 1
     }
 }
 
-/// What lies on either side of one member of a sequence: in `x` for the blocks of a strip, and in `y` for the strips.
-/// Both numbers rise along the sequence.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Limits {
-    /// No glyph of an earlier member lies above this.
-    pub before: f64,
-    /// No glyph of a later member lies below this.
-    pub after: f64,
-}
-
-impl Limits {
-    /// A member's own least and greatest value, as [`accumulate`](Self::accumulate) takes them.
-    pub fn own(least: f64, greatest: f64) -> Self {
-        Self { before: greatest, after: least }
-    }
-
-    /// Turns each member's own values into its limits.
-    pub fn accumulate(sequence: &mut [Self]) {
-        let (mut before, mut after) = (f64::NEG_INFINITY, f64::INFINITY);
-        for limits in sequence.iter_mut() {
-            (limits.before, before) = (before, greater(before, limits.before));
-        }
-        for limits in sequence.iter_mut().rev() {
-            (limits.after, after) = (after, lesser(after, limits.after));
-        }
-    }
-
-    /// True if member `at` can gain a glyph at `value` with no change, as it nearly always can. False at the ends.
-    #[inline(always)]
-    fn allow(sequence: &[Self], at: usize, value: f64) -> bool {
-        let around = sequence.get(at.wrapping_sub(1)..at + 2);
-        matches!(around, Some([last, _, next]) if (last.after <= value) & (value <= next.before))
-    }
-
-    /// Keeps the limits true when member `at` gains a glyph at `value`. Returns how many had to change.
-    #[inline(never)]
-    fn widen(sequence: &mut [Self], at: usize, value: f64) -> usize {
-        let (earlier, rest) = sequence.split_at_mut(at);
-        let later =
-            rest[1..].iter_mut().map(|limits| &mut limits.before).take_while(|before| **before < value);
-        let earlier =
-            earlier.iter_mut().rev().map(|limits| &mut limits.after).take_while(|after| **after > value);
-        later.chain(earlier).fold(0, |changed, limit| {
-            *limit = value;
-            changed + 1
-        })
-    }
-}
-
-/// Where a block lies among the strips.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Links {
-    pub strip: u32,
-    /// In the strip before and the strip after, the block at which a search from here had best begin.
-    pub beside: [u32; 2],
-}
-
-/// The live glyphs. No strip is without slots.
-pub(super) struct Strips {
-    pub glyphs: Buffer<Glyph>,
-    /// For each block, and for three more so that a search may read past the last.
-    pub codes: Buffer<Codes>,
-    pub x_limits: Buffer<Limits>,
-    /// No glyph in the block has a greater size.
-    pub largest_in: Buffer<f64>,
-    pub links: Buffer<Links>,
-    pub list: Buffer<Strip>,
-    pub y_limits: Buffer<Limits>,
-    /// Codes in one unit of length.
-    pub scale: f64,
+pub(super) struct Strips<'a> {
+    pub bodies: &'a mut [Body],
+    /// From the lowest `y` to the highest.
+    pub list: List<'a, Strip>,
+    /// The list of the round before.
+    pub parts: List<'a, Strip>,
     /// No glyph has a greater size.
     pub largest: f64,
-    /// The mean size when the strips were last laid out.
+    /// An estimate.
     pub mean_size: f64,
 }
 
-impl Strips {
-    pub fn new_in(allocator: DynAllocator) -> Self {
-        Self {
-            glyphs: Buffer::new_in(allocator),
-            codes: Buffer::new_in(allocator),
-            x_limits: Buffer::new_in(allocator),
-            largest_in: Buffer::new_in(allocator),
-            links: Buffer::new_in(allocator),
-            list: Buffer::new_in(allocator),
-            y_limits: Buffer::new_in(allocator),
-            scale: 1.0,
-            largest: 0.0,
-            mean_size: 0.0,
+impl<'a> Strips<'a> {
+    pub fn new(scratch: &mut Scratch<'a>, slots: usize, strips: usize) -> Self {
+        let (bodies, list, parts) = (scratch.take(slots), scratch.list(strips), scratch.list(strips));
+        Self { bodies, list, parts, largest: 0.0, mean_size: 0.0 }
+    }
+
+    /// Lists the strips of the next round, each at least `height` high. No glyph moves until they are laid out.
+    pub fn plan(&mut self, height: f64) {
+        core::mem::swap(&mut self.list, &mut self.parts);
+        self.list.clear();
+        for (at, part) in (0..).zip(&*self.parts) {
+            match self.list.last_mut() {
+                Some(last) if last.len < FEWEST_GLYPHS || last.top - last.bottom <= height => {
+                    (last.top, last.len, last.parts[1]) = (part.top, last.len + part.len, at + 1);
+                }
+                _ => self.list.push(Strip { parts: [at, at + 1], ..*part }),
+            }
         }
     }
 
-    #[inline]
-    pub fn glyph(&self, slot: Slot) -> &Glyph {
-        &self.glyphs[slot.index()]
-    }
-
-    #[inline(always)]
-    pub fn prefetch_glyph(&self, slot: Slot) {
-        // A glyph may lie across two cache lines.
-        let glyph = self.glyphs.as_ptr().wrapping_add(slot.index());
-        prefetch_at(glyph);
-        prefetch_at(glyph.wrapping_add(1).wrapping_byte_sub(1));
-    }
-
-    pub fn live(&self) -> impl Iterator<Item = &Glyph> {
-        self.list.iter().flat_map(|strip| &self.glyphs[strip.slots()]).filter(|glyph| glyph.id != EMPTY)
-    }
-
-    /// Every search has to go as far as the largest glyph could reach. Once that is many times farther than most
-    /// glyphs do, the kinetic engine is faster.
-    #[inline]
-    pub fn sizes_have_spread(&self) -> bool {
-        self.largest > 12.0 * self.mean_size
-    }
-
-    /// Puts a merged glyph in one slot of its parts, and empties the other. Returns how many limits had to change.
-    #[inline(always)]
-    pub fn replace(&mut self, [kept, freed]: [Slot; 2], merged: &Glyph) -> usize {
-        self.glyphs[kept.index()] = *merged;
-        self.glyphs[freed.index()].id = EMPTY;
-        self.largest = greater(self.largest, merged.size);
-        self.largest_in[kept.block()] = greater(self.largest_in[kept.block()], merged.size);
-        let strip = self.links[kept.block()].strip as usize;
-        let mut changed = 0;
-        if !Limits::allow(&self.x_limits, kept.block(), merged.x) {
-            let blocks = self.list[strip].blocks();
-            changed +=
-                Limits::widen(&mut self.x_limits[blocks.clone()], kept.block() - blocks.start, merged.x);
+    /// Moves the live glyphs of all strips together.
+    pub fn into_live(self) -> &'a mut [Body] {
+        let mut len = 0;
+        for strip in &*self.list {
+            let (start, live) = (strip.slots().start, close_up(&mut self.bodies[strip.slots()]));
+            self.bodies.copy_within(start..start + live, len);
+            len += live;
         }
-        if !Limits::allow(&self.y_limits, strip, merged.y) {
-            changed += Limits::widen(&mut self.y_limits, strip, merged.y);
-        }
-        changed
+        &mut self.bodies[..len]
     }
-
-    /// What [`replace`](Self::replace) leaves to do.
-    #[inline]
-    pub fn update_codes(&mut self, [kept, freed]: [Slot; 2], merged: &Glyph) {
-        let [x, y] = [merged.x, merged.y].map(|value| code(value, self.scale));
-        let codes = &mut self.codes[kept.block()];
-        (codes.x[kept.lane()], codes.y[kept.lane()]) = (x, y);
-        self.codes[freed.block()].y[freed.lane()] = y.wrapping_add(FAR_AWAY);
-    }
-}
-
-/// The low 16 bits of a scaled coordinate. The codes of two coordinates differ, round 2^16, by less than their
-/// scaled distance plus 2. Distant coordinates may share a code, so codes can only rule pairs out.
-#[inline]
-pub(super) fn code(coordinate: f64, scale: f64) -> u16 {
-    rounded(coordinate * scale) as u16
 }

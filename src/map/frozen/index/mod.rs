@@ -1,7 +1,8 @@
 //! Finds the clusters that are alive at a time and meet a box.
 
-pub(super) mod fit;
-pub(super) mod list;
+pub(super) mod build;
+mod curve;
+mod fit;
 mod prefilter;
 mod rounding;
 pub(crate) mod search;

@@ -1,0 +1,249 @@
+//! One round: its measures, its memory, and how threads share it.
+//!
+//! The strips are cut into bands, which know nothing of each other at first. Then the seams within each four bands are
+//! settled, then those within each sixteen, and so on. The bands follow from the data alone, so a round does the same
+//! work on any number of threads.
+
+use core::ops::Range;
+
+use super::Rounds;
+use super::glyphs::{Birth, Body, Glyphs, Slot};
+use super::grid::{Block, Cell, Grid};
+use super::number;
+use super::pace::{MOST_GROWTH, Tally};
+use super::step::TIE_BITS;
+use super::strips::Strips;
+use super::worker::Worker;
+use crate::error::Result;
+use crate::platform::lanes::{BLOCK, Unit};
+use crate::platform::{greater, lesser, rounded};
+use crate::solve::history::{History, Known, Record};
+use crate::support::bytes::LINE;
+use crate::support::crew::Crew;
+use crate::support::scratch::{Scratch, Share};
+
+/// The farthest that two old glyphs reach, in codes. A radius is a byte, and has to leave room for them to grow.
+const REACH_IN_CODES: f64 = 120.0;
+const MOST_BANDS: usize = 64;
+/// The seams of so many bands, or groups of bands, are one job.
+const FAN: usize = 4;
+const MADE_BYTES: usize = size_of::<Body>() + size_of::<Birth>();
+const BLOCK_BYTES: usize = size_of::<Cell>() + size_of::<Block>();
+/// For alignment, and for the few edges that even a short numbering has.
+const SLACK_BYTES: usize = 32 * LINE;
+
+#[derive(Clone, Copy)]
+pub(super) struct Round<'a> {
+    pub rule: &'a Rounds,
+    pub unit: Unit,
+    /// It makes the merges after `start`, up to and at `end`.
+    pub start: f64,
+    pub end: f64,
+    /// No old glyph has a greater size.
+    pub largest: f64,
+    /// A sum with the period is rounded to its precision, so a search round the world goes this much farther.
+    pub wrap_margin: f64,
+    /// Half the period, or infinity.
+    half_period: f64,
+    reach_a_size: f64,
+    codes_a_length: f64,
+    ties_a_time: f64,
+}
+
+/// Some strips, and what came of them.
+pub(super) struct Band {
+    pub strips: Range<usize>,
+    pub end_block: usize,
+    /// Its slots for made glyphs. Those before `own_end` were used for the band, and the rest before `made_end` for seams.
+    pub room: Range<u32>,
+    pub own_end: u32,
+    pub made_end: u32,
+    pub tally: Tally,
+}
+
+impl<'a> Round<'a> {
+    pub fn new(rule: &'a Rounds, Range { start, end }: Range<f64>, largest: f64, unit: Unit) -> Self {
+        Self {
+            rule,
+            unit,
+            start,
+            end,
+            largest,
+            wrap_margin: if rule.space.wraps() { 4.0 * f64::EPSILON * rule.space.period } else { 0.0 },
+            half_period: rule.space.period / 2.0,
+            // A little more than a half, for the rounding in contacts.
+            reach_a_size: end * (0.5 + 1e-9),
+            codes_a_length: REACH_IN_CODES / (end * largest),
+            ties_a_time: f64::from((1 << TIE_BITS) - 1) / end,
+        }
+    }
+
+    /// The distance, in `x` and in `y`, beyond which two glyphs do not touch in this round.
+    #[inline(always)]
+    pub fn reach(&self, sum_of_sizes: f64) -> f64 {
+        self.reach_a_size * sum_of_sizes
+    }
+
+    /// The low 16 bits of a scaled coordinate. The codes of two coordinates differ, round 2^16, by less than their
+    /// scaled distance plus 2. Distant coordinates may share a code, so codes can only rule pairs out.
+    #[inline(always)]
+    pub fn code(&self, coordinate: f64) -> u16 {
+        self.long_code(coordinate) as u16
+    }
+
+    #[inline(always)]
+    pub fn long_code(&self, coordinate: f64) -> u64 {
+        rounded(coordinate * self.codes_a_length)
+    }
+
+    /// A distance in codes. The greatest, 255, lets every lane pass.
+    #[inline(always)]
+    pub fn radius(&self, distance: f64) -> u8 {
+        rounded(lesser(distance * self.codes_a_length + 2.0, 255.0)) as u8
+    }
+
+    /// The low bits of the priority of a pair with this contact.
+    #[inline(always)]
+    pub fn tie_break(&self, contact: f64) -> u64 {
+        rounded(contact * self.ties_a_time) % (1 << TIE_BITS)
+    }
+
+    /// Whether a search from `x` may reach round the world. On a plane the difference is NaN, and it never does.
+    #[inline(always)]
+    pub fn is_near_edge(&self, x: f64, reach: f64) -> bool {
+        self.half_period - (x - self.half_period).abs() <= reach + 2.0 * self.wrap_margin
+    }
+
+    /// The least height of a strip.
+    ///
+    /// In a higher strip fewer searches have to visit a second one, but the glyphs in reach spread over more blocks.
+    /// Glyphs that are much smaller than the largest lie closer together, so they need lower strips.
+    fn strip_height(&self, mean_size: f64) -> f64 {
+        let share = mean_size / self.largest;
+        self.reach(2.0 * self.largest) * greater(8.0 * share * share / (1.0 + share), 1.01 * MOST_GROWTH)
+    }
+
+    /// Adds the round's merges to the history. After a halt, the same glyphs are alive as before.
+    pub fn run(
+        &self,
+        history: &mut History,
+        crew: &mut Crew,
+        reserve: Scratch,
+        strips: &mut Strips,
+    ) -> Result<Tally> {
+        let (live, blocks) = (history.live(), strips.bodies.len() / BLOCK);
+        strips.plan(self.strip_height(strips.mean_size));
+        let room = room_for(live, blocks, history.spare_bytes().max(reserve.0.len()));
+        let bands = &mut *cut_bands(strips, live, room);
+        let (mut tables, mut scratch) = history.open(room.min(live - 1), reserve);
+
+        let first = Slot::FIRST_MADE.index();
+        let bodies = [Share { items: strips.bodies, first: 0 }, Share { items: scratch.take(room), first }];
+        let mut glyphs = Glyphs { bodies, births: Share { items: scratch.take(room), first } };
+        let mut index = scratch.lend();
+        let mut grid = Grid {
+            strips: Share { items: &mut strips.list, first: 0 },
+            cells: Share { items: index.take(blocks), first: 0 },
+            blocks: Share { items: index.take(blocks), first: 0 },
+        };
+        let (known, parts) = (tables.known(), &*strips.parts);
+        self.share(crew, known, (&mut glyphs, &mut grid), bands.chunks_mut(1), &|worker, bands| {
+            worker.run_band(&mut bands[0], parts);
+        })?;
+        let mut stride = 1;
+        while stride < bands.len() && Tally::of(bands).halt.is_none() {
+            let groups = bands.chunks_mut(FAN * stride);
+            self.share(crew, known, (&mut glyphs, &mut grid), groups, &|worker, bands| {
+                worker.run_seams(bands, stride)
+            })?;
+            stride *= FAN;
+        }
+
+        let tally = Tally::of(bands);
+        (strips.largest, strips.mean_size) = (tally.largest, tally.sum_of_sizes / live as f64);
+        if tally.halt.is_some() {
+            for strip in &*grid.strips.items {
+                glyphs.bodies[0][strip.slots()].iter_mut().for_each(|body| body.parent = Slot::NONE);
+            }
+            return Ok(tally);
+        }
+        #[cfg(feature = "_internals")]
+        if self.rule.is_checked {
+            super::check::check(self, &known, &glyphs, &grid, bands);
+        }
+        number::record(self, crew, scratch, &mut tables, &mut glyphs, bands)?;
+        Ok(tally)
+    }
+
+    /// Gives each group of bands to a worker.
+    fn share(
+        &self,
+        crew: &mut Crew,
+        known: Known,
+        (glyphs, grid): (&mut Glyphs, &mut Grid),
+        groups: core::slice::ChunksMut<Band>,
+        work: &(dyn Fn(Worker, &mut [Band]) + Sync),
+    ) -> Result<()> {
+        let (mut glyphs, mut grid) = (glyphs.lend(), grid.lend());
+        let jobs = groups.map(|bands| {
+            let last = &bands[bands.len() - 1];
+            let glyphs = glyphs.split_off(last.end_block * BLOCK, last.room.end as usize);
+            let grid = grid.split_off(last.strips.end, last.end_block);
+            let slots = grid.strips.items.iter().map(|strip| strip.len as usize);
+            (if bands.len() == 1 { slots.sum() } else { 0 }, (glyphs, grid, bands))
+        });
+        crew.share(jobs, |own, (mut glyphs, mut grid, bands)| {
+            work(Worker::new(*self, known, glyphs.lend(), grid.lend(), own), bands);
+        })
+    }
+}
+
+/// The scratch in which a round has all the room that it could want.
+pub(super) fn bytes_for(live: usize, blocks: usize) -> usize {
+    let (each, grid) = (MADE_BYTES + size_of::<Record>(), blocks * BLOCK_BYTES);
+    most_room(live).saturating_mul(each + number::BYTES_A_GLYPH).saturating_add(grid + SLACK_BYTES)
+}
+
+/// Some merges are taken back, and leave their slots unused.
+fn most_room(live: usize) -> usize {
+    live + live / 8 + 64
+}
+
+/// How many glyphs a round may make, given the bytes for those, for their records, and for the grid or the numbering.
+fn room_for(live: usize, blocks: usize, bytes: usize) -> usize {
+    let (each, bytes) = (MADE_BYTES + size_of::<Record>(), bytes - SLACK_BYTES);
+    most_room(live).min((bytes - blocks * BLOCK_BYTES) / each).min(bytes / (each + number::BYTES_A_GLYPH))
+}
+
+/// Cuts the strips into bands of about equal numbers of glyphs, and shares the room among them.
+fn cut_bands(strips: &Strips, live: usize, room: usize) -> heapless::Vec<Band, MOST_BANDS> {
+    // A band then has about ten strips, so that few pairs lie across seams.
+    let wanted = 1 << (live.isqrt() / 40).clamp(1, MOST_BANDS).ilog2();
+    // Each strip counts for a little, so that even an empty band has some room.
+    let weights = strips.list.iter().map(|strip| u64::from(strip.len) + BLOCK as u64);
+    let (total, mut sum) = (weights.clone().sum::<u64>(), 0);
+    let (mut bands, mut first, mut start) = (heapless::Vec::new(), 0, Slot::FIRST_MADE.0);
+    for (strip, weight) in weights.enumerate() {
+        sum += weight;
+        let end = Slot::FIRST_MADE.0 + (room as u64 * sum / total) as u32;
+        let is_last = sum == total;
+        let leaves_enough = (total - sum) * wanted * 2 >= total;
+        if is_last || (sum * wanted >= total * (bands.len() as u64 + 1) && leaves_enough && end > start) {
+            let end_block = strips
+                .list
+                .get(strip + 1)
+                .map_or(strips.bodies.len() / BLOCK, |next| next.first_block as usize);
+            let (room, tally) = (start..end, Tally::default());
+            let _ = bands.push(Band {
+                strips: first..strip + 1,
+                end_block,
+                room,
+                own_end: start,
+                made_end: start,
+                tally,
+            });
+            (first, start) = (strip + 1, end);
+        }
+    }
+    bands
+}

@@ -1,0 +1,155 @@
+//! The one radix sort. It sorts *keys*: words with a code in the high half, and the number of an item in the low.
+
+use core::ops::Range;
+
+use super::scratch::{Plain, Scratch};
+use super::sort;
+use crate::platform::{greater, lesser, rounded};
+
+/// The most bits in each of a code's two digits. Their counts then stay in the first cache.
+const DIGIT_BITS: u32 = 11;
+/// Up to this length an insertion sort is quicker.
+const SHORT: usize = 20;
+
+/// The item that a key stands for.
+#[inline]
+pub(crate) fn item(key: u64) -> usize {
+    key as u32 as usize
+}
+
+/// Scratch for stable sorts of up to some number of keys.
+pub(crate) struct Sorter<'a> {
+    spare: &'a mut [u64],
+    counts: &'a mut [u32],
+}
+
+impl<'a> Sorter<'a> {
+    /// The scratch for `capacity` keys, and for the sorter.
+    pub fn bytes_for(capacity: usize) -> usize {
+        16 * (capacity + 1) + (8 << digit_bits(capacity))
+    }
+
+    /// Takes keys for the items `0..count`, and a sorter for them.
+    pub fn with_keys(scratch: &mut Scratch<'a>, count: usize) -> (Self, &'a mut [u64]) {
+        let (keys, spare) = scratch.take(2 * count).split_at_mut(count);
+        (0..).zip(&mut *keys).for_each(|(item, key)| *key = item);
+        (Self { spare, counts: scratch.take(2 << digit_bits(count)) }, keys)
+    }
+
+    /// Sorts items by `code(item, bits)`, which is below `1 << bits`. A longer list gets more bits, and always an even
+    /// number.
+    #[inline(always)]
+    pub fn by_code(&mut self, keys: &mut [u64], code: impl Fn(usize, u32) -> u32) {
+        let bits = digit_bits(keys.len());
+        keys.iter_mut()
+            .for_each(|key| *key = u64::from(code(item(*key), 2 * bits)) << 32 | item(*key) as u64);
+        self.by_digits(keys, bits);
+    }
+
+    #[inline(never)]
+    fn by_digits(&mut self, keys: &mut [u64], bits: u32) {
+        let (low, high) = self.counts[..2 << bits].split_at_mut(1 << bits);
+        let (spare, mask) = (&mut self.spare[..keys.len()], low.len() - 1);
+        let digit = |key: u64, shift: u32| (key >> shift) as usize & mask;
+        low.fill(0);
+        high.fill(0);
+        for &key in &*keys {
+            low[digit(key, 32)] += 1;
+            high[digit(key, 32 + bits)] += 1;
+        }
+        let mut sums = (0, 0);
+        for (low, high) in low.iter_mut().zip(&mut *high) {
+            (*low, *high, sums) = (sums.0, sums.1, (sums.0 + *low, sums.1 + *high));
+        }
+        let distribute = |from: &[u64], to: &mut [u64], places: &mut [u32], shift: u32| {
+            for &key in from {
+                let place = &mut places[digit(key, shift)];
+                to[core::mem::replace(place, *place + 1) as usize] = key;
+            }
+        };
+        distribute(keys, spare, low, 32);
+        distribute(spare, keys, high, 32 + bits);
+    }
+
+    /// Sorts items by `value(item, field)`, for each of `fields` in turn.
+    ///
+    /// The codes span the values of the list. Items that share a code are sorted again, with codes that span only
+    /// theirs. That gains ten bits at least, and so bounds the depth.
+    fn by_values(&mut self, keys: &mut [u64], fields: Range<usize>, value: &impl Fn(usize, usize) -> f64) {
+        if keys.len() <= SHORT {
+            return sort::by_insertion(keys, |a, b| is_before(fields.clone(), value, item(*a), item(*b)));
+        }
+        let widen = |(least, greatest), value| (lesser(least, value), greater(greatest, value));
+        for field in fields.clone() {
+            let (least, greatest) =
+                keys.iter().map(|&key| value(item(key), field)).fold((f64::MAX, f64::MIN), widen);
+            if least < greatest {
+                let scale = f64::from((1u32 << (2 * digit_bits(keys.len()))) - 1) / (greatest - least);
+                self.by_code(keys, |item, _| rounded((value(item, field) - least) * scale) as u32);
+                return for_runs(keys, 2, |run| self.by_values(run, field..fields.end, value));
+            }
+        }
+    }
+}
+
+/// Calls `each` on every run of sorted keys that share a code, and are at least `shortest`.
+#[inline]
+pub(crate) fn for_runs(mut keys: &mut [u64], shortest: usize, mut each: impl FnMut(&mut [u64])) {
+    let shares_code = |a: u64, b: u64| (a ^ b) >> 32 == 0;
+    while let Some(start) = keys.windows(shortest).position(|run| shares_code(run[0], run[shortest - 1])) {
+        let len = keys[start..].iter().take_while(|&&key| shares_code(key, keys[start])).count();
+        let run;
+        (run, keys) = keys[start..].split_at_mut(len);
+        each(run);
+    }
+}
+
+/// Sorts items by some finite numbers, `value(item, 0)` first, as in a dictionary. Equal items end in any order.
+///
+/// With scratch for a copy of the items and for a [`Sorter`], it takes linear time. With less, it compares them.
+pub(crate) fn sort<T: Plain + Copy>(
+    items: &mut [T],
+    mut scratch: Scratch,
+    fields: usize,
+    value: impl Fn(&T, usize) -> f64,
+) {
+    if scratch.0.len() < size_of_val(items) + Sorter::bytes_for(items.len()) + size_of::<T>() {
+        return sort::by(items, |a, b| is_before(0..fields, &value, a, b));
+    }
+    let copy = scratch.take(items.len());
+    copy.copy_from_slice(items);
+    let (mut sorter, keys) = Sorter::with_keys(&mut scratch, items.len());
+    sorter.by_values(keys, 0..fields, &|item, field| value(&copy[item], field));
+    items.iter_mut().zip(keys).for_each(|(sorted, key)| *sorted = copy[item(*key)]);
+}
+
+#[inline(always)]
+fn is_before<T: Copy>(fields: Range<usize>, value: &impl Fn(T, usize) -> f64, a: T, b: T) -> bool {
+    fields.map(|field| (value(a, field), value(b, field))).find(|(a, b)| a != b).is_some_and(|(a, b)| a < b)
+}
+
+/// About half as many values of a digit as there are keys.
+fn digit_bits(keys: usize) -> u32 {
+    keys.max(1).ilog2().clamp(5, DIGIT_BITS)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::vec;
+    use std::vec::Vec;
+
+    use super::*;
+
+    #[test]
+    fn values_of_every_magnitude_are_sorted_with_and_without_scratch() {
+        let row = |at: usize| [libm::exp2(-((at * 7919 % 300) as f64)), (at * 31 % 7) as f64 - 3.0];
+        let given: Vec<_> = (0..5000).map(row).collect();
+        let mut expected = given.clone();
+        expected.sort_by(|a, b| a.partial_cmp(b).unwrap());
+        for bytes in [0, 1 << 20] {
+            let (mut rows, mut scratch) = (given.clone(), vec![0; bytes]);
+            sort(&mut rows, Scratch(&mut scratch), 2, |row, field| row[field]);
+            assert_eq!((rows == expected, scratch.iter().any(|&byte| byte != 0)), (true, bytes > 0));
+        }
+    }
+}
