@@ -39,7 +39,7 @@ $(BENCH)/npm/installed: $(BENCH)/npm/package.json
 	cd $(@D) && npm install --no-audit --no-fund --loglevel=error
 	@touch $@
 
-.PHONY: bench-tiles
+.PHONY: bench-tiles bench-serve
 bench-tiles: cli
 	@test -x $(BENCH)/tiles/bin/pip || python3 -m venv $(BENCH)/tiles
 	@$(BENCH)/tiles/bin/pip install --quiet --disable-pip-version-check -r bench/tiles/requirements.txt
@@ -51,3 +51,6 @@ bench-files: cli
 	@test -x $(BENCH)/files-venv/bin/pip || python3 -m venv $(BENCH)/files-venv
 	@$(BENCH)/files-venv/bin/pip install --quiet --disable-pip-version-check numpy polars
 	@$(BENCH)/files-venv/bin/python bench/files.py $(BUILD)/gsq $(OTHER)
+
+bench-serve: cli bench-python
+	@$(BENCH_PYTHON)/venv/bin/python bench/serve/race.py

@@ -74,20 +74,23 @@ def race(name: str, folder: Path) -> list[str]:
     rounds = [
         [seconds(command) for command in commands] for _ in range(min(int(os.environ["ROUNDS"]), MAX_ROUNDS))
     ]
+    compact = folder / "compact.pmtiles"
+    seconds([*ours, "--include=name", "--include=kind", "-o", str(compact), str(source)])
     best = [min(times) for times in zip(*rounds, strict=True)]
     return [
         f"{name}, {count:,} points",
         f"0 to {zoom}",
         *(f"{taken:.3g} s" for taken in best),
         f"{best[1] / best[0]:.3g}×",
-        " and ".join(f"{archive.stat().st_size / 1e6:.3g}" for archive in archives) + " MB",
+        *(f"{archive.stat().st_size / 1e6:.3g} MB" for archive in (archives[0], compact, archives[1])),
         " and ".join(f"{overlapping(archive):.0%}" for archive in archives),
     ]
 
 
 def main() -> None:
-    print("| input | zooms | gsq | tippecanoe | tippecanoe ÷ gsq | archives | markers that overlap |")
-    print("| --- |" + " ---: |" * 6)
+    print("| input | zooms | gsq | tippecanoe | tippecanoe ÷ gsq ", end="")
+    print("| gsq's archive | with `--include` | tippecanoe's | markers that overlap |")
+    print("| --- |" + " ---: |" * 8)
     for name in LAST_ZOOMS:
         with tempfile.TemporaryDirectory() as folder:
             print("|", " | ".join(race(name, Path(folder))), "|", flush=True)

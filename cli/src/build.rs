@@ -4,9 +4,9 @@ use std::io::Read;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use gsq::{EngineKind, Input, Map, MapOptions, Shape, SizeLaw};
+use gsq::{EngineKind, Input, Map, MapOptions, Placement, Shape, SizeLaw};
 
-use crate::args::{Engine, MapFlags, Outline, Shared};
+use crate::args::{Engine, MapFlags, Outline, Place, Shared};
 use crate::input::{self, Held, Kind, Named, Properties, Request, Rows, Source};
 use crate::progress;
 use crate::report::{Failure, Result, note};
@@ -14,13 +14,13 @@ use crate::report::{Failure, Result, note};
 /// What a command needs of the rows besides their positions and weights.
 #[derive(Default)]
 pub struct Needs<'a> {
-    pub sums: &'a [String],
-    pub category: Option<&'a str>,
     /// The columns for `Rows::numbers`, those for `Rows::texts`, and those that only have to exist.
     pub numbers: &'a [Named],
     pub texts: &'a [Named],
     pub named: &'a [Named],
     pub properties: bool,
+    /// Whether another program is known to be writing the file.
+    pub has_writer: bool,
 }
 
 /// A saved map has no rows or properties.
@@ -52,7 +52,6 @@ pub fn load<'a>(
 }
 
 /// Reads the file's rows with all their cells, unless it is a saved map.
-#[allow(dead_code)]
 pub fn hold(shared: &Shared, needs: &Needs) -> Result<Option<Held>> {
     with_source(shared, |source| {
         if source.kind() == Kind::Saved {
@@ -84,13 +83,7 @@ fn open<'a>(mut source: Source, shared: &Shared, needs: &Needs, saved: &'a mut V
             "{flag} does not apply to a saved map, whose clusters are fixed; give it to gsq build"
         )));
     }
-    let older = crate::args::first_given([
-        ("--sum", !needs.sums.is_empty()),
-        ("--category", needs.category.is_some()),
-    ]);
-    if let Some(flag) =
-        [needs.numbers, needs.texts, needs.named].concat().first().map(|named| named.0).or(older)
-    {
+    if let Some((flag, _)) = [needs.numbers, needs.texts, needs.named].concat().first() {
         return Err(Failure::Usage(format!(
             "{flag} does not apply to a saved map, which has no columns; use the file that it was built from"
         )));
@@ -106,24 +99,17 @@ fn open<'a>(mut source: Source, shared: &Shared, needs: &Needs, saved: &'a mut V
 
 fn read(source: Source, shared: &Shared, needs: &Needs) -> Result<(Rows, Properties)> {
     let flags = &shared.map;
-    let numbers: Vec<Named> =
-        needs.numbers.iter().cloned().chain(needs.sums.iter().map(|name| ("--sum", name.clone()))).collect();
-    let texts: Vec<Named> =
-        needs.texts.iter().cloned().chain(needs.category.map(|name| ("--category", name.into()))).collect();
     let request = Request {
         flags: &shared.rows,
         planar: flags.planar,
-        numbers: &numbers,
-        texts: &texts,
+        numbers: needs.numbers,
+        texts: needs.texts,
         named: needs.named,
         properties: needs.properties,
+        has_writer: needs.has_writer,
         threads: shared.threads(),
     };
-    let (mut rows, properties) = input::read(source, &request)?;
-    let sums = rows.numbers.split_off(needs.numbers.len());
-    let addends = (0..rows.len()).flat_map(|row| sums.iter().map(move |sum| sum[row]));
-    rows.addends = addends.map(|addend| if addend.is_nan() { 0.0 } else { addend }).collect();
-    rows.categories = rows.texts.split_off(needs.texts.len()).pop().unwrap_or_default();
+    let (rows, properties) = input::read(source, &request)?;
     if engine(flags) != EngineKind::BoxTree && !flags.planar && !flags.no_wrap {
         note("this engine does not cluster across the antimeridian, as with --no-wrap; box-tree does");
     }
@@ -171,7 +157,9 @@ pub fn options(flags: &MapFlags) -> Result<MapOptions> {
     let law = law.min(flags.min_size.unwrap_or(0.0)).padding(flags.padding.unwrap_or(0.0));
     let law = flags.max_size.into_iter().fold(law, SizeLaw::max);
     let options = MapOptions::new().engine(engine(flags)).size(law).shape(shape).planar(flags.planar);
-    let options = options.wrap(is_box_tree && !flags.no_wrap);
+    let placement = if flags.placement == Some(Place::Row) { Placement::Row } else { Placement::Mean };
+    let options = options.wrap(is_box_tree && !flags.no_wrap).placement(placement);
+    let options = flags.cluster_max_zoom.into_iter().fold(options, MapOptions::max_zoom);
     let options = flags.aspect.into_iter().fold(options, MapOptions::aspect);
     let options = flags.tile_size.into_iter().fold(options, MapOptions::tile_size);
     // The library is the judge of what remains, and a map of no rows asks it at no cost.

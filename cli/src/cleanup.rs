@@ -12,6 +12,9 @@ use tempfile::{NamedTempFile, TempDir};
 /// The temporary files and folders that were given a name. Signals are watched from the first one on.
 static NAMED: Mutex<Option<Vec<PathBuf>>> = Mutex::new(None);
 
+/// Whether the program ends by itself on SIGINT and SIGTERM.
+static HANDLES_INTERRUPTS: AtomicBool = AtomicBool::new(false);
+
 /// A hidden file in `folder` that is removed however the run ends, unless it has been renamed.
 pub fn temporary(folder: &Path, suffix: &str) -> io::Result<NamedTempFile> {
     // Unlike the crate's own, this file has the permissions of any new file.
@@ -46,6 +49,18 @@ pub fn survive_size_limit() {
     let _ = signal_hook::flag::register(libc::SIGXFSZ, std::sync::Arc::default());
 }
 
+/// For a caller that handles SIGINT and SIGTERM from now on, and calls [`remove_all`] before it ends.
+pub fn leave_interrupts() {
+    HANDLES_INTERRUPTS.store(true, Ordering::Relaxed);
+}
+
+/// Removes what other threads still use, and lets them make no more. The process must end next.
+pub fn remove_all() {
+    let named = NAMED.lock().unwrap_or_else(PoisonError::into_inner);
+    remove(&named);
+    std::mem::forget(named);
+}
+
 fn remove(paths: &Option<Vec<PathBuf>>) {
     for path in paths.iter().flatten() {
         let _ = fs::remove_file(path).or_else(|_| fs::remove_dir_all(path));
@@ -59,8 +74,10 @@ fn watch_signals() -> io::Result<()> {
         signal_hook::iterator::Signals::new(fatal.iter().filter(|&&signal| !is_ignored(signal)))?;
     let watch = move || {
         for signal in &mut signals {
-            let named = NAMED.lock().unwrap_or_else(PoisonError::into_inner);
-            remove(&named);
+            if matches!(signal, libc::SIGINT | libc::SIGTERM) && HANDLES_INTERRUPTS.load(Ordering::Relaxed) {
+                continue;
+            }
+            remove_all();
             crate::progress::finish();
             // To die of the signal tells a calling shell to stop too.
             let _ = signal_hook::low_level::emulate_default_handler(signal);

@@ -1,13 +1,15 @@
-//! The commands.
+//! The commands that write a file.
 
 use std::io::Write;
 
-use gsq::{Bounds, Cluster};
+use gsq::Map;
 
-use crate::args::{Clusters, Format, Merges, Shared, Tiles};
+use crate::args::{Clusters, Format, MarkerFlags, Merges, Shared, Tiles, first_given, values};
 use crate::build::{Loaded, Needs, load};
-use crate::output::tiles::{Container, Tileset, default_max_zoom};
-use crate::output::{Destination, Summary, View, csv, geojson, replace, svg};
+use crate::input::Rows;
+use crate::output::geojson::Records;
+use crate::output::tiles::{Container, Tileset, check_geographic, default_max_zoom};
+use crate::output::{Columns, Destination, Layer, Purpose, Ranking, Survey, csv, geojson, replace, svg};
 use crate::report::{Failure, Result};
 
 pub fn clusters(arguments: &Clusters) -> Result<()> {
@@ -16,38 +18,29 @@ pub fn clusters(arguments: &Clusters) -> Result<()> {
         Some(format) => format,
         None => format_by_name(shared)?.unwrap_or(Format::Geojson),
     };
-    if format == Format::Svg && !markers.sums.is_empty() {
-        return Err(Failure::Usage("--sum applies to GeoJSON and CSV; a picture shows counts".into()));
-    }
-    let (sums, category) = (markers.distinct_sums(), markers.category.as_deref());
-    let needs = Needs { sums: &sums, category, properties: format == Format::Geojson, ..Needs::default() };
+    check_format(format, markers)?;
     let destination = Destination::new(shared.output.as_deref(), &shared.file)?;
-    let mut saved = Vec::new();
+    let (columns, mut saved) = (Columns::new(markers), Vec::new());
+    let needs = Needs { properties: format == Format::Geojson, ..columns.needs() };
     let Loaded { map, rows, properties } =
         load(shared, &needs, &mut saved, |planar| check_view(arguments, planar))?;
-    let map = map.view(markers.query_options())?;
+    let purpose = if format == Format::Svg { Purpose::Drawing } else { Purpose::Data };
+    let survey = survey(&map, &rows, &columns, markers, purpose)?;
+    let layer = Layer::new(&map, &rows, markers, &columns, &survey)?;
 
-    let zoom = arguments.zoom.or(arguments.time).unwrap_or_default();
-    let bbox = arguments.bbox.map(|[west, south, east, north]| Bounds::new(west, south, east, north));
-    let mut clusters: Vec<Cluster> = map.clusters(bbox.unwrap_or(Bounds::ALL), zoom)?.collect();
-    clusters.sort_unstable_by_key(|cluster| cluster.id);
-    let view = View {
-        map: &map,
-        clusters: &clusters,
-        zoom,
-        bbox,
-        has_min_count: markers.min_count.is_some(),
-        rows: &rows,
-        summary: Summary::new(&rows, &sums, category),
-    };
+    let scene =
+        layer.scene(arguments.zoom.or(arguments.time).unwrap_or_default(), arguments.bbox, usize::MAX)?;
     match format {
-        Format::Geojson => destination.write(|out| geojson::write(out, &view, properties)),
+        Format::Geojson => {
+            let records = properties.map_or(Records::None, |properties| Records::File(Box::new(properties)));
+            destination.write(|out| geojson::markers(out, &scene, records)).map(|clashes| clashes.tell())
+        }
         Format::Csv => {
-            csv::check(&view)?;
-            destination.write(|out| csv::clusters(out, &view))
+            csv::check(&scene)?;
+            destination.write(|out| csv::markers(out, &scene))
         }
         Format::Svg => {
-            let picture = svg::Picture::new(&view)?;
+            let picture = svg::Picture::new(&scene)?;
             destination.write(|out| picture.write(out))
         }
     }
@@ -79,42 +72,54 @@ pub fn build(shared: &Shared) -> Result<()> {
     destination.write(|out| map.save_with(|piece| out.write_all(piece)))
 }
 
-pub fn tiles(&Tiles { min_zoom, max_zoom, ref markers, ref shared }: &Tiles) -> Result<()> {
+pub fn tiles(Tiles { zooms, markers, shared }: &Tiles) -> Result<()> {
     let usage = |message: &str| Failure::Usage(message.into());
     let container = match extension(shared).as_str() {
         "pmtiles" => Container::Pmtiles,
         "mbtiles" => Container::Mbtiles,
         _ => return Err(usage("give -o a name that ends in .pmtiles or .mbtiles")),
     };
-    if max_zoom.is_some_and(|max_zoom| max_zoom < min_zoom) {
-        return Err(usage("--min-zoom is greater than --max-zoom"));
-    }
+    zooms.check()?;
     let Destination::File(path) = Destination::new(shared.output.as_deref(), &shared.file)? else {
         return Err(usage("an archive cannot be written to a pipe or a device; give -o a regular file"));
     };
-    let (sums, category) = (markers.distinct_sums(), markers.category.as_deref());
-    let check = |planar: bool| {
-        if planar {
-            Err(usage("tiles need longitude and latitude, and do not take --planar"))
-        } else {
-            Ok(())
-        }
-    };
-    let mut saved = Vec::new();
-    let Loaded { map, rows, properties } = load(
-        shared,
-        &Needs { sums: &sums, category, properties: true, ..Needs::default() },
-        &mut saved,
-        check,
-    )?;
-    let map = map.view(markers.query_options())?;
+    let (columns, mut saved) = (Columns::new(markers), Vec::new());
+    let needs = Needs { properties: true, ..columns.needs() };
+    let Loaded { map, rows, properties } = load(shared, &needs, &mut saved, check_geographic)?;
+    let survey = survey(&map, &rows, &columns, markers, Purpose::Drawing)?;
+    let layer = Layer::new(&map, &rows, markers, &columns, &survey)?;
 
-    let max_zoom =
-        max_zoom.map_or_else(|| default_max_zoom(&map, min_zoom, markers.min_count.unwrap_or(0)), Ok)?;
-    let summary = Summary::new(&rows, &sums, category);
-    let tileset = Tileset::new(&map, &rows, summary, properties, min_zoom..=max_zoom, shared.threads())?;
+    let max_zoom = zooms.max_zoom.map_or_else(|| default_max_zoom(&layer, zooms.min_zoom), Ok)?;
+    let tileset = Tileset::new(&layer, properties, zooms.min_zoom..=max_zoom, shared.threads())?;
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
     replace(&path, |file| tileset.write(file, container, &name))
+}
+
+fn survey(
+    map: &Map,
+    rows: &Rows,
+    columns: &Columns,
+    flags: &MarkerFlags,
+    purpose: Purpose,
+) -> Result<Survey> {
+    let survey = Survey::new(map, Ranking::new(columns, rows, &rows.kept), flags, purpose)?;
+    survey.tell_of_fit();
+    Ok(survey)
+}
+
+fn check_format(format: Format, flags: &MarkerFlags) -> Result<()> {
+    let statistic = first_given([
+        ("--sum", !flags.sums.is_empty()),
+        ("--min", !flags.minima.is_empty()),
+        ("--max", !flags.maxima.is_empty()),
+        ("--mean", !flags.means.is_empty()),
+    ]);
+    match statistic.filter(|_| format == Format::Svg) {
+        Some(flag) => Err(Failure::Usage(format!(
+            "{flag} applies to GeoJSON and CSV; a picture shows counts or weights"
+        ))),
+        None => Ok(()),
+    }
 }
 
 /// The format that the output's name promises. A name that promises another is refused.
@@ -154,9 +159,9 @@ fn check_view(arguments: &Clusters, planar: bool) -> Result<()> {
         (false, _) if arguments.time.is_some() => {
             "--time is for input that is read or built with --planar; longitude and latitude take --zoom"
         }
-        (true, Some([min_x, _, max_x, _])) if min_x > max_x => "--bbox: the least x lies above the greatest",
-        (false, Some([_, south, _, north])) if south < -90.0 || north > 90.0 => {
-            "--bbox: a latitude is outside -90 to 90; the order is W,S,E,N, in degrees"
+        (true, Some(bbox)) if bbox.min_x > bbox.max_x => "--bbox: the least x lies above the greatest",
+        (false, Some(bbox)) => {
+            return values::check_degrees(bbox).map_err(|cause| Failure::Usage(format!("--bbox: {cause}")));
         }
         _ => return Ok(()),
     };

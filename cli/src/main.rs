@@ -1,4 +1,4 @@
-//! The `gsq` command: from a file of points to clusters, merges, a saved map or vector tiles.
+//! The `gsq` command: from a file of points to clusters, merges, a saved map, vector tiles or a server.
 
 mod args;
 mod build;
@@ -10,6 +10,7 @@ mod output;
 mod parallel;
 mod progress;
 mod report;
+mod serve;
 
 use std::process::ExitCode;
 
@@ -25,6 +26,7 @@ fn main() -> ExitCode {
         Command::Merges(arguments) => commands::merges(&arguments),
         Command::Tiles(arguments) => commands::tiles(&arguments),
         Command::Build(arguments) => commands::build(&arguments),
+        Command::Serve(arguments) => serve::serve(arguments),
     };
     progress::finish();
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)

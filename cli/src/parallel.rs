@@ -2,17 +2,15 @@
 
 use std::sync::{Condvar, Mutex, PoisonError};
 
-use crate::report::Result;
-
 /// Does `work` on each job and hands the results to `join` in the jobs' order, until that fails. Each thread has
 /// one job at a time and its own state, made by `start`, so memory does not grow with the number of jobs.
-pub fn in_order<Job, State, Done>(
+pub fn in_order<Job, State, Done, Error: Send>(
     threads: usize,
     jobs: impl Iterator<Item = Job> + Send,
     start: impl Fn() -> State + Sync,
     work: impl Fn(&mut State, Job) -> Done + Sync,
-    join: impl FnMut(&mut State, Done) -> Result<()> + Send,
-) -> Result<()> {
+    join: impl FnMut(&mut State, Done) -> Result<(), Error> + Send,
+) -> Result<(), Error> {
     let jobs = Mutex::new(jobs.enumerate());
     // The number of the job whose turn it is, the outcome so far, and `join`.
     let (joined, turn) = (Mutex::new((0, Ok(()), join)), Condvar::new());

@@ -13,6 +13,9 @@ static ON_TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stderr().is_terminal()
 
 /// Starts a stage of `length` steps. One of unknown length counts bytes.
 pub fn stage(name: &'static str, length: Option<u64>) {
+    if !*ON_TERMINAL || BAR.is_finished() {
+        return;
+    }
     let template = if length.is_some() { "{msg:10} [{bar:40}] {percent}%" } else { "{msg:10} {bytes}" };
     if let Ok(style) = ProgressStyle::with_template(template) {
         BAR.set_style(style.progress_chars("=> "));
@@ -41,4 +44,15 @@ pub fn finish() {
 /// Takes the bar off the screen while `print` runs.
 pub fn suspend<T>(print: impl FnOnce() -> T) -> T {
     BAR.suspend(print)
+}
+
+/// Shows progress through `items`.
+pub fn through<T>(name: &'static str, items: impl ExactSizeIterator<Item = T>) -> impl Iterator<Item = T> {
+    stage(name, Some(items.len() as u64));
+    items.zip(0..).map(|(item, done)| {
+        if done % 4096 == 0 {
+            reach(done);
+        }
+        item
+    })
 }

@@ -65,6 +65,7 @@ pub const ALL: &[Section] = &[
     on_request("javascript", |settings, report| external(settings, report, "make", &["-s", "js-bench-load"])),
     on_request("layers", |settings, report| external(settings, report, "make", &["-s", "js-bench-layers"])),
     on_request("tiles", |settings, report| external(settings, report, "make", &["-s", "bench-tiles"])),
+    on_request("serve", |settings, report| external(settings, report, "make", &["-s", "bench-serve"])),
     on_request("aarch64", |settings, report| external(settings, report, "make", &["-s", "bench-aarch64"])),
     on_request("mapnik", |settings, report| external(settings, report, "make", &["-s", "bench-mapnik"])),
     on_request("range-tree", range_tree::run),

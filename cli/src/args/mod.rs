@@ -1,19 +1,24 @@
 //! The flags, and the text of `--help`.
 
 mod filter;
+mod markers;
 mod rows;
-mod values;
+mod serve;
+pub mod values;
 
-use std::collections::HashSet;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
-use gsq::SizeLaw;
-use gsq::map::QueryOptions;
+use gsq::{Bounds, SizeLaw};
 
 pub use self::filter::*;
+pub use self::markers::*;
 pub use self::rows::*;
+pub use self::serve::*;
+use crate::report::{self, Failure};
+
+const MAX_TILE_ZOOM: u8 = 24;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -22,6 +27,7 @@ Examples:
   gsq merges shops.geojson --weight sales
   gsq build shops.csv -o shops.gsq
   gsq tiles shops.csv -o shops.pmtiles
+  gsq serve shops.csv
 
 Exit codes: 0 success, 1 bad input or a file that cannot be read or written, 2 wrong usage.";
 
@@ -30,7 +36,7 @@ Examples:
   gsq clusters shops.csv --zoom 5 > clusters.geojson
   gsq clusters shops.csv --zoom 6.5 --bbox -11,49,2,59 --category brand -o britain.svg
   gsq clusters shops.csv --zoom 5 --where opened=2020..2024 --sum sales --format csv
-  gsq clusters towns.csv --zoom 3 --weight population --min-weight 1 --size log:6 --shape circle
+  gsq clusters towns.csv --zoom 3 --weight population --min-weight 1 --size sqrt:2 --fit 80 --label name
   gsq clusters pixels.tsv --planar --time 2.5
   gsq clusters city.gpkg --layer buildings --centres --zoom 14";
 
@@ -48,6 +54,14 @@ const TILES_EXAMPLES: &str = "\
 Examples:
   gsq tiles shops.csv -o shops.pmtiles
   gsq tiles shops.gpkg --category brand --sum sales --max-zoom 14 -o shops.mbtiles";
+
+const SERVE_EXAMPLES: &str = "\
+Examples:
+  gsq serve shops.csv --port 0
+  gsq serve shops.gpkg --category brand --sum sales --port 0 --cors http://localhost:3000
+
+Routes, each of which takes where=CONDITION any number of times:
+  /    /tiles.json    /tiles/Z/X/Y.mvt    /clusters?zoom=Z&bbox=W,S,E,N    /rows?row=R&zoom=Z&sort=COLUMN";
 
 /// Clusters the points of a file into markers that never overlap
 #[derive(Parser)]
@@ -75,6 +89,13 @@ pub enum Command {
         "The archive to write; its name ends in .pmtiles or .mbtiles"
     )))]
     Tiles(Tiles),
+    /// Serve the clusters over HTTP, with a page to look at them; any request may filter the rows
+    #[command(
+        after_help = SERVE_EXAMPLES,
+        mut_arg("output", |output| output.hide(true)),
+        mut_arg("max_zoom", |zoom| zoom.help("The highest zoom of the tiles [default: 24]"))
+    )]
+    Serve(Serve),
 }
 
 #[derive(Args)]
@@ -88,45 +109,34 @@ pub struct Clusters {
     pub time: Option<f64>,
     /// Only the markers that reach into this box (planar: least x, least y, greatest x, greatest y)
     #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true, value_parser = values::bbox)]
-    pub bbox: Option<[f64; 4]>,
+    pub bbox: Option<Bounds>,
     /// What to write [default: as the name after -o ends, or else geojson]
     #[arg(short, long, ignore_case = true)]
     pub format: Option<Format>,
     #[command(flatten)]
-    pub markers: MarkerFlags,
-    #[command(flatten)]
     pub shared: Shared,
+    #[command(flatten)]
+    pub markers: MarkerFlags,
 }
 
 #[derive(Args)]
 pub struct Tiles {
-    /// The lowest zoom
-    #[arg(long, value_name = "Z", default_value_t = 0, allow_negative_numbers = true, value_parser = clap::value_parser!(u8).range(..=24))]
-    pub min_zoom: u8,
-    /// The highest zoom, up to 24 [default: the first at which all that can split has split, up to 18]
-    #[arg(long, value_name = "Z", allow_negative_numbers = true, value_parser = clap::value_parser!(u8).range(..=24))]
-    pub max_zoom: Option<u8>,
     #[command(flatten)]
-    pub markers: MarkerFlags,
+    pub zooms: Zooms,
     #[command(flatten)]
     pub shared: Shared,
+    #[command(flatten)]
+    pub markers: MarkerFlags,
 }
 
-/// What the markers of a finished map show.
 #[derive(Args)]
-pub struct MarkerFlags {
-    /// Count each cluster's rows by this column; in SVG, colour the markers by it
-    #[arg(long, value_name = "COLUMN")]
-    pub category: Option<String>,
-    /// Total this column for each cluster; may be repeated
-    #[arg(long = "sum", value_name = "COLUMN")]
-    pub sums: Vec<String>,
-    /// Give a cluster of fewer rows as its rows, which may then overlap
-    #[arg(long, value_name = "N", allow_negative_numbers = true)]
-    pub min_count: Option<u32>,
-    /// Multiply the size of all markers, also those of a saved map
-    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, allow_negative_numbers = true, value_parser = values::scale)]
-    pub scale: f64,
+pub struct Zooms {
+    /// The lowest zoom of the tiles
+    #[arg(long, value_name = "Z", default_value_t = 0, allow_negative_numbers = true, value_parser = clap::value_parser!(u8).range(..=i64::from(MAX_TILE_ZOOM)))]
+    pub min_zoom: u8,
+    /// The highest zoom, up to 24 [default: the first at which all that can split has split, up to 18]
+    #[arg(long, value_name = "Z", allow_negative_numbers = true, value_parser = clap::value_parser!(u8).range(..=i64::from(MAX_TILE_ZOOM)))]
+    pub max_zoom: Option<u8>,
 }
 
 #[derive(Args)]
@@ -140,8 +150,8 @@ pub struct Merges {
 
 #[derive(Args)]
 pub struct Shared {
-    /// CSV, TSV, GeoJSON, JSON records or a saved map, also in gzip or zip; with GDAL installed, a Shapefile,
-    /// GeoPackage, FlatGeobuf, GeoParquet, KML or GPX; - is standard input
+    /// CSV, GeoJSON, JSON records, Parquet, SQLite, GeoPackage, a spreadsheet or a saved map, also in gzip or zip;
+    /// with GDAL installed, a Shapefile, FlatGeobuf, KML, GPX or GML; - is standard input
     pub file: PathBuf,
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "FILE")]
@@ -161,7 +171,7 @@ pub struct Shared {
 pub struct MapFlags {
     /// A marker's size in pixels, from its weight: constant:40, linear:1, sqrt:2, log:8 or
     /// steps:40,100=60,750=80 [default: constant:40]
-    #[arg(long, value_name = "LAW", value_parser = values::law)]
+    #[arg(long, value_name = "LAW")]
     pub size: Option<SizeLaw>,
     /// The least size of a marker
     #[arg(long, value_name = "PIXELS", allow_negative_numbers = true, value_parser = values::not_negative)]
@@ -178,6 +188,12 @@ pub struct MapFlags {
     /// A marker's height as a multiple of its width, which is its size [default: 1]
     #[arg(long, value_name = "A", allow_negative_numbers = true, value_parser = values::aspect)]
     pub aspect: Option<f64>,
+    /// Where a cluster stands: at the weighted mean of its rows, or on the heaviest one [default: mean]
+    #[arg(long, ignore_case = true)]
+    pub placement: Option<Place>,
+    /// Above this zoom every row stands alone, and markers may overlap
+    #[arg(long, value_name = "Z", conflicts_with = "planar", allow_negative_numbers = true, value_parser = values::cluster_zoom)]
+    pub cluster_max_zoom: Option<f64>,
     /// Take x and y as they are (metres, pixels), not as longitude and latitude
     #[arg(long)]
     pub planar: bool,
@@ -208,6 +224,12 @@ pub enum Outline {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Place {
+    Mean,
+    Row,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Engine {
     BoxTree,
     RangeTree,
@@ -219,15 +241,12 @@ pub fn first_given<const N: usize>(flags: [(&'static str, bool); N]) -> Option<&
     flags.into_iter().find_map(|(flag, given)| given.then_some(flag))
 }
 
-impl MarkerFlags {
-    /// The columns of `--sum`, each once.
-    pub fn distinct_sums(&self) -> Vec<String> {
-        let mut seen = HashSet::new();
-        self.sums.iter().filter(|&name| seen.insert(name)).cloned().collect()
-    }
-
-    pub fn query_options(&self) -> QueryOptions {
-        QueryOptions::new().min_count(self.min_count.unwrap_or(0)).scale(self.scale)
+impl Zooms {
+    pub fn check(&self) -> report::Result<()> {
+        if self.max_zoom.is_some_and(|max_zoom| max_zoom < self.min_zoom) {
+            return Err(Failure::Usage("--min-zoom is greater than --max-zoom".into()));
+        }
+        Ok(())
     }
 }
 
@@ -241,6 +260,8 @@ impl MapFlags {
             ("--padding", self.padding.is_some()),
             ("--shape", self.shape.is_some()),
             ("--aspect", self.aspect.is_some()),
+            ("--placement", self.placement.is_some()),
+            ("--cluster-max-zoom", self.cluster_max_zoom.is_some()),
             ("--no-wrap", self.no_wrap),
             ("--tile-size", self.tile_size.is_some()),
             ("--engine", self.engine.is_some()),

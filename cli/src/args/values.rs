@@ -1,7 +1,7 @@
 //! Parsers for the flags' values.
 
 use encoding_rs::Encoding;
-use gsq::{MAX_WEIGHT, MIN_WEIGHT, SizeLaw};
+use gsq::{Bounds, MAX_WEIGHT, MIN_WEIGHT};
 
 type Parsed<T> = Result<T, String>;
 
@@ -27,44 +27,34 @@ pub fn scale(text: &str) -> Parsed<f64> {
     within(text, 0.001, 1000.0)
 }
 
+pub fn fit(text: &str) -> Parsed<f64> {
+    within(text, 0.001, 1e9)
+}
+
+pub fn cluster_zoom(text: &str) -> Parsed<f64> {
+    within(text, -256.0, 256.0)
+}
+
 fn within(text: &str, low: f64, high: f64) -> Parsed<f64> {
     Some(finite(text)?)
         .filter(|number| (low..=high).contains(number))
         .ok_or_else(|| format!("{text} is outside {low} to {high}"))
 }
 
-pub fn bbox(text: &str) -> Parsed<[f64; 4]> {
+pub fn bbox(text: &str) -> Parsed<Bounds> {
     let numbers: Vec<f64> = text.split(',').map(finite).collect::<Parsed<_>>()?;
     match numbers[..] {
         [_, south, _, north] if south > north => Err("south lies above north; the order is W,S,E,N".into()),
-        [west, south, east, north] => Ok([west, south, east, north]),
+        [west, south, east, north] => Ok(Bounds::new(west, south, east, north)),
         _ => Err("give four numbers, as in -11,49,2,59".into()),
     }
 }
 
-pub fn law(text: &str) -> Parsed<SizeLaw> {
-    let (name, parameters) = text.split_once(':').map_or((text, None), |(name, rest)| (name, Some(rest)));
-    let scale = |default: f64| parameters.map_or(Ok(default), positive);
-    match name.to_ascii_lowercase().as_str() {
-        "constant" => scale(40.0).map(SizeLaw::constant),
-        "linear" => scale(1.0).map(SizeLaw::linear),
-        "sqrt" => scale(1.0).map(SizeLaw::sqrt),
-        "log" => scale(1.0).map(SizeLaw::log),
-        "steps" => steps(parameters.unwrap_or("")),
-        _ => Err("write constant:40, linear:1, sqrt:2, log:8 or steps:40,100=60,750=80".into()),
+pub fn check_degrees(bbox: Bounds) -> Parsed<()> {
+    if bbox.min_y < -90.0 || bbox.max_y > 90.0 {
+        return Err("a latitude is outside -90 to 90; the order is W,S,E,N, in degrees".into());
     }
-}
-
-fn steps(text: &str) -> Parsed<SizeLaw> {
-    const FORM: &str =
-        "write the first size and then up to 15 rising WEIGHT=SIZE, as in steps:40,100=60,750=80";
-    let row = |(index, row): (usize, &str)| match row.split_once('=') {
-        Some((from, size)) => Ok((not_negative(from)?, not_negative(size)?)),
-        None if index == 0 && !row.is_empty() => Ok((0.0, not_negative(row)?)),
-        None => Err(FORM.to_string()),
-    };
-    let rows: Vec<(f64, f64)> = text.split(',').enumerate().map(row).collect::<Parsed<_>>()?;
-    SizeLaw::steps(&rows).map_err(|_| FORM.into())
+    Ok(())
 }
 
 pub fn delimiter(text: &str) -> Parsed<u8> {

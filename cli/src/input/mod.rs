@@ -8,7 +8,6 @@ mod csv;
 mod fault;
 mod gdal;
 mod geometry;
-#[allow(dead_code)]
 mod held;
 mod json;
 mod layers;
@@ -29,14 +28,11 @@ mod text;
 use encoding_rs::{Encoding, UTF_8};
 
 use self::crs::Crs;
-#[allow(unused_imports)]
 pub use self::held::{Held, Order};
-#[allow(unused_imports)]
 pub use self::names::alike;
 pub use self::own::{Own, Properties, Value};
 use self::plan::Plan;
 pub use self::request::{Named, Request};
-#[allow(unused_imports)]
 pub use self::rows::{Categories, Rows};
 use self::source::Scratch;
 pub use self::source::{Kind, Source};

@@ -14,5 +14,7 @@ pub struct Request<'a> {
     pub named: &'a [Named],
     /// Whether the rows' own properties will be asked for.
     pub properties: bool,
+    /// Whether another program is known to be writing the file.
+    pub has_writer: bool,
     pub threads: usize,
 }

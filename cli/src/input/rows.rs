@@ -17,9 +17,6 @@ pub struct Rows {
     /// Empty if every row weighs 1.
     pub weights: Vec<f64>,
     pub kept: Vec<bool>,
-    /// For each row, its value in each `--sum` column.
-    pub addends: Vec<f64>,
-    pub categories: Categories,
     /// The columns that were asked for as numbers, with NaN for an empty cell, and those asked for as text.
     pub numbers: Vec<Vec<f64>>,
     pub texts: Vec<Categories>,

@@ -63,7 +63,7 @@ struct Layer {
 impl Sqlite {
     /// Everything is read in one transaction, so another program may write meanwhile.
     pub fn open(path: &Path, request: &Request, scratch: &mut Scratch) -> Result<Self> {
-        let (database, unlocked) = connect(path, scratch)?;
+        let (database, unlocked) = connect(path, request, scratch)?;
         let tables = || database.prepare(TABLES)?.query_map([], |row| row.get(0))?.collect();
         let names: Vec<String> = rusqlite::Result::map_err(tables(), unreadable)?;
         let chosen = layers::choose("tables", &names, request, |index| {
@@ -99,7 +99,11 @@ impl Sqlite {
 
 /// A reader of a database in WAL mode makes `-wal` and `-shm` files beside it, unless a writer has made them. With no
 /// log, the file is therefore read as one that cannot change, and checked afterwards. A log alone is read from a copy.
-fn connect(path: &Path, scratch: &mut Scratch) -> Result<(Connection, Option<(PathBuf, SystemTime)>)> {
+fn connect(
+    path: &Path,
+    request: &Request,
+    scratch: &mut Scratch,
+) -> Result<(Connection, Option<(PathBuf, SystemTime)>)> {
     let (mut path, mut header) = (fs::canonicalize(path)?, [0; 20]);
     let beside = |path: &Path, suffix: &str| {
         PathBuf::from(std::ffi::OsString::from_iter([path.as_os_str(), suffix.as_ref()]))
@@ -107,7 +111,7 @@ fn connect(path: &Path, scratch: &mut Scratch) -> Result<(Connection, Option<(Pa
     let (modified, log) = (fs::metadata(&path)?.modified()?, beside(&path, "-wal"));
     let is_wal = File::open(&path)?.read_exact(&mut header).is_ok() && header[18] == 2;
     let limit = max_expansion(&path)? + fs::metadata(&log).map_or(0, |log| 200 * log.len());
-    let unlocked = (is_wal && !log.exists()).then(|| (path.clone(), modified));
+    let unlocked = (is_wal && !log.exists() && !request.has_writer).then(|| (path.clone(), modified));
     if log.exists() && !beside(&path, "-shm").exists() {
         let copied = scratch.folder()?.join("copy");
         copy(&mut File::open(&path)?, &copied)?;

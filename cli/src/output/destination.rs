@@ -1,5 +1,6 @@
 //! Where results go. A file is replaced only once the new one is whole.
 
+use std::fmt;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -11,6 +12,24 @@ use crate::report::{Failure, Result};
 use crate::{cleanup, progress};
 
 pub type Out<'a> = BufWriter<&'a mut dyn Write>;
+
+/// A failure to read the input again, which is no fault of the output that was being written.
+#[derive(Debug)]
+pub struct Unreadable(io::Error);
+
+impl Unreadable {
+    pub fn wrap(error: io::Error) -> io::Error {
+        io::Error::other(Self(error))
+    }
+}
+
+impl fmt::Display for Unreadable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl std::error::Error for Unreadable {}
 
 pub enum Destination {
     Standard,
@@ -25,7 +44,7 @@ impl Destination {
     pub fn new(output: Option<&Path>, input: &Path) -> Result<Self> {
         let Some(path) = output.filter(|&path| path != Path::new("-")) else { return Ok(Self::Standard) };
         if path.is_dir() {
-            return Err(unwritable(path, io::Error::from(io::ErrorKind::IsADirectory).into()));
+            return Err(unwritable(path, io::ErrorKind::IsADirectory.into()));
         }
         // `/dev/stdout` leads to a regular file when the shell redirects it.
         if path.exists()
@@ -38,7 +57,7 @@ impl Destination {
         if is_input(&target, input) {
             return Err(Failure::Usage(format!("-o {} would overwrite the input", path.display())));
         }
-        beside(&target).map_err(|error| unwritable(path, error.into()))?;
+        beside(&target).map_err(|error| unwritable(path, error))?;
         Ok(Self::File(target))
     }
 
@@ -46,7 +65,7 @@ impl Destination {
         matches!(self, Self::Standard) && io::stdout().is_terminal()
     }
 
-    pub fn write(&self, content: impl FnOnce(&mut Out) -> io::Result<()>) -> Result<()> {
+    pub fn write<T>(&self, content: impl FnOnce(&mut Out) -> io::Result<T>) -> Result<T> {
         if self.is_terminal() {
             progress::finish();
         }
@@ -56,30 +75,31 @@ impl Destination {
                 File::options().append(true).open(path).and_then(|mut file| buffered(&mut file, content)),
                 &**path,
             ),
-            Self::File(path) => return replace(path, |file| Ok(buffered(file.as_file_mut(), content)?)),
+            Self::File(path) => return replace(path, |file| buffered(file.as_file_mut(), content)),
         };
-        written.map_err(|error| unwritable(path, error.into()))
+        written.map_err(|error| unwritable(path, error))
     }
 }
 
-fn buffered(to: &mut dyn Write, content: impl FnOnce(&mut Out) -> io::Result<()>) -> io::Result<()> {
+pub fn buffered<T>(to: &mut dyn Write, content: impl FnOnce(&mut Out) -> io::Result<T>) -> io::Result<T> {
     let mut out = BufWriter::with_capacity(64 << 10, to);
-    content(&mut out)?;
-    out.flush()
+    let outcome = content(&mut out)?;
+    out.flush().map(|()| outcome)
 }
 
 /// Has `fill` write a new file, which then takes the place of any at `path`.
-pub fn replace(path: &Path, fill: impl FnOnce(&mut NamedTempFile) -> Result<()>) -> Result<()> {
+pub fn replace<T>(path: &Path, fill: impl FnOnce(&mut NamedTempFile) -> io::Result<T>) -> Result<T> {
     let write = || {
         let mut new = beside(path)?;
-        fill(&mut new)?;
+        let outcome = fill(&mut new)?;
         if let Ok(old) = fs::metadata(path) {
             new.as_file().set_permissions(old.permissions())?;
         }
         new.as_file().sync_data()?;
-        Ok(new.persist(path).map(drop).map_err(|failed| failed.error)?)
+        new.persist(path)?;
+        Ok(outcome)
     };
-    write().map_err(|failure| unwritable(path, failure))
+    write().map_err(|error| unwritable(path, error))
 }
 
 /// A temporary file in the same folder.
@@ -101,9 +121,11 @@ fn is_input(path: &Path, input: &Path) -> bool {
     input.is_ok_and(|input| Handle::from_path(path).is_ok_and(|output| output == input))
 }
 
-fn unwritable(path: &Path, failure: Failure) -> Failure {
-    match failure {
-        Failure::Input(cause) => Failure::Input(format!("cannot write {}: {cause}", path.display())),
-        other => other,
+fn unwritable(path: &Path, error: io::Error) -> Failure {
+    if error.kind() == io::ErrorKind::BrokenPipe
+        || error.get_ref().is_some_and(|cause| cause.is::<Unreadable>())
+    {
+        return error.into();
     }
+    Failure::Input(format!("cannot write {}: {error}", path.display()))
 }

@@ -1,130 +1,156 @@
-//! Clusters as a GeoJSON feature collection, one feature a line.
+//! Markers, or rows, as a GeoJSON feature collection, one feature a line.
 
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use gsq::Cluster;
-use gsq::map::mvt::abbreviated;
+use gsq::map::{Describer, Value as Computed};
 
 use super::clashes::Clashes;
-use super::destination::Out;
+use super::destination::{Out, Unreadable};
+use super::layer::{Layer, Scene, included, position};
 use super::numbers::{exact, whole};
-use super::view::{View, position, with_progress};
-use crate::input::{Own, Properties, Value};
+use crate::input::{Held, Own, Properties, Value};
+use crate::progress::through;
 
-pub fn write(out: &mut Out, view: &View, mut properties: Option<Properties>) -> io::Result<()> {
+/// Where the rows' own properties come from.
+pub enum Records<'a> {
+    /// A saved map has none.
+    None,
+    /// They must be asked for in rising order.
+    File(Box<Properties>),
+    Memory(&'a Held),
+}
+
+impl Records<'_> {
+    fn of(&mut self, row: u32, layer: &Layer) -> io::Result<Own<'_>> {
+        let own = match self {
+            Self::None => Own::default(),
+            Self::File(properties) => properties.of(row as usize).map_err(Unreadable::wrap)?,
+            Self::Memory(held) => held.own(row as usize),
+        };
+        Ok(included(own, layer.flags))
+    }
+}
+
+pub fn markers(out: &mut Out, scene: &Scene, mut records: Records) -> io::Result<Clashes> {
+    let Scene { layer, view, .. } = scene;
     out.write_all(br#"{"type":"FeatureCollection","#)?;
-    if let Some(crs) = &view.rows.crs {
+    if let Some(crs) = &layer.rows.crs {
         out.write_all(br#""crs":"#)?;
         compact(out, crs)?;
         out.write_all(b",")?;
     }
     out.write_all(br#""features":["#)?;
-    let (mut clashes, ids) = (Clashes::default(), &view.rows.ids);
-    for (index, cluster) in with_progress("writing", view.clusters.iter()).enumerate() {
-        let own = match &mut properties {
-            Some(properties) if cluster.count == 1 => properties.of(cluster.row as usize)?,
-            _ => Own::default(),
-        };
+    let (mut clashes, mut describer, ids) = (Clashes::default(), Describer::new(), &layer.rows.ids);
+    for (index, marker) in through("writing", scene.markers.iter()).enumerate() {
+        let cluster = marker.cluster;
+        let own = if cluster.count == 1 { records.of(cluster.row, layer)? } else { Own::default() };
         out.write_all(if index == 0 { b"\n" } else { b",\n" })?;
         out.write_all(br#"{"type":"Feature","id":"#)?;
         match own.id.filter(|id| ids.belongs_to(id, cluster.row)) {
             Some(id) => compact(out, id)?,
-            None => whole(out, ids.free(cluster.id))?,
+            None => whole(out, ids.free(marker.id()))?,
         }
-        out.write_all(br#","geometry":{"type":"Point","coordinates":["#)?;
-        coordinates(out, view, cluster)?;
-        out.write_all(br#"]},"properties":{"#)?;
-        Members { out, own: &own.properties, clashes: &mut clashes, empty: true }.all(view, cluster)?;
+        let row = (cluster.count == 1 && marker.is_whole()).then_some(cluster.row);
+        geometry(out, layer, row, || Ok(position(view, &cluster)))?;
+        let mut members = Members::start(out, &own)?;
+        let mut written = Ok(());
+        let write = |name: &str, value: Computed| {
+            if written.is_ok() {
+                written = members.computed(name, value, &mut clashes);
+            }
+        };
+        describer
+            .describe(view, *marker, |feature| layer.summary.describe(feature), write)
+            .map_err(io::Error::other)?;
+        written?;
         out.write_all(b"}}")?;
         clashes.look_at(&own);
     }
     out.write_all(b"\n]}\n")?;
-    out.flush()?;
-    clashes.tell();
-    Ok(())
+    Ok(clashes)
 }
 
-/// A single point has its own coordinates, which the projection may have wrapped or clamped.
-fn coordinates(out: &mut Out, view: &View, cluster: &Cluster) -> io::Result<()> {
-    let (rows, row) = (view.rows, cluster.row as usize);
-    let is_own = cluster.count == 1 && row < rows.len();
-    let [x, y] = if is_own { [rows.x[row], rows.y[row]] } else { position(view.map, cluster) };
-    exact(out, x)?;
-    for value in [y].iter().chain(rows.heights.get(row).filter(|height| is_own && height.is_finite())) {
-        out.write_all(b",")?;
-        exact(out, *value)?;
+/// A page of `total` rows, which is counted as in OGC API - Features.
+pub fn rows(
+    out: &mut Out,
+    layer: &Layer,
+    page: &[u32],
+    total: usize,
+    mut records: Records,
+) -> io::Result<()> {
+    write!(out, r#"{{"type":"FeatureCollection","numberMatched":{total},"features":["#)?;
+    for (index, &row) in page.iter().enumerate() {
+        let own = records.of(row, layer)?;
+        out.write_all(if index == 0 { b"\n" } else { b",\n" })?;
+        write!(out, r#"{{"type":"Feature","row":{row}"#)?;
+        if let Some(id) = own.id {
+            out.write_all(br#","id":"#)?;
+            compact(out, id)?;
+        }
+        geometry(out, layer, Some(row), || Ok(position(layer.map, &layer.map.cluster(row)?)))?;
+        Members::start(out, &own)?;
+        out.write_all(b"}}")?;
     }
-    Ok(())
+    out.write_all(b"\n]}\n")
+}
+
+/// A row has its own coordinates, which the projection may have wrapped or clamped, unless the map is a saved one.
+fn geometry(
+    out: &mut Out,
+    layer: &Layer,
+    row: Option<u32>,
+    on_the_map: impl FnOnce() -> Result<[f64; 2], gsq::Error>,
+) -> io::Result<()> {
+    let rows = layer.rows;
+    let row = row.map(|row| row as usize).filter(|&row| row < rows.len());
+    let [x, y] =
+        row.map_or_else(on_the_map, |row| Ok([rows.x[row], rows.y[row]])).map_err(io::Error::other)?;
+    out.write_all(br#","geometry":{"type":"Point","coordinates":["#)?;
+    exact(out, x)?;
+    for &value in
+        [y].iter().chain(row.and_then(|row| rows.heights.get(row)).filter(|height| height.is_finite()))
+    {
+        out.write_all(b",")?;
+        exact(out, value)?;
+    }
+    out.write_all(b"]}")
 }
 
 /// Writes one feature's properties.
 struct Members<'a, 'b> {
     out: &'a mut Out<'b>,
     own: &'a [(Cow<'a, str>, Value<'a>)],
-    clashes: &'a mut Clashes,
     empty: bool,
 }
 
-impl Members<'_, '_> {
-    fn all(&mut self, view: &View, cluster: &Cluster) -> io::Result<()> {
-        for (name, value) in self.own {
-            self.member(name, value)?;
-        }
-        if cluster.count > 1 {
-            self.of_many(view, cluster)?;
-        }
-        if cluster.below_min_count {
-            self.computed("below_min_count", Value::Json("true"))?;
-        }
-        self.computed("weight", Value::Number(cluster.weight))?;
-        self.computed("size", Value::Number(cluster.size))?;
-        self.computed("leading_row", Value::Number(cluster.row.into()))?;
-        let (summary, members) = (&view.summary, view.members(cluster)?);
-        for (name, total) in summary.sums.iter().zip(summary.totals(&members)) {
-            self.computed(&format!("sum_{name}"), Value::Number(total))?;
-        }
-        let counts = summary.counts(&members);
-        if let Some(name) = summary.commonest(&counts) {
-            self.computed("top_category", Value::Text(name))?;
-            let member = |&(rank, count): &(usize, usize)| {
-                Ok(format!("{}:{count}", serde_json::to_string(summary.categories[rank].0)?))
-            };
-            let members: Vec<String> = counts.iter().map(member).collect::<io::Result<_>>()?;
-            self.computed("categories", Value::Json(&format!("{{{}}}", members.join(","))))?;
-        }
-        Ok(())
-    }
-
-    fn of_many(&mut self, view: &View, cluster: &Cluster) -> io::Result<()> {
-        let count = Value::Number(cluster.count.into());
-        self.member("cluster", &Value::Json("true"))?;
-        self.member("cluster_id", &Value::Number(cluster.id.into()))?;
-        self.member("point_count", &count)?;
-        // As in supercluster, this is a number until there is something to abbreviate.
-        let short = abbreviated(cluster.count).to_string();
-        self.member(
-            "point_count_abbreviated",
-            &if cluster.count < 1000 { count } else { Value::Text(&short) },
-        )?;
-        let or_null = |number: Option<f64>| number.map_or(Value::Json("null"), Value::Number);
-        if view.is_planar() {
-            return self.member("split_time", &or_null(view.splits(cluster)?));
-        }
-        self.member("split_zoom", &or_null(view.splits(cluster)?))?;
-        let whole_zoom = view.map.expansion_zoom(cluster.id).map_err(io::Error::other)?;
-        self.member("expansion_zoom", &or_null(whole_zoom.map(f64::from)))
+impl<'a, 'b> Members<'a, 'b> {
+    /// Opens the object, and writes the row's own.
+    fn start(out: &'a mut Out<'b>, own: &'a Own<'a>) -> io::Result<Self> {
+        out.write_all(br#","properties":{"#)?;
+        let mut members = Self { out, own: &own.properties, empty: true };
+        own.properties.iter().try_for_each(|(name, value)| members.member(name, value))?;
+        Ok(members)
     }
 
     /// Writes a property of ours, under another name if the point has a different one of its own.
-    fn computed(&mut self, name: &str, value: Value) -> io::Result<()> {
+    fn computed(&mut self, name: &str, value: Computed, clashes: &mut Clashes) -> io::Result<()> {
+        let value = match value {
+            Computed::Text(text) => Value::Text(text),
+            Computed::Json(json) => Value::Json(json),
+            Computed::Number(number) => Value::Number(number),
+            // None has more than 33 bits.
+            Computed::Integer(number) => Value::Number(number as f64),
+            Computed::Bool(holds) => Value::Json(if holds { "true" } else { "false" }),
+            _ => Value::Json("null"),
+        };
         let Some((_, own)) = self.own.iter().find(|own| own.0 == name) else {
             return self.member(name, &value);
         };
-        if number(own).is_some() && number(own) == number(&value) {
+        if is_same(own, &value) {
             return Ok(());
         }
-        self.clashes.displace(name);
+        clashes.displace(name);
         let name = format!("gsq_{name}");
         if self.own.iter().any(|own| own.0 == name) { Ok(()) } else { self.member(&name, &value) }
     }
@@ -144,11 +170,12 @@ impl Members<'_, '_> {
     }
 }
 
-fn number(value: &Value) -> Option<f64> {
-    match *value {
-        Value::Text(_) => None,
-        Value::Number(number) => Some(number),
-        Value::Json(json) => json.parse().ok(),
+fn is_same(own: &Value, computed: &Value) -> bool {
+    match (own, computed) {
+        (Value::Text(own), Value::Text(computed)) => own == computed,
+        (Value::Number(own), Value::Number(computed)) => own == computed,
+        (Value::Json(own), Value::Number(computed)) => own.parse() == Ok(*computed),
+        _ => false,
     }
 }
 

@@ -4,12 +4,12 @@ mod clashes;
 pub mod csv;
 mod destination;
 pub mod geojson;
+mod layer;
 mod numbers;
 mod summary;
 pub mod svg;
 pub mod tiles;
-mod view;
 
-pub use self::destination::{Destination, replace};
-pub use self::summary::Summary;
-pub use self::view::View;
+pub use self::destination::{Destination, Out, buffered, replace};
+pub use self::layer::{Layer, Purpose, Survey, included};
+pub use self::summary::{Columns, Ranking};

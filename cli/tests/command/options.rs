@@ -1,4 +1,6 @@
-use crate::{TOWNS, WEIGHT_NOTE, gsq};
+use serde_json::json;
+
+use crate::{PLACES, TOWNS, WEIGHT_NOTE, command, gsq, run};
 
 const CSV: &str = "clusters - --zoom 20 --format csv";
 
@@ -54,6 +56,73 @@ fn a_cluster_below_the_least_count_is_given_as_its_rows() {
         gsq("clusters - -z 10 --min-count 3", &file).features()[1]["properties"]["below_min_count"],
         true
     );
+}
+
+/// Rows with a weight and a name, in pixels east of (0, 0) at zoom 10.
+fn named(rows: [(f64, f64, &str); 3]) -> String {
+    let row = |(x, weight, name): (f64, f64, &str)| format!("\n{},0,{weight},{name}", x * 360.0 / 524_288.0);
+    "lon,lat,weight,name".to_string() + &rows.map(row).concat()
+}
+
+const VILLAGES_AND_A_TOWN: [(f64, f64, &str); 3] = [(0.0, 2.0, "a"), (10.0, 2.0, "b"), (35.0, 3.0, "town")];
+
+#[test]
+fn a_cluster_can_stand_on_its_heaviest_row() {
+    let run = gsq("merges - --placement row", named(VILLAGES_AND_A_TOWN));
+    let rounded =
+        |name, scale: f64| Vec::from_iter(run.column(name).iter().map(|value| (value * scale).round()));
+    assert_eq!(rounded("lon", 524_288.0 / 360.0), [0.0, 35.0]);
+    assert_eq!(rounded("zoom", 1e5), [1_200_000.0, 1_019_265.0]);
+}
+
+#[test]
+fn the_heaviest_row_names_a_cluster() {
+    let file = named(VILLAGES_AND_A_TOWN);
+    let properties = &gsq("clusters - -z 5 --label name", &file).features()[0]["properties"];
+    assert_eq!((properties["label"].as_str(), properties["leading_row"].as_u64()), (Some("town"), Some(0)));
+    assert!(gsq("clusters - -z 5 --label name -f csv", &file).text().ends_with(",0,town\n"));
+    assert!(gsq("clusters - -z 5 --label name -f svg", &file).text().contains(">town</text>"));
+}
+
+#[test]
+fn split_markers_keep_apart_inside_their_cluster() {
+    let file = named([(0.0, 1.0, "a"), (5.0, 1.0, "b"), (10.0, 1.0, "a")]);
+    let features = gsq("clusters - -z 10 --category name --split --sum weight", &file).features();
+    let [a, b] = &features[..] else { panic!("{features:?}") };
+    let said = [a, b].map(|part| {
+        ["top_category", "sum_weight", "point_count", "name"].map(|name| &part["properties"][name])
+    });
+    assert_eq!(json!(said), json!([["a", 2, 2, null], ["b", 1, null, "b"]]));
+    let [a, b] = [a, b].map(|part| {
+        let pixel = |axis: usize| part["geometry"]["coordinates"][axis].as_f64().unwrap() * 524_288.0 / 360.0;
+        [pixel(0) - 5.0, pixel(1), part["properties"]["size"].as_f64().unwrap() / 2.0]
+    });
+    assert!([a, b].iter().all(|[x, y, half]| x.abs().max(y.abs()) + half < 20.000_001));
+    assert!((a[0] - b[0]).abs().max((a[1] - b[1]).abs()) > a[2] + b[2]);
+}
+
+#[test]
+fn proportional_symbols_are_fitted_when_asked_and_in_pictures() {
+    let places =
+        |flags: &str| run(command(&format!("clusters -w population --size sqrt:2 {flags}")).arg(PLACES), "");
+    for zoom in [0, 4, 8] {
+        let fitted = places(&format!("-z {zoom} --fit 80 -f csv"));
+        let (sizes, weights) = (fitted.column("size"), fitted.column("weight"));
+        let largest = sizes.iter().copied().fold(0.0, f64::max);
+        assert!(sizes.len() > 20 && (50.0..=80.0).contains(&largest), "{zoom}: {largest}");
+        let area = |row: usize| sizes[row] * sizes[row] / weights[row];
+        assert!((0..sizes.len()).all(|row| (area(row) / area(0) - 1.0).abs() < 1e-9));
+    }
+    assert_eq!(places("-z 4 -f csv").table().len(), 1);
+    assert_eq!(places("-z 1 -f svg").says(&["--fit 80"]).text(), places("-z 1 -f svg --fit 80").text());
+    assert!(places("-z 1 -f svg --scale 1").text().contains("in 1 marker at"));
+}
+
+#[test]
+fn rows_part_above_the_highest_zoom_of_clusters() {
+    let counts =
+        |zoom| gsq(&format!("clusters - -z {zoom} --cluster-max-zoom 9 -f csv"), pixels(&[[0.0; 2]; 2]));
+    assert_eq!([counts(9.0).column("count"), counts(9.1).column("count")], [vec![2.0], vec![1.0, 1.0]]);
 }
 
 #[test]
@@ -158,8 +227,21 @@ fn wrong_usage_exits_with_2_and_names_the_flag() {
         ("tiles - -o out.pmtiles --planar", "--planar"),
         ("tiles - -o out.pmtiles --max-zoom 25", "--max-zoom"),
         ("tiles - -o out.pmtiles --min-zoom 3 --max-zoom 2", "greater"),
-        ("tiles - -o out.pmtiles --size linear:1 --min-zoom 14", "--max-size"),
+        ("tiles - -o out.pmtiles --size linear:1 --scale 1 --min-zoom 14", "--max-size"),
         ("build -", "--output"),
+        ("clusters - -z 1 --mean weight -f svg", "--mean"),
+        ("clusters - -z 1 --min height", "no column \"height\""),
+        ("clusters - -z 1 --label title", "no column \"title\""),
+        ("clusters - -z 1 --include title", "no column \"title\""),
+        ("clusters - -z 1 --split", "--category"),
+        ("clusters - -z 1 --fit 0", "--fit"),
+        ("clusters - -z 1 --fit 80 --scale 2", "--scale"),
+        ("merges - --planar --cluster-max-zoom 3", "--planar"),
+        ("merges - --cluster-max-zoom 300", "--cluster-max-zoom"),
+        ("serve - --port 0 -o out.pmtiles", "-o"),
+        ("serve - --port 0 --planar", "--planar"),
+        ("serve - --port 0 --cors example.org", "https://example.org"),
+        ("serve - --port 0 --url example.org", "https://example.org"),
     ] {
         gsq(words, TOWNS).fails(2, &[part]);
     }
@@ -168,7 +250,7 @@ fn wrong_usage_exits_with_2_and_names_the_flag() {
 
 #[test]
 fn every_example_in_the_help_is_valid_usage() {
-    for command in ["", "clusters", "merges", "build", "tiles"] {
+    for command in ["", "clusters", "merges", "build", "tiles", "serve"] {
         let help = gsq(&format!("{command} --help"), "");
         let examples = help.text().split_once("Examples:").unwrap().1;
         let examples: Vec<&str> =

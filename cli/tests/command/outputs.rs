@@ -70,6 +70,28 @@ fn sums_and_categories_are_totalled() {
 }
 
 #[test]
+fn statistics_pass_over_empty_cells_and_counts_are_flat() {
+    let words = "clusters - --planar --min sales --max sales --mean sales --mean sales";
+    let root = &gsq(&format!("{words} --time 9 --category kind"), KINDS).features()[0]["properties"];
+    let values = ["min_sales", "max_sales", "mean_sales", "count_a", "count_c"].map(|name| &root[name]);
+    assert_eq!(json!(values), json!([-1, 4, 1.5, 2, 1]));
+    let table = gsq(&format!("{words} --time 0.1 -f csv"), KINDS);
+    let ends: Vec<&str> = table.text().lines().map(|line| line.splitn(9, ',').last().unwrap()).collect();
+    assert_eq!(ends, ["min_sales,max_sales,mean_sales", "1.5,1.5,1.5", ",,", "4,4,4", "-1,-1,-1"]);
+    let empty = &gsq(&format!("{words} --time 0.1"), KINDS).features()[1]["properties"];
+    assert_eq!(empty.get("mean_sales"), Some(&json!(null)));
+}
+
+#[test]
+fn include_keeps_only_the_named_properties() {
+    let point = &gsq("clusters - --planar --time 0.1 --include KIND --sum sales", KINDS).features()[0];
+    assert_eq!(
+        point["properties"],
+        json!({"kind": "a", "sum_sales": 1.5, "weight": 1, "size": 40, "leading_row": 0})
+    );
+}
+
+#[test]
 fn text_from_the_input_stays_text() {
     let file = |name: &str| format!("lon,lat,kind\n1,2,\"{}\"", name.replace('"', "\"\""));
     let name = "</text><b>&\"\\\u{1}";
@@ -113,6 +135,24 @@ fn a_picture_has_counts_parts_and_a_legend() {
     assert!(run.text().contains("M0 0L0.00 -19.50L19.50 -19.50L19.50 19.50L0.00 19.50Z"));
     let legend = run.text().split_once("class=\"legend\"").unwrap().1;
     assert!([">kind<", ">a<", ">b<", ">c<"].iter().all(|name| legend.contains(name)));
+}
+
+#[test]
+fn where_size_shows_weight_the_whole_picture_does() {
+    let file = "lon,lat,weight,kind\n0,0,1000000,a\n0,0,1,b\n0,0,1,b\n0,0,1,b";
+    let picture = |flags: &str| gsq(&format!("clusters - -z 1 --category kind -f svg {flags}"), file);
+    let by_weight = picture("--size sqrt:2");
+    assert_eq!(markers(by_weight.text())[0].1, "1M");
+    // The first colour goes right round, and the second has no width.
+    for part in [
+        r##""#e69f00" d="M0 0L-0.00 -39.50L0.00 -39.50Z""##,
+        "a: 1,000,000; b: 3",
+        "by weight",
+        ">1,000,000<",
+    ] {
+        assert!(by_weight.text().contains(part), "{part} is not in {}", by_weight.text());
+    }
+    assert!(picture("").text().contains("4 points; b: 3; a: 1"));
 }
 
 #[test]

@@ -12,12 +12,14 @@ from contextlib import closing
 from pathlib import Path
 
 import mapbox_vector_tile
+from mapbox_vector_tile.Mapbox import vector_tile_pb2
 from pmtiles.reader import MemorySource, Reader, all_tiles
 from pmtiles.tile import Compression, TileType
 
 PLACES = Path(__file__).parents[3] / "data/places.csv"
 EXTENT = 4096
 FLAGS = ["--size", "steps:40,100=60,750=80", "--sum", "population", "--category", "country"]
+FLAGS += ["--mean", "population", "--label", "name"]
 
 
 def gsq(*words, text=None):
@@ -155,6 +157,57 @@ class Small(unittest.TestCase):
         self.assertEqual(found[0]["properties"], own | {"list": "[1]", "huge": str(10**30)} | computed)
         self.assertEqual(found[2]["properties"]["id"], "a/b")
         self.assertEqual(self.metadata["vector_layers"][0]["fields"]["gsq_size"], "Number")
+
+    def test_text_ids_stay_text_and_large_negative_numbers_keep_their_sign(self):
+        ids = ["01001", "1001", "4E10", "40000000000"]
+        items = [
+            {
+                "type": "Feature",
+                "id": id,
+                "geometry": {"type": "Point", "coordinates": [40 * row, 10]},
+                "properties": {"debt": -(2**53) - 1},
+            }
+            for row, id in enumerate(ids)
+        ]
+        tiles = self.tiles(json.dumps(items))
+        found = [feature for feature, _ in sorted(owned(tiles, 0), key=lambda marker: marker[1])]
+        self.assertEqual([feature["properties"]["id"] for feature in found], ids)
+        self.assertEqual(len({feature["id"] for feature in found}), 4)
+        self.assertEqual(found[0]["properties"]["debt"], -(2**53) - 1)
+        # JavaScript's reader decodes a zigzag number in doubles, which lose the bit that holds its sign.
+        tile = vector_tile_pb2.tile.FromString(gzip.decompress(tiles[0, 0, 0]))
+        self.assertFalse(any(value.sint_value < -(2**52) for value in tile.layers[0].values))
+
+    def test_include_makes_tiles_compact(self):
+        tiles = self.tiles("lon,lat,name,kind\n1,2,A,x\n1,2,B,x\n50,2,C,y", "--include", "name")
+        found = {feature["id"]: feature["properties"] for feature, _ in owned(tiles, 0)}
+        pair = {"cluster": True, "point_count": 2, "point_count_abbreviated": 2, "size": 40}
+        self.assertEqual(found, {2: {"name": "C", "size": 40}, 3: pair})
+        self.assertNotIn("kind", self.metadata["vector_layers"][0]["fields"])
+
+    def test_a_part_of_one_row_has_its_properties(self):
+        text = "lon,lat,name,kind\n1,2,A,x\n1,2,B,y\n1,2,C,x"
+        found = [
+            feature["properties"] for feature, _ in owned(self.tiles(text, "--category=kind", "--split"), 0)
+        ]
+        self.assertEqual(
+            [(part["top_category"], part.get("name")) for part in found], [("x", None), ("y", "B")]
+        )
+
+    def test_sizes_without_a_cap_are_fitted_at_every_zoom(self):
+        tiles = self.tiles("lon,lat,weight\n10,10,1e6\n11,10,4e6", "--size", "sqrt:2")
+        sizes = [sorted(feature["properties"]["size"] for feature, _ in owned(tiles, z)) for z in range(7)]
+        self.assertEqual([[round(size) for size in zoom] for zoom in sizes], [[80]] * 6 + [[40, 80]])
+
+    def test_a_note_tells_of_zooms_that_part_few_rows(self):
+        rows = "".join(f"{row},0\n" for row in range(150))
+        with tempfile.TemporaryDirectory() as folder:
+            said = gsq("tiles", "-", "-o", f"{folder}/a.pmtiles", text=f"lon,lat\n{rows}0.001,0").stderr
+        self.assertIn("--max-zoom 10 makes", said)
+
+    def test_rows_on_one_spot_part_above_the_highest_zoom_of_clusters(self):
+        tiles = self.tiles("lon,lat\n1,2\n1,2", "--cluster-max-zoom", 3)
+        self.assertEqual([len(list(owned(tiles, zoom))) for zoom in (3, 4, 5)], [1, 2, 0])
 
     def test_bounds_have_an_area_and_do_not_cross_the_antimeridian(self):
         for rows, expected in [("10,50", [10, 50, 10, 50]), ("179,-90\n-179,3", [-180, -85, 180, 3])]:

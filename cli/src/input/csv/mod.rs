@@ -97,7 +97,7 @@ impl Table for Csv {
                     block.drop_start(length);
                     unfinished = block;
                 }
-                Ok(())
+                Result::Ok(())
             },
         )?;
         if unfinished.text.is_empty() {

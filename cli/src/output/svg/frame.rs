@@ -3,7 +3,7 @@
 use gsq::map::{project, unproject, zoom_to_time};
 use gsq::{Bounds, Cluster};
 
-use crate::output::view::View;
+use crate::output::layer::Scene;
 use crate::report::{Failure, Result, note};
 
 /// A map whose longer side would have more pixels is scaled down to this.
@@ -37,19 +37,19 @@ enum Worlds {
 pub type Line = (f64, String);
 
 impl Frame {
-    pub fn new(view: &View) -> Result<Self> {
-        let (planar, tile_size) = (view.is_planar(), view.map.settings().tile_size);
-        let time = if planar { view.zoom } else { zoom_to_time(view.zoom, tile_size) };
+    pub fn new(scene: &Scene) -> Result<Self> {
+        let (planar, tile_size) = (scene.is_planar(), scene.view.settings().tile_size);
+        let time = if planar { scene.zoom } else { zoom_to_time(scene.zoom, tile_size) };
         if !(1e-100..1e100).contains(&time) {
             return Err(Failure::Usage("a picture needs a time above 0, or a zoom from -300 to 300".into()));
         }
-        let seam = seam(view);
-        let [low, high] = match view.bbox {
+        let seam = seam(scene);
+        let [low, high] = match scene.bbox {
             Some(bbox) => corners(bbox, planar)?,
-            None => around(view, time, seam),
+            None => around(scene, time, seam),
         };
-        let worlds = match view.bbox {
-            Some(_) if view.map.settings().wraps => Worlds::Repeated,
+        let worlds = match scene.bbox {
+            Some(_) if scene.view.settings().wraps => Worlds::Repeated,
             Some(_) if !planar && high[0] > 1.0 => Worlds::Cut((low[0] + high[0] - 1.0) / 2.0),
             Some(_) => Worlds::Cut(f64::NEG_INFINITY),
             None => Worlds::Cut(seam),
@@ -133,26 +133,26 @@ fn corners(bbox: Bounds, planar: bool) -> Result<[[f64; 2]; 2]> {
 }
 
 /// Where the world is cut open: at Greenwich if more than half of the world lies empty round it.
-fn seam(view: &View) -> f64 {
-    let all = view.clusters.iter().map(|cluster| cluster.x);
+fn seam(scene: &Scene) -> f64 {
+    let all = scene.markers.iter().map(|marker| marker.cluster.x);
     let west_ends = all.clone().filter(|&x| x < 0.5).fold(f64::NAN, f64::max);
     let east_starts = all.filter(|&x| x >= 0.5).fold(f64::NAN, f64::min);
-    if view.map.settings().wraps && east_starts - west_ends > 0.5 { 0.5 } else { f64::NEG_INFINITY }
+    if scene.view.settings().wraps && east_starts - west_ends > 0.5 { 0.5 } else { f64::NEG_INFINITY }
 }
 
 /// The box round all markers.
-fn around(view: &View, time: f64, seam: f64) -> [[f64; 2]; 2] {
+fn around(scene: &Scene, time: f64, seam: f64) -> [[f64; 2]; 2] {
     let (mut low, mut high) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
-    for cluster in view.clusters {
-        let mut centre = downward(cluster, view.is_planar());
+    for cluster in scene.markers.iter().map(|marker| &marker.cluster) {
+        let mut centre = downward(cluster, scene.is_planar());
         centre[0] += f64::from(centre[0] < seam);
         for axis in 0..2 {
-            let reach = (cluster.size * [1.0, view.map.settings().aspect][axis] / 2.0 + MARGIN) * time;
+            let reach = (cluster.size * [1.0, scene.view.settings().aspect][axis] / 2.0 + MARGIN) * time;
             low[axis] = low[axis].min(centre[axis] - reach);
             high[axis] = high[axis].max(centre[axis] + reach);
         }
     }
-    if view.clusters.is_empty() {
+    if scene.markers.is_empty() {
         [low, high] = [[0.5; 2]; 2];
     }
     for axis in 0..2 {

@@ -1,33 +1,39 @@
-//! One marker: a band divided by category, round a white centre with the count.
+//! One marker: a band divided by category, round a white centre with its name or number.
 
 use std::f64::consts::TAU;
 use std::io::{self, Write};
 
 use gsq::Shape;
 
+use super::text::{escaped, text_width};
 use crate::output::destination::Out;
 
 /// The centre's side as a share of the marker's.
 const CENTRE: f64 = 0.66;
 /// Smaller digits cannot be read, so a marker that would need them has none.
 const MIN_FONT: f64 = 4.0;
+/// A name that would need smaller letters gives way to the number.
+const MIN_NAME_FONT: f64 = 6.0;
 
 pub struct Marker<'a> {
     pub shape: Shape,
     /// The width, and the height as a multiple of it.
     pub side: f64,
     pub aspect: f64,
-    /// Colours, each with its count of rows.
-    pub parts: &'a [(&'static str, usize)],
-    pub label: &'a str,
+    /// Colours, each with its rows or weight.
+    pub shares: &'a [(&'static str, f64)],
+    pub name: Option<&'a str>,
+    pub number: &'a str,
 }
 
 impl Marker<'_> {
     /// Draws it round the origin.
     pub fn write(&self, out: &mut Out) -> io::Result<()> {
         let centre = self.side * CENTRE;
-        let font = (centre * 0.5 * self.aspect.sqrt().min(1.7 * self.aspect))
-            .min(centre * 1.38 / self.label.len() as f64);
+        let tallest = centre * 0.5 * self.aspect.sqrt().min(1.7 * self.aspect);
+        let name = self.name.map(|name| (name, tallest.min(centre * 12.5 / text_width(name))));
+        let number = (self.number, tallest.min(centre * 1.38 / self.number.len() as f64));
+        let (words, font) = name.filter(|&(_, font)| font >= MIN_NAME_FONT).unwrap_or(number);
         let centre = (font >= MIN_FONT).then_some(centre);
         if self.aspect == 1.0 {
             self.shapes(out, centre)?;
@@ -37,7 +43,7 @@ impl Marker<'_> {
             out.write_all(b"</g>")?;
         }
         centre.map_or(Ok(()), |_| {
-            write!(out, r#"<text y="{:.1}" font-size="{font:.1}">{}</text>"#, font * 0.36, self.label)
+            write!(out, r#"<text y="{:.1}" font-size="{font:.1}">{}</text>"#, font * 0.36, escaped(words))
         })
     }
 
@@ -45,14 +51,14 @@ impl Marker<'_> {
     fn shapes(&self, out: &mut Out, centre: Option<f64>) -> io::Result<()> {
         // A hairline of background keeps apart markers that nearly touch.
         let half = self.side / 2.0 - (self.side / 40.0).min(0.5);
-        if let [(colour, _)] = self.parts {
+        if let [(colour, _)] = self.shares {
             self.outline(out, half, colour)?;
         } else {
-            let total = self.parts.iter().map(|part| part.1).sum::<usize>() as f64;
-            let mut before = 0;
-            for &(colour, count) in self.parts {
-                self.wedge(out, half, [before, before + count].map(|rows| rows as f64 / total), colour)?;
-                before += count;
+            let total: f64 = self.shares.iter().map(|share| share.1).sum();
+            let mut before = 0.0;
+            for &(colour, share) in self.shares {
+                self.wedge(out, half, [before / total, (before + share) / total], colour)?;
+                before += share;
             }
         }
         centre.map_or(Ok(()), |centre| self.outline(out, centre / 2.0, "#fff"))

@@ -8,7 +8,9 @@ use serde_json::json;
 use tempfile::NamedTempFile;
 
 use super::metadata::Metadata;
-use crate::report::{Failure, Result};
+
+/// Either library's error.
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 #[derive(Clone, Copy)]
 pub enum Container {
@@ -104,16 +106,4 @@ fn mbtiles(file: &NamedTempFile, metadata: &Metadata) -> Result<Connection> {
         database.execute("INSERT INTO metadata VALUES (?, ?)", entry)?;
     }
     Ok(database)
-}
-
-impl From<pmtiles::PmtError> for Failure {
-    fn from(error: pmtiles::PmtError) -> Self {
-        Self::Input(error.to_string())
-    }
-}
-
-impl From<rusqlite::Error> for Failure {
-    fn from(error: rusqlite::Error) -> Self {
-        Self::Input(error.to_string())
-    }
 }

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use gsq::map::{Bounds, Map, mvt};
+use gsq::map::{Bounds, mvt};
 use serde_json::{Value, json};
 
-use crate::output::summary::Summary;
-use crate::report::Result;
+use super::own::Fields;
+use crate::output::layer::Layer;
 
 /// Where Web Mercator's square ends.
 const MAX_LATITUDE: f64 = 85.051_128_7;
@@ -28,6 +28,10 @@ const COMPUTED: [(&str, &str); 10] = [
     ("below_min_count", "Boolean"),
 ];
 
+const NOT_IN_COMPACT_TILES: [&str; 4] = ["cluster_id", "split_zoom", "leading_row", "categories"];
+/// Only the counts of the commonest categories are listed. A GIS makes a column of each field.
+const MAX_CATEGORIES: usize = 1000;
+
 pub struct Metadata {
     pub name: String,
     pub zooms: [u8; 2],
@@ -40,14 +44,13 @@ pub struct Metadata {
 }
 
 impl Metadata {
-    /// `own` has the names and types of the single points' own properties.
-    pub fn new<'a>(
+    pub fn new(
         name: &str,
-        map: &Map,
+        layer: &Layer,
         zooms: &RangeInclusive<u8>,
-        summary: &Summary,
-        own: impl Iterator<Item = (&'a str, &'static str)>,
-    ) -> Result<Self> {
+        own: &Fields,
+    ) -> Result<Self, gsq::Error> {
+        let map = layer.map;
         let rows = map.root().map(|root| map.bounds(root)).transpose()?;
         let Bounds { min_x: west, min_y: south, max_x: east, max_y: north } =
             rows.unwrap_or(Bounds::new(-180.0, -90.0, 180.0, 90.0));
@@ -64,25 +67,26 @@ impl Metadata {
         };
         let zooms = [*zooms.start(), *zooms.end()];
         let centre_zoom = ((360.0 / width.max(2.0 * (north - south))).log2() as u8).clamp(zooms[0], zooms[1]);
-        let layers = json!([{"id": mvt::LAYER, "minzoom": zooms[0], "maxzoom": zooms[1], "fields": fields(summary, own)}]);
+        let layers = json!([{"id": mvt::LAYER, "minzoom": zooms[0], "maxzoom": zooms[1], "fields": fields(layer, own)}]);
         Ok(Self { name: name.into(), zooms, bounds: [west, south, east, north], centre, centre_zoom, layers })
     }
 }
 
-fn fields<'a>(
-    summary: &Summary,
-    own: impl Iterator<Item = (&'a str, &'static str)>,
-) -> BTreeMap<String, &'static str> {
-    let mut fields: BTreeMap<String, &str> = own.map(|(name, kind)| (name.into(), kind)).collect();
-    let sums = summary.sums.iter().map(|name| (format!("sum_{name}"), "Number"));
-    let categories = summary
-        .category
-        .iter()
-        .flat_map(|_| ["top_category", "categories"])
-        .map(|name| (name.into(), "String"));
-    for (name, kind) in
-        COMPUTED.into_iter().map(|(name, kind)| (name.to_string(), kind)).chain(sums).chain(categories)
-    {
+fn fields(layer: &Layer, own: &Fields) -> BTreeMap<String, &'static str> {
+    let Layer { flags, summary, .. } = layer;
+    let asked = [
+        ("label", "String", flags.label.is_some()),
+        ("top_category", "String", flags.category.is_some()),
+        ("categories", "String", flags.category.is_some()),
+        ("mixed", "Boolean", flags.split),
+    ];
+    let asked = asked.into_iter().filter_map(|(name, kind, is_asked)| is_asked.then_some((name, kind)));
+    let named = COMPUTED.into_iter().chain(asked);
+    let named = named.filter(|(name, _)| flags.included.is_empty() || !NOT_IN_COMPACT_TILES.contains(name));
+    let counts = summary.categories().take(MAX_CATEGORIES).map(|name| format!("count_{name}"));
+    let numbers = summary.columns.statistic_names().chain(counts).map(|name| (name, "Number"));
+    let mut fields: BTreeMap<String, &str> = own.list.iter().cloned().collect();
+    for (name, kind) in named.map(|(name, kind)| (name.to_string(), kind)).chain(numbers) {
         match fields.get_mut(&name) {
             // Clusters have it under its name, and the points that have their own under another.
             Some(own) => {
