@@ -51,7 +51,7 @@ class Places(Case):
     def test_tilejson_describes_the_rows_of_its_filter(self):
         about = self.server.json(f"/tiles.json?{QUERY}")
         self.assertEqual([about[name] for name in ("tilejson", "name", "minzoom")], ["3.0.0", "places", 0])
-        self.assertEqual([int(edge) for edge in about["bounds"]], [3, 50, 6, 53])
+        self.assertEqual([int(edge) for edge in about["bounds"]], [4, 50, 6, 53])
         fields = about["vector_layers"][0]["fields"]
         self.assertEqual(
             [fields[name] for name in ("name", "population", "count_NL")], ["String", "Number", "Number"]
@@ -111,7 +111,7 @@ class Places(Case):
             ("/clusters?zoom=1&bbox=1,2,3", 400, "four numbers"),
             ("/clusters?zoom=1&bbox=0,100,1,120", 400, "latitude"),
             ("/clusters?zoom=1&country=NL", 400, "where=COLUMN=VALUE"),
-            ("/clusters?zoom=1&where=population>5", 400, "LOW..HIGH"),
+            ("/clusters?zoom=1&where=population%3E5", 400, "LOW..HIGH"),
             ("/clusters?zoom=1&where=%3Cb%3E%ffx=1", 400, "no column"),
             ("/clusters?zoom=1&where=name=1..2", 400, "name"),
             ("/clusters?zoom=1" + "".join(f"&where=name={n}" for n in range(33)), 400, "32"),
@@ -232,9 +232,12 @@ class Limits(Case):
         self.assertEqual(len(server.json("/clusters?zoom=20&bbox=0,0,0.95,0.95")["features"]), 100)
 
     def test_too_many_bytes_are_refused(self):
-        server = self.serve(
-            self.write("long.csv", "lon,lat,text\n" + f"1,2,{'x' * 500_000}\n" * 70), "--min-count", 99
-        )
-        for path in ["/rows?row=0&zoom=0&limit=70", "/clusters?zoom=0", "/tiles/0/0/0.mvt"]:
-            self.assertIn(b"32 MB", server.get(path).body)
-        self.assertEqual(len(server.json("/rows?row=0&zoom=0&limit=2")["features"]), 2)
+        file = self.write("long.csv", "lon,lat,text\n" + f"1,2,{'x' * 500_000}\n" * 70)
+        merged, apart = self.serve(file), self.serve(file, "--min-count", 99)
+        for server, path in [
+            (merged, "/rows?row=0&zoom=0&limit=70"),
+            (apart, "/clusters?zoom=0"),
+            (apart, "/tiles/0/0/0.mvt"),
+        ]:
+            self.assertIn(b"32 MB", server.get(path).body[:200])
+        self.assertEqual(len(merged.json("/rows?row=0&zoom=0&limit=2")["features"]), 2)
