@@ -56,11 +56,13 @@ fn terrain(map: &View) -> Result<Panel> {
 }
 
 fn repeating(map: &View) -> Result<Panel> {
-    let pose = Pose { pitch: 40.0, bearing: 70.0, ..above(180.0, 10.0, -1.3, TRIPLE)? };
+    let pose = Pose { pitch: 20.0, bearing: 50.0, ..above(0.0, 10.0, -1.6, TRIPLE)? };
     let mut panel = Panel::new("a repeating world");
-    for copy in (0..3).map(f64::from) {
+    for copy in (-1..2).map(f64::from) {
         let corners = [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)];
         panel.polygon(corners.into_iter().filter_map(|(x, y)| pose.see(x + copy, y)));
+        let rows = (0..map.row_count() as u32).filter_map(|row| map.cluster(row).ok());
+        panel.dots(rows.filter_map(|row| pose.see(row.x + copy, row.y)));
     }
     with_markers(panel, map, pose.camera().repeating(), &[])
 }

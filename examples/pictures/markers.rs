@@ -53,8 +53,7 @@ pub fn fit(places: &Places) -> Result<String> {
     let panel = |lon, lat, zoom| -> Result<Panel> {
         let mut panel = Panel::new(format!("zoom {zoom}"));
         for marker in on_screen(&map.fitted(&fit, zoom)?, &above(lon, lat, zoom, PAIR)?)? {
-            let size = marker.cluster.size;
-            panel.rectangle("symbol", [marker.x, marker.y], [size; 2], size / 2.0);
+            panel.circle([marker.x, marker.y], marker.cluster.size);
         }
         Ok(panel)
     };

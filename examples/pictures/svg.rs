@@ -8,7 +8,7 @@ const STYLE: &str = "text{font:11px sans-serif;text-anchor:middle;fill:#fff}.cap
     .ground{fill:#f3f1ec}.dots{stroke:#9a958a;stroke-width:2;stroke-linecap:round}\
     .many{fill:#2563a8}.one{fill:#2f855a}.below{fill:#c05621;fill-opacity:.8}\
     .kind0{fill:#0072b2}.kind1{fill:#b36b00}.kind2{fill:#00805d}.kind3{fill:#a8508a}.kind4{fill:#c2410c}\
-    .kind5{fill:#5b4bb7}.mixed{fill:#777}.symbol{fill:#2563a8;fill-opacity:.75}\
+    .kind5{fill:#5b4bb7}.mixed{fill:#777}circle{fill:#2563a8;fill-opacity:.75}\
     .line{fill:none;stroke:#777}.area{fill:#2563a8;fill-opacity:.15;stroke:#2563a8;stroke-linejoin:round}";
 
 /// A caption, and what is drawn above it in pixels.
@@ -56,6 +56,10 @@ impl Panel {
             "<rect class=\"{class}\" x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" \
              rx=\"{radius:.1}\"/>\n"
         );
+    }
+
+    pub fn circle(&mut self, [x, y]: [f64; 2], size: f64) {
+        self.body += &format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{:.1}\"/>", size / 2.0);
     }
 
     pub fn text(&mut self, [x, y]: [f64; 2], text: &str) {

@@ -6,7 +6,7 @@ use core::ffi::{c_int, c_void};
 use core::ops::ControlFlow;
 use core::ptr::NonNull;
 
-use super::status::{GSQ_ERROR_NULL_POINTER, GSQ_ERROR_SHORT_BUFFER, GSQ_OK, GSQ_STOPPED};
+use super::status::{GSQ_ERROR_NULL_POINTER, GSQ_ERROR_SHORT_BUFFER, GSQ_NONE, GSQ_OK, GSQ_STOPPED};
 use super::status::{Outcome, Refusal, gsq_status};
 use crate::error::{ErrorKind, Result};
 use crate::map::workspace::{Attempt, attempt_twice};
@@ -44,6 +44,12 @@ impl<T> Out<T> {
     pub fn finish(self, value: T) -> Outcome {
         self.set(value);
         Ok(GSQ_OK)
+    }
+
+    /// The same, or `GSQ_NONE`.
+    #[inline]
+    pub fn finish_if_any(self, value: Option<T>) -> Outcome {
+        value.map_or(Ok(GSQ_NONE), |value| self.finish(value))
     }
 }
 
@@ -177,6 +183,13 @@ impl<T> Visitor<T> {
         }
         self.status = GSQ_STOPPED;
         ControlFlow::Break(())
+    }
+
+    /// Shows it the items, until it asks to stop.
+    #[inline]
+    pub fn finish_with(mut self, mut items: impl Iterator<Item = T>) -> Outcome {
+        let _ = items.try_for_each(|item| self.push(item));
+        self.finish()
     }
 
     /// Reports whether the callback asked to stop.

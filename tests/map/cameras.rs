@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use gsq::map::{Camera, HeightGrid, ScreenBuffer, ScreenCluster, project, zoom_to_time};
+use gsq::map::{Camera, Fit, HeightGrid, ScreenBuffer, ScreenCluster, project, zoom_to_time};
 use gsq::{Bounds, Cluster, ErrorKind, Input, Map, MapOptions, Point, Shape, SizeLaw, View};
 use gsq_testkit::Rng;
 use gsq_testkit::camera::{Pose, transform};
@@ -202,6 +202,21 @@ fn the_places_get_many_markers_and_few_are_displaced() {
         let found = markers(&map, pose.camera().far(pose.far_depth()).every_row(), &[]);
         check(&map, &found, &|x, y| see_up_to_the_horizon(&pose, [x, y, 0.0]));
         assert!(is_good(&found, 20));
+    }
+}
+
+#[test]
+fn the_manuals_lower_fit_zoom_keeps_proportional_symbols_many() {
+    let map = Scene::new(MapOptions::new().size(SizeLaw::sqrt(2.0)), places()).build();
+    let fit = Fit::new(&map, 80.0).unwrap();
+    for (zoom, pitch, is_globe) in
+        [(2.0, 0.0, true), (4.0, 0.0, true), (2.0, 60.0, false), (3.0, 75.0, false)]
+    {
+        let pose = above(105.0, 28.0, zoom, pitch);
+        let lower = zoom + 1.5 * pitch.to_radians().cos().log2() - if is_globe { 1.5 } else { 0.0 };
+        let camera = if is_globe { pose.globe() } else { pose.camera().far(pose.far_depth()) };
+        let found = markers(&map.fitted(&fit, lower).unwrap(), camera, &[]);
+        assert!(found.len() > 1000 && found.iter().all(|at| at.cluster.size < 100.0), "{pose:?}");
     }
 }
 

@@ -287,3 +287,17 @@ fn bad_queries_are_refused() {
         assert_eq!((ids(all(&map, zoom)), map.pick(0.0, 0.0, zoom, 1.0).unwrap().is_some()), (vec![0], true));
     }
 }
+
+/// A search that read the whole map for each tile would take hours.
+#[test]
+fn a_high_least_count_gives_each_row_to_one_of_many_tiles() {
+    let mut rng = Rng::with_seed(1);
+    let [lon, lat] =
+        [180.0, 80.0].map(|most| Vec::from_iter((0..100_000).map(|_| most * (2.0 * rng.f64() - 1.0))));
+    let map = Map::build(MapOptions::new(), Input::new(&lon, &lat)).unwrap();
+    let (view, mut owners) = (map.view(QueryOptions::new().min_count(1000)).unwrap(), vec![0; lon.len()]);
+    for tile in view.tiles(8, 4096, 0).unwrap() {
+        view.tile(tile).unwrap().filter(|at| at.owned).for_each(|at| owners[at.cluster.id as usize] += 1);
+    }
+    assert!(owners.iter().all(|&count| count == 1));
+}

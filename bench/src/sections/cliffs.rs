@@ -1,5 +1,7 @@
 //! Queries that invite quadratic time, at two sizes: ten times the rows should take about ten times as long, or less.
 
+use std::hint::black_box;
+
 use anyhow::Result;
 use gsq::map::{Camera, Fit, ScreenBuffer, project, zoom_to_time};
 use gsq::{Input, Map, MapOptions, Point, QueryOptions, SizeLaw, View};
@@ -12,8 +14,8 @@ use crate::report::{Report, count, duration};
 use crate::settings::Settings;
 use crate::timing::{race, timed};
 
-/// Takes the number of rows and of rounds, and returns the best time.
-type Case = fn(usize, usize) -> Result<f64>;
+/// Takes the number of rows and of rounds, and returns the number of markers and the best time.
+type Case = fn(usize, usize) -> Result<(usize, f64)>;
 
 pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     let cases: [(&str, Case); 7] = [
@@ -27,11 +29,12 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     ];
     let (sizes, mut rows) = ([10_000, 100_000].map(|full| settings.size(full)), Vec::new());
     for (name, case) in cases {
-        let [small, large] = sizes.map(|size| case(size, settings.rounds).map(duration));
-        rows.push([name.into(), small?, large?]);
+        let ((_, small), (markers, large)) =
+            (case(sizes[0], settings.rounds)?, case(sizes[1], settings.rounds)?);
+        rows.push([name.into(), duration(small), duration(large), count(markers)]);
     }
     let [small, large] = sizes.map(|size| count(size) + " rows");
-    report.table(["query", &small, &large], &rows);
+    report.table(["query", &small, &large, "its markers"], &rows);
     Ok(())
 }
 
@@ -55,23 +58,23 @@ fn up_to_the_horizon(pose: &Pose) -> Camera {
     pose.camera().far(pose.far_depth()).every_row()
 }
 
-fn best<T>(rounds: usize, mut work: impl FnMut() -> Result<T>) -> Result<f64> {
-    Ok(race(rounds, [&mut || timed(&mut work)])?[0])
+fn best(rounds: usize, mut work: impl FnMut() -> Result<usize>) -> Result<(usize, f64)> {
+    Ok((work()?, race(rounds, [&mut || timed(&mut work)])?[0]))
 }
 
-fn screen(view: &View, camera: Camera, rounds: usize) -> Result<f64> {
+fn screen(view: &View, camera: Camera, rounds: usize) -> Result<(usize, f64)> {
     let mut buffer = ScreenBuffer::new();
-    best(rounds, || Ok(Vec::from_iter(view.on_screen(&camera, &mut buffer)?)))
+    best(rounds, || Ok(black_box(Vec::from_iter(view.on_screen(&camera, &mut buffer)?)).len()))
 }
 
 /// Ever heavier rows on a parallel. One marker swallows them in turn.
-fn chain(rows: usize, rounds: usize) -> Result<f64> {
+fn chain(rows: usize, rounds: usize) -> Result<(usize, f64)> {
     let row = |row| Point { x: 40.0 * row as f64 / rows as f64 - 20.0, y: 10.0, weight: (row + 1) as f64 };
     let map = build(SizeLaw::linear(1.0), &Vec::from_iter((0..rows).map(row)))?;
     screen(&map, pose(8.0, 80.0)?.camera(), rounds)
 }
 
-fn tiles(rows: usize, rounds: usize, min_count: u32) -> Result<f64> {
+fn tiles(rows: usize, rounds: usize, min_count: u32) -> Result<(usize, f64)> {
     let map = build(SizeLaw::constant(40.0), &uniform(rows))?;
     let view = map.view(QueryOptions::new().min_count(min_count))?;
     best(rounds, || {
@@ -86,14 +89,15 @@ fn tiles(rows: usize, rounds: usize, min_count: u32) -> Result<f64> {
 }
 
 /// One row is so heavy that the others are fitted to a pixel, and most have a marker of their own.
-fn tiny(rows: usize, rounds: usize, pitch: f64, camera: fn(&Pose) -> Camera) -> Result<f64> {
+fn tiny(rows: usize, rounds: usize, pitch: f64, camera: fn(&Pose) -> Camera) -> Result<(usize, f64)> {
     let mut rows = uniform(rows);
     rows[0].weight = 6400.0;
     let map = build(SizeLaw::sqrt(1.0), &rows)?;
-    screen(&map.fitted(&Fit::new(&map, 80.0)?, 2.0)?, camera(&pose(2.0, pitch)?), rounds)
+    let fit_zoom = 2.0 + 1.5 * pitch.to_radians().cos().log2();
+    screen(&map.fitted(&Fit::new(&map, 80.0)?, fit_zoom)?, camera(&pose(2.0, pitch)?), rounds)
 }
 
-fn bounds(rows: usize, rounds: usize) -> Result<f64> {
+fn bounds(rows: usize, rounds: usize) -> Result<(usize, f64)> {
     let map = build(SizeLaw::constant(40.0), &uniform(rows))?;
-    best(rounds, || Ok(map.root().map(|root| map.bounds(root)).transpose()?))
+    best(rounds, || Ok(black_box(map.root().map(|root| map.bounds(root)).transpose()?).iter().count()))
 }

@@ -7,7 +7,7 @@ use crate::ffi::map::build::gsq_cluster_id;
 use crate::ffi::map::handle::{MapRef, gsq_map, map_of};
 use crate::ffi::options::known_flags;
 use crate::ffi::output::{Out, OutBuffer, Visitor};
-use crate::ffi::status::{GSQ_NONE, Outcome, call, gsq_status};
+use crate::ffi::status::{Outcome, call, gsq_status};
 use crate::map::{self, Bounds, Cluster, Clusters};
 use crate::rule::glyph::{coordinate, within};
 
@@ -168,10 +168,9 @@ pub unsafe extern "C" fn gsq_map_visit_clusters(
 ) -> gsq_status {
     // SAFETY: the header's contract.
     call(|| unsafe {
-        let (reader, mut visitor) = (Reader::new(map, flags)?, Visitor::new(visit, context)?);
-        let _ =
-            reader.clusters(bounds.as_ref(), zoom)?.try_for_each(|found| visitor.push(reader.convert(found)));
-        visitor.finish()
+        let (reader, visitor) = (Reader::new(map, flags)?, Visitor::new(visit, context)?);
+        visitor
+            .finish_with(reader.clusters(bounds.as_ref(), zoom)?.by_ref().map(|found| reader.convert(found)))
     })
 }
 
@@ -189,8 +188,7 @@ pub unsafe extern "C" fn gsq_map_pick(
     call(|| {
         // SAFETY: the header's contract.
         let (reader, cluster) = unsafe { (Reader::new(map, 0)?, Out::new(cluster)?) };
-        let found = reader.map.pick(lon, lat, zoom, tolerance)?;
-        found.map_or(Ok(GSQ_NONE), |found| cluster.finish(reader.convert(found)))
+        cluster.finish_if_any(reader.map.pick(lon, lat, zoom, tolerance)?.map(|found| reader.convert(found)))
     })
 }
 

@@ -40,10 +40,6 @@ pub struct gsq_merge {
 }
 
 /// Sets a result, or says that there is none.
-fn finish_if_any<T>(out: Out<T>, value: Option<T>) -> Outcome {
-    value.map_or(Ok(GSQ_NONE), |value| out.finish(value))
-}
-
 /// Fills a page: what does not fit is no error.
 fn page<T>(buffer: OutBuffer<T>, items: impl ExactSizeIterator<Item = T>) -> Outcome {
     let length = items.len().min(buffer.room());
@@ -93,7 +89,7 @@ pub unsafe extern "C" fn gsq_map_expansion_zoom(
     zoom: *mut i32,
 ) -> gsq_status {
     // SAFETY: the header's contract.
-    call(|| unsafe { finish_if_any(Out::new(zoom)?, map_of(map)?.expansion_zoom(id)?) })
+    call(|| unsafe { Out::new(zoom)?.finish_if_any(map_of(map)?.expansion_zoom(id)?) })
 }
 
 /// Tells the cluster that this one merges into. Returns `GSQ_NONE` for the root.
@@ -104,7 +100,7 @@ pub unsafe extern "C" fn gsq_map_parent(
     parent: *mut gsq_cluster_id,
 ) -> gsq_status {
     // SAFETY: the header's contract.
-    call(|| unsafe { finish_if_any(Out::new(parent)?, map_of(map)?.parent(id)?) })
+    call(|| unsafe { Out::new(parent)?.finish_if_any(map_of(map)?.parent(id)?) })
 }
 
 /// Tells the two clusters that merged into this one. Returns `GSQ_NONE` for a row.
@@ -155,9 +151,8 @@ pub unsafe extern "C" fn gsq_map_visit_descendants(
 ) -> gsq_status {
     // SAFETY: the header's contract.
     call(|| unsafe {
-        let (reader, mut visitor) = (Reader::new(map, flags)?, Visitor::new(visit, context)?);
-        let _ = reader.map.descendants(id, zoom)?.try_for_each(|found| visitor.push(reader.convert(found)));
-        visitor.finish()
+        let (reader, visitor) = (Reader::new(map, flags)?, Visitor::new(visit, context)?);
+        visitor.finish_with(reader.map.descendants(id, zoom)?.map(|found| reader.convert(found)))
     })
 }
 

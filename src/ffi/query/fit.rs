@@ -4,7 +4,7 @@ use crate::ffi::allocator::gsq_allocator;
 use crate::ffi::handle::{create, destroy, slot};
 use crate::ffi::map::handle::{gsq_map, map_of};
 use crate::ffi::output::Out;
-use crate::ffi::status::{GSQ_NONE, call, gsq_status};
+use crate::ffi::status::{call, gsq_status};
 use crate::map::Fit;
 
 /// Chooses a view's scale at each zoom, so that the largest marker of the whole map is as near to some size as it can
@@ -40,11 +40,8 @@ pub unsafe extern "C" fn gsq_fit_destroy(fit: *mut gsq_fit) {
 /// marker would then swallow it. Returns `GSQ_NONE` for other maps, which are drawn as they are.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_map_default_fit(map: *const gsq_map, pixels: *mut f64) -> gsq_status {
-    call(|| {
-        // SAFETY: the header's contract.
-        let (map, pixels) = unsafe { (map_of(map)?, Out::new(pixels)?) };
-        Fit::default_pixels(&map).map_or(Ok(GSQ_NONE), |default| pixels.finish(default))
-    })
+    // SAFETY: the header's contract.
+    call(|| unsafe { Out::new(pixels)?.finish_if_any(Fit::default_pixels(&*map_of(map)?)) })
 }
 
 /// Tells whether a heavier marker can have another size: 1 or 0. Where it can, a picture of a marker's categories

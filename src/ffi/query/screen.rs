@@ -5,7 +5,7 @@ use crate::ffi::handle::{array, shared};
 use crate::ffi::map::handle::{gsq_map, map_of};
 use crate::ffi::options::{Growable, known_flags};
 use crate::ffi::output::{Out, OutBuffer};
-use crate::ffi::status::{GSQ_NONE, Outcome, call, gsq_status};
+use crate::ffi::status::{Outcome, call, gsq_status};
 use crate::map::screen::Grids;
 use crate::map::{Bounds, Camera, HeightGrid, ScreenCluster};
 
@@ -195,6 +195,6 @@ pub unsafe extern "C" fn gsq_map_pick_on_screen(
         let (map, markers, index) = unsafe { (map_of(map)?, array(clusters, count)?, Out::new(index)?) };
         let markers =
             markers.iter().map(|at| ScreenCluster { cluster: (&at.cluster).into(), x: at.x, y: at.y });
-        map.pick_on_screen(markers, x, y, tolerance)?.map_or(Ok(GSQ_NONE), |hit| index.finish(hit))
+        index.finish_if_any(map.pick_on_screen(markers, x, y, tolerance)?)
     })
 }

@@ -8,7 +8,7 @@ use crate::ffi::map::build::gsq_cluster_id;
 use crate::ffi::map::handle::{gsq_map, map_of};
 use crate::ffi::options::Growable;
 use crate::ffi::output::{Out, OutBuffer};
-use crate::ffi::status::{GSQ_NONE, Outcome, call, gsq_status};
+use crate::ffi::status::{Outcome, call, gsq_status};
 use crate::map::{NO_CATEGORY, Part, Share, Split, SplitIndex};
 
 /// Lets a split take time that follows a cluster's categories, and not its rows: for a map that is drawn frame after
@@ -203,7 +203,7 @@ pub unsafe extern "C" fn gsq_map_pick_part(
     call(|| unsafe {
         let (reader, options, part) = (Reader::new(map, 0)?, gsq_split::read(split)?, Out::new(part)?);
         let picked = options.open(&reader.map)?.pick(&reader.map, lon, lat, zoom, tolerance)?;
-        picked.map_or(Ok(GSQ_NONE), |picked| part.finish(reader.convert_part(picked, 0)))
+        part.finish_if_any(picked.map(|picked| reader.convert_part(picked, 0)))
     })
 }
 

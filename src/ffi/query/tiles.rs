@@ -98,10 +98,9 @@ pub unsafe extern "C" fn gsq_map_visit_tile(
 ) -> gsq_status {
     // SAFETY: the header's contract.
     call(|| unsafe {
-        let (reader, mut visitor) = (Reader::new(map, flags)?, Visitor::new(visit, context)?);
+        let (reader, visitor) = (Reader::new(map, flags)?, Visitor::new(visit, context)?);
         let mut clusters = reader.map.tile(shared(tile)?.into())?;
-        let _ = clusters.try_for_each(|cluster| visitor.push(reader.convert_in_tile(cluster)));
-        visitor.finish()
+        visitor.finish_with(clusters.by_ref().map(|cluster| reader.convert_in_tile(cluster)))
     })
 }
 
@@ -136,9 +135,7 @@ pub unsafe extern "C" fn gsq_map_visit_tiles(
 ) -> gsq_status {
     // SAFETY: the header's contract.
     call(|| unsafe {
-        let (map, mut visitor) = (map_of(map)?, Visitor::new(visit, context)?);
-        let _ =
-            map.tiles(z, extent_or_default(extent), buffer)?.try_for_each(|tile| visitor.push(tile.into()));
-        visitor.finish()
+        let (map, visitor) = (map_of(map)?, Visitor::new(visit, context)?);
+        visitor.finish_with(map.tiles(z, extent_or_default(extent), buffer)?.by_ref().map(gsq_tile::from))
     })
 }

@@ -8,6 +8,8 @@ use crate::map::{Cluster, View};
 use crate::rule::glyph::Point;
 
 const MAX_TILE_ZOOM: u32 = 30;
+/// Each listed marker has a bit of a `u32`.
+const MOST_LISTED: usize = u32::BITS as usize;
 
 /// A tile in the usual XYZ scheme.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -77,10 +79,20 @@ struct Area<'a> {
 }
 
 impl<'a> Area<'a> {
-    /// The markers that reach it in any copy of the world.
+    fn on_any_world(&self) -> Window {
+        if self.map.settings().wraps { self.window.wrapped() } else { self.window }
+    }
+
+    /// The markers that reach it.
     fn search(&self) -> ShownIn<'a> {
-        let window = if self.map.settings().wraps { self.window.wrapped() } else { self.window };
-        self.map.shown_in(window, self.moment)
+        self.map.shown_in(self.on_any_world(), self.moment)
+    }
+
+    /// Whether more clusters reach it than can be listed, whatever their counts.
+    #[inline(never)]
+    fn is_crowded(&self) -> bool {
+        let mut search = self.map.tree().search(&self.map.options, self.on_any_world(), self.moment);
+        (0..=MOST_LISTED).all(|_| search.next(&self.map.settings().size).is_some())
     }
 
     /// A bit for each copy of the world in which a marker's centre lies at most its reach to the side of the area.
@@ -162,21 +174,23 @@ pub struct Tiles<'a> {
     first: Tile,
     next: Option<Quad>,
     /// The centres and sizes of all markers that reach the current square of level `listed_at`.
-    listed: heapless::Vec<(Point, f64), { u32::BITS as usize }>,
+    listed: heapless::Vec<(Point, f64), MOST_LISTED>,
     listed_at: Option<u32>,
     /// For each level from there down, a bit for each listed marker that reaches its current square.
     reaching: [u32; MAX_TILE_ZOOM as usize + 1],
 }
 
 impl Tiles<'_> {
-    /// Makes `quad` the current square of its level, and tells whether a marker reaches it.
+    /// Makes `quad` the current square of its level, and tells whether a marker may reach it. For a tile that is exact.
     fn enter(&mut self, quad: Quad) -> bool {
         let (below, level) = (self.first.z - quad.level, quad.level as usize);
         let window = Tile { x: quad.x << below, y: quad.y << below, ..self.first }.window(1 << below);
         let area = Area { map: self.map, window, moment: self.moment };
+        // Under a least count, even the first marker can cost a pass over the square's clusters.
+        let is_costly = || below > 0 && area.map.query.has_min_count() && area.is_crowded();
         let mut candidates = if self.listed_at.is_some_and(|listed_at| listed_at < quad.level) {
             self.reaching[level - 1]
-        } else if self.list(&area) {
+        } else if !is_costly() && self.list(&area) {
             self.listed_at = Some(quad.level);
             ((1u64 << self.listed.len()) - 1) as u32
         } else {
