@@ -30,8 +30,9 @@ const LOOKS = {
     aspect: 1.25,
     shape: 'square',
     anchor: 'bottom',
-    element({ count, selected }, pin = document.createElement('div')) {
+    element({ count, selected, width }, pin = document.createElement('div')) {
       pin.setAttribute('class', selected ? 'pin selected' : 'pin');
+      pin.style.fontSize = `${0.38 * width}px`;
       pin.textContent = count === 1 ? '' : count < 1000 ? String(count) : `${Math.round(count / 1000)}k`;
       return pin;
     },

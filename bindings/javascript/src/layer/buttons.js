@@ -13,6 +13,8 @@
  */
 
 const BUTTONS_A_STEP = 40;
+/** Of more markers, as tiny symbols can be, the rest get a button when the arrow keys come to them. */
+const MOST_BUTTONS = 1000;
 /** Markers whose centres lie in a band this high count as one line, in the order of reading. */
 const LINE_PIXELS = 48;
 
@@ -66,7 +68,7 @@ export class Buttons {
 
   /** Whether `step` has more to do. */
   get behind() {
-    return this.#placedCount < this.#order.length;
+    return this.#placedCount < Math.min(this.#order.length, MOST_BUTTONS);
   }
 
   get hasFocus() {
@@ -81,14 +83,15 @@ export class Buttons {
     const line = (/** @type {Sprite} */ sprite) => Math.floor(sprite.top / LINE_PIXELS);
     this.#order = sprites.sort((a, b) => line(a) - line(b) || a.left - b.left);
     this.#placedCount = 0;
-    const [inView, current] = [new Set(sprites), this.#current];
-    if (!current || !inView.has(current)) {
+    const current = this.#current;
+    if (!current || !sprites.includes(current)) {
       const next = current && this.hasFocus ? least(sprites, (other) => distance(current, other)) : sprites[0];
       if (next && this.hasFocus) this.focus(next);
       else this.#makeCurrent(next);
     }
+    const kept = new Set([...sprites.slice(0, MOST_BUTTONS), this.#current]);
     for (const [sprite, button] of this.#buttons) {
-      if (inView.has(sprite)) continue;
+      if (kept.has(sprite)) continue;
       this.#buttons.delete(sprite);
       button.style.display = 'none';
       this.#spare.push(button);
@@ -97,7 +100,7 @@ export class Buttons {
 
   /** Places the next few buttons. */
   step() {
-    const end = Math.min(this.#placedCount + BUTTONS_A_STEP, this.#order.length);
+    const end = Math.min(this.#placedCount + BUTTONS_A_STEP, this.#order.length, MOST_BUTTONS);
     while (this.#placedCount < end) this.#place(this.#order[this.#placedCount++]);
   }
 

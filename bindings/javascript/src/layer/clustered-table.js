@@ -5,6 +5,7 @@
 import { LiveMap } from '../live-map.js';
 import { ClusterMap } from '../map.js';
 import { resized, scatter } from './columns.js';
+import { coarsening, isRound } from './in-view.js';
 import { zoomForMap } from './space.js';
 
 /** @import { MapOptions } from '../types.js' */
@@ -65,9 +66,11 @@ export class ClusteredTable {
    * @param {View} view
    */
   views({ minCount, scale, fit: pixels = this.map.defaultFit() ?? 0, pose }) {
-    if (pixels === 0) return { drawn: this.map.view({ minCount, scale }), timed: this.map.view({ minCount }) };
-    const drawn = this.map.view({ minCount, fit: pixels, fitZoom: zoomForMap(this.map, pose.zoom) });
-    return { drawn, timed: drawn };
+    const { map } = this;
+    const fitZoom = zoomForMap(map, pose.zoom - coarsening(pose, isRound(map)));
+    if (pixels === 0) return { drawn: map.view({ minCount, scale }), timed: map.view({ minCount }), fitZoom };
+    const drawn = map.view({ minCount, fit: pixels, fitZoom });
+    return { drawn, timed: drawn, fitZoom };
   }
 
   /** Each row's category. */

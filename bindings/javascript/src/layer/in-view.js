@@ -17,6 +17,21 @@ const MARGIN = 96;
 /** To either side. A map that is zoomed far out shows more, each smaller than a marker. */
 const MOST_COPIES = 32;
 
+/** @param {ClusterMap} map */
+export const isRound = ({ shape, aspect }) => shape === 'circle' && aspect === 1;
+
+/**
+ * About how many zooms coarser than its own a camera's largest clusters are. A fit for its own zoom would let those
+ * grow until they swallow the map. docs/queries.md has the rule.
+ * @param {import('./camera.js').Pose} pose
+ * @param {boolean} round
+ */
+export function coarsening({ pitch = 0, bearing = 0, globe }, round) {
+  const [tilt, turn] = [pitch, bearing].map((degrees) => (degrees * Math.PI) / 180);
+  const corners = round ? 1 : Math.abs(Math.cos(turn)) + Math.abs(Math.sin(turn));
+  return 1.5 * ((globe ? 1 : 0) - Math.log2(Math.max(Math.cos(tilt), 0.01))) + Math.log2(corners);
+}
+
 /**
  * @param {ClusterMap} map
  * @param {Camera} camera
@@ -28,8 +43,7 @@ export function inView(map, camera, { offset, anchor }) {
   // any of its points is there. In a pan that would shake the markers at the edges.
   const margin = (camera.pose.restsOnCurve ? 0 : MARGIN) + Math.hypot(...offset);
   // An anchor moves a large marker further than a small one, which only the screen query allows for.
-  const box =
-    anchor.every((share) => share === 0) && camera.flatBox(margin, map.shape === 'circle' && map.aspect === 1);
+  const box = anchor.every((share) => share === 0) && camera.flatBox(margin, isRound(map));
   return box ? inBox(map, camera, box) : onScreen(map, camera, margin, anchor);
 }
 

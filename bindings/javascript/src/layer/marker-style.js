@@ -65,7 +65,8 @@ export function drawMarker(context, marker, style = {}) {
   const { fill, ink, text, ringed } = lookOf(whole, style);
   const side = Math.min(marker.width, marker.height);
 
-  const border = marker.selected ? 2 * BORDER : BORDER;
+  // A full border would be all that there is of a tiny symbol.
+  const border = Math.min(BORDER, side / 10) * (marker.selected ? 2 : 1);
   trace(context, marker, border / 2);
   context.fillStyle = fill;
   context.fill();

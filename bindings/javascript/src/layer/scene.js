@@ -46,13 +46,13 @@ export class Scene {
   answer({ changes, options, view, terrain }) {
     const update = changes && this.#apply(changes, options);
     const { table, tracker } = this.#loaded;
-    const { drawn, timed } = table.views(view);
+    const { drawn, timed, fitZoom } = table.views(view);
     const sightings = inView(drawn, new Camera(view.pose, terrain), view);
     const tracks = tracker.advanceTo(
       table.map,
       sightings.map(({ cluster }) => cluster.id),
     );
-    const markers = this.#markers(drawn, view, sightings, tracks);
+    const markers = this.#markers(drawn, view.split ? fitZoom : undefined, view, sightings, tracks);
     const stack = markers.find(({ key }) => key === view.spread?.key);
     if (stack) markers.push(...this.#spread(drawn, view, stack));
     markers.push(...this.#takeOutSelected(drawn, view, markers, stack));
@@ -116,17 +116,18 @@ export class Scene {
 
   /**
    * @param {ClusterMap} map
+   * @param {number | undefined} splitAt the zoom that gives the sizes, if clusters are split
    * @param {View} view
    * @param {Sighting[]} sightings
    * @param {import('../types.js').Sprite[]} tracks
    * @returns {Shown[]}
    */
-  #markers(map, { split, pose }, sightings, tracks) {
+  #markers(map, splitAt, { pose }, sightings, tracks) {
     const { table, contents } = this.#loaded;
     const { padding } = map;
     const trackOf = new Map(tracks.map(({ key, after }) => [after?.id, key]));
     const clusters = sightings.map(({ cluster }) => cluster);
-    const pieces = contents.pieces(map, clusters, split ? zoomForMap(map, pose.zoom) : undefined);
+    const pieces = contents.pieces(map, clusters, splitAt);
     return sightings.flatMap((sighting, at) => {
       const { cluster, x, dx, dy } = sighting;
       // The copy of the world is that of the leading row, which stays as it is when a centre crosses the antimeridian.

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { ClusterMap } from 'gsq';
-import { close, columns, point } from '../../data.js';
+import { PIXEL, close, columns, point } from '../../data.js';
 import { counts, glide, inRow, overlaps, total } from '../driver.js';
 
 export function drawing(visitor) {
@@ -120,6 +120,17 @@ export function drawing(visitor) {
       for (const { width, weight } of markers)
         close(width ** 2 / weight / (markers[0].width ** 2 / markers[0].weight), 1);
     }
+  });
+
+  test('tiny symbols keep their colour, and the keyboard reaches the last of thousands', async () => {
+    const grid = Array.from({ length: 1500 }, (_, name) =>
+      point([(name % 50) * 8 * PIXEL - 200 * PIXEL, -Math.floor(name / 50) * 8 * PIXEL], { name }),
+    );
+    await showing(grid, { size: 3, color: 'black', label: () => '' });
+    assert.ok((await run(() => ink())).dark >= 4 * grid.length);
+    await visitor.page.focus('.gsq-marker[tabindex="0"]');
+    await visitor.press('End');
+    assert.equal(await visitor.focused(), '1499');
   });
 
   test('a marker whose icon or colour fails is drawn plainly, and the others as they should be', async () => {

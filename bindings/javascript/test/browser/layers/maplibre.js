@@ -132,6 +132,25 @@ export function maplibre(visitor) {
 
   if (visitor.host === 'maplibre4') return;
 
+  test('fitted symbols stay many, and near their size, on a globe and under a tilt', async () => {
+    await run(() => useHost({}));
+    for (const [type, pitch] of [
+      ['globe', 0],
+      ['mercator', 60],
+    ]) {
+      const markers = await run(
+        async (type, pitch) => {
+          const weight = ({ properties }) => properties.population || 1;
+          await show(towns, { size: { law: 'sqrt' }, weight, label: () => '' }, [80, 30], 2);
+          return host.map.setProjection({ type }).setPitch(pitch) && (await rest()).map(({ width }) => width);
+        },
+        type,
+        pitch,
+      );
+      assert.ok(markers.length > 300 && Math.max(...markers) < 100, `${markers.length}, ${Math.max(...markers)}`);
+    }
+  });
+
   test('on a globe no markers overlap, the near side lacks none, and the far side has none', async () => {
     for (const zoom of [1, 2]) {
       const { markers, missing, farthest, off } = await run(async (zoom) => {
