@@ -10,12 +10,6 @@ pub(crate) fn glyphs(p: &Glyph, q: &Glyph) -> Ordering {
     (p.x, p.y, p.weight, p.id).partial_cmp(&(q.x, q.y, q.weight, q.id)).unwrap_or(Ordering::Equal)
 }
 
-/// Two glyphs in their order.
-#[inline]
-pub(crate) fn sorted([p, q]: [&Glyph; 2]) -> [&Glyph; 2] {
-    if glyphs(p, q).is_le() { [p, q] } else { [q, p] }
-}
-
 /// Orders two pairs of equal contact: by their first glyphs, and then by their second. Each may be given either
 /// way round.
 #[inline]
