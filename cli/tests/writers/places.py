@@ -14,7 +14,7 @@ FLAGS = ["--weight", "population", "--min-weight", "1", "--category", "country",
 
 def features(path, *flags):
     run = subprocess.run(["gsq", "clusters", path, "--zoom", "6", *flags], stdout=subprocess.PIPE, check=True)
-    return json.loads(run.stdout)["features"]
+    return sorted(json.loads(run.stdout)["features"], key=lambda each: each["properties"]["leading_row"])
 
 
 @functools.cache
@@ -36,5 +36,6 @@ class Case(unittest.TestCase):
         for pair in zip(found, expected(), strict=True):
             positions = (feature["geometry"]["coordinates"][:2] for feature in pair)
             self.assertLessEqual(math.dist(*positions), tolerance, name)
-            ignored = {"split_zoom": None} if tolerance else {}
+            # Rounding moves the zooms of merges a little, and ids follow their order.
+            ignored = {"split_zoom": None, "cluster_id": None} if tolerance else {}
             self.assertEqual(*(feature["properties"] | ignored for feature in pair), name)
