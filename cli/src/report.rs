@@ -119,6 +119,9 @@ pub fn listed<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
     const MAX_NAMES: usize = 20;
     let mut names = names.into_iter();
     let shown: Vec<String> = names.by_ref().take(MAX_NAMES).map(|name| quoted(name)).collect();
+    if shown.is_empty() {
+        return "none".into();
+    }
     shown.join(", ") + if names.next().is_some() { ", ..." } else { "" }
 }
 

@@ -19,6 +19,8 @@ use crate::report::{Failure, Result, note, printable};
 pub const ADDED_KEY: &str = "gsq_added_key";
 /// The files that belong to a Shapefile or to GML.
 pub const COMPANIONS: [&str; 6] = ["shx", "dbf", "prj", "cpg", "xsd", "gfs"];
+/// Beyond the coordinates of any place, even in centimetres.
+const MAX_PROJECTED: f64 = 1e10;
 
 pub fn is_installed() -> bool {
     Command::new("ogr2ogr").arg("--version").output().is_ok()
@@ -137,7 +139,13 @@ fn definition(crs: &Crs) -> String {
 fn write_points(path: &Path, points: &[[f64; 2]]) -> io::Result<()> {
     let mut file = BufWriter::new(File::create(path)?);
     writeln!(file, "n,x,y")?;
-    points.iter().enumerate().try_for_each(|(index, [x, y])| writeln!(file, "{index},{x:?},{y:?}"))?;
+    for (index, [x, y]) in points.iter().enumerate() {
+        // GDAL takes whole turns off a longitude one at a time, so a huge one would never end.
+        match x.abs().max(y.abs()) < MAX_PROJECTED {
+            true => writeln!(file, "{index},{x:?},{y:?}")?,
+            false => writeln!(file, "{index},,")?,
+        }
+    }
     file.flush()
 }
 

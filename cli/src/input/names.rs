@@ -36,8 +36,7 @@ pub fn find(names: &[String], wanted: &str) -> Result<Option<usize>> {
 
 /// A flag names a column, or a property, that the file lacks.
 pub fn unknown(flag: &str, wanted: &str, noun: &str, names: &[String]) -> Failure {
-    let known = if names.is_empty() { "none".into() } else { listed(names) };
-    Failure::Usage(format!("{flag}: there is no {noun} {}; the file has {known}", quoted(wanted)))
+    Failure::Usage(format!("{flag}: there is no {noun} {}; the file has {}", quoted(wanted), listed(names)))
 }
 
 /// A name for each column of a header that no other has.

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::BufReader;
 use std::path::Path;
 
-use calamine::{Data, Reader, SheetVisible, Sheets, open_workbook};
+use calamine::{Data, Reader, SheetVisible, Sheets, Xls, XlsError, XlsOptions, open_workbook};
 use quick_xml::events::{BytesStart, Event};
 
 use super::cell::{Cell, Cells};
@@ -15,7 +15,7 @@ use super::plan::Plan;
 use super::position::{self, Position};
 use super::request::Request;
 use super::rows::Rows;
-use super::source::{check_expansion, max_expansion};
+use super::source::{check_expansion, expands_hugely, max_expansion};
 use super::table::{Column, Fields, MAX_TITLE_LINES, Record, SAMPLE_RECORDS, Schema, Span, Table};
 use crate::report::{Failure, Result};
 
@@ -34,9 +34,17 @@ type Workbook = Sheets<BufReader<File>>;
 
 pub fn open(path: &Path, format: Format, request: &Request) -> Result<Box<dyn Table>> {
     super::refuse_flags_of_csv(request)?;
+    let limit = max_expansion(path)?;
     guarded(|| {
         let mut workbook = match format {
-            Format::Xls => Sheets::Xls(open_workbook(path).map_err(damaged)?),
+            Format::Xls => {
+                let mut options = XlsOptions::default();
+                options.max_cells = (limit / CELL_BYTES) as usize;
+                match Xls::new_with_options(BufReader::new(File::open(path)?), options) {
+                    Err(XlsError::CellLimitExceeded { .. }) => return Err(expands_hugely()),
+                    opened => Sheets::Xls(opened.map_err(damaged)?),
+                }
+            }
             Format::Xlsx => Sheets::Xlsx(open_workbook(path).map_err(damaged)?),
             Format::Xlsb => Sheets::Xlsb(open_workbook(path).map_err(damaged)?),
             Format::Ods => {
@@ -48,7 +56,6 @@ pub fn open(path: &Path, format: Format, request: &Request) -> Result<Box<dyn Ta
         let shown =
             sheets.filter(|sheet| sheet.visible == SheetVisible::Visible || request.flags.layer.is_some());
         let names: Vec<String> = shown.map(|sheet| sheet.name.clone()).collect();
-        let limit = max_expansion(path)?;
         let mut load = |index: usize| Sheet::load(&mut workbook, &names[index], limit);
         let chosen = layers::choose("sheets", &names, request, |index| {
             let sheet = load(index).and_then(|sheet| sheet.with_header(request));

@@ -24,8 +24,8 @@ use crate::report::{Failure, Result};
 const MAX_ROW_BYTES: i32 = 256 << 20;
 /// Tables of data, and not those in which SQLite, GeoPackage and SpatiaLite keep their books.
 const TABLES: &str = "
-    SELECT name FROM sqlite_schema WHERE type IN ('table', 'view') AND sql NOT LIKE 'CREATE VIRTUAL%' AND NOT (
-        name GLOB 'sqlite_*' OR name GLOB 'gpkg_*' OR name GLOB 'rtree_*' OR name GLOB 'idx_*_*' OR
+    SELECT name FROM sqlite_schema WHERE name IN (SELECT name FROM pragma_table_list WHERE type IN ('table', 'view'))
+    AND NOT (name GLOB 'sqlite_*' OR name GLOB 'gpkg_*' OR
         name GLOB '*geometry_columns*' OR name GLOB 'spatial_ref_sys*' OR name GLOB 'vector_layers*' OR
         name IN ('spatialite_history', 'sql_statements_log', 'data_licenses', 'geom_cols_ref_sys', 'layer_styles'))";
 /// By the table that declares them: a table's geometry columns, each with its reference system's authority, code,
@@ -156,7 +156,8 @@ impl Layer {
                 let text = |index: usize| row.get::<_, String>(index).unwrap_or_default();
                 let crs = reference_system(&text(1), row.get(2).unwrap_or(0), text(3), &text(4));
                 let index = schema.names.iter().position(|name| name.eq_ignore_ascii_case(&text(0)));
-                schema.geometries.extend(index.map(|index| (schema.column(index), crs)));
+                let column = index.map(|index| Column { label: "geometry".into(), ..schema.column(index) });
+                schema.geometries.extend(column.map(|column| (column, crs)));
             }
         }
         let keys: Vec<usize> = (0..columns.len()).filter(|&index| columns[index].2).collect();
@@ -232,7 +233,7 @@ impl Table for Sqlite {
     }
 
     fn read(&mut self, plan: &Plan) -> Result<Rows> {
-        let Layer { table, columns, has_rowid, .. } = &self.layer;
+        let Layer { table, columns, schema, has_rowid, .. } = &self.layer;
         // Records are found again by their rowid, and a copy gives one to those that have none.
         let table = if *has_rowid { table } else { "temp.copy" };
         if !has_rowid {
@@ -242,10 +243,14 @@ impl Table for Sqlite {
         }
         // What is left to do grows with the file.
         self.database.progress_handler(0, None::<fn() -> bool>).map_err(unreadable)?;
-        self.lookup = format!("SELECT {columns} FROM {table} WHERE _rowid_ = ?");
+        let is_free = |alias: &&str| !schema.names.iter().any(|name| name.eq_ignore_ascii_case(alias));
+        let rowid = ["_rowid_", "rowid", "oid"].into_iter().find(is_free);
+        let rowid =
+            rowid.ok_or_else(|| Failure::Input("columns hide the table's rowid; rename \"rowid\"".into()))?;
+        self.lookup = format!("SELECT {columns} FROM {table} WHERE {rowid} = ?");
         let mut query = self
             .database
-            .prepare(&format!("SELECT {columns}, _rowid_ FROM {table} ORDER BY _rowid_"))
+            .prepare(&format!("SELECT {columns}, {rowid} FROM {table} ORDER BY {rowid}"))
             .map_err(unreadable)?;
         let (mut records, mut rows, mut number) =
             (query.query([]).map_err(unreadable)?, Rows::new(plan.request), 0);

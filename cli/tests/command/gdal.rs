@@ -116,6 +116,13 @@ fn geojson_in_another_reference_system_is_converted() {
 }
 
 #[test]
+#[ignore = "needs GDAL"]
+fn a_huge_coordinate_is_one_invalid_row() {
+    let run = gsq("clusters - -z 9 --skip-invalid", "wkt\nSRID=3857;POINT(1e20 0)\nSRID=3857;POINT(0 0)");
+    assert_eq!(run.says(&["skipped 1 of 2", "cannot convert"]).coordinates(), json!([[0, 0]]));
+}
+
+#[test]
 fn without_gdal_the_message_says_what_to_install() {
     let without = |file: &str| run(command("clusters - -z 12").env("PATH", ""), file);
     without("<kml><Placemark/></kml>").fails(1, &["ogr2ogr", "gdal-bin"]);

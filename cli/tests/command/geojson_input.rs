@@ -271,6 +271,19 @@ fn records_are_found_inside_a_wrapper() {
 }
 
 #[test]
+fn a_way_of_overpass_stands_at_its_centre() {
+    let file =
+        r#"{"elements":[{"type":"node","lat":50,"lon":10},{"type":"way","center":{"lat":51,"lon":11}}]}"#;
+    assert_eq!(gsq(AT_12, file).coordinates(), json!([[10, 50], [11, 51]]));
+}
+
+#[test]
+fn a_collection_inside_a_wrapper_keeps_its_reference_system() {
+    let file = format!(r#"{{"data":{{"features":[{}],"crs":"EPSG:3857"}}}}"#, point(1, "{}"));
+    assert!(gsq("clusters - --planar -t 0", file).text().contains("EPSG:"));
+}
+
+#[test]
 fn topojson_is_not_taken_for_geojson() {
     let points = r#"{"type":"GeometryCollection","geometries":[{"type":"Point","coordinates":[0,9]}]}"#;
     let transform = r#"{"scale":[0.1,0.1],"translate":[10,50]}"#;

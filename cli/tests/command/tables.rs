@@ -132,6 +132,18 @@ fn values_of_sqlite_arrive_as_stored() {
 }
 
 #[test]
+fn names_that_sqlite_uses_too_hide_no_data() {
+    let folder = Folder::with_towns();
+    folder.database(
+        "a.db",
+        "CREATE TABLE idx_all_shops (_rowid_, lon, lat, name); CREATE VIRTUAL TABLE r USING rtree(id, a, b);
+        INSERT INTO idx_all_shops VALUES (1, 1, 2, 'a'), (1, 5, 6, 'b')",
+    );
+    let run = folder.gsq("clusters a.db -z 9");
+    assert_eq!((run.property("name"), &*run.said), (json!(["a", "b"]), ""));
+}
+
+#[test]
 fn a_database_is_read_while_it_is_written_and_nothing_is_left_beside_it() {
     let folder = Folder::with_towns();
     let writer =

@@ -1,4 +1,4 @@
-"""Reads what GeoPandas, Polars, pyarrow and openpyxl write. `gsq` must be on the path."""
+"""Reads what GeoPandas, Polars, pyarrow, openpyxl and xlwt write. `gsq` must be on the path."""
 
 import subprocess
 import uuid
@@ -10,6 +10,7 @@ import openpyxl
 import polars
 import pyarrow as pa
 import pyarrow.parquet as pq
+import xlwt
 from places import PLACES, Case, features
 from shapely import LineString, MultiPoint, Point, Polygon
 
@@ -125,7 +126,16 @@ class Values(Case):
             {name: feature["properties"][name] for name in cases}, {k: v[1] for k, v in cases.items()}
         )
 
-    def test_parquet_that_expands_hugely_is_refused_under_a_memory_cap(self):
+
+class Limits(Case):
+    def assert_refused(self, name, message):
+        """Under a memory cap."""
+        words = ["sh", "-c", 'ulimit -v 300000; exec gsq merges "$0"', self.path(name)]
+        run = subprocess.run(words, capture_output=True, text=True, check=False)
+        self.assertEqual(run.returncode, 1, run.stderr)
+        self.assertIn(message, run.stderr)
+
+    def test_parquet_that_expands_hugely(self):
         rows = 2000
         repeated = pa.DictionaryArray.from_arrays(pa.array([0] * rows), pa.array(["x" * 5_000_000]))
         long_list = pa.ListArray.from_arrays([0] * rows + [20_000_000], pa.nulls(20_000_000, pa.int8()))
@@ -134,9 +144,22 @@ class Values(Case):
             pq.write_table(
                 table, self.path("a.parquet"), compression="zstd", dictionary_pagesize_limit=1 << 30
             )
-            script = 'ulimit -v 300000; exec gsq merges "$0"'
-            run = subprocess.run(
-                ["sh", "-c", script, self.path("a.parquet")], capture_output=True, text=True, check=False
-            )
-            self.assertEqual(run.returncode, 1)
-            self.assertIn("expands beyond the limit", run.stderr)
+            self.assert_refused("a.parquet", "expands beyond the limit")
+
+    def test_parquet_that_is_nested_deeply(self):
+        kind = pa.int8()
+        for _ in range(3000):
+            kind = pa.struct([("a", kind)])
+        pq.write_table(pa.table({"deep": pa.nulls(1, kind)}), self.path("a.parquet"), store_schema=False)
+        self.assert_refused("a.parquet", "nested 128 deep")
+
+    def test_an_old_workbook_with_a_far_cell(self):
+        book = xlwt.Workbook()
+        sheet = book.add_sheet("A")
+        for index, value in enumerate(["name", "lon", "lat", "Zürich", 10, 50]):
+            sheet.write(*divmod(index, 3), value)
+        book.save(self.path("a.xls"))
+        self.assertEqual(features(self.path("a.xls"))[0]["properties"]["name"], "Zürich")
+        sheet.write(65535, 255, "far")
+        book.save(self.path("a.xls"))
+        self.assert_refused("a.xls", "expands beyond the limit")

@@ -139,7 +139,13 @@ impl Record for Placed<'_> {
         match column.index {
             // Among features, a stray record is one bad row.
             GEOMETRY => Cell::Json(self.parts.geometry.unwrap_or(&self.block.text[self.range.clone()])),
-            _ => self.parts.properties.cell(&column.name),
+            _ => match self.parts.properties.cell(&column.name) {
+                // Overpass gives a node its own position, and a way beside it a `center`.
+                Cell::Missing if ["lon", "lat"].contains(&&*column.name) => {
+                    Object::parse(self.parts.properties.get("center").unwrap_or("")).cell(&column.name)
+                }
+                cell => cell,
+            },
         }
     }
 

@@ -31,7 +31,7 @@ pub enum Lists {
 
 pub struct Walk {
     pub text: Text,
-    /// The last `crs` member of an outermost object.
+    /// The last `crs` member of an outermost object, or of the collection inside it.
     pub crs: Option<String>,
     /// The names that lead to the current place.
     pub path: String,
@@ -161,10 +161,13 @@ impl Walk {
             Lists::At(path) => path != FEATURES || self.path == FEATURES,
             other => *other == Lists::Every,
         };
+        let is_crs = self.path.strip_suffix("crs").is_some_and(|outer| {
+            outer.is_empty() || matches!(lists, Lists::At(path) if path.strip_prefix(outer) == Some(FEATURES))
+        });
         if let Some(opener @ (b'{' | b'[')) = self.peek()?
             && may_lead_on
             && !self.outermost.is_feature
-            && self.path != "crs"
+            && !is_crs
         {
             return self.enter(opener, outer_path);
         }
@@ -174,7 +177,7 @@ impl Walk {
             ("type", "\"FeatureCollection\"") => self.outermost.is_wrapper = *lists != Lists::Every,
             // Its points look like GeoJSON's, but their coordinates are on a grid of the file's own.
             ("type", "\"Topology\"") => return Err(self.failure("this is TopoJSON; convert it to GeoJSON")),
-            ("crs", crs) if crs.starts_with(['{', '"']) => self.crs = Some(crs.into()),
+            (_, crs) if is_crs && crs.starts_with(['{', '"']) => self.crs = Some(crs.into()),
             _ => {}
         }
         self.path.truncate(outer_path);

@@ -1,6 +1,7 @@
 //! Parquet and GeoParquet, read a batch of rows at a time, and only in the columns that are needed.
 
 mod column;
+mod footer;
 
 use std::fs::File;
 use std::ops::Range;
@@ -48,7 +49,7 @@ pub struct Parquet {
 
 pub fn open(path: &Path, request: &Request) -> Result<Box<dyn Table>> {
     layers::refuse_flag(request)?;
-    let file = guarded(|| Ok(SerializedFileReader::new(File::open(path)?)?))?;
+    let file = footer::read(File::open(path)?)?;
     let (mut starts, mut bytes) = (vec![0_u64], 0_u64);
     for group in file.metadata().row_groups() {
         starts.push(starts[starts.len() - 1].saturating_add(group.num_rows() as u64));
