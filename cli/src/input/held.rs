@@ -95,10 +95,7 @@ impl Held {
 
     /// The names of the rows' own properties.
     pub fn columns(&self) -> impl Iterator<Item = &str> {
-        self.names
-            .iter()
-            .map(String::as_str)
-            .filter(|name| !self.position.iter().any(|used| alike(used, name)))
+        self.names.iter().filter(|name| !self.position.contains(name)).map(String::as_str)
     }
 
     pub fn own(&self, row: usize) -> Own<'_> {

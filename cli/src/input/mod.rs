@@ -61,8 +61,11 @@ pub fn read(source: Source, request: &Request) -> Result<(Rows, Properties)> {
     crs::to_degrees(&mut rows, &plan.crs, request.flags)?;
     rows.crs = rows.crs.take().or(plan.crs.to_json()).filter(|_| request.planar);
     account_for(&rows, request)?;
-    let (spans, position) =
-        (std::mem::take(&mut rows.spans), plan.position.columns.map(|column| column.name).into());
+    let spans = std::mem::take(&mut rows.spans);
+    // A declared geometry is none of the fields.
+    let fields = plan.position.columns.into_iter().filter(|column| !table.schema().is_geometry(column.index));
+    let mut position: Vec<String> = fields.map(|column| column.name).collect();
+    position.dedup();
     Ok((rows, Properties { table, spans, position, shared: None, _scratch: scratch }))
 }
 

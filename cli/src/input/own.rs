@@ -27,9 +27,16 @@ pub struct Own<'a> {
 impl<'a> Own<'a> {
     /// Every field but those that hold the position.
     pub(super) fn new(fields: Fields<'a>, position: &[String]) -> Self {
-        let shown =
-            fields.cells.into_iter().filter(|(name, _)| !position.iter().any(|used| alike(used, name)));
-        Self { id: fields.id, properties: shown.map(|(name, cell)| (name, cell.value())).collect() }
+        let mut cells = fields.cells;
+        for used in position {
+            // R writes a column `X` of row numbers beside `x`. In JSON, each record may have another case.
+            let is_exact = cells.iter().any(|(name, _)| name == used);
+            cells.retain(|(name, _)| if is_exact { name != used } else { !alike(name, used) });
+        }
+        Self {
+            id: fields.id,
+            properties: cells.into_iter().map(|(name, cell)| (name, cell.value())).collect(),
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use calamine::{Data, Reader, SheetVisible, Sheets, Xls, XlsError, XlsOptions, op
 use quick_xml::events::{BytesStart, Event};
 
 use super::cell::{Cell, Cells};
-use super::fault::{Fault, guarded};
+use super::fault::guarded;
 use super::layers::{self, Fit};
 use super::names;
 use super::plan::Plan;
@@ -16,7 +16,7 @@ use super::position::{self, Position};
 use super::request::Request;
 use super::rows::Rows;
 use super::source::{check_expansion, expands_hugely, max_expansion};
-use super::table::{Column, Fields, MAX_TITLE_LINES, Record, SAMPLE_RECORDS, Schema, Span, Table};
+use super::table::{Fields, Keyed, MAX_TITLE_LINES, SAMPLE_RECORDS, Schema, Span, Table};
 use crate::report::{Failure, Result};
 
 /// What `calamine` takes for each cell of the rectangle that a sheet's cells span.
@@ -132,9 +132,8 @@ impl Sheet {
     fn with_header(mut self, request: &Request) -> Result<Self> {
         const MAX_COLUMNS: usize = 1 << 14;
         let width = self.columns.iter().max().map_or(0, |&last| last as usize + 1).min(MAX_COLUMNS);
-        let cells = |row: usize| {
-            (0..width).map(move |column| (row, column)).map(|(row, column)| self.cell(row, column))
-        };
+        let sheet = &self;
+        let cells = |row: usize| (0..width).map(move |column| sheet.cell(row, column));
         let header = |row: usize| {
             let mut schema = Schema::new(cells(row).map(|cell| cell.text().into()).collect());
             (row + 1..self.rows.len()).take(SAMPLE_RECORDS).for_each(|below| schema.learn(cells(below)));
@@ -174,7 +173,10 @@ impl Table for Sheet {
 
     fn read(&mut self, plan: &Plan) -> Result<Rows> {
         let mut rows = Rows::new(plan.request);
-        (self.first..self.rows.len()).try_for_each(|row| plan.add(&mut rows, &(&*self, row)))?;
+        for row in self.first..self.rows.len() {
+            let (cell, place) = (|column| self.cell(row, column), ("row", u64::from(self.rows[row].0) + 1));
+            plan.add(&mut rows, &Keyed { cell, key: row as u64, place, id: None })?;
+        }
         Ok(rows)
     }
 
@@ -185,20 +187,6 @@ impl Table for Sheet {
                 (!name.is_empty() || !cell.is_empty()).then(|| (key.into(), cell))
             });
         Ok(Fields { id: None, cells: cells.collect() })
-    }
-}
-
-impl Record for (&Sheet, usize) {
-    fn cell(&self, column: &Column) -> Cell<'_> {
-        self.0.cell(self.1, column.index)
-    }
-
-    fn span(&self) -> Span {
-        self.1 as u64..self.1 as u64 + 1
-    }
-
-    fn locate(&self, fault: Fault) -> Fault {
-        fault.within(format_args!("row {}", u64::from(self.0.rows[self.1].0) + 1))
     }
 }
 

@@ -18,7 +18,7 @@ use super::plan::Plan;
 use super::request::Request;
 use super::rows::Rows;
 use super::source::{Scratch, changed, copy, max_expansion};
-use super::table::{Column, Fields, Record, SAMPLE_RECORDS, Schema, Span, Table};
+use super::table::{Column, Fields, Keyed, Record, SAMPLE_RECORDS, Schema, Span, Table};
 use crate::report::{Failure, Result};
 
 const MAX_ROW_BYTES: i32 = 256 << 20;
@@ -205,15 +205,11 @@ impl Layer {
         Ok(())
     }
 
-    /// The key as JSON, or nothing.
-    fn load_id(&self, cells: &Cells, id: &mut String) {
-        id.clear();
-        id.extend(
-            self.key
-                .map(|key| cells.get(key))
-                .filter(|cell| !matches!(cell, Cell::Text(_) | Cell::Bytes(_)))
-                .map(Cell::text),
-        );
+    /// The key as JSON, written into `text`.
+    fn id<'a>(&self, cells: &Cells, text: &'a mut String) -> Option<&'a str> {
+        let key = cells.get(self.key?);
+        *text = key.text().into();
+        (!text.is_empty() && !matches!(key, Cell::Text(_) | Cell::Bytes(_))).then_some(text)
     }
 }
 
@@ -257,9 +253,9 @@ impl Table for Sqlite {
         while let Some(record) = records.next().map_err(unreadable)? {
             number += 1;
             let loaded = self.layer.load(record, &mut self.cells);
-            self.layer.load_id(&self.cells, &mut self.id);
-            let rowid = record.get(self.layer.is_boolean.len()).map_err(unreadable)?;
-            let record = Stored { cells: &self.cells, id: &self.id, rowid, number };
+            let id = self.layer.id(&self.cells, &mut self.id);
+            let key = record.get::<_, i64>(self.layer.is_boolean.len()).map_err(unreadable)? as u64;
+            let record = Keyed { cell: |column| self.cells.get(column), key, place: ("record", number), id };
             loaded.map_err(|fault| record.locate(fault))?;
             plan.add(&mut rows, &record)?;
         }
@@ -272,39 +268,10 @@ impl Table for Sqlite {
             .query_row([span.start as i64], |record| Ok(self.layer.load(record, &mut self.cells)))
             .map_err(unreadable)??;
         self.check_unchanged()?;
-        self.layer.load_id(&self.cells, &mut self.id);
-        self.layer.shown.iter().for_each(|&index| self.cells.spell_out(index));
-        let cells = self
-            .layer
-            .shown
-            .iter()
-            .map(|&index| ((&self.layer.schema.names[index]).into(), self.cells.get(index)));
-        Ok(Fields { id: Some(&*self.id).filter(|id| !id.is_empty()), cells: cells.collect() })
-    }
-}
-
-struct Stored<'a> {
-    cells: &'a Cells,
-    id: &'a str,
-    rowid: i64,
-    number: u64,
-}
-
-impl Record for Stored<'_> {
-    fn cell(&self, column: &Column) -> Cell<'_> {
-        self.cells.get(column.index)
-    }
-
-    fn span(&self) -> Span {
-        self.rowid as u64..self.rowid as u64
-    }
-
-    fn locate(&self, fault: Fault) -> Fault {
-        fault.within(format_args!("record {}", self.number))
-    }
-
-    fn id(&self) -> Option<&str> {
-        Some(self.id).filter(|id| !id.is_empty())
+        let Self { layer, cells, id, .. } = self;
+        layer.shown.iter().for_each(|&index| cells.spell_out(index));
+        let shown = layer.shown.iter().map(|&index| ((&layer.schema.names[index]).into(), cells.get(index)));
+        Ok(Fields { cells: shown.collect(), id: layer.id(cells, id) })
     }
 }
 

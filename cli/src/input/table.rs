@@ -64,6 +64,35 @@ pub trait Record {
     }
 }
 
+/// A record of a table that finds it again by `key`.
+pub struct Keyed<'a, F> {
+    /// Gives the cell of a column, by its index.
+    pub cell: F,
+    pub key: u64,
+    /// What messages call it, such as `("row", 7)`.
+    pub place: (&'static str, u64),
+    pub id: Option<&'a str>,
+}
+
+impl<'a, F: Fn(usize) -> Cell<'a>> Record for Keyed<'a, F> {
+    #[inline]
+    fn cell(&self, column: &Column) -> Cell<'_> {
+        (self.cell)(column.index)
+    }
+
+    fn span(&self) -> Span {
+        self.key..self.key
+    }
+
+    fn locate(&self, fault: Fault) -> Fault {
+        fault.within(format_args!("{} {}", self.place.0, self.place.1))
+    }
+
+    fn id(&self) -> Option<&str> {
+        self.id
+    }
+}
+
 /// All of a record but its declared geometries.
 #[derive(Default)]
 pub struct Fields<'a> {

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
-use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
+use parquet::column::reader::ColumnReader::{self, *};
+use parquet::column::reader::ColumnReaderImpl;
 use parquet::data_type::{AsBytes, DataType};
 use parquet::file::reader::RowGroupReader;
 use parquet::record::Field;
@@ -79,16 +80,11 @@ impl Reader {
             Self::Flat(column, reader) => (&*column, &mut **reader),
             Self::Nested(rows, kind) => {
                 for row in rows.skip(skipped).take(count) {
-                    let value = row?
-                        .get_column_iter()
-                        .next()
-                        .map_or(Value::Null, |(_, field)| to_json(field, kind.is_some()));
-                    let value = if kind.is_none() || value.is_null() {
-                        value
-                    } else {
-                        json!({"type": kind, "coordinates": value})
+                    let field = row?.into_columns().pop().map_or(Field::Null, |(_, field)| field);
+                    let json = match (to_json(&field, kind.is_some()), &kind) {
+                        (value @ Value::Null, _) | (value, None) => value.to_string(),
+                        (value, Some(kind)) => json!({"type": kind, "coordinates": value}).to_string(),
                     };
-                    let json = value.to_string();
                     spend(budget, json.len())?;
                     cells.push(Cell::Json(&json));
                 }
@@ -100,53 +96,43 @@ impl Reader {
             column.converted_type(),
             ConvertedType::UTF8 | ConvertedType::ENUM | ConvertedType::JSON
         );
+        let of_bytes = |bytes| Ok(Field::convert_byte_array(column, bytes)?);
         match (reader, column.logical_type_ref()) {
-            (ColumnReader::DoubleColumnReader(reader), _) => {
-                batch.read(reader, |cells, number| put(cells, Cell::Number(number)))
+            // The two usual types take the short way.
+            (DoubleColumnReader(reader), _) => {
+                batch.read(reader, |cells, value| put(cells, Cell::Number(value)))
             }
-            (ColumnReader::ByteArrayColumnReader(reader), _) if is_text => {
+            (ByteArrayColumnReader(reader), _) if is_text => {
                 batch.read(reader, |cells, bytes| put(cells, Cell::Text(bytes.as_utf8()?)))
             }
-            (ColumnReader::Int64ColumnReader(reader), Some(LogicalType::Timestamp(kind))) => {
-                batch.read(reader, |cells, ticks| {
-                    put(
-                        cells,
-                        Cell::Text(
-                            &(timestamp(ticks, &kind.unit)
-                                + if kind.is_adjusted_to_u_t_c { "Z" } else { "" }),
-                        ),
-                    )
-                })
+            // The library's own conversion would lose nanoseconds, and whether there is a zone.
+            (Int64ColumnReader(reader), Some(LogicalType::Timestamp(kind))) => {
+                let zone = if kind.is_adjusted_to_u_t_c { "Z" } else { "" };
+                batch.convert(reader, |ticks| Ok(Field::Str(timestamp(ticks, &kind.unit) + zone)))
             }
-            (ColumnReader::Int64ColumnReader(reader), Some(LogicalType::Time(kind))) => {
-                batch.read(reader, |cells, ticks| put(cells, Cell::Text(&clock(ticks, &kind.unit))))
+            (Int64ColumnReader(reader), Some(LogicalType::Time(kind))) => {
+                batch.convert(reader, |ticks| Ok(Field::Str(clock(ticks, &kind.unit))))
             }
-            (ColumnReader::FixedLenByteArrayColumnReader(reader), Some(LogicalType::Uuid)) => {
-                batch.read(reader, |cells, bytes| {
-                    let groups = [0..4, 4..6, 6..8, 8..10, 10..16]
-                        .map(|group| hex::encode(bytes.data().get(group).unwrap_or(&[])));
-                    put(cells, Cell::Text(&groups.join("-")))
-                })
+            (FixedLenByteArrayColumnReader(reader), Some(LogicalType::Uuid)) => {
+                batch.convert(reader, |bytes| Ok(Field::Str(uuid(bytes.data()))))
             }
-            (ColumnReader::BoolColumnReader(reader), _) => {
-                batch.read(reader, |cells, value| put(cells, Cell::boolean(value)))
+            (BoolColumnReader(reader), _) => batch.convert(reader, |value| Ok(Field::Bool(value))),
+            (FloatColumnReader(reader), _) => {
+                batch.convert(reader, |value| Ok(Field::Double(widened(value))))
             }
-            (ColumnReader::FloatColumnReader(reader), _) => {
-                batch.read(reader, |cells, value| put(cells, Cell::Number(widened(value))))
+            (Int32ColumnReader(reader), _) => {
+                batch.convert(reader, |int| Ok(Field::convert_int32(column, int)))
             }
-            (ColumnReader::Int32ColumnReader(reader), _) => {
-                batch.read(reader, |cells, value| put_field(cells, &Field::convert_int32(column, value)))
+            (Int64ColumnReader(reader), _) => {
+                batch.convert(reader, |int| Ok(Field::convert_int64(column, int)))
             }
-            (ColumnReader::Int64ColumnReader(reader), _) => {
-                batch.read(reader, |cells, value| put_field(cells, &Field::convert_int64(column, value)))
+            (Int96ColumnReader(reader), _) => {
+                batch.convert(reader, |time| Ok(Field::TimestampMicros(time.to_micros())))
             }
-            (ColumnReader::Int96ColumnReader(reader), _) => batch
-                .read(reader, |cells, value| put_field(cells, &Field::TimestampMicros(value.to_micros()))),
-            (ColumnReader::ByteArrayColumnReader(reader), _) => batch
-                .read(reader, |cells, bytes| put_field(cells, &Field::convert_byte_array(column, bytes)?)),
-            (ColumnReader::FixedLenByteArrayColumnReader(reader), _) => batch.read(reader, |cells, bytes| {
-                put_field(cells, &Field::convert_byte_array(column, bytes.into())?)
-            }),
+            (ByteArrayColumnReader(reader), _) => batch.convert(reader, of_bytes),
+            (FixedLenByteArrayColumnReader(reader), _) => {
+                batch.convert(reader, |bytes| of_bytes(bytes.into()))
+            }
         }
     }
 }
@@ -160,6 +146,14 @@ struct Batch<'a> {
 }
 
 impl Batch<'_> {
+    fn convert<T: DataType>(
+        self,
+        reader: &mut ColumnReaderImpl<T>,
+        to: impl Fn(T::T) -> Result<Field>,
+    ) -> Result<()> {
+        self.read(reader, |cells, value| to(value).map(|field| put_field(cells, &field)))
+    }
+
     /// Parquet stores only the values that are there, and for each row a level that is highest if it has one.
     fn read<T: DataType>(
         self,
@@ -202,8 +196,9 @@ fn put(cells: &mut Cells, cell: Cell) -> Result<()> {
     Ok(())
 }
 
-fn put_field(cells: &mut Cells, field: &Field) -> Result<()> {
+fn put_field(cells: &mut Cells, field: &Field) {
     match field {
+        &Field::Double(number) => cells.push(Cell::Number(number)),
         Field::Bytes(bytes) => cells.push(Cell::Bytes(bytes.data())),
         Field::Decimal(_) => cells.push(Cell::Json(field.to_string().trim_end_matches('.'))),
         _ => match to_json(field, false) {
@@ -215,7 +210,10 @@ fn put_field(cells: &mut Cells, field: &Field) -> Result<()> {
             other => cells.push(Cell::Json(&other.to_string())),
         },
     }
-    Ok(())
+}
+
+fn uuid(bytes: &[u8]) -> String {
+    [0..4, 4..6, 6..8, 8..10, 10..16].map(|group| hex::encode(bytes.get(group).unwrap_or(&[]))).join("-")
 }
 
 /// In a geometry, a struct is a position: the list of its x, y and z.

@@ -7,22 +7,22 @@ use std::fs::File;
 use std::ops::Range;
 use std::path::Path;
 
-use parquet::basic::LogicalType;
+use parquet::basic::{GeographyType, GeometryType, LogicalType};
 use parquet::errors::ParquetError;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use serde_json::Value;
 
 use self::column::{Reader, Source};
-use super::cell::{Cell, Cells};
+use super::cell::Cells;
 use super::crs::Crs;
-use super::fault::{Fault, guarded};
+use super::fault::guarded;
 use super::layers;
 use super::plan::Plan;
 use super::request::Request;
 use super::rows::Rows;
 use super::source::{changed, check_expansion, max_expansion};
-use super::table::{Column, Fields, Record, Schema, Span, Table};
-use crate::report::{Failure, Result};
+use super::table::{Fields, Keyed, Schema, Span, Table};
+use crate::report::{Failure, Result, printable};
 
 const BATCH_ROWS: u64 = 1024;
 /// About what a row, or an element of a list, takes in memory. A few bytes can stand for any number of equal ones.
@@ -98,23 +98,16 @@ fn describe(file: &SerializedFileReader<File>) -> (Schema, Vec<Source>, Vec<usiz
         Source::all(metadata.schema_descr(), &geo["columns"]).into_iter().unzip();
     let mut schema = Schema::new(names);
     for (index, source) in sources.iter().enumerate() {
-        let declared = geo["columns"].get(&schema.names[index]);
-        let crs = match (declared, source.logical_type(metadata.schema_descr())) {
-            (Some(declared), _) => declared.get("crs").map(Crs::of_json),
-            (
-                _,
-                Some(
-                    LogicalType::Geometry(parquet::basic::GeometryType { crs })
-                    | LogicalType::Geography(parquet::basic::GeographyType { crs, .. }),
-                ),
-            ) => crs.map(|crs| {
-                Crs::of_json(
-                    &serde_json::from_str(&crs).unwrap_or(Value::String(crs.replace("srid:", "EPSG:"))),
-                )
-            }),
-            _ => continue,
-        };
-        schema.geometries.push((schema.column(index), crs.unwrap_or_default()));
+        let of_text =
+            |crs: String| serde_json::from_str(&crs).unwrap_or(crs.replace("srid:", "EPSG:").into());
+        let crs =
+            match (geo["columns"].get(&schema.names[index]), source.logical_type(metadata.schema_descr())) {
+                (Some(declared), _) => declared.get("crs").cloned(),
+                (_, Some(LogicalType::Geometry(GeometryType { crs }))) => crs.map(of_text),
+                (_, Some(LogicalType::Geography(GeographyType { crs, .. }))) => crs.map(of_text),
+                _ => continue,
+            };
+        schema.geometries.push((schema.column(index), crs.as_ref().map_or(Crs::Degrees, Crs::of_json)));
     }
     schema.geometries.sort_by_key(|(column, _)| geo["primary_column"] != column.name);
     // A covering is an index to a geometry, and no data.
@@ -170,7 +163,10 @@ impl Table for Parquet {
         self.rewind();
         while Some(&self.batch.end) != self.starts.last() {
             self.load(self.batch.end, &columns)?;
-            self.batch.clone().try_for_each(|row| plan.add(&mut rows, &(&*self, row)))?;
+            for (row, key) in self.batch.clone().enumerate() {
+                let cell = |column: usize| self.cells[column].get(row);
+                plan.add(&mut rows, &Keyed { cell, key, place: ("record", key + 1), id: None })?;
+            }
         }
         self.rewind();
         Ok(rows)
@@ -191,26 +187,8 @@ impl Table for Parquet {
     }
 }
 
-impl Record for (&Parquet, u64) {
-    #[inline]
-    fn cell(&self, column: &Column) -> Cell<'_> {
-        self.0.cells[column.index].get((self.1 - self.0.batch.start) as usize)
-    }
-
-    fn span(&self) -> Span {
-        self.1..self.1 + 1
-    }
-
-    fn locate(&self, fault: Fault) -> Fault {
-        fault.within(format_args!("record {}", self.1 + 1))
-    }
-}
-
 impl From<ParquetError> for Failure {
     fn from(error: ParquetError) -> Self {
-        Self::Input(format!(
-            "the file is damaged or cut short: {}",
-            crate::report::printable(&error.to_string(), 200)
-        ))
+        Self::Input(format!("the file is damaged or cut short: {}", printable(&error.to_string(), 200)))
     }
 }
