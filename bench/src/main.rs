@@ -12,6 +12,7 @@ mod report;
 mod sections;
 mod settings;
 mod timing;
+mod vans;
 
 use std::time::Instant;
 
@@ -21,6 +22,7 @@ use report::Report;
 use settings::Settings;
 
 fn main() -> Result<()> {
+    gsq::TUNE[2].store(std::env::var("T").unwrap_or_default().parse().unwrap_or(0), std::sync::atomic::Ordering::Relaxed);
     match std::env::args().nth(1).as_deref() {
         Some("run") => run(&Settings::from_environment()?),
         Some("publish") => publish::refresh_docs(),

@@ -233,6 +233,10 @@ fn true_to_their_rows(facts: &BTreeMap<ClusterId, Facts>, fresh: &Map) {
             continue;
         };
         assert_eq!((cluster.count, cluster.weight), (a.count + b.count, a.weight + b.weight));
+        if fresh.settings().placement == gsq::Placement::Row {
+            let [leading, other] = [cluster.row, b.row].map(|row| facts[&row].cluster.weight);
+            assert!(cluster.row == a.row && leading >= other, "{cluster:?}");
+        }
         let short = |dx: f64| if fresh.settings().wraps { dx - dx.round() } else { dx };
         let share =
             if fresh.settings().placement == gsq::Placement::Row { 0.0 } else { b.weight / cluster.weight };

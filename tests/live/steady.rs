@@ -2,7 +2,10 @@
 
 use gsq::internals::{check_live, repair_work, was_replayed};
 use gsq::map::ChangeKind;
-use gsq::{Bounds, Cluster, EngineKind, ErrorKind, Input, LiveMap, MapOptions, Point, Shape, SizeLaw, View};
+use gsq::{
+    Bounds, Cluster, EngineKind, ErrorKind, Input, LiveMap, MapOptions, Placement, Point, Shape, SizeLaw,
+    View,
+};
 use gsq_testkit::{Rng, laws, shapes};
 
 use crate::cases::at;
@@ -24,6 +27,7 @@ fn nudged(point: Point, step: f64, rng: &mut Rng) -> Point {
 /// Commits drifts of up to `step`, of few rows or of all, among edits of every other kind.
 fn run(options: MapOptions, points: &[Point], step: f64, commits: usize, seed: u64) -> Model {
     let mut rng = Rng::with_seed(seed);
+    let options = options.placement(if rng.u8(..3) == 0 { Placement::Row } else { Placement::Mean });
     let mut model = Model::steady(options, [0.5, 0.5, 0.05, 10.0][seed as usize % 4], points);
     let (mut steady, mut replays) = (0, 0);
     for _ in 0..commits {
@@ -167,4 +171,30 @@ fn one_move_changes_few_merges_on_a_line_a_grid_and_a_stack() {
         }
         check_live(&live);
     }
+}
+
+#[test]
+fn a_depot_does_not_slow_a_replay_and_a_stack_that_stands_still_keeps_its_id() {
+    let (mut points, mut rng) = (shapes::generate("uniform", 20_000, 4), Rng::with_seed(4));
+    let depot = points[0];
+    points[..100].fill(Point { x: 2.0, y: 2.0, weight: 1.0 });
+    points[100..3000].fill_with(|| nudged(depot, 1e-5, &mut rng));
+    let mut live = build(planar().slack(0.5), &points);
+    let stack = live.map().cluster_of(0, 1e-9).unwrap();
+    for _ in 0..3 {
+        live.set_many((100..).zip(points[100..].iter().map(|&point| nudged(point, 1e-7, &mut rng)))).unwrap();
+        live.commit().unwrap();
+        let work = repair_work(&live).unwrap() / 20_000;
+        assert!(was_replayed(&live) && work < 400, "{work}");
+        assert_eq!((live.map().cluster(stack.id), stack.count), (Ok(stack), 100));
+    }
+    check_live(&live);
+}
+
+#[test]
+fn rows_that_gather_on_a_few_spots_are_repaired_and_not_replayed() {
+    let mut model = Model::steady(planar(), 0.5, &shapes::generate("uniform", 2000, 5));
+    (0..).zip(lattice(2000, 2, &[1.0], 5)).for_each(|(row, point)| model.set(row, point));
+    model.commit();
+    assert!(repair_work(&model.live).is_some() && !was_replayed(&model.live));
 }

@@ -17,6 +17,7 @@ mod range_tree;
 mod scale;
 mod shapes;
 mod speed;
+mod steady;
 mod tilted;
 mod updates;
 mod viewports;
@@ -50,6 +51,9 @@ pub const ALL: &[Section] = &[
     usual("rebuild", updates::rebuild),
     usual("live", live::run),
     usual("live-shares", live::shares),
+    usual("steady-jumps", steady::jumps),
+    usual("steady-commits", steady::commits),
+    usual("live-readers", steady::readers),
     on_request("live-scale", live::scale),
     on_request("live-churn", live::churn),
     usual("laws", laws::run),

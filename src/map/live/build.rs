@@ -9,6 +9,7 @@ use crate::error::{ErrorKind, Result};
 use crate::map::nodes::Nodes;
 use crate::map::nodes::ids::{FIRST_MERGE, MergeIds};
 use crate::map::nodes::index::Index;
+use crate::map::nodes::index::coarse::Coarse;
 use crate::map::nodes::leaves::Leaves;
 use crate::map::nodes::records::{Record, Records, State};
 use crate::map::nodes::version::Version;
@@ -19,11 +20,12 @@ use crate::rule::glyph::Point;
 use crate::rule::ids::{Node, Row};
 use crate::solve::{Merge, Merges};
 use crate::support::buffer::{Buffer, DynAllocator};
+use crate::support::sort;
 
 /// The share of a build that is done when the solver is.
 const SOLVED: f64 = 0.5;
-/// How many nodes ahead their data is asked for.
-const AHEAD: usize = 12;
+/// Scattered data is asked for so many items at a time. In a loop that does nothing else, the misses overlap.
+pub(super) const BATCH: usize = 64;
 
 /// Checked rows in world units. For the solver, each list is in the order of its rows.
 pub(crate) struct Table {
@@ -59,7 +61,7 @@ impl Table {
     }
 
     pub fn sort(rows: &mut [(Row, Point)]) {
-        rows.sort_unstable_by_key(|row| row.0);
+        sort::by_key(rows, |row| row.0);
     }
 }
 
@@ -87,26 +89,30 @@ pub(crate) fn assemble(
     merges: &[Merge],
     check: &mut dyn FnMut(f64) -> Result<()>,
 ) -> Result<Nodes> {
-    let order = depth_first(options.allocator, table.shown.len(), merges)?;
     let mut nodes = empty(options, table, merges)?;
-    for (done, &node) in order.iter().enumerate() {
-        if let Some(later) = order.get(done + AHEAD) {
-            match later.index().checked_sub(table.shown.len()) {
-                Some(merge) => prefetch_at(merges.as_ptr().wrapping_add(merge)),
-                None => prefetch_at(table.shown.as_ptr().wrapping_add(later.index())),
-            }
-        }
-        match node.index().checked_sub(table.shown.len()) {
-            Some(rank) => add_merge(&mut nodes, rank as u32, &merges[rank])?,
-            None => add_leaf(&mut nodes, table.shown[node.index()], State::Open),
-        }
-        if done % (1 << 16) == 0 {
-            check(SOLVED + (1.0 - SOLVED) * done as f64 / order.len() as f64)?;
+    let order = depth_first(options.allocator, &table.shown, merges, &mut nodes.leaves)?;
+    let mut check_at = |done: usize| match done % (1 << 16) {
+        0 => check(SOLVED + (1.0 - SOLVED) * done as f64 / (2 * order.len()) as f64),
+        _ => Ok(()),
+    };
+    let Nodes { records, index, leaves, root, .. } = &mut nodes;
+    for (done, batch) in (0..).step_by(BATCH).zip(order.chunks(BATCH)) {
+        check_at(done)?;
+        add_records(records, batch, &table.shown, merges);
+    }
+    *root = order.len().checked_sub(1).map(|last| Node(last as u32));
+    root.inspect(|&root| records[root].horizon = Coarse::INFINITY);
+    // Parents go first, so that the bounds of the cells seldom have to be raised.
+    for (done, node) in (order.len()..).zip((0..order.len() as u32).rev().map(Node)) {
+        check_at(done)?;
+        records.prefetch(Node(node.0.saturating_sub(16)));
+        if records[node].is_indexed() {
+            index.add(&records.entry(node), records, &mut 0)?;
         }
     }
-    nodes.root = order.len().checked_sub(1).map(|last| Node(last as u32));
-    nodes.root.map_or(Ok(()), |root| nodes.add_to_index(root, f64::INFINITY))?;
-    table.hidden.iter().for_each(|&row| add_leaf(&mut nodes, row, State::Hidden));
+    for &(row, point) in table.hidden.iter() {
+        leaves.put(row, Some(Node(records.arena.add(Record::leaf(row, point, State::Hidden)))));
+    }
     check(1.0)?;
     Ok(nodes)
 }
@@ -126,14 +132,19 @@ fn solve(
 }
 
 /// The solver's nodes, each after all of its heavier child's and then all of its lighter child's. In this order,
-/// nodes that are close in the plane are mostly close in memory and in the index.
-fn depth_first(allocator: DynAllocator, leaves: usize, merges: &[Merge]) -> Result<Buffer<Node>> {
-    let total = leaves + merges.len();
+/// nodes that are close in the plane are mostly close in memory and in the index. It tells `leaves` the rows' places.
+fn depth_first(
+    allocator: DynAllocator,
+    rows: &[(Row, Point)],
+    merges: &[Merge],
+    leaves: &mut Leaves,
+) -> Result<Buffer<Node>> {
+    let total = rows.len() + merges.len();
     let (mut places, mut order) = (Buffer::<u32>::new_in(allocator), Buffer::new_in(allocator));
     places.reserve(total)?;
     order.reserve(total)?;
     // First each node gets the number of nodes in its subtree. Then, from the root down, its place.
-    places.resize(leaves, 1);
+    places.resize(rows.len(), 1);
     for merge in merges {
         places.push(places[merge.heavy.index()] + places[merge.light.index()] + 1);
     }
@@ -141,9 +152,10 @@ fn depth_first(allocator: DynAllocator, leaves: usize, merges: &[Merge]) -> Resu
         *root -= 1;
     }
     for (rank, merge) in merges.iter().enumerate().rev() {
-        let light = places[leaves + rank] - 1;
+        let light = places[rows.len() + rank] - 1;
         places[merge.heavy.index()] = light - core::mem::replace(&mut places[merge.light.index()], light);
     }
+    rows.iter().zip(places.iter()).for_each(|(&(row, _), &place)| leaves.put(row, Some(Node(place))));
     order.resize(total, Node::NONE);
     (0..).zip(places.iter()).for_each(|(node, &place)| order[place as usize] = Node(node));
     Ok(order)
@@ -174,14 +186,30 @@ fn empty(options: &MapOptions, table: &Table, merges: &[Merge]) -> Result<Nodes>
     Ok(nodes)
 }
 
-fn add_leaf(nodes: &mut Nodes, (row, point): (Row, Point), state: State) {
-    let leaf = Node(nodes.records.arena.add(Record::leaf(row, point, state)));
-    nodes.leaves.put(row, Some(leaf));
+/// Adds the next of the solver's nodes, in depth-first order.
+fn add_records(records: &mut Records, nodes: &[Node], rows: &[(Row, Point)], merges: &[Merge]) {
+    for node in nodes {
+        let merge = merges.as_ptr().wrapping_add(node.index().wrapping_sub(rows.len()));
+        let row = rows.as_ptr().wrapping_add(node.index());
+        let (at, len) = core::hint::select_unpredictable(
+            node.index() < rows.len(),
+            (row.cast::<u8>(), size_of::<(Row, Point)>()),
+            (merge.cast(), size_of::<Merge>()),
+        );
+        prefetch_at(at);
+        prefetch_at(at.wrapping_add(len - 1));
+    }
+    for node in nodes {
+        match rows.get(node.index()) {
+            Some(&(row, point)) => _ = records.arena.add(Record::leaf(row, point, State::Open)),
+            None => add_merge(records, node.0 - rows.len() as u32, &merges[node.index() - rows.len()]),
+        }
+    }
 }
 
 /// Adds the merge of the last two subtrees.
-fn add_merge(nodes: &mut Nodes, rank: u32, merge: &Merge) -> Result<()> {
-    let records = &mut nodes.records;
+#[inline]
+fn add_merge(records: &mut Records, rank: u32, merge: &Merge) {
     let light = Node(records.arena.places().len() as u32 - 1);
     let children = [Node(light.0 - (2 * records[light].count - 1)), light];
     let mut prefix = Node::NONE;
@@ -195,7 +223,6 @@ fn add_merge(nodes: &mut Nodes, rank: u32, merge: &Merge) -> Result<()> {
     let node = records.add_merge(children, merge.merged, merge.time);
     (records[node].id, records[node].prefix) = (FIRST_MERGE + rank, prefix);
     if merge.time > 0.0 {
-        children.into_iter().try_for_each(|child| nodes.add_to_index(child, merge.time))?;
+        children.into_iter().for_each(|child| records[child].horizon = Coarse::above(merge.time));
     }
-    Ok(())
 }

@@ -5,10 +5,11 @@
 
 use core::ops::ControlFlow;
 
+use super::budget::{Step, Stop};
 use super::build::{Table, assemble, build};
 use super::edits::{Edit, Edits, KEPT, reset};
 use super::log::Log;
-use super::repair::{Goal, Repairer, Step, Stop};
+use super::repair::{Goal, Repairer};
 use super::replace::replace;
 use super::steady::Leeway;
 use super::steady::replay::{Replayed, replay};

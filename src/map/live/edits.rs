@@ -4,9 +4,11 @@ use crate::error::Result;
 use crate::map::nodes::Nodes;
 use crate::map::nodes::number_map::NumberMap;
 use crate::map::nodes::records::{Record, State};
+use crate::platform::lanes::prefetch;
 use crate::rule::glyph::Point;
 use crate::rule::ids::{Node, Row};
 use crate::support::buffer::{Buffer, DynAllocator};
+use crate::support::sort;
 
 /// Between commits, lists keep their memory if it is for no more items than this.
 pub(crate) const KEPT: usize = 4096;
@@ -34,73 +36,100 @@ impl Value {
 pub(crate) type Edit = (Row, Option<Value>);
 
 /// The rows that differ from the last commit's.
-pub(crate) struct Edits(NumberMap<Option<Value>>);
+pub(crate) struct Edits {
+    list: Buffer<Edit>,
+    /// Where each row is in the list.
+    places: NumberMap<u32>,
+}
 
 impl Edits {
     pub fn new_in(allocator: DynAllocator) -> Self {
-        Self(NumberMap::new_in(allocator))
+        Self { list: Buffer::new_in(allocator), places: NumberMap::new_in(allocator) }
     }
 
     pub fn allocator(&self) -> DynAllocator {
-        self.0.allocator()
+        self.list.allocator()
     }
 
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.list.len()
+    }
+
+    /// What a row becomes, if it is edited.
+    #[inline]
+    pub fn waiting(&self, row: Row) -> Option<Option<Value>> {
+        self.places.get(row.0).map(|at| self.list[at as usize].1)
+    }
+
+    /// Asks for the edit of a row that will be read soon.
+    #[inline]
+    pub fn prefetch(&self, row: Row) {
+        self.places.get(row.0).inspect(|&at| prefetch(&self.list[at as usize].1));
     }
 
     /// A row as the next commit will show it.
     pub fn get(&self, nodes: &Nodes, row: Row) -> Option<Value> {
-        self.0.get(row.0).unwrap_or_else(|| committed(nodes, row))
+        self.waiting(row).unwrap_or_else(|| committed(nodes, row))
     }
 
-    /// Makes room to [`put`](Self::put) so many rows.
+    /// Makes room to [`change`](Self::change) so many rows.
     pub fn make_room(&mut self, rows: usize) -> Result<()> {
-        self.0.make_room(rows)
+        self.list.make_room(rows)?;
+        self.places.make_room(rows)
     }
 
-    pub fn put(&mut self, nodes: &Nodes, row: Row, value: Option<Value>) {
-        self.0.put(row.0, (value != committed(nodes, row)).then_some(value));
-    }
-
-    /// The row of a leaf as the next commit will show it.
+    /// Edits a row, given what the next commit would otherwise show.
     #[inline]
-    pub fn of_leaf(&self, leaf: &Record) -> Option<Value> {
-        self.0.get(leaf.lead.0).unwrap_or_else(|| Some(Value::of(leaf)))
+    pub fn change(&mut self, nodes: &Nodes, row: Row, edit: impl FnOnce(Option<Value>) -> Option<Value>) {
+        let (committed, place) = (committed(nodes, row), self.places.get(row.0).map(|at| at as usize));
+        let value = edit(place.map_or(committed, |at| self.list[at].1));
+        match (place, value != committed) {
+            (Some(at), true) => self.list[at].1 = value,
+            (None, true) => {
+                self.places.put(row.0, Some(self.list.len() as u32));
+                self.list.push((row, value));
+            }
+            (Some(at), false) => {
+                self.list[at] = self.list[self.list.len() - 1];
+                self.places.put(self.list[at].0.0, Some(at as u32));
+                self.places.put(row.0, None);
+                self.list.pop();
+            }
+            (None, false) => {}
+        }
     }
 
     /// The rows after the next commit that are hidden then, or are not shown now.
     pub fn not_shown_throughout<'a>(&'a self, nodes: &'a Nodes) -> impl Iterator<Item = (Row, Value)> + 'a {
         let edited = self.iter().filter_map(|(row, value)| Some((row, value?)));
-        let untouched = nodes.hidden_leaves().filter(|&(row, _)| self.0.get(row.0).is_none());
+        let untouched = nodes.hidden_leaves().filter(|&(row, _)| self.waiting(row).is_none());
         let untouched = untouched.map(|(row, leaf)| (row, Value::of(&nodes.records[leaf])));
         edited.filter(|&(row, value)| value.hidden || nodes.shown_leaf(row).is_none()).chain(untouched)
     }
 
     /// Every row as the next commit will show it. They are mostly in order, which makes them quick to sort.
     pub fn rows<'a>(&'a self, nodes: &'a Nodes) -> impl Iterator<Item = (Row, Value)> + 'a {
-        let old = nodes.leaves.iter().map(|(row, leaf)| (row, self.of_leaf(&nodes.records[leaf])));
+        let old = nodes.leaves.iter().map(|(row, _)| (row, self.get(nodes, row)));
         let new = self.iter().filter(|&(row, _)| nodes.leaves.get(row).is_none());
         old.chain(new).filter_map(|(row, value)| Some((row, value?)))
     }
 
-    /// In an order that differs between platforms.
+    /// In an order that may differ between platforms.
     pub fn iter(&self) -> impl Iterator<Item = Edit> {
-        self.0.iter().map(|(row, value)| (Row(row), value))
+        self.list.iter().copied()
     }
 
     /// Lists the edits by row, so that a commit gives out the same ids on every platform.
     pub fn list(&self, edits: &mut Buffer<Edit>) -> Result<()> {
-        edits.clear();
-        edits.make_room(self.len())?;
-        edits.extend(self.iter());
-        edits.sort_unstable_by_key(|edit| edit.0);
+        edits.copy_from(&self.list)?;
+        sort::by_key(edits, |edit| edit.0);
         Ok(())
     }
 
     pub fn clear(&mut self) {
-        // Listing and clearing take time for all the room that there is.
-        self.0.clear(KEPT / 4);
+        reset(&mut self.list);
+        // Clearing takes time for all the room that there is.
+        self.places.clear(KEPT / 4);
     }
 }
 

@@ -5,7 +5,7 @@ use core::ops::ControlFlow;
 
 use allocator_api2::boxed::Box;
 
-use super::build::{Table, build};
+use super::build::{BATCH, Table, build};
 use super::commit::Committer;
 use super::edits::{Edits, Value, append};
 use super::repair::Goal;
@@ -146,7 +146,13 @@ impl LiveMap {
             append(&mut admitted, (Row(row), point))?;
         }
         self.edits.make_room(admitted.len())?;
-        admitted.iter().for_each(|&(row, point)| self.put(row, point));
+        for rows in admitted.chunks(BATCH) {
+            let nodes = self.nodes();
+            rows.iter()
+                .filter_map(|row| nodes.leaves.get(row.0))
+                .for_each(|leaf| nodes.records.prefetch(leaf));
+            rows.iter().for_each(|&(row, point)| self.put(row, point));
+        }
         Ok(())
     }
 
@@ -215,7 +221,7 @@ impl LiveMap {
             }
         }
         self.edits.make_room(flipped.len())?;
-        flipped.iter().for_each(|&(row, value)| self.edits.put(nodes, row, Some(value)));
+        flipped.iter().for_each(|&(row, value)| self.edits.change(nodes, row, |_| Some(value)));
         Ok(())
     }
 
@@ -274,9 +280,8 @@ impl LiveMap {
     }
 
     fn put(&mut self, row: Row, point: Point) {
-        let nodes = self.map.storage.nodes();
-        let hidden = self.edits.get(nodes, row).is_some_and(|value| value.hidden);
-        self.edits.put(nodes, row, Some(Value { point, hidden }));
+        let moved = |old: Option<Value>| Some(Value { point, hidden: old.is_some_and(|old| old.hidden) });
+        self.edits.change(self.map.storage.nodes(), row, moved);
         self.row_count = self.row_count.max(row.index() + 1);
     }
 
@@ -288,7 +293,7 @@ impl LiveMap {
         }
         self.edits.make_room(rows.len())?;
         for &row in rows {
-            self.edits.put(nodes, Row(row), self.edits.get(nodes, Row(row)).and_then(edit));
+            self.edits.change(nodes, Row(row), |value| value.and_then(edit));
         }
         Ok(())
     }

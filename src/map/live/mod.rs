@@ -3,7 +3,7 @@
 //!
 //! ```text
 //! map, changes, stale_tiles   the public calls          snapshot, tracker   for threads and renderers that read
-//! commit                      chooses among the next three
+//! commit, budget              choose among the next three
 //! repair/                     changes the hierarchy in place
 //! build, replace              make it anew from a list of merges, and put that in its place
 //! steady/                     the steady rule, and the replay that makes all merges again by it
@@ -12,6 +12,7 @@
 //!
 //! The storage that all of these work on is [`nodes`](super::nodes).
 
+mod budget;
 mod build;
 pub(crate) mod changes;
 #[cfg(feature = "_internals")]

@@ -175,7 +175,7 @@ fn add_what_came(copy: &mut Nodes, source: &Nodes, pending: &mut Buffer<Node>) -
         let (record, is_new) = (source.records[node], copy.records[node].state == State::Dead);
         copy.records[node] = Record { horizon: Coarse::ZERO, ..record };
         if record.is_indexed() {
-            copy.add_to_index(node, source.records.end(node))?;
+            copy.add_to_index(node, source.records.end(node), &mut 0)?;
         }
         if is_new && record.is_leaf() {
             copy.leaves.make_room([record.lead].into_iter())?;

@@ -19,7 +19,7 @@ use core::ops::Range;
 
 use self::ids::{FIRST_MERGE, MergeIds};
 use self::index::Index;
-use self::index::cells::Cell;
+use self::index::cells::{Cell, IndexEntry};
 use self::index::coarse::Coarse;
 use self::leaves::Leaves;
 use self::records::{Records, State};
@@ -56,11 +56,19 @@ impl Nodes {
         self.records.arena.in_use() != (2 * self.kept_count()).saturating_sub(1)
     }
 
+    /// Sets a node's horizon, and returns the entry that it should have.
+    #[inline]
+    fn entry_until(&mut self, node: Node, horizon: f64) -> IndexEntry {
+        let entry = IndexEntry { horizon: Coarse::above(horizon), ..self.records.entry(node) };
+        self.records[node].horizon = entry.horizon;
+        entry
+    }
+
     /// Gives a node an entry in the index, for which there is room.
     #[inline]
-    pub fn enter(&mut self, node: Node, horizon: f64) -> Cell {
-        self.records[node].horizon = Coarse::above(horizon);
-        self.index.insert(&self.records.entry(node))
+    pub fn enter(&mut self, node: Node, horizon: f64) {
+        let entry = self.entry_until(node, horizon);
+        self.index.insert(&entry);
     }
 
     /// Removes a node's entry, if it has one.
@@ -71,26 +79,16 @@ impl Nodes {
         cell
     }
 
-    /// See [`Index::split_all`].
-    #[inline]
-    pub fn split_if_crowded(&mut self, cell: Cell, kept_blocks: &mut usize) -> Result<()> {
-        if self.index.is_crowded(cell) {
-            self.index.split_all(cell, &self.records, kept_blocks)
-        } else {
-            Ok(())
-        }
-    }
-
     pub fn join_if_sparse(&mut self, cell: Cell) -> Result<()> {
         self.index.join_all(cell, &self.records)
     }
 
-    /// [`enter`](Self::enter) outside a repair: it makes its own room, and keeps the cells from crowding.
+    /// Gives a node an entry with [`Index::add`].
     #[inline]
-    pub fn add_to_index(&mut self, node: Node, horizon: f64) -> Result<()> {
+    pub fn add_to_index(&mut self, node: Node, horizon: f64, kept_blocks: &mut usize) -> Result<()> {
         self.index.make_room()?;
-        let cell = self.enter(node, horizon);
-        self.split_if_crowded(cell, &mut 0)
+        let entry = self.entry_until(node, horizon);
+        self.index.add(&entry, &self.records, kept_blocks)
     }
 
     /// Gives a node an id, for which there is room, unless it is a row.

@@ -9,6 +9,7 @@ use crate::support::buffer::DynAllocator;
 pub(crate) struct NumberMap<T>(HashTable<(u32, T), DynAllocator>);
 
 /// Rows are often multiples of one number, so every bit of one must reach every bit of the hash.
+#[inline]
 fn hash(number: u32) -> u64 {
     const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
     let mixed = u64::from(number).wrapping_mul(ODD);
@@ -20,14 +21,11 @@ impl<T: Copy> NumberMap<T> {
         Self(HashTable::new_in(allocator))
     }
 
-    pub fn allocator(&self) -> DynAllocator {
-        *self.0.allocator()
-    }
-
     pub fn len(&self) -> usize {
         self.0.len()
     }
 
+    #[inline]
     pub fn get(&self, number: u32) -> Option<T> {
         self.0.find(hash(number), |entry| entry.0 == number).map(|entry| entry.1)
     }

@@ -31,8 +31,7 @@ mod pass;
 mod stacks;
 mod steady;
 
-pub(crate) use pass::{Step, Stop};
-
+use super::budget::{Step, Stop};
 use super::edits::{Edit, reset};
 use super::log::Log;
 use super::steady::Leeway;
@@ -106,7 +105,7 @@ impl Repairer {
             Goal::Exact => exact::run(&mut pass, &mut self.exact_queue)?,
             Goal::Steady(leeway) => steady::run(&mut pass, &mut self.steady_queue, leeway)?,
         }
-        let (unpaired, work) = (pass.unpaired, pass.work.get());
+        let (unpaired, work) = (pass.unpaired, pass.budget.spent.get());
         let root = unpaired.or(nodes.root).filter(|&root| nodes.records[root].state == State::Open);
         if let Some(root) = root {
             nodes.records[root].parent = Node::NONE;

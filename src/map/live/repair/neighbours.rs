@@ -6,7 +6,8 @@
 use core::array::from_fn;
 use core::cell::Cell as Counter;
 
-use super::pass::{Pass, Step};
+use super::pass::Pass;
+use crate::map::live::budget::Step;
 use crate::map::nodes::index::cells::{Block, Cell, LANES, Quad, STEPS};
 use crate::map::nodes::index::coarse::{f32_above, f32_below};
 use crate::map::nodes::index::{Index, MAX_DEPTH, TOP};
@@ -44,8 +45,8 @@ pub(super) fn visit(pass: &mut Pass, node: Node, reach: Reach, visitor: &mut Vis
         index,
         records,
         visitor,
-        work: &pass.work,
-        budget: pass.budget,
+        work: &pass.budget.spent,
+        budget: pass.budget.limit,
         excluded: [node.0, heavy.0, light.0],
         position: [glyph.x, glyph.y],
         rounding: 0.0,
@@ -59,7 +60,7 @@ pub(super) fn visit(pass: &mut Pass, node: Node, reach: Reach, visitor: &mut Vis
     if records.space.wraps() {
         search.across_the_edge(records.space.period);
     }
-    pass.spend(0)
+    pass.budget.spend(0)
 }
 
 struct NeighbourSearch<'a, 'b> {

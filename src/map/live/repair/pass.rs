@@ -1,9 +1,7 @@
 //! The changes that a repair makes to the hierarchy, each listed so that it can be undone.
 
-use core::cell::Cell as Counter;
-
 use super::Goal;
-use crate::error::Error;
+use crate::map::live::budget::{Budget, Step};
 use crate::map::live::edits::{append, reset};
 use crate::map::nodes::Nodes;
 use crate::map::nodes::index::cells::Cell;
@@ -15,21 +13,6 @@ use crate::support::buffer::{Buffer, DynAllocator};
 
 /// The work of adding or removing an entry of the index, where 1 is that of scanning a block.
 const ENTRY_WORK: u64 = 6;
-
-/// Why a repair or a replay ends early.
-pub(crate) enum Stop {
-    /// Another way would be quicker.
-    OverBudget,
-    Failed(Error),
-}
-
-impl From<Error> for Stop {
-    fn from(error: Error) -> Self {
-        Self::Failed(error)
-    }
-}
-
-pub(crate) type Step<T = ()> = Result<T, Stop>;
 
 /// The lists of a repair, which keep their memory for the next.
 pub(super) struct Scratch {
@@ -72,8 +55,7 @@ pub(super) struct Pass<'a> {
     /// The new nodes of the hierarchy, children before parents.
     pub came: &'a mut Buffer<Node>,
     pub goal: Goal,
-    pub work: Counter<u64>,
-    pub budget: u64,
+    pub budget: Budget,
     /// The last node that found no partner. In the end that is the root.
     pub unpaired: Option<Node>,
     /// The most blocks of the index that the old hierarchy needs, in the cells that there are now.
@@ -89,7 +71,7 @@ impl<'a> Pass<'a> {
         budget: u64,
     ) -> Self {
         let blocks_to_undo = nodes.index.blocks.in_use();
-        Self { nodes, scratch, came, goal, work: Counter::new(0), budget, unpaired: None, blocks_to_undo }
+        Self { nodes, scratch, came, goal, budget: Budget::new(budget), unpaired: None, blocks_to_undo }
     }
 
     /// Destroys the ancestors of `node`, and opens each sibling on the way.
@@ -147,7 +129,7 @@ impl<'a> Pass<'a> {
         let is_current = |&leaf: &Node| !matches!(records[leaf].state, State::Dead | State::Hidden);
         let mut node = leaves.get(records[node].lead).filter(is_current).unwrap_or(node);
         while !records[node].is_leaf() {
-            self.work.set(self.work.get() + 1);
+            self.budget.spent.update(|work| work + 1);
             node = records[node].children[0];
         }
         records[node].point.weight
@@ -174,13 +156,11 @@ impl<'a> Pass<'a> {
             && let Some(cell) = index.retime(&records.entry(node), coarse)
         {
             records[node].horizon = coarse;
-            return self.spend(ENTRY_WORK + u64::from(self.nodes.index.count(cell) / 8));
+            return self.budget.spend(ENTRY_WORK + u64::from(self.nodes.index.count(cell) / 8));
         }
         self.leave(node)?;
-        self.nodes.index.make_room()?;
-        let cell = self.nodes.enter(node, horizon);
-        self.nodes.split_if_crowded(cell, &mut self.blocks_to_undo)?;
-        self.spend(ENTRY_WORK)
+        self.nodes.add_to_index(node, horizon, &mut self.blocks_to_undo)?;
+        self.budget.spend(ENTRY_WORK)
     }
 
     /// Takes a node out of the index, if it is there.
@@ -189,11 +169,6 @@ impl<'a> Pass<'a> {
         if self.nodes.index.is_sparse(cell) {
             append(&mut self.scratch.sparse, cell)?;
         }
-        self.spend(ENTRY_WORK + u64::from(self.nodes.index.count(cell) / 8))
-    }
-
-    pub fn spend(&self, work: u64) -> Step {
-        self.work.set(self.work.get() + work);
-        if self.work.get() <= self.budget { Ok(()) } else { Err(Stop::OverBudget) }
+        self.budget.spend(ENTRY_WORK + u64::from(self.nodes.index.count(cell) / 8))
     }
 }

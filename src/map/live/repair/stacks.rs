@@ -8,7 +8,8 @@
 //! free to choose, and only breaks one path: the pieces are the subtrees beside it, about log n of them.
 
 use super::Goal;
-use super::pass::{Pass, Step};
+use super::pass::Pass;
+use crate::map::live::budget::Step;
 use crate::map::live::edits::{Edit, append};
 use crate::map::live::steady::bond::Member;
 use crate::map::nodes::index::cells::{Cell, LANES, lanes_where};
@@ -81,7 +82,7 @@ impl Pass<'_> {
             let quad = &index.quads[cell.quad()];
             let [x, y] = quad.steps(cell.quadrant(), spot);
             for block in index.blocks_of(cell).take_while(|_| quad.born[cell.quadrant()] == 0.0) {
-                self.spend(1)?;
+                self.budget.spend(1)?;
                 let near = lanes_where(|lane| {
                     (block.x[lane] == x) & (block.y[lane] == y) & (block.born[lane] == Coarse::ZERO)
                 });
@@ -109,7 +110,7 @@ impl Pass<'_> {
     fn loosen(&mut self, node: Node) -> Step {
         self.nodes.records[node].state = State::Loose;
         append(&mut self.scratch.loose, node)?;
-        self.spend(NODE_WORK)
+        self.budget.spend(NODE_WORK)
     }
 
     /// Breaks a loose piece up so that rows can join it: into its leaves, or on a steady map along its smaller side.
@@ -182,7 +183,7 @@ impl Pass<'_> {
 
     /// The merge of two nodes on one spot: the one that they had before, if there is one, so that it keeps its id.
     fn join(&mut self, children: [Node; 2]) -> Step<Node> {
-        self.spend(NODE_WORK)?;
+        self.budget.spend(NODE_WORK)?;
         if let Some(merge) = former_merge(&self.nodes.records, children) {
             self.nodes.records.adopt(merge);
             return Ok(merge);

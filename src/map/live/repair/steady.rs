@@ -3,7 +3,8 @@
 //! The old merges at one time count as done before any event at that time.
 
 use super::neighbours::{self, Reach};
-use super::pass::{Pass, Step};
+use super::pass::Pass;
+use crate::map::live::budget::Step;
 use crate::map::live::steady::bond::{Bond, Member};
 use crate::map::live::steady::{Leeway, Rank};
 use crate::map::nodes::records::{Records, State};
@@ -40,7 +41,7 @@ impl Event {
         let rank = |event: &Self, partner: Node| {
             let ([p, q], contact) =
                 ([&records[event.node], &records[partner]], records.contact([event.node, partner]));
-            Rank::new(records, event.bond, contact, p.count + q.count, [p.lead, q.lead])
+            Rank::new(event.bond.weakness(records), contact, p.count + q.count, [p.lead, q.lead])
         };
         rank(self, ours) < rank(other, theirs)
     }
@@ -104,7 +105,7 @@ impl SteadyRepair<'_, '_> {
             self.pass,
             node,
             Reach { now, until, leeway: leeway.holding },
-            &mut |records, _, other| {
+            &mut |records, work, other| {
                 let (contact, present) =
                     (records.space.contact(&glyph, &records.glyph(other)), greater(now, records[other].time));
                 let latest =
@@ -112,7 +113,12 @@ impl SteadyRepair<'_, '_> {
                 if leeway.earliest(contact, present) > latest {
                     return None;
                 }
-                let bond = Bond::between(records, records[node].parent, records[other].parent);
+                let bond = Bond::between(
+                    records,
+                    [records[node].parent, records[other].parent],
+                    leeway.latest_bond(greater(contact, present)),
+                    work,
+                );
                 let time = leeway.due(contact, bond.time(records), present);
                 let event = Event { time, node, partner: Some(other), bond };
                 let is_first = time <= latest && first.is_none_or(|first| event.is_before(&first, records));
@@ -134,8 +140,12 @@ impl SteadyRepair<'_, '_> {
             self.find_stronger(node, due.bond, &mut taken)?;
         }
         let (records, pair) = (&self.pass.nodes.records, [taken.node, taken.partner.unwrap_or(partner)]);
-        let former_parent =
-            taken.bond.former_parent(records, pair.map(|node| Member::of(records, node)), due.time);
+        let former_parent = taken.bond.former_parent(
+            records,
+            pair.map(|node| Member::of(records, node)),
+            due.time,
+            &self.pass.budget.spent,
+        );
         let node = self.pass.merge(pair, pair.map(|node| records[node].lead.0), due.time)?;
         self.pass.nodes.records[node].parent = former_parent;
         self.introduce(node)
@@ -151,10 +161,15 @@ impl SteadyRepair<'_, '_> {
             self.pass,
             node,
             Reach { now, until: now, leeway: leeway.giving_way },
-            &mut |records, _, other| {
+            &mut |records, work, other| {
                 let within_slack = leeway.allows(records.contact([node, other]), now);
                 if within_slack && records[other].time <= now && is_alive(records, other, now) {
-                    let bond = Bond::between(records, records[node].parent, records[other].parent);
+                    let bond = Bond::between(
+                        records,
+                        [records[node].parent, records[other].parent],
+                        lesser(due.time(records), leeway.latest_bond(now)),
+                        work,
+                    );
                     let rival = Event { time: now, node, partner: Some(other), bond };
                     if bond.weakness(records) < due.weakness(records) && rival.wins_tie(taken, records) {
                         *taken = rival;

@@ -3,11 +3,45 @@
 //! Each node has a *former parent* in the last hierarchy. A row's is the parent of its old leaf, and a merge takes over
 //! that of its heavier child. The bond of two nodes is the lowest common ancestor of their former parents.
 
-use crate::map::nodes::records::Records;
+use core::cell::Cell;
+use core::hint::select_unpredictable;
+
+use crate::map::nodes::records::{Record, Records};
+use crate::platform::greater;
 use crate::rule::ids::{Node, Row};
 
 /// Bonds from before this share of the present time are all overdue, and their order no longer matters.
 const LONG_AGO: f64 = 0.5;
+
+/// What bonds need to know of a merge of the last hierarchy.
+#[derive(Clone, Copy)]
+pub(crate) struct Former {
+    pub time: f64,
+    pub count: u32,
+    pub parent: Node,
+}
+
+/// The merges of the last hierarchy.
+pub(crate) trait Past {
+    fn former(&self, merge: Node) -> Former;
+}
+
+/// A repair leaves the records of destroyed nodes in place, so the last hierarchy can still be walked upward.
+impl Past for Records {
+    #[inline(always)]
+    fn former(&self, merge: Node) -> Former {
+        let Record { time, count, parent, .. } = self[merge];
+        Former { time, count, parent }
+    }
+}
+
+/// A replay reads them all over the place, so it takes a copy that fits in the cache.
+impl Past for [Former] {
+    #[inline(always)]
+    fn former(&self, merge: Node) -> Former {
+        self[merge.index()]
+    }
+}
 
 /// What bonds need to know of a node.
 #[derive(Clone, Copy)]
@@ -20,17 +54,11 @@ pub(crate) struct Member {
 }
 
 impl Member {
-    /// During a repair. It leaves the records of destroyed nodes in place, so the last hierarchy can still be walked
-    /// upward, and keeps a new node's former parent in the field `parent` until the node has a real one.
+    /// During a repair, which keeps a new node's former parent in the field `parent` until the node has a real one.
     #[inline]
     pub fn of(records: &Records, node: Node) -> Self {
-        let record = &records[node];
-        Self {
-            former_parent: record.parent,
-            count: record.count,
-            weight: record.point.weight,
-            lead: record.lead,
-        }
+        let Record { parent, count, point, lead, .. } = records[node];
+        Self { former_parent: parent, count, weight: point.weight, lead }
     }
 
     /// The former parent of the heavier of two, unless that has none.
@@ -41,23 +69,34 @@ impl Member {
     }
 }
 
-/// A merge of the last hierarchy, or none if one of the two nodes is new to the map.
+/// A merge of the last hierarchy, or none if one of the two nodes is new to the map. Each step upward in search of one
+/// counts as `work`, since a hierarchy may be as deep as it is large.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Bond(Node);
 
 impl Bond {
     pub const NONE: Self = Self(Node::NONE);
 
-    /// Of two nodes with these former parents.
+    /// Of two nodes with these former parents. The search gives up, with none, once it is past the time `latest`.
     #[inline]
-    pub fn between(last: &Records, mut p: Node, mut q: Node) -> Self {
+    pub fn between(
+        last: &(impl Past + ?Sized),
+        [mut p, mut q]: [Node; 2],
+        latest: f64,
+        work: &Cell<u64>,
+    ) -> Self {
         while p != q {
             if p == Node::NONE || q == Node::NONE {
                 return Self::NONE;
             }
+            let (above_p, above_q) = (last.former(p), last.former(q));
+            if greater(above_p.time, above_q.time) > latest {
+                return Self::NONE;
+            }
             // An ancestor has more rows, so the one with fewer is not the bond.
-            let (above_p, above_q) = (&last[p], &last[q]);
-            (p, q) = if above_p.count < above_q.count { (above_p.parent, q) } else { (p, above_q.parent) };
+            (p, q) =
+                select_unpredictable(above_p.count < above_q.count, (above_p.parent, q), (p, above_q.parent));
+            work.set(work.get() + 1);
         }
         Self(p)
     }
@@ -70,27 +109,40 @@ impl Bond {
 
     /// When the two came together. Infinite if they never did.
     #[inline]
-    pub fn time(self, last: &Records) -> f64 {
+    pub fn time(self, last: &(impl Past + ?Sized)) -> f64 {
         self.weakness(last).0
     }
 
     /// Less for a stronger bond: one that is earlier or, at the same time, holds fewer rows.
     #[inline]
-    pub fn weakness(self, last: &Records) -> (f64, u32) {
-        if self == Self::NONE { (f64::INFINITY, 0) } else { (last[self.0].time, last[self.0].count) }
+    pub fn weakness(self, last: &(impl Past + ?Sized)) -> (f64, u32) {
+        self.merge(last).map_or((f64::INFINITY, 0), |merge| (merge.time, merge.count))
+    }
+
+    #[inline]
+    fn merge(self, last: &(impl Past + ?Sized)) -> Option<Former> {
+        (self != Self::NONE).then(|| last.former(self.0))
     }
 
     /// The former parent of the merge at `time` of two nodes with this bond.
     ///
     /// Any old ancestor of the heavier one would do that holds no other node's rows. Going up as far as that is safe
     /// keeps the later walks short.
-    pub fn former_parent(self, last: &Records, pair: [Member; 2], time: f64) -> Node {
-        if self != Self::NONE && last[self.0].count == pair[0].count + pair[1].count {
-            return last[self.0].parent;
+    #[inline]
+    pub fn former_parent(
+        self,
+        last: &(impl Past + ?Sized),
+        pair: [Member; 2],
+        time: f64,
+        work: &Cell<u64>,
+    ) -> Node {
+        if let Some(same) = self.merge(last).filter(|merge| merge.count == pair[0].count + pair[1].count) {
+            return same.parent;
         }
         let mut parent = Member::heavier_parent(pair);
-        while parent != Node::NONE && last[parent].time < time * LONG_AGO {
-            parent = last[parent].parent;
+        while parent != Node::NONE && last.former(parent).time < time * LONG_AGO {
+            parent = last.former(parent).parent;
+            work.set(work.get() + 1);
         }
         parent
     }

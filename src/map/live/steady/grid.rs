@@ -1,101 +1,174 @@
 //! A hashed grid of points, which a replay fills anew for each round.
+//!
+//! A bucket is one cache line, and its points are tested together. Positions are kept in whole *steps*, and only their
+//! low bits: those tell the points of a cell from nearly all others that share its bucket.
 
 use crate::error::Result;
-use crate::support::arena::NONE;
+use crate::map::live::budget::{Budget, Step};
+use crate::map::live::edits::append;
+use crate::platform::lanes::narrow::below;
+use crate::platform::lanes::prefetch;
 use crate::support::buffer::{Buffer, DynAllocator};
 
-/// A point, and the one that was added to its bucket before it.
+/// The work of testing four blocks, where 1 is that of a step towards a bond.
+const SCAN_WORK: u64 = 4;
+const LANES: usize = 8;
+/// A cell is two to this power steps wide.
+const STEP_BITS: u32 = 8;
+/// The block that ends every bucket. It is empty.
+const END: u32 = 0;
+
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
+struct Block {
+    x: [i16; LANES],
+    y: [i16; LANES],
+    point: [u32; LANES],
+}
+
+/// How many lanes of a block are in use, and the full block that its bucket had before.
 #[derive(Clone, Copy)]
 struct Link {
-    position: [f64; 2],
+    len: u32,
     next: u32,
 }
 
-/// Its points are numbered in the order in which they are added.
 pub(super) struct Grid {
-    /// The last point of each bucket. Their number is a power of two.
-    heads: Buffer<u32>,
+    /// After `END`, one for each bucket, and then those that overflowed.
+    blocks: Buffer<Block>,
     links: Buffer<Link>,
-    cells_per_unit: f64,
+    /// A power of two.
+    buckets: usize,
+    steps_per_unit: f64,
     /// The width of a wrapping world, or else infinity.
     period: f64,
 }
 
 impl Grid {
     pub fn new(allocator: DynAllocator, period: f64) -> Self {
-        Self {
-            heads: Buffer::new_in(allocator),
-            links: Buffer::new_in(allocator),
-            cells_per_unit: 0.0,
-            period,
-        }
+        let (blocks, links) = (Buffer::new_in(allocator), Buffer::new_in(allocator));
+        Self { blocks, links, buckets: 0, steps_per_unit: 0.0, period }
     }
 
-    /// Empties it, and makes room for so many points in cells of this side.
+    /// Empties it, for about so many points in cells of this side.
     pub fn reset(&mut self, points: usize, side: f64) -> Result<()> {
-        self.cells_per_unit = 1.0 / side;
-        self.heads.clear();
+        self.steps_per_unit = f64::from(1 << STEP_BITS) / side;
+        self.buckets = (points / 2).max(64).next_power_of_two();
         self.links.clear();
-        self.links.reserve(points)?;
-        self.heads.fill_to((2 * points).next_power_of_two(), NONE)
+        self.blocks.truncate(1 + self.buckets);
+        self.blocks.reserve(1 + self.buckets + points / LANES)?;
+        self.blocks.resize(1 + self.buckets, Block::default());
+        self.links.fill_to(1 + self.buckets, Link { len: 0, next: END })
     }
 
-    #[inline]
-    fn cell(&self, coordinate: f64) -> i64 {
-        (coordinate * self.cells_per_unit) as i64
+    #[inline(always)]
+    fn steps(&self, coordinate: f64) -> i64 {
+        (coordinate * self.steps_per_unit) as i64
     }
 
-    /// The cells of a row have neighbouring buckets, so a search reads few cache lines.
-    #[inline]
+    /// The cells of a row have neighbouring buckets.
+    #[inline(always)]
     fn bucket(&self, column: i64, row: i64) -> usize {
         let start = (row as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
-        start.wrapping_add(column as u64) as usize & (self.heads.len() - 1)
+        1 + (start.wrapping_add(column as u64) as usize & (self.buckets - 1))
+    }
+
+    /// The buckets of two cells each way, from this one on.
+    #[inline(always)]
+    fn four_buckets(&self, column: i64, row: i64) -> [usize; 4] {
+        [[0, 0], [1, 0], [0, 1], [1, 1]].map(|[right, down]| self.bucket(column + right, row + down))
     }
 
     #[inline]
-    pub fn add(&mut self, position: [f64; 2]) {
-        let bucket = self.bucket(self.cell(position[0]), self.cell(position[1]));
-        let next = core::mem::replace(&mut self.heads[bucket], self.links.len() as u32);
-        self.links.push(Link { position, next });
+    pub fn add(&mut self, point: u32, position: [f64; 2]) -> Result<()> {
+        let [x, y] = position.map(|coordinate| self.steps(coordinate));
+        let at = self.bucket(x >> STEP_BITS, y >> STEP_BITS);
+        if self.links[at].len == LANES as u32 {
+            let (block, link, next) = (self.blocks[at], self.links[at], self.blocks.len() as u32);
+            append(&mut self.blocks, block)?;
+            append(&mut self.links, link)?;
+            self.links[at] = Link { len: 0, next };
+        }
+        let (block, lane) = (&mut self.blocks[at], self.links[at].len as usize % LANES);
+        (block.x[lane], block.y[lane], block.point[lane]) = (x as i16, y as i16, point);
+        self.links[at].len += 1;
+        Ok(())
     }
 
-    /// Lists the points within `reach` along both axes, some perhaps twice, and returns the cells and points that it
-    /// looked at. If those would be more than `budget`, the list may be short.
+    /// Asks for the four buckets nearest to a position.
     #[inline]
-    pub fn near(&self, [x, y]: [f64; 2], reach: f64, budget: u64, found: &mut Buffer<u32>) -> Result<u64> {
-        found.clear();
+    pub fn prefetch(&self, position: [f64; 2]) {
+        let [column, row] = position.map(|at| ((self.steps(at) >> (STEP_BITS - 1)) - 1) >> 1);
+        self.four_buckets(column, row).into_iter().for_each(|at| {
+            prefetch(&self.blocks[at]);
+            prefetch(&self.links[at]);
+        });
+    }
+
+    /// Visits the points within `reach` along both axes, perhaps with a few more and some twice.
+    #[inline(always)]
+    pub fn near(
+        &self,
+        [x, y]: [f64; 2],
+        reach: f64,
+        budget: &Budget,
+        mut visit: impl FnMut(u32) -> Step,
+    ) -> Step {
         // Rounding must not lose a point on the edge.
         let extent = x.abs() + y.abs() + if self.period.is_finite() { self.period } else { 0.0 };
         let reach = reach * (1.0 + 1e-9) + 4.0 * f64::EPSILON * extent;
-        let mut work = self.in_square([x, y], reach, budget, found)?;
-        if self.period.is_finite() && (x < reach || x + reach > self.period) {
-            let beyond = if x < self.period / 2.0 { x + self.period } else { x - self.period };
-            work += self.in_square([beyond, y], reach, budget, found)?;
-        }
-        Ok(work)
-    }
-
-    #[inline]
-    fn in_square(&self, [x, y]: [f64; 2], reach: f64, budget: u64, found: &mut Buffer<u32>) -> Result<u64> {
-        let [west, east, north, south] =
-            [x - reach, x + reach, y - reach, y + reach].map(|edge| self.cell(edge));
-        let mut work = 0;
-        for row in north..=south {
-            for column in west..=east {
-                let mut at = self.heads[self.bucket(column, row)];
-                while let Some(&Link { position, next }) = self.links.get(at as usize) {
-                    if ((position[0] - x).abs() <= reach) & ((position[1] - y).abs() <= reach) {
-                        found.make_room(1)?;
-                        found.push(at);
-                    }
-                    (at, work) = (next, work + 1);
+        let wraps = self.period.is_finite() && (x < reach || x + reach > self.period);
+        let beyond = if x < self.period / 2.0 { x + self.period } else { x - self.period };
+        for &x in &[x, beyond][..1 + usize::from(wraps)] {
+            let [across, down] = [x, y].map(|at| [self.steps(at - reach), self.steps(at + reach)]);
+            let mut row = down[0] >> STEP_BITS;
+            while row <= down[1] >> STEP_BITS {
+                let mut column = across[0] >> STEP_BITS;
+                while column <= across[1] >> STEP_BITS {
+                    self.scan(self.four_buckets(column, row), [across, down], budget, &mut visit)?;
+                    column += 2;
                 }
-                work += 1;
-                if work > budget {
-                    return Ok(work);
-                }
+                row += 2;
             }
         }
-        Ok(work)
+        Ok(())
     }
+
+    /// Most buckets have no point to visit, and which do is hard to predict. So four share one loop.
+    #[inline(always)]
+    fn scan(
+        &self,
+        mut at: [usize; 4],
+        [across, down]: [[i64; 2]; 2],
+        budget: &Budget,
+        visit: &mut impl FnMut(u32) -> Step,
+    ) -> Step {
+        loop {
+            let (mut lanes, mut next) = (0u32, [0; 4]);
+            for nth in 0..4 {
+                let (block, link) = (&self.blocks[at[nth]], self.links[at[nth]]);
+                lanes |= (!(outside(block.x, across) | outside(block.y, down)) & ((1 << link.len) - 1))
+                    << (nth * LANES);
+                next[nth] = link.next as usize;
+            }
+            budget.spend(SCAN_WORK)?;
+            while lanes != 0 {
+                let lane = lanes.trailing_zeros() as usize;
+                visit(self.blocks[at[lane / LANES]].point[lane % LANES])?;
+                lanes &= lanes - 1;
+            }
+            if next[0] | next[1] | next[2] | next[3] == END as usize {
+                return Ok(());
+            }
+            at = next;
+        }
+    }
+}
+
+/// The lanes that lie outside a range of steps, as far as their low bits tell.
+#[inline(always)]
+fn outside(lanes: [i16; LANES], [low, high]: [i64; 2]) -> u32 {
+    // Counted from the least `i16`, one signed comparison tests both ends.
+    let width = high.abs_diff(low).min(u16::MAX.into()) as i16 ^ i16::MIN;
+    below([width; LANES], lanes.map(|lane| lane.wrapping_sub(low as i16 ^ i16::MIN)))
 }

@@ -23,10 +23,8 @@ pub(super) mod bond;
 mod grid;
 pub(super) mod replay;
 
-use crate::map::nodes::records::Records;
 use crate::platform::{greater, lesser};
 use crate::rule::ids::Row;
-use bond::Bond;
 
 /// The hold, as a share of the slack. More of it makes markers steadier, and fewer.
 const HOLD_SHARE: f64 = 0.2;
@@ -56,6 +54,12 @@ impl Leeway {
         greater(self.earliest(contact, now), lesser(bond_time, contact))
     }
 
+    /// The latest bond that counts for a pair that is due at `time`. Looking for later ones costs time and gains nothing.
+    #[inline]
+    pub fn latest_bond(self, time: f64) -> f64 {
+        time * self.giving_way * (crate::tune(2, 10) as f64 / 10.0)
+    }
+
     /// Whether another pair may give way to one with this contact.
     #[inline]
     pub fn allows(self, contact: f64, now: f64) -> bool {
@@ -69,7 +73,7 @@ impl Leeway {
 pub(super) struct Rank((f64, u32), f64, u32, Row, Row);
 
 impl Rank {
-    pub fn new(last: &Records, bond: Bond, contact: f64, rows: u32, [p, q]: [Row; 2]) -> Self {
-        Self(bond.weakness(last), contact, rows, p.min(q), p.max(q))
+    pub fn new(weakness: (f64, u32), contact: f64, rows: u32, [p, q]: [Row; 2]) -> Self {
+        Self(weakness, contact, rows, p.min(q), p.max(q))
     }
 }

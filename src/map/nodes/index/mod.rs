@@ -10,6 +10,8 @@
 pub(crate) mod cells;
 pub(crate) mod coarse;
 
+use core::hint::select_unpredictable;
+
 use super::records::Records;
 use crate::error::Result;
 use crate::platform::lanes::narrow::equals_any;
@@ -94,15 +96,23 @@ impl Index {
         self.blocks.make_room(1)
     }
 
-    /// Adds an entry, for which there is room, and returns its cell.
+    /// Adds an entry, and keeps its cell from crowding as [`split_all`](Self::split_all) does.
     #[inline]
+    pub fn add(&mut self, entry: &IndexEntry, records: &Records, kept_blocks: &mut usize) -> Result<()> {
+        self.make_room()?;
+        let cell = self.insert(entry);
+        if self.is_crowded(cell) { self.split_all(cell, records, kept_blocks) } else { Ok(()) }
+    }
+
+    /// Adds an entry, for which there is room, and returns its cell.
+    #[inline(always)]
     pub fn insert(&mut self, entry: &IndexEntry) -> Cell {
         let cell = self.locate(entry.centre, entry.least_side());
         self.append(cell, entry);
         cell
     }
 
-    #[inline]
+    #[inline(always)]
     fn append(&mut self, cell: Cell, entry: &IndexEntry) {
         let (quad, quadrant) = (&mut self.quads[cell.quad()], cell.quadrant());
         let lane = quad.count[quadrant] as usize % LANES;
@@ -211,7 +221,7 @@ impl Index {
 
     /// Whether the cell should be divided.
     #[inline]
-    pub fn is_crowded(&self, cell: Cell) -> bool {
+    fn is_crowded(&self, cell: Cell) -> bool {
         let (quad, quadrant) = (&self.quads[cell.quad()], cell.quadrant());
         quad.count[quadrant] > SPLIT_ABOVE && quad.child[quadrant] == NONE && {
             // The edges of the new cells must be exact.
@@ -259,7 +269,7 @@ impl Index {
         self.quads[parent.quad()].child[parent.quadrant()] = NONE;
         self.finger = parent.quad();
         for quadrant in 0..4 {
-            self.reinsert(Cell::new(at, quadrant), records);
+            self.move_entries(Cell::new(at, quadrant), records, |_| parent);
         }
         self.quads.free(at);
         Ok(parent)
@@ -269,7 +279,7 @@ impl Index {
     ///
     /// `kept_blocks` is the room that the caller needs for some other set of entries. It is raised to what they may
     /// need in the new cells, and that much is reserved.
-    pub fn split_all(&mut self, top: Cell, records: &Records, kept_blocks: &mut usize) -> Result<()> {
+    fn split_all(&mut self, top: Cell, records: &Records, kept_blocks: &mut usize) -> Result<()> {
         let mut cell = top;
         loop {
             if self.is_crowded(cell) {
@@ -294,15 +304,22 @@ impl Index {
         self.quads.make_room(1)?;
         let quad = &self.quads[cell.quad()];
         let side = quad.side / 2.0;
-        let child =
-            self.quads.add(Quad::new(quad.corner(cell.quadrant()).map(|edge| edge + side), side, cell));
+        let quad = Quad::new(quad.corner(cell.quadrant()).map(|edge| edge + side), side, cell);
+        let child = self.quads.add(quad);
         self.quads[cell.quad()].child[cell.quadrant()] = child;
-        self.reinsert(cell, records);
+        self.move_entries(cell, records, |entry| {
+            select_unpredictable(
+                side < entry.least_side(),
+                cell,
+                Cell::new(child, quad.quadrant_of(entry.centre)),
+            )
+        });
         Ok(child)
     }
 
-    /// Empties a cell, and inserts its entries where they now belong.
-    fn reinsert(&mut self, cell: Cell, records: &Records) {
+    /// Empties a cell, and adds each of its entries to the one where it now belongs.
+    #[inline(always)]
+    fn move_entries(&mut self, cell: Cell, records: &Records, to: impl Fn(&IndexEntry) -> Cell) {
         let (quad, quadrant) = (&mut self.quads[cell.quad()], cell.quadrant());
         let mut at = core::mem::replace(&mut quad.head[quadrant], NONE);
         (quad.count[quadrant], quad.born[quadrant]) = (0, f32::INFINITY);
@@ -310,7 +327,8 @@ impl Index {
             let Block { node: nodes, next, .. } = self.blocks[at];
             self.blocks.free(at);
             for node in nodes.into_iter().take_while(|&node| node != Node::NONE) {
-                self.insert(&records.entry(node));
+                let entry = records.entry(node);
+                self.append(to(&entry), &entry);
             }
             at = next;
         }

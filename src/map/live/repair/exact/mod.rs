@@ -6,7 +6,8 @@
 pub(in crate::map::live) mod key;
 
 use super::neighbours::{self, Reach};
-use super::pass::{Pass, Step};
+use super::pass::Pass;
+use crate::map::live::budget::Step;
 use crate::map::nodes::records::State;
 use crate::platform::greater;
 use crate::rule::ids::Node;
@@ -46,7 +47,7 @@ pub(super) fn run(pass: &mut Pass, queue: &mut Buffer<Event>) -> Step {
         while let Some((node, time)) = repair.pass.next_opened() {
             repair.enqueue(Event::Search { node, time })?;
         }
-        let keys = Keys { records: &repair.pass.nodes.records, work: &repair.pass.work };
+        let keys = Keys { records: &repair.pass.nodes.records, work: &repair.pass.budget.spent };
         let is_open = |node: Node| keys.records[node].state == State::Open;
         match heap::pop(repair.queue, |a, b| a.is_before(b, keys)) {
             None => return Ok(()),
@@ -54,7 +55,7 @@ pub(super) fn run(pass: &mut Pass, queue: &mut Buffer<Event>) -> Step {
                 repair.merge(&key)?;
             }
             Some(Event::Search { node, time } | Event::Merge(Key { pair: [node, _], time, .. })) => {
-                if is_open(node) { repair.search(node, time)? } else { repair.pass.spend(1)? }
+                if is_open(node) { repair.search(node, time)? } else { repair.pass.budget.spend(1)? }
             }
         }
     }
@@ -104,7 +105,7 @@ impl ExactRepair<'_, '_> {
         let (records, mut precedence) = (&self.pass.nodes.records, [0, 1]);
         if records.centre(key.pair[0]) == records.centre(key.pair[1]) {
             // Equal glyphs go by the rule's ids, which follow the order of birth.
-            let later = Keys { records, work: &self.pass.work }.later_born(key.pair);
+            let later = Keys { records, work: &self.pass.budget.spent }.later_born(key.pair);
             precedence = key.pair.map(|node| (node == later).into());
         }
         let node = self.pass.merge(key.pair, precedence, key.time)?;
@@ -113,9 +114,9 @@ impl ExactRepair<'_, '_> {
     }
 
     fn enqueue(&mut self, event: Event) -> Step {
-        let keys = Keys { records: &self.pass.nodes.records, work: &self.pass.work };
+        let keys = Keys { records: &self.pass.nodes.records, work: &self.pass.budget.spent };
         self.queue.make_room(1)?;
         heap::push(self.queue, event, |a, b| a.is_before(b, keys));
-        self.pass.spend(u64::from(self.queue.len().ilog2()))
+        self.pass.budget.spend(u64::from(self.queue.len().ilog2()))
     }
 }
