@@ -58,13 +58,3 @@ pub use rule::law::SizeLaw;
 pub use rule::law_text::ParseLawError;
 pub use rule::placement::Placement;
 pub use rule::space::Shape;
-
-/// TEMP
-pub static TUNE: [core::sync::atomic::AtomicUsize; 8] =
-    [const { core::sync::atomic::AtomicUsize::new(0) }; 8];
-pub(crate) fn tune(at: usize, default: usize) -> usize {
-    match TUNE[at].load(core::sync::atomic::Ordering::Relaxed) {
-        0 => default,
-        n => n,
-    }
-}

@@ -22,7 +22,6 @@ use report::Report;
 use settings::Settings;
 
 fn main() -> Result<()> {
-    gsq::TUNE[2].store(std::env::var("T").unwrap_or_default().parse().unwrap_or(0), std::sync::atomic::Ordering::Relaxed);
     match std::env::args().nth(1).as_deref() {
         Some("run") => run(&Settings::from_environment()?),
         Some("publish") => publish::refresh_docs(),

@@ -202,7 +202,8 @@ pub fn commits(settings: &Settings, report: &mut Report) -> Result<()> {
         add(format!("one of {} on {name}, 10 m", count(points.len())), compare(&points, commits, one_move)?);
     }
     let (places, mut rng) = (Input::load("places", settings)?.points, Rng::with_seed(1));
-    let all_move = || (0..).zip(places.iter().map(|&place| in_degrees(ten_metres_from(place, &mut rng)))).collect();
+    let all_move =
+        || (0..).zip(places.iter().map(|&place| in_degrees(ten_metres_from(place, &mut rng)))).collect();
     add(format!("all of {} places, 10 m", count(places.len())), compare(&places, 5, all_move)?);
     for metres in [1.0, 10.0] {
         let mut vans = Vans::new(settings.size(50_000));

@@ -4,7 +4,7 @@ use core::cell::Cell;
 use core::ops::ControlFlow;
 
 use super::edits::Value;
-use super::repair::exact::key::Keys;
+use super::keys::Keys;
 use crate::error::{ErrorKind, Result};
 use crate::map::nodes::Nodes;
 use crate::map::nodes::ids::{FIRST_MERGE, MergeIds};
@@ -18,6 +18,7 @@ use crate::platform::greater;
 use crate::platform::lanes::prefetch_at;
 use crate::rule::glyph::Point;
 use crate::rule::ids::{Node, Row};
+use crate::rule::key::Ancestry;
 use crate::solve::{Merge, Merges};
 use crate::support::buffer::{Buffer, DynAllocator};
 use crate::support::sort;
@@ -218,7 +219,7 @@ fn add_merge(records: &mut Records, rank: u32, merge: &Merge) {
     let later = children[usize::from(records[light].id > records[children[0]].id)];
     if merge.time > 0.0 && merge.time == records[later].time {
         let contact = records.contact(children);
-        prefix = Keys { records, work: &Cell::new(0) }.after(later, children, contact).prefix;
+        prefix = Keys { records, work: &Cell::new(0) }.key_after(later, children, contact).prefix;
     }
     let node = records.add_merge(children, merge.merged, merge.time);
     (records[node].id, records[node].prefix) = (FIRST_MERGE + rank, prefix);

@@ -12,6 +12,7 @@ use crate::map::{Bounds, Cluster, ClusterId};
 use crate::rule::glyph::Point;
 use crate::rule::ids::Node;
 use crate::support::buffer::Buffer;
+use crate::support::sort;
 
 /// What a commit did to a cluster.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -100,7 +101,7 @@ impl LiveMap {
         let (window, moment) = (map.window(bounds)?, map.moment(zoom)?);
         let mut halves = self.changed_markers(moment.merged)?;
         let row = |half: &Transition| half.before.or(half.after).map(|cluster| cluster.row);
-        halves.sort_unstable_by_key(row);
+        sort::by_key(&mut halves, row);
         let meets = |Cluster { x, y, weight, size, .. }| {
             map.meets(&window, Point { x, y, weight }, size, moment.time)
         };

@@ -3,8 +3,8 @@
 use core::cell::Cell as Counter;
 
 use super::commit::Way;
+use super::keys::Keys;
 use super::map::LiveMap;
-use super::repair::exact::key::Keys;
 use super::snapshot::{Copied, Snapshot};
 use crate::kinetic::options::EngineKind;
 use crate::map::hierarchy::Hierarchy;
@@ -14,6 +14,7 @@ use crate::map::nodes::index::coarse::Coarse;
 use crate::map::nodes::index::{Index, TOP};
 use crate::map::nodes::records::{Records, State};
 use crate::rule::ids::Node;
+use crate::rule::key::Ancestry;
 use crate::support::arena::NONE;
 
 impl LiveMap {
@@ -101,7 +102,7 @@ fn check_node(nodes: &Nodes, node: Node, slack: f64) {
     let contact = records.contact(children);
     assert!(record.time >= (contact / (1.0 + slack)).max(records[heavy].time).max(records[light].time));
     if slack == 0.0 && record.time > 0.0 && records.settings.engine == EngineKind::BoxTree {
-        let key = Keys { records, work: &Counter::new(0) }.of_pair(children, contact);
+        let key = Keys { records, work: &Counter::new(0) }.key_of_pair(children, contact);
         assert_eq!((key.time, key.prefix), (record.time, record.prefix));
     }
 }

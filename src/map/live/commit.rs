@@ -31,11 +31,13 @@ const LEAST_BUDGET: u64 = 4000;
 const WORK_PER_EDIT: u64 = 800;
 /// A rebuild makes the markers of a steady map jump, so there a repair may do several times the work of making every
 /// merge again. Only glyphs that dwarf thousands of others take more.
-const STEADY_WORK_PER_ROW: u64 = 1000;
+const STEADY_WORK_PER_ROW: u64 = 500;
 /// A steady map is replayed once more than one in so many of its rows are edited.
 const ROWS_PER_REPLAYED_EDIT: usize = 32;
 /// The work that a replay may do for each row, in its own units. With more, a repair is quicker.
-const REPLAY_WORK_PER_ROW: u64 = 600;
+const REPLAY_WORK_PER_ROW: u64 = 300;
+/// Either may do this much on any steady map, which takes some milliseconds.
+const LEAST_STEADY_BUDGET: u64 = 1 << 20;
 
 /// How a commit was carried out.
 #[derive(Clone, Copy, PartialEq)]
@@ -121,7 +123,9 @@ impl Committer {
             return Err(Stop::OverBudget);
         }
         let (rows, edits) = (commit.nodes.kept_count(), commit.edits.len());
-        let budget = |per_row: u64| LEAST_BUDGET + per_row * (rows + edits) as u64;
+        // A search covers an area that grows with the square of the slack.
+        let searches = ((rows + edits) as f64 * leeway.giving_way * leeway.giving_way) as u64;
+        let budget = |per_row: u64| LEAST_STEADY_BUDGET + per_row * searches;
         let many = self.budget.is_none() && edits > 1 + rows / ROWS_PER_REPLAYED_EDIT;
         if many || !commit.fits_in_place() {
             match self.replay(commit, leeway, budget(REPLAY_WORK_PER_ROW)) {

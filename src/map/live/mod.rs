@@ -19,6 +19,7 @@ pub(crate) mod changes;
 mod check;
 mod commit;
 mod edits;
+mod keys;
 mod log;
 pub(crate) mod map;
 mod repair;

@@ -7,6 +7,7 @@ use super::map::LiveMap;
 use crate::error::Result;
 use crate::map::Tile;
 use crate::support::buffer::Buffer;
+use crate::support::sort;
 
 /// In tiles. More than rounding can move an edge at the deepest zoom, so that no tile is missed.
 const ROUNDING: f64 = 1e-6;
@@ -51,7 +52,7 @@ impl LiveMap {
                 rows.clone().try_for_each(|y| append(&mut stale, ((x & last) as u64) << 32 | y as u64))?;
             }
         }
-        stale.sort_unstable();
+        sort::by_key(&mut stale, |&tile| tile);
         let mut previous = None;
         stale.retain(|&tile| previous.replace(tile) != Some(tile));
         Ok((0..stale.len()).map(move |at| Tile { x: (stale[at] >> 32) as u32, y: stale[at] as u32, ..first }))

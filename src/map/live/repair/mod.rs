@@ -25,7 +25,7 @@
 //! [`exact`] and [`steady`] differ in when a pair is due. Both change the hierarchy through a [`Pass`], after [`stacks`]
 //! has put the edited rows in, and both look for partners with [`neighbours`].
 
-pub(super) mod exact;
+mod exact;
 mod neighbours;
 mod pass;
 mod stacks;

@@ -24,7 +24,7 @@ pub(super) struct Scratch {
     pub leaves: Buffer<Option<Node>>,
     /// The pieces of the stacks that were taken apart, and the new leaves.
     pub loose: Buffer<Node>,
-    /// The merges of the stack that is being put together.
+    /// The pieces of the stack that is being put together, and then its merges.
     pub stacked: Buffer<Node>,
     /// The tops of the stacks that were put together, which are open and have yet to search.
     pub tops: Buffer<Node>,

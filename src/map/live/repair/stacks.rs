@@ -7,8 +7,10 @@
 //! The exact rule fixes the order of the merges within a stack, so there the pieces are its leaves. A steady map is
 //! free to choose, and only breaks one path: the pieces are the subtrees beside it, about log n of them.
 
+use core::ops::Range;
+
 use super::Goal;
-use super::pass::Pass;
+use super::pass::{Pass, Scratch};
 use crate::map::live::budget::Step;
 use crate::map::live::edits::{Edit, append};
 use crate::map::live::steady::bond::Member;
@@ -17,6 +19,8 @@ use crate::map::nodes::index::coarse::Coarse;
 use crate::map::nodes::records::{Record, Records, State};
 use crate::rule::glyph::Point;
 use crate::rule::ids::Node;
+use crate::rule::stack::Stack;
+use crate::support::sort;
 
 /// The work of one node of a stack, where 1 is that of scanning a block of the index.
 const NODE_WORK: u64 = 6;
@@ -137,8 +141,9 @@ impl Pass<'_> {
     fn restack(&mut self) -> Step {
         let (records, loose, goal) = (&self.nodes.records, &mut self.scratch.loose, self.goal);
         loose.retain(|&piece| records[piece].state == State::Loose);
-        let order = |&piece: &Node| (records.centre(piece), bulk(&records[piece], goal), records[piece].lead);
-        loose.sort_unstable_by(|p, q| order(p).partial_cmp(&order(q)).unwrap_or(core::cmp::Ordering::Equal));
+        sort::by_key(loose, |&piece| {
+            (records.centre(piece), bulk(&records[piece], goal), records[piece].lead)
+        });
         let mut start = 0;
         while let Some(&first) = self.scratch.loose.get(start) {
             let (records, rest) = (&self.nodes.records, &self.scratch.loose[start..]);
@@ -153,29 +158,16 @@ impl Pass<'_> {
     }
 
     /// Merges some loose pieces of one spot, sorted by [`bulk`] and row, and returns their top.
-    ///
-    /// With all contacts equal, the rule takes the two lightest each time, and the earlier-born among equals. The
-    /// merges come out sorted too, so the lightest node is at the front of one of two lists, as in Huffman's coding.
-    fn stack(&mut self, mut pieces: core::ops::Range<usize>) -> Step<Node> {
-        self.scratch.stacked.clear();
-        self.scratch.stacked.make_room(pieces.len() - 1)?;
-        let (mut top, mut merges) = (self.scratch.loose[pieces.start], 0);
-        for _ in 1..pieces.len() {
-            let bulk = |node: Node| bulk(&self.nodes.records[node], self.goal);
-            let [first, second] = [(); 2].map(|()| {
-                let piece = self.scratch.loose[pieces.clone()].first().copied();
-                match self.scratch.stacked.get(merges) {
-                    Some(&merge) if piece.is_none_or(|piece| bulk(merge) < bulk(piece)) => {
-                        merges += 1;
-                        merge
-                    }
-                    _ => {
-                        pieces.start += 1;
-                        self.scratch.loose[pieces.start - 1]
-                    }
-                }
-            });
-            top = self.join(self.merged([first, second], [0, 1]).0)?;
+    fn stack(&mut self, pieces: Range<usize>) -> Step<Node> {
+        let Scratch { stacked, loose, .. } = &mut *self.scratch;
+        stacked.clear();
+        stacked.make_room(2 * pieces.len())?;
+        stacked.extend(loose[pieces].iter().copied());
+        let (mut top, mut order) = (stacked[0], Stack::new(stacked.len()));
+        while let Some(pair) =
+            order.next_pair(|at| bulk(&self.nodes.records[self.scratch.stacked[at]], self.goal))
+        {
+            top = self.join(self.merged(pair.map(|at| self.scratch.stacked[at]), [0, 1]).0)?;
             self.scratch.stacked.push(top);
         }
         Ok(top)

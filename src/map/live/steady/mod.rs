@@ -57,7 +57,7 @@ impl Leeway {
     /// The latest bond that counts for a pair that is due at `time`. Looking for later ones costs time and gains nothing.
     #[inline]
     pub fn latest_bond(self, time: f64) -> f64 {
-        time * self.giving_way * (crate::tune(2, 10) as f64 / 10.0)
+        time * self.giving_way
     }
 
     /// Whether another pair may give way to one with this contact.

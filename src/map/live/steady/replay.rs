@@ -249,7 +249,8 @@ impl<'a> Replay<'a> {
         sort::by(listed, |p, q| self.is_before(p, q));
         self.run_round(listed, heap)?;
         for at in count..self.parts.len() {
-            if let home @ ..NONE = self.homes[at] {
+            let home = self.homes[at];
+            if home != NONE {
                 (self.parts[home as usize], self.homes[home as usize]) = (self.parts[at], home);
             }
         }

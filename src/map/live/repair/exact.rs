@@ -1,19 +1,18 @@
 //! The repair that gives the hierarchy of a fresh build.
 //!
-//! A hierarchy obeys the rule exactly when no pair of nodes is still alive after its own [key](key). So each open node
+//! A hierarchy obeys the rule exactly when no pair of nodes is still alive after its own [key](crate::rule::key). So each open node
 //! queues its least key, and the least valid key in the queue is the rule's next merge.
-
-pub(in crate::map::live) mod key;
 
 use super::neighbours::{self, Reach};
 use super::pass::Pass;
 use crate::map::live::budget::Step;
+use crate::map::live::keys::Keys;
 use crate::map::nodes::records::State;
 use crate::platform::greater;
 use crate::rule::ids::Node;
+use crate::rule::key::{Ancestry, Key};
 use crate::support::buffer::Buffer;
 use crate::support::heap;
-use key::{Key, Keys};
 
 /// What an open node waits for.
 #[derive(Clone, Copy)]
@@ -21,14 +20,14 @@ pub(super) enum Event {
     /// To look for a partner, before every merge at that time.
     Search { node: Node, time: f64 },
     /// To merge. The node is the first of the key's pair.
-    Merge(Key),
+    Merge(Key<Node>),
 }
 
 impl Event {
     #[inline(always)]
     fn is_before(&self, other: &Self, keys: Keys) -> bool {
         match (self, other) {
-            (Self::Merge(key), Self::Merge(other)) => keys.before(key, other),
+            (Self::Merge(key), Self::Merge(other)) => keys.is_before(key, other),
             (Self::Search { time, .. }, Self::Merge(other)) => *time <= other.time,
             (Self::Search { time, .. } | Self::Merge(Key { time, .. }), Self::Search { time: other, .. }) => {
                 time < other
@@ -80,8 +79,8 @@ impl ExactRepair<'_, '_> {
     }
 
     /// The least key of `node` with another that is alive at that key, among those whose horizons reach it.
-    fn least_key(&mut self, node: Node, now: f64) -> Step<Option<Key>> {
-        let (records, mut least) = (&self.pass.nodes.records, None::<Key>);
+    fn least_key(&mut self, node: Node, now: f64) -> Step<Option<Key<Node>>> {
+        let (records, mut least) = (&self.pass.nodes.records, None::<Key<Node>>);
         let (glyph, born) = (records.glyph(node), records[node].time);
         let reach = Reach { now, until: f64::INFINITY, leeway: 1.0 };
         neighbours::visit(self.pass, node, reach, &mut |records, work, other| {
@@ -92,16 +91,18 @@ impl ExactRepair<'_, '_> {
             {
                 return None;
             }
-            let key = keys.of_pair([node, other], contact);
-            (keys.is_alive(other, &key) && least.is_none_or(|least| keys.before(&key, &least))).then(|| {
-                least = Some(key);
-                time
-            })
+            let key = keys.key_of_pair([node, other], contact);
+            (keys.is_alive(other, &key) && least.is_none_or(|least| keys.is_before(&key, &least))).then(
+                || {
+                    least = Some(key);
+                    time
+                },
+            )
         })?;
         Ok(least)
     }
 
-    fn merge(&mut self, key: &Key) -> Step {
+    fn merge(&mut self, key: &Key<Node>) -> Step {
         let (records, mut precedence) = (&self.pass.nodes.records, [0, 1]);
         if records.centre(key.pair[0]) == records.centre(key.pair[1]) {
             // Equal glyphs go by the rule's ids, which follow the order of birth.
