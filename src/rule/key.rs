@@ -131,5 +131,5 @@ fn rank<A: Ancestry + ?Sized>(all: &A, p: &Key<A::Name>, q: &Key<A::Name>) -> Or
         Some(Ordering::Equal) if a != b => all.weight(a).total_cmp(&all.weight(b)),
         order => order.unwrap_or(Ordering::Equal),
     };
-    order::tied_pairs_by(p.pair, q.pair, glyphs)
+    order::tied_pairs(p.pair, q.pair, glyphs)
 }

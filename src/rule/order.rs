@@ -10,16 +10,10 @@ pub(crate) fn glyphs(p: &Glyph, q: &Glyph) -> Ordering {
     (p.x, p.y, p.weight, p.id).partial_cmp(&(q.x, q.y, q.weight, q.id)).unwrap_or(Ordering::Equal)
 }
 
-/// Orders two pairs of equal contact: by their first glyphs, and then by their second. Each may be given either
-/// way round.
+/// Orders two pairs of equal contact, given the order of glyphs: by their first glyphs, and then by their second.
+/// Each may be given either way round.
 #[inline]
-pub(crate) fn tied_pairs(a: [&Glyph; 2], b: [&Glyph; 2]) -> Ordering {
-    tied_pairs_by(a, b, glyphs)
-}
-
-/// [`tied_pairs`] for glyphs that are named, given their order.
-#[inline]
-pub(crate) fn tied_pairs_by<G: Copy>(a: [G; 2], b: [G; 2], order: impl Fn(G, G) -> Ordering) -> Ordering {
+pub(crate) fn tied_pairs<G: Copy>(a: [G; 2], b: [G; 2], order: impl Fn(G, G) -> Ordering) -> Ordering {
     let [a, b] = [a, b].map(|[p, q]| if order(p, q).is_le() { [p, q] } else { [q, p] });
     order(a[0], b[0]).then_with(|| order(a[1], b[1]))
 }

@@ -206,7 +206,7 @@ impl Run<'_> {
             let rivals = |glyph: &Glyph| brute.contact(glyph, &a).min(brute.contact(glyph, &b)) <= contact;
             let others = brute.live.iter().copied().filter(|glyph| ![a, b].contains(glyph));
             let live = others.filter(rivals).take(30).chain([a, b]).collect();
-            let first = Brute { live, law: brute.law.clone(), ..*brute }.peek(FOREVER).unwrap();
+            let first = Brute { live, ..brute.clone() }.peek(FOREVER).unwrap();
             assert!(
                 self.kind != EngineKind::BoxTree || (first.a, first.b) == (a, b),
                 "{first:?} comes first"

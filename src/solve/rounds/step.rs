@@ -141,7 +141,7 @@ impl Worker<'_> {
         let second =
             next_x.wrapping_sub(x) / 8 % 32 * 32 + next_y.wrapping_sub(y).wrapping_add(256) / 16 % 32;
         let last = if own.prefix == Slot::NONE { second } else { self.round.tie_break(own.contact) };
-        (x << 22 | y % (1 << 22)) << TIE_BITS | last
+        (((x << 22) | (y % (1 << 22))) << TIE_BITS) | last
     }
 
     /// Returns this step's stamp for its marks.

@@ -7,7 +7,8 @@ use gsq::Point;
 pub const NAMES: [&str; 10] =
     ["uniform", "zipf", "grid", "stack", "line", "giant", "wall", "crowd", "ambush", "scales"];
 /// More, which are hard on the solver's strips.
-pub const FOR_STRIPS: [&str; 3] = ["column", "outlier", "tracks"];
+pub const FOR_STRIPS: [&str; 9] =
+    ["column", "outlier", "tracks", "jitter", "lattice", "nanometres", "even", "ramp", "pairs"];
 
 /// `count` points of the named shape, shuffled.
 pub fn generate(name: &str, count: usize, seed: u64) -> Vec<Point> {
@@ -27,6 +28,19 @@ fn point(name: &str, i: usize, n: usize, rng: &mut Rng) -> (f64, f64, f64) {
         "zipf" => (a, b, (n / (i + 1)) as f64),
         // Every neighbour ties.
         "grid" => ((i % n.isqrt()) as f64, (i / n.isqrt()) as f64, 1.0),
+        "jitter" => ((i % n.isqrt()) as f64 + 1e-3 * a, (i / n.isqrt()) as f64 + 1e-3 * b, 1.0),
+        // Coordinates rounded to a few digits: many stacks, and many ties among the rest.
+        "lattice" => ((a * (4 * n).isqrt() as f64).floor(), (b * (4 * n).isqrt() as f64).floor(), 1.0),
+        // A thousand rows to an address, which differ only in their last bits.
+        "nanometres" => {
+            let address = (i / 1000) as f64;
+            (address * 0.618 % 1.0 + 1e-14 * a, address * 0.755 % 1.0 + 1e-14 * b, 1.0)
+        }
+        "even" => (i as f64, i as f64, 1.0),
+        // Each gap is a little wider than the last, so each pair has to wait for the one before.
+        "ramp" => (i as f64 * (1.0 + 0.1 * i as f64 / n as f64), 0.0, 1.0),
+        // All rows merge at one instant, two by two.
+        "pairs" => ((i % 1000 / 2 * 64 + i % 2) as f64, (i / 1000 * 61) as f64, 1.0),
         // Five addresses, each geocoded a great many times.
         "stack" => ((i % 5) as f64, 0.0, (1 + i % 3) as f64),
         "line" => (a, 0.5, 1.0),
