@@ -31,7 +31,7 @@ pub enum ErrorKind {
     UnknownId,
     /// There would be more than [`MAX_GLYPHS`](crate::MAX_GLYPHS).
     TooMany,
-    /// The range tree handles neither circles nor a wrapping world, or this build has no range tree.
+    /// The range tree was asked for circles, or this build has no range tree.
     Unsupported,
     /// The progress callback asked to stop.
     Cancelled,
@@ -55,6 +55,9 @@ pub enum ErrorKind {
     NotFrozen,
     /// The camera's matrix cannot be inverted, or it sees the ground edge on.
     SingularMatrix,
+    /// The glyphs are circles in a pattern that takes quadratic time. Squares have no such pattern, unless the build
+    /// has no range tree.
+    TooSlow,
 }
 
 impl Error {
@@ -92,7 +95,7 @@ impl ErrorKind {
             Self::UnknownId => c"the id is unknown, or its glyph has merged or been removed",
             Self::TooMany => c"too many points",
             Self::Unsupported if cfg!(gsq_no_range_tree) => c"this build has no range tree",
-            Self::Unsupported => c"the range tree handles neither circles nor a wrapping world",
+            Self::Unsupported => c"the range tree takes only squares",
             Self::Cancelled => c"cancelled by the progress callback",
             Self::LatitudeOutOfRange => c"a latitude is outside -90 to 90",
             Self::LeftOut => c"the row was left out of the map",
@@ -104,6 +107,12 @@ impl ErrorKind {
             Self::NewerVersion => c"the saved map needs a newer version of gsq",
             Self::NotFrozen => c"a live map cannot do that: freeze it first",
             Self::SingularMatrix => c"the camera's matrix cannot be inverted, or it sees the ground edge on",
+            Self::TooSlow if cfg!(gsq_no_range_tree) => {
+                c"these points take quadratic time: use squares, and a build with the range tree"
+            }
+            Self::TooSlow => {
+                c"as circles of such different sizes these points take quadratic time: use squares, or a lower max"
+            }
         }
     }
 }

@@ -9,7 +9,7 @@ pub use crate::solve::{HandOver, Route};
 
 /// Panics unless every invariant of the engine's structure holds. Takes quadratic time.
 pub fn check(engine: &Engine) {
-    engine.check();
+    engine.trees.index().check(engine.now());
 }
 
 /// The same options, with the box tree held to one vector path.
@@ -36,12 +36,17 @@ pub fn check_rounds(builder: &mut crate::MapBuilder) {
 
 /// Makes a new engine's range tree fill its buckets with as few as 3 glyphs, so small inputs give tall trees.
 pub fn set_bucket_capacity(engine: &mut Engine, capacity: usize) {
-    engine.set_bucket_capacity(capacity);
+    engine.trees.set_bucket_capacity(capacity);
 }
 
 /// The size and work of the engine's range tree, if its glyphs are in one. Takes linear time.
 pub fn range_tree_counts(engine: &Engine) -> Option<RangeTreeCounts> {
-    engine.range_tree_counts()
+    engine.trees.range_tree_counts()
+}
+
+/// How many merges to come the engine has from the solver.
+pub fn scripted_merges(engine: &Engine) -> usize {
+    engine.trees.scripted_merges()
 }
 
 /// Panics unless every invariant of a live map's storage holds.

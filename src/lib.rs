@@ -24,6 +24,7 @@ extern crate alloc;
 extern crate std;
 
 pub mod dominance;
+mod engine;
 mod error;
 #[cfg(feature = "capi")]
 mod ffi;
@@ -48,9 +49,9 @@ pub mod internals;
 struct Guide;
 
 pub use allocator_api2::alloc::{AllocError, Allocator};
+pub use engine::{Engine, Event, Touch};
 pub use error::{Error, ErrorKind};
 pub use kinetic::options::{EngineKind, Options};
-pub use kinetic::{Engine, Event, Touch};
 pub use map::{Bounds, Cluster, Input, LiveMap, Map, MapBuilder, MapOptions, QueryOptions, View};
 pub use platform::jobs::ThreadPool;
 pub use rule::glyph::{Glyph, Id, MAX_COORDINATE, MAX_GLYPHS, MAX_WEIGHT, MIN_WEIGHT, Point};

@@ -2,9 +2,12 @@
 
 use std::ops::ControlFlow;
 
-use gsq::internals::{VectorPath, map_with_vector_path};
+use gsq::internals::{HandOver, Route, VectorPath, check_rounds, map_with_vector_path, route};
 use gsq::map::project;
-use gsq::{Engine, Input, Map, MapOptions, Options, Point, Shape, SizeLaw};
+use gsq::{
+    Engine, EngineKind, ErrorKind, Input, LiveMap, Map, MapBuilder, MapOptions, Options, Point, Shape,
+    SizeLaw,
+};
 use gsq_testkit::heap::TestHeap;
 use gsq_testkit::{Rng, laws, shapes};
 
@@ -44,8 +47,14 @@ impl Case {
         MapOptions::new().planar(!self.wraps).size(self.law.clone()).shape(self.shape)
     }
 
-    fn build(&self, options: MapOptions) -> Map<'static> {
-        Map::build(options, Input::from_fn(self.points.len(), &|row| self.points[row])).unwrap()
+    /// The invariants of small inputs are checked after each round.
+    fn build(&self, options: MapOptions) -> (Map<'static>, Route) {
+        let mut builder = MapBuilder::new(options).unwrap();
+        if self.points.len() < 1000 {
+            check_rounds(&mut builder);
+        }
+        let map = builder.build(Input::from_fn(self.points.len(), &|row| self.points[row])).unwrap();
+        (map, route(&builder))
     }
 
     /// Each merge as the engine makes it: its two ids, and the bits of its time, centre and weight.
@@ -56,18 +65,20 @@ impl Case {
             let (x, y) = if self.wraps { project(point.x, point.y).unwrap() } else { (point.x, point.y) };
             Point { x, y, ..*point }
         };
+        // With its memory reserved, the engine does not ask the solver.
+        engine.reserve(self.points.len()).unwrap();
         engine.insert_many(self.points.iter().map(in_world)).unwrap();
         std::iter::from_fn(|| engine.next_event(f64::INFINITY).unwrap())
             .map(|e| ([e.a, e.b], [e.time, e.merged.x, e.merged.y, e.merged.weight].map(f64::to_bits)))
             .collect()
     }
 
-    /// Builds on one thread with the best vectors, and on three with none.
-    fn check(&self, name: &str) {
+    /// Builds on one thread with the best vectors, and on three with none. Both take the same route.
+    fn check(&self, name: &str) -> Route {
         let expected = self.expected();
-        for options in [self.options(), map_with_vector_path(self.options().threads(3), VectorPath::Portable)]
-        {
-            let map = self.build(options);
+        let plain = map_with_vector_path(self.options().threads(3), VectorPath::Portable);
+        let built = [self.options(), plain].map(|options| self.build(options));
+        for (map, _) in &built {
             let merges = (self.points.len()..map.id_count()).map(|id| {
                 let (merge, made) = (map.merge(id as u32).unwrap().unwrap(), map.cluster(id as u32).unwrap());
                 (
@@ -80,7 +91,16 @@ impl Case {
                 assert_eq!(found, *expected, "{name}, merge {index}");
             }
         }
+        assert_eq!(built[0].1, built[1].1, "{name}");
+        assert!(saved(&built[0].0) == saved(&built[1].0), "{name}");
+        built[0].1
     }
+}
+
+fn saved(map: &Map) -> Vec<u8> {
+    let mut bytes = vec![0; map.saved_len()];
+    map.save(&mut bytes).unwrap();
+    bytes
 }
 
 const SHAPES: [Shape; 2] = [Shape::Square, Shape::Circle];
@@ -164,7 +184,7 @@ fn no_input_asks_for_more_memory_than_foretold() {
             let (case, heap) =
                 (Case::planar(name, count, 9).with(law.clone(), Shape::Square), TestHeap::leak());
             let options = case.options().threads(threads).allocator(heap);
-            let foretold = gsq::MapBuilder::new(options.clone()).unwrap().bytes_for(count).unwrap();
+            let foretold = MapBuilder::new(options.clone()).unwrap().bytes_for(count).unwrap();
             case.build(options);
             assert!(heap.peak() <= foretold, "{name}, {count} rows");
         }

@@ -11,13 +11,11 @@ use crate::{EngineKind, Options, Shape, SizeLaw};
 
 /// The structure that finds the next two glyphs to touch: a `GSQ_ENGINE_` constant.
 pub type gsq_engine_kind = u32;
-/// The default. The fastest on real data, and its result never depends on the order of the rows. An input
-/// built against it can take quadratic time.
+/// The default, for every input. It is the fastest on real data, and hands one built against it to the range tree.
 pub const GSQ_ENGINE_BOX_TREE: gsq_engine_kind = 0;
-/// Slower and larger, with a bound on every input. Squares on a plane only.
+/// The paper's structure from the start: slower and larger, with a bound on queries too. Squares only.
 pub const GSQ_ENGINE_RANGE_TREE: gsq_engine_kind = 1;
-/// Starts as the box tree, and becomes the range tree if its work passes a budget. For strangers' data.
-/// Squares on a plane only.
+/// The box tree, which hands over as soon as the range tree would be quicker. Squares only.
 pub const GSQ_ENGINE_ADAPTIVE: gsq_engine_kind = 2;
 
 /// The outline of a glyph: a `GSQ_SHAPE_` constant.

@@ -74,6 +74,8 @@ pub const GSQ_ERROR_READ_ONLY: gsq_status = -28;
 pub const GSQ_ERROR_NOT_FROZEN: gsq_status = -29;
 /// The camera's matrix cannot be inverted, or it sees the ground edge on.
 pub const GSQ_ERROR_SINGULAR_MATRIX: gsq_status = -30;
+/// The glyphs are circles in a pattern that takes quadratic time. Use squares, or give the size law a lower `max`.
+pub const GSQ_ERROR_TOO_SLOW: gsq_status = -31;
 
 /// Gives each kind of error its status, in both directions. The compiler asks for a line for every new kind.
 macro_rules! kinds {
@@ -109,6 +111,7 @@ kinds! {
     NewerVersion => GSQ_ERROR_NEWER_VERSION,
     NotFrozen => GSQ_ERROR_NOT_FROZEN,
     SingularMatrix => GSQ_ERROR_SINGULAR_MATRIX,
+    TooSlow => GSQ_ERROR_TOO_SLOW,
 }
 
 /// The status that ends a call early.

@@ -11,7 +11,7 @@ use crate::rule::space::Probe;
 pub(crate) struct Pair {
     pub contact: f64,
     pub glyphs: [Glyph; 2],
-    /// Where the index keeps the two, in terms of its own.
+    /// The box tree's handles of the two.
     pub places: [u32; 2],
 }
 
@@ -66,7 +66,7 @@ pub(crate) trait Index {
 
     fn get(&self, id: Id) -> Option<Glyph>;
 
-    /// The next live glyph of a walk whose `cursor` starts at 0.
+    /// The next live glyph of a walk by rising id, whose `cursor` starts at 0.
     fn next_glyph(&self, cursor: &mut usize) -> Option<Glyph>;
 
     /// Visits the glyphs that [`Space::meets`](crate::rule::space::Space) says meet the probe, until told to stop.

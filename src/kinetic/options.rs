@@ -15,20 +15,18 @@ use crate::support::buffer::{DynAllocator, GLOBAL};
 const MIN_PERIOD: f64 = 1e-30;
 
 /// Firmware leaves the range tree out with `--cfg gsq_no_range_tree`.
-pub(super) const HAS_RANGE_TREE: bool = !cfg!(gsq_no_range_tree);
+pub(crate) const HAS_RANGE_TREE: bool = !cfg!(gsq_no_range_tree);
 
-/// The structure that finds the next two glyphs to touch.
+/// The structure that finds the next two glyphs to touch. The default suits every input.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum EngineKind {
-    /// The fastest on real data, and the one whose result never depends on the order of the rows.
-    /// An input built against it can take quadratic time.
+    /// The fastest on real data. On an input built against it, it hands over to the range tree.
     #[default]
     BoxTree,
-    /// A kinetic range tree: slower and larger, with a bound on every input. Squares on a plane only.
+    /// The paper's kinetic range tree from the start: slower and larger, with a bound on queries too. Squares only.
     RangeTree,
-    /// Starts as the box tree, and becomes the range tree if its work passes a budget. For strangers' data.
-    /// Squares on a plane only.
+    /// The box tree, which hands over as soon as the range tree would be quicker. Squares only.
     Adaptive,
 }
 
@@ -98,6 +96,10 @@ impl Options {
         Self { allocator, ..self }
     }
 
+    pub(crate) fn suits_range_tree(&self) -> bool {
+        HAS_RANGE_TREE && self.shape == Shape::Square
+    }
+
     /// The geometry that the options ask for, once all of them are found valid.
     pub(crate) fn checked_space(&self) -> Result<Space> {
         self.law.check()?;
@@ -105,8 +107,7 @@ impl Options {
             Some(width) => within(width, MIN_PERIOD, MAX_COORDINATE, ErrorKind::OutOfRange)?,
             None => f64::INFINITY,
         };
-        let suits_range_tree = HAS_RANGE_TREE && self.shape == Shape::Square && self.period.is_none();
-        if self.engine != EngineKind::BoxTree && !suits_range_tree {
+        if self.engine != EngineKind::BoxTree && !self.suits_range_tree() {
             return Err(ErrorKind::Unsupported.into());
         }
         Ok(Space { shape: self.shape, period })

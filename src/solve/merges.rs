@@ -20,14 +20,15 @@ pub(crate) struct Merges {
     leaves: usize,
     /// The merges' times, their children, and from a cache line on, the records.
     memory: Bytes,
+    pub used_range_tree: bool,
 }
 
 impl Merges {
-    /// Clusters `point(0)` to `point(count - 1)`, which `Space::admit` has passed.
+    /// Clusters `count` points, which `Space::admit` has passed or merges have made.
     pub fn of(
         options: Options,
         threads: Threads,
-        (count, point): (usize, &(dyn Fn(usize) -> Point + Sync)),
+        (count, points): (usize, &mut dyn Iterator<Item = Point>),
         report: Option<Report>,
     ) -> Result<Self> {
         let mut memory = Bytes::new_in(options.allocator);
@@ -42,17 +43,12 @@ impl Merges {
         let mut tables = Scratch(&mut memory);
         let (times, children) =
             (tables.take(count.next_multiple_of(4)), tables.take(count.next_multiple_of(4)));
-        let len = crew.job_len(count);
-        let jobs =
-            tables.lend().take::<Record>(count).chunks_mut(len).enumerate().map(|job| (job.1.len(), job));
-        crew.share(jobs, |_, (job, records)| {
-            for (leaf, record) in (job * len..).zip(records) {
-                *record = Record::new(point(leaf), leaf as u32, Node(leaf as u32));
-            }
-        })?;
+        for ((leaf, point), record) in (0..).zip(points).zip(tables.lend().take(count)) {
+            *record = Record::new(point, leaf, Node(leaf));
+        }
         solver.solve(&mut History::new(form, times, children, tables.0), &mut crew, scratch, 1.0)?;
         crew.progress.finish()?;
-        Ok(Self { leaves: count, memory })
+        Ok(Self { leaves: count, memory, used_range_tree: solver.route.used_range_tree })
     }
 
     /// In order of time.

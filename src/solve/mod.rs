@@ -2,8 +2,11 @@
 //!
 //! The [`rounds`] do nearly all of it. They count their work, and where the kinetic engine would be faster they hand
 //! it the glyphs that are left. Both follow the same rule, so the moment of the hand-over changes no merge.
+//!
+//! The engine in turn may hand over to the range tree, and that moment does matter to ties. So no count of work may
+//! depend on the order of the points.
 
-mod engine;
+mod finisher;
 pub(crate) mod history;
 mod merges;
 mod output;
@@ -11,20 +14,21 @@ mod output;
 #[cfg(not(target_os = "none"))]
 mod rounds;
 
-use engine::{Finisher, Survivors};
-use history::History;
+use finisher::Finisher;
 pub(crate) use history::Merge;
+use history::{History, Known};
 pub(crate) use merges::Merges;
-use output::Output;
 
 use crate::error::Result;
-use crate::kinetic::options::Options;
+use crate::kinetic::options::{HAS_RANGE_TREE, Options};
+use crate::rule::glyph::Point;
 use crate::rule::ids::Node;
 use crate::support::bytes::Bytes;
 use crate::support::crew::{Crew, Needs};
 use crate::support::scratch::Scratch;
+use crate::support::{radix, sort};
 
-/// How a run went. It is the same for any threads and vectors.
+/// How a run went. It is the same for any threads, vectors and order of the points.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Route {
     /// The rounds that were finished.
@@ -37,6 +41,8 @@ pub struct Route {
     pub in_order: usize,
     /// Why the kinetic engine took over, and how many glyphs it got.
     pub hand_over: Option<(HandOver, usize)>,
+    /// Whether the range tree made merges, and so settled ties in its own way.
+    pub used_range_tree: bool,
 }
 
 /// Why the rounds leave the rest of a run to the kinetic engine.
@@ -55,11 +61,18 @@ pub enum HandOver {
     Slow,
 }
 
+/// Not if the options ask for the range tree. Nor under an uncapped law, whose sizes spread before the rounds have
+/// paid for their start.
+#[cfg(not(target_os = "none"))]
+pub(crate) fn has_rounds(options: &Options) -> bool {
+    options.engine != crate::EngineKind::RangeTree && !options.law.is_uncapped()
+}
+
 /// Keeps the engine's memory from one run to the next.
 pub(crate) struct Solver {
     #[cfg(not(target_os = "none"))]
     rounds: Option<rounds::Rounds>,
-    /// For rounds that need more room than the history has.
+    /// For rounds that need more room than the history has. Without rounds, for the order of the leaves.
     reserve: Bytes,
     finisher: Finisher,
     is_reused: bool,
@@ -70,7 +83,7 @@ impl Solver {
     pub fn new(options: Options) -> Result<Self> {
         Ok(Self {
             #[cfg(not(target_os = "none"))]
-            rounds: rounds::Rounds::new(&options)?,
+            rounds: has_rounds(&options).then(|| rounds::Rounds::new(&options)).transpose()?,
             reserve: Bytes::new_in(options.allocator),
             finisher: Finisher::new(options)?,
             is_reused: false,
@@ -83,13 +96,12 @@ impl Solver {
         Ok(self.finisher.bytes_for(count)?.saturating_add(Bytes::bytes_for(self.reserve_bytes(count))))
     }
 
-    #[cfg_attr(target_os = "none", expect(unused_variables))]
     fn reserve_bytes(&self, count: usize) -> usize {
         #[cfg(not(target_os = "none"))]
         if self.rounds.is_some() {
             return rounds::reserve_bytes(count);
         }
-        0
+        if HAS_RANGE_TREE { count.saturating_mul(size_of::<u64>()) } else { 0 }
     }
 
     /// The scratch for a run on up to `count` points.
@@ -133,22 +145,34 @@ impl Solver {
         #[cfg(not(target_os = "none"))]
         if let Some(rounds) = &self.rounds {
             let left = rounds.run(history, crew, (scratch, &mut self.reserve), end, &mut self.route)?;
-            return self.hand_over(history, crew, end, &|_, at| (left[at].node(), [left[at].x, left[at].y]));
+            let survivor = &|_: &Known, at: usize| (left[at].node(), [left[at].x, left[at].y]);
+            return self.finisher.finish(history, survivor, (&mut crew.progress, end), &mut self.route);
         }
         self.route.hand_over = Some((HandOver::Unsuited, history.live()));
-        self.hand_over(history, crew, end, &|known, leaf| {
+        let bytes = self.reserve_bytes(history.live());
+        self.reserve.fit(bytes)?;
+        let order = Scratch(&mut self.reserve).take::<u64>(bytes / size_of::<u64>());
+        sort_leaves(order, &history.open(0, Scratch(&mut [])).0.known());
+        let survivor = &|known: &Known, at: usize| {
+            // Firmware without the range tree saves the memory, since there the order changes nothing.
+            let leaf = order.get(at).map_or(at, |&key| radix::item(key));
             (Node(leaf as u32), [known.point(leaf).x, known.point(leaf).y])
-        })
+        };
+        self.finisher.finish(history, survivor, (&mut crew.progress, end), &mut self.route)
     }
+}
 
-    fn hand_over(
-        &mut self,
-        history: &mut History,
-        crew: &mut Crew,
-        end: f64,
-        survivors: Survivors,
-    ) -> Result<()> {
-        let (tables, _) = history.open(history.live() - 1, Scratch(&mut []));
-        self.finisher.finish(survivors, &mut Output::new(tables, &mut crew.progress, end))
+/// Fills `keys` with the leaves in the rule's order. A rounded `x` above each leaf's number does most of the sorting.
+fn sort_leaves(keys: &mut [u64], known: &Known) {
+    for (leaf, key) in keys.iter_mut().enumerate() {
+        let bits = (known.point(leaf).x as f32 + 0.0).to_bits();
+        *key = (u64::from(bits ^ ((bits as i32 >> 31) as u32 | (1 << 31))) << 32) | leaf as u64;
     }
+    sort::by_key(keys, |&key| key);
+    radix::for_runs(keys, 2, |run| {
+        sort::by_key(run, |&key| {
+            let Point { x, y, weight } = known.point(radix::item(key));
+            (x, y, weight, key)
+        });
+    });
 }

@@ -3,6 +3,7 @@
 mod batches;
 mod cases;
 mod memory;
+mod script;
 mod sequences;
 
 use gsq::internals::{VectorPath, vector_path_available, with_vector_path};

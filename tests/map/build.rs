@@ -21,7 +21,6 @@ fn bad_options_and_columns_are_refused() {
     assert_eq!(refusal(new().max_zoom(f64::NAN)), Some(ErrorKind::NotFinite));
     assert_eq!(refusal(new().planar(true).max_zoom(3.0)), Some(ErrorKind::Planar));
     assert_eq!(refusal(new().size(SizeLaw::linear(1.0).base(-1.0))), Some(ErrorKind::InvalidLaw));
-    assert_eq!(refusal(new().engine(EngineKind::RangeTree)), Some(ErrorKind::Unsupported));
     let circles = new().engine(EngineKind::RangeTree).planar(true).shape(Shape::Circle);
     assert_eq!(refusal(circles), Some(ErrorKind::Unsupported));
 

@@ -126,10 +126,9 @@ fn tournaments_change_winners_as_faster_glyphs_catch_up() {
 }
 
 #[test]
-fn circles_and_wrapping_are_refused() {
+fn circles_are_refused() {
     for kind in [RangeTree, Adaptive] {
-        for options in [Options::new().shape(Shape::Circle), Options::new().wrap(1.0)] {
-            assert_eq!(Engine::new(options.engine(kind)).unwrap_err().kind(), ErrorKind::Unsupported);
-        }
+        let options = Options::new().shape(Shape::Circle).engine(kind);
+        assert_eq!(Engine::new(options).unwrap_err().kind(), ErrorKind::Unsupported);
     }
 }

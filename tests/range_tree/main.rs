@@ -7,3 +7,4 @@ mod events;
 mod memory;
 mod pair;
 mod updates;
+mod wrap;

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use gsq::internals::repair_work;
-use gsq::{Bounds, Error, LiveMap, Map, MapOptions, Point, SizeLaw};
+use gsq::{Bounds, Error, LiveMap, MapOptions, Point, SizeLaw};
 use gsq_testkit::{Rng, shapes};
 
 use super::{scale, viewports};

@@ -74,7 +74,7 @@ pub unsafe extern "C" fn gsq_clear(engine: *mut gsq_engine) -> gsq_status {
 }
 
 /// Takes the memory for `live` glyphs now. After that the box tree never allocates while at most so many are
-/// alive, however long it runs. The other engines take it as a hint.
+/// alive, however long it runs, unless an input makes it hand over. The other engines take it as a hint.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_reserve(engine: *mut gsq_engine, live: usize) -> gsq_status {
     call(|| {

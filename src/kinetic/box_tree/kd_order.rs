@@ -161,7 +161,7 @@ fn cut(
 /// Moves the `count` first keys by position to the front.
 ///
 /// The order in which a selection leaves its items may change with the compiler. That would change the work of
-/// the searches, and so the moment of the adaptive engine's hand-over. So it only picks the pivot, from a copy.
+/// the searches, and so the moment of a hand-over. So it only picks the pivot, from a copy.
 fn split(keys: &mut [u64], copy: &mut [u64], count: usize, position: impl Fn(u64) -> (f64, f64)) {
     let compare = |a: &u64, b: &u64| position(*a).partial_cmp(&position(*b)).unwrap_or(Ordering::Equal);
     copy.copy_from_slice(keys);

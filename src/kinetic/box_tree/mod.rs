@@ -2,7 +2,7 @@
 //! `docs/box-tree.md` explains it. Each part uses only those below it:
 //!
 //! ```text
-//! which pair is next    scheduler, speculation, candidates
+//! which pair is next    script, scheduler, speculation, candidates
 //! the queue             queue, tie_heap, buckets
 //! searches              search, batch, query, searcher
 //! the glyphs            store, handles, kd_order, tree, slots
@@ -18,6 +18,7 @@ mod kd_order;
 mod query;
 mod queue;
 mod scheduler;
+mod script;
 mod search;
 mod searcher;
 mod slots;
@@ -37,6 +38,7 @@ use crate::rule::space::{Probe, Shape, Space};
 
 use query::Query;
 use scheduler::Scheduler;
+use script::Script;
 use slots::{Handle, Item};
 use store::{Capacity, IDLE_BLOCKS, Store};
 use tree::Tree;
@@ -44,6 +46,7 @@ use tree::Tree;
 pub(super) struct BoxTree {
     store: Store,
     scheduler: Scheduler,
+    script: Script,
 }
 
 impl BoxTree {
@@ -52,7 +55,11 @@ impl BoxTree {
     pub fn new(Options { allocator, law, vector_path, .. }: &Options, space: Space) -> Self {
         let equal_squares = law.is_constant() && space.shape == Shape::Square;
         let tree = Tree::new(*allocator, Unit::new(*vector_path), space, equal_squares);
-        Self { store: Store::new(*allocator, tree), scheduler: Scheduler::new(*allocator) }
+        Self {
+            store: Store::new(*allocator, tree),
+            scheduler: Scheduler::new(*allocator),
+            script: Script::new(*allocator),
+        }
     }
 
     /// The most bytes that `reserve` asks for when nothing is held yet.
@@ -72,6 +79,20 @@ impl BoxTree {
         self.scheduler.queue.is_over_budget()
     }
 
+    /// Takes all merges to come, in place of searching for them, until the next insert or removal. They number the live
+    /// glyphs from 0 by rising id, and then the glyphs that they make.
+    #[cfg(not(target_os = "none"))]
+    pub fn follow(&mut self, merges: impl ExactSizeIterator<Item = [usize; 2]>) -> Result<()> {
+        self.script.write(&self.store, merges)?;
+        self.scheduler.queue.running = false;
+        Ok(())
+    }
+
+    #[cfg(feature = "_internals")]
+    pub fn scripted_merges(&self) -> usize {
+        self.script.pairs.len()
+    }
+
     fn reserve(&mut self, live: usize) -> Result<()> {
         if live > self.store.capacity.live {
             // The store goes last, since it records the capacity.
@@ -83,6 +104,7 @@ impl BoxTree {
 
     /// Finds slots and handles for `count` more glyphs, and handles for every merge that may follow.
     fn make_room(&mut self, count: usize) -> Result<()> {
+        self.script.pairs.clear();
         let (live, held) = (self.store.live + count, self.store.capacity.live);
         if live > held {
             self.reserve(live.max((held + held / 2).min(MAX_GLYPHS)))?;
@@ -108,6 +130,7 @@ impl Index for BoxTree {
 
     fn clear(&mut self) {
         self.store.clear();
+        self.script.pairs.clear();
         let queue = &mut self.scheduler.queue;
         (queue.running, queue.work, queue.budget) = (false, 0, 0);
     }
@@ -119,7 +142,7 @@ impl Index for BoxTree {
 
     fn insert(&mut self, glyphs: Rows<'_>, _: f64) -> Result<()> {
         self.make_room(glyphs.len())?;
-        let Self { store, scheduler } = self;
+        let Self { store, scheduler, .. } = self;
         let (start, first) = (store.tree.slots.len(), store.handles.len());
         store.append(glyphs)?;
         let count = store.handles.len() - first;
@@ -151,11 +174,21 @@ impl Index for BoxTree {
         let handle = self.store.handles.find(id).ok_or(ErrorKind::UnknownId)?;
         let glyph = self.store.glyph(handle);
         self.store.remove(handle);
+        self.script.pairs.clear();
         Ok(glyph)
     }
 
     #[inline]
     fn next_pair(&mut self, wanted: Wanted<'_>, tick: Tick<'_>) -> Result<Option<Pair>> {
+        if let Some(&handles) = self.script.pairs.last() {
+            if self.store.is_sparse() {
+                self.scheduler.queue.rebuild_tree(&mut self.store, tick)?;
+            }
+            let glyphs = handles.map(|handle| self.store.glyph(handle));
+            let contact = self.store.tree.space.contact(&glyphs[0], &glyphs[1]);
+            let places = handles.map(|handle| handle.0);
+            return Ok((contact <= wanted.until).then_some(Pair { contact, glyphs, places }));
+        }
         Ok(self.scheduler.next_pair(&mut self.store, wanted, tick)?.map(|entry| Pair {
             contact: f64::from_bits(entry.contact),
             glyphs: [self.store.glyph(entry.owner), self.store.glyph(entry.partner)],
@@ -165,6 +198,9 @@ impl Index for BoxTree {
 
     fn replace(&mut self, pair: &Pair, glyph: Glyph) {
         let item = self.store.replace(pair, glyph);
+        if !self.script.pairs.is_empty() {
+            return self.script.advance(&self.store);
+        }
         self.scheduler.add_merged(&self.store, pair.places.map(Handle), pair.contact == 0.0, &item);
     }
 

@@ -3,6 +3,7 @@
 use allocator_api2::vec::Vec;
 
 use super::RangeTree;
+use super::chart::Chart;
 use super::forest::{Forest, Top, Tree};
 use super::order::{Key, Layer};
 use super::table::{NOBODY, Slot};
@@ -25,11 +26,17 @@ pub struct RangeTreeCounts {
 
 impl RangeTree {
     pub fn set_bucket_capacity(&mut self, capacity: usize) {
-        assert!(self.root.is_none() && (3..=super::bucket::CAPACITY).contains(&capacity));
-        self.forest.capacity = capacity;
+        assert!(self.first.root.is_none() && (3..=super::bucket::CAPACITY).contains(&capacity));
+        self.first.forest.capacity = capacity;
     }
 
     pub fn counts(&self) -> RangeTreeCounts {
+        self.first.counts()
+    }
+}
+
+impl Chart {
+    fn counts(&self) -> RangeTreeCounts {
         let (forest, work) = (&self.forest, self.forest.work);
         RangeTreeCounts {
             nodes: self.root.map_or(0, |_| forest.nodes.len() + forest.buckets.len()) as u64,

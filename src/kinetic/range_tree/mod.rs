@@ -1,11 +1,19 @@
 //! A kinetic range tree over growing squares, with a bound on every input. `docs/range-tree.md` explains it.
 //!
-//! A glyph enters the table first and the trees second. Each step into the trees takes its memory before it
-//! changes anything, and the clock waits for the last step. So the trees come out the same whenever memory
-//! runs out, and with them the choice among pairs that touch at once.
+//! The tree works on a plane. A wrapping world is covered by two planes, the *charts*, and both hold every glyph:
+//!
+//! ```text
+//! -W/2        0        W/2        W
+//!             | a     b | c     d |     the first chart is cut at the seam
+//!   | c     d | a     b |               the second is cut opposite it
+//! ```
+//!
+//! The short way between two glyphs crosses at most one of the cuts, so their contact is the earlier of the two that
+//! the charts give.
 
 mod arena;
 mod bucket;
+mod chart;
 #[cfg(feature = "_internals")]
 mod check;
 mod events;
@@ -26,161 +34,161 @@ use crate::rule::glyph::{Glyph, Id};
 use crate::rule::space::{Probe, Space};
 use crate::support::buffer::{Buffer, DynAllocator};
 
+use chart::Chart;
 #[cfg(feature = "_internals")]
 pub use check::RangeTreeCounts;
-use forest::{Forest, Tree};
-use order::Key;
-use query::Query;
 use table::Slot;
-
-/// A build costs about as much as inserting one glyph in so many.
-const BUILD_SHARE: usize = 6;
-/// Steps that each new glyph and each search earns for telling near ties apart.
-const NEAR_TIE_CREDIT: u64 = 128;
+use tournament::earlier;
 
 pub(super) struct RangeTree {
-    forest: Forest,
-    root: Option<Tree>,
-    /// The table's slots from this one on are alive, and wait to enter the trees.
-    placed: usize,
-    credit: u64,
-    scratch: Buffer<Key>,
+    first: Chart,
+    /// The second chart, once a wrapping world has had a glyph. It is on the heap to keep an engine small.
+    second: Buffer<Chart>,
     space: Space,
 }
 
+/// A first coordinate in the second chart. The subtraction is exact.
+fn shifted(x: f64, period: f64) -> f64 {
+    if x < period / 2.0 { x } else { x - period }
+}
+
 impl RangeTree {
-    /// `space` has squares on a plane.
+    /// `space` has squares.
     #[inline(never)]
     pub fn new(allocator: DynAllocator, space: Space) -> Self {
-        Self {
-            forest: Forest::new(allocator),
-            root: None,
-            placed: 0,
-            credit: 0,
-            scratch: Buffer::new_in(allocator),
-            space,
-        }
+        Self { first: Chart::new(allocator), second: Buffer::new_in(allocator), space }
     }
 
-    /// Brings the waiting glyphs into the trees. It builds them anew if that is cheaper, or if most slots are
-    /// dead: removals leave their buckets behind, and this keeps height and space to the live count.
+    fn charts(&mut self) -> impl Iterator<Item = &mut Chart> {
+        core::iter::once(&mut self.first).chain(&mut *self.second)
+    }
+
+    /// Brings the waiting glyphs into the trees.
     pub fn settle(&mut self, now: f64, tick: Tick<'_>) -> Result<()> {
-        self.forest.time = self.forest.time.max(now);
-        let table = &self.forest.table;
-        let (waiting, live) = (table.len() - self.placed, table.live());
-        if waiting > live / BUILD_SHARE || table.dead() > 2 * live + self.forest.capacity {
-            self.forest.reserve_build(live, &mut self.scratch)?;
-            self.root = Some(self.forest.build(&mut self.scratch, tick)?);
-            self.placed = live;
-        }
-        while let Some(root) = self.root.filter(|_| self.placed < self.forest.table.len()) {
-            self.root = Some(self.forest.insert(root, self.placed as Slot, &mut self.scratch)?);
-            self.placed += 1;
-        }
-        Ok(())
+        self.charts().try_for_each(|chart| chart.settle(now, tick))
     }
 
-    fn withdraw(&mut self, slot: Slot) {
-        if let Some(root) = self.root {
-            self.forest.remove(root, slot);
+    /// Copies the first chart's glyphs from slot `start` on to the second, if the world wraps.
+    fn copy_to_second(&mut self, start: usize) -> Result<()> {
+        if self.space.wraps() && self.second.is_empty() {
+            self.second.reserve(1)?;
+            self.second.push(Chart::new(self.second.allocator()));
+            self.second[0].forest.capacity = self.first.forest.capacity;
         }
-        self.forest.table.kill(slot);
+        let (table, period) = (&self.first.forest.table, self.space.period);
+        let glyphs = (start..table.len()).map(|slot| table.glyph(slot as Slot));
+        let glyphs = &mut glyphs.map(|glyph| Ok(Glyph { x: shifted(glyph.x, period), ..glyph }));
+        self.second.iter_mut().try_for_each(|second| second.append(glyphs))
     }
 
-    fn earn(&mut self, times: usize) {
-        self.credit = self.credit.saturating_add(NEAR_TIE_CREDIT * times as u64);
+    /// The first pair of either chart. No chart may run past a failure in the other, so they take each step together.
+    fn first_pair(&mut self, now: f64, until: f64) -> Option<(f64, [Id; 2])> {
+        let [second] = &mut *self.second else { return self.first.first_pair(now, until) };
+        loop {
+            let step = earlier(earlier(self.first.next_failure(), second.next_failure()), until);
+            let pairs = [&mut self.first, second].map(|chart| chart.first_pair(now, step.max(now)));
+            let pair = pairs.into_iter().flatten().min_by(|a, b| a.0.total_cmp(&b.0));
+            if pair.is_some() || step == until {
+                return pair;
+            }
+        }
     }
 }
 
 impl Index for RangeTree {
     fn len(&self) -> usize {
-        self.forest.table.live()
+        self.first.forest.table.live()
     }
 
     fn clear(&mut self) {
-        self.forest.table.clear();
-        (self.root, self.placed, self.credit, self.forest.time) = (None, 0, 0, 0.0);
+        self.charts().for_each(Chart::clear);
     }
 
     fn reserve(&mut self, live: usize) -> Result<()> {
-        self.forest.table.make_room(live.saturating_sub(self.len()))?;
-        self.forest.reserve_build(live, &mut self.scratch)
+        self.charts().try_for_each(|chart| chart.reserve(live))
     }
 
     fn insert(&mut self, glyphs: Rows<'_>, now: f64) -> Result<()> {
         self.settle(now, &mut |_| Ok(()))?;
-        let (before, credit) = (self.placed, self.credit);
+        let (before, count) = (self.first.placed, self.len());
         self.append(glyphs)?;
         // Once a part of the batch is in the trees, the rest stays too. It waits there for the next call.
         if let Err(error) = self.settle(now, &mut |_| Ok(()))
-            && self.placed == before
+            && self.first.placed == before
         {
-            self.forest.table.truncate(before);
-            self.credit = credit;
+            self.charts().for_each(|chart| chart.take_back(chart.forest.table.live() - count));
             return Err(error);
         }
         Ok(())
     }
 
     fn append(&mut self, glyphs: Rows<'_>) -> Result<()> {
-        let table = &mut self.forest.table;
-        let (before, count) = (table.len(), glyphs.len());
-        table.make_room(count)?;
-        for glyph in glyphs.take(count) {
-            let glyph = glyph.inspect_err(|_| table.truncate(before))?;
-            table.push(glyph);
-        }
-        self.earn(self.forest.table.len() - before);
-        Ok(())
+        let start = self.first.forest.table.len();
+        self.first.append(glyphs)?;
+        self.copy_to_second(start)
+            .inspect_err(|_| self.first.take_back(self.first.forest.table.len() - start))
     }
 
     fn remove(&mut self, id: Id, now: f64) -> Result<Glyph> {
         let glyph = self.get(id).ok_or(ErrorKind::UnknownId)?;
         self.settle(now, &mut |_| Ok(()))?;
-        // A build may have moved it.
-        self.withdraw(self.forest.table.find(id).ok_or(ErrorKind::UnknownId)?);
+        self.charts().for_each(|chart| chart.withdraw(id));
         Ok(glyph)
     }
 
     fn next_pair(&mut self, Wanted { now, until, .. }: Wanted<'_>, tick: Tick<'_>) -> Result<Option<Pair>> {
         self.settle(now, tick)?;
         // Without a pair or a limit the clock stays, so the trees' time must too.
-        let Some(root) = self.root.filter(|_| self.len() > 1 || until < f64::INFINITY) else {
+        if self.len() < 2 && until == f64::INFINITY {
             return Ok(None);
-        };
-        self.forest.table.make_room(1)?;
-        self.earn(1);
-        Ok(self.forest.first_pair(root, now, until, &mut self.credit).map(|pair| Pair {
-            contact: pair.contact,
-            glyphs: pair.slots.map(|slot| self.forest.table.glyph(slot)),
-            places: pair.slots,
+        }
+        self.charts().try_for_each(|chart| chart.forest.table.make_room(1))?;
+        self.charts().for_each(|chart| chart.earn(1));
+        let pair = self.first_pair(now, until);
+        Ok(pair.and_then(|(contact, [p, q])| {
+            Some(Pair { contact, glyphs: [self.get(p)?, self.get(q)?], places: [0; 2] })
         }))
     }
 
     fn replace(&mut self, pair: &Pair, glyph: Glyph) {
-        pair.places.into_iter().for_each(|slot| self.withdraw(slot));
-        self.forest.table.push(glyph);
+        let xs = [glyph.x, shifted(glyph.x, self.space.period)];
+        for (chart, x) in self.charts().zip(xs) {
+            pair.glyphs.iter().for_each(|old| chart.withdraw(old.id));
+            chart.forest.table.push(Glyph { x, ..glyph });
+        }
     }
 
     fn get(&self, id: Id) -> Option<Glyph> {
-        self.forest.table.find(id).map(|slot| self.forest.table.glyph(slot))
+        let table = &self.first.forest.table;
+        table.find(id).map(|slot| table.glyph(slot))
     }
 
     fn next_glyph(&self, cursor: &mut usize) -> Option<Glyph> {
-        let table = &self.forest.table;
+        let table = &self.first.forest.table;
         let slot = (*cursor..table.len()).find(|&slot| table.is_live(slot as Slot))?;
         *cursor = slot + 1;
         Some(table.glyph(slot as Slot))
     }
 
     fn query(&self, probe: &Probe, now: f64, visit: Visitor<'_>) -> ControlFlow<()> {
-        let mut query = Query { forest: &self.forest, space: self.space, probe, now, visit };
-        self.root.into_iter().try_for_each(|root| query.primary(root))?;
-        (self.placed..self.forest.table.len()).try_for_each(|slot| query.offer(slot as Slot))
+        let period = self.space.period;
+        // Each glyph is reported by the chart that holds the short way to it.
+        let mut report = |glyph: Option<Glyph>, across_seam: bool| {
+            let glyph = glyph.filter(|glyph| ((glyph.x - probe.x).abs() > period / 2.0) == across_seam);
+            glyph.into_iter().try_for_each(&mut *visit)
+        };
+        self.first.query(self.space, probe, now, &mut |glyph| report(Some(glyph), false))?;
+        let probe = &Probe { x: shifted(probe.x, period), ..*probe };
+        let visit = &mut |glyph: Glyph| report(self.get(glyph.id), true);
+        self.second.iter().try_for_each(|second| second.query(self.space, probe, now, visit))
     }
 
     #[cfg(feature = "_internals")]
     fn check(&self, now: f64) {
-        self.check_invariants(now);
+        self.first.check_invariants(now);
+        for second in &*self.second {
+            second.check_invariants(now);
+            assert_eq!(second.forest.table.live(), self.len(), "both charts hold every glyph");
+        }
     }
 }

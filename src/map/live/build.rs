@@ -76,11 +76,15 @@ pub(crate) fn build(
     let mut check =
         |share| if progress(share).is_break() { Err(ErrorKind::Cancelled.into()) } else { Ok(()) };
     check(0.0)?;
-    let merges = solve(options, &table.shown, &mut |share| match check(share * SOLVED) {
-        Ok(()) => ControlFlow::Continue(()),
-        Err(_) => ControlFlow::Break(()),
-    })?;
-    assemble(options, table, &merges, &mut check)
+    let (mut merges, rows) = (Buffer::new_in(options.allocator), &table.shown);
+    merges.reserve(rows.len().saturating_sub(1))?;
+    let points = &mut rows.iter().map(|&(_, point)| options.settings.stretched(point));
+    let report = &mut |share| check(share * SOLVED).map_or(ControlFlow::Break(()), ControlFlow::Continue);
+    let solved = Merges::of(options.for_engine(), options.threads, (rows.len(), points), Some(report))?;
+    merges.extend(solved.iter());
+    let follows_keys = !solved.used_range_tree;
+    drop(solved);
+    Ok(Nodes { follows_keys, ..assemble(options, table, &merges, &mut check)? })
 }
 
 /// The storage for some rows and all their merges, in order of time. `check` is told the share of a build that is done.
@@ -116,20 +120,6 @@ pub(crate) fn assemble(
     }
     check(1.0)?;
     Ok(nodes)
-}
-
-fn solve(
-    options: &MapOptions,
-    rows: &[(Row, Point)],
-    progress: &mut dyn FnMut(f64) -> ControlFlow<()>,
-) -> Result<Buffer<Merge>> {
-    let mut merges = Buffer::new_in(options.allocator);
-    merges.reserve(rows.len().saturating_sub(1))?;
-    let point = |leaf: usize| options.settings.stretched(rows[leaf].1);
-    merges.extend(
-        Merges::of(options.for_engine(), options.threads, (rows.len(), &point), Some(progress))?.iter(),
-    );
-    Ok(merges)
 }
 
 /// The solver's nodes, each after all of its heavier child's and then all of its lighter child's. In this order,
@@ -181,6 +171,7 @@ fn empty(options: &MapOptions, table: &Table, merges: &[Merge]) -> Result<Nodes>
         ids: MergeIds::new_in(allocator),
         version: Version::unique(),
         root: None,
+        follows_keys: true,
         row_count: table.row_count,
     };
     nodes.records.arena.make_room(rows + merges.len() + rows / 32)?;

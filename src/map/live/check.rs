@@ -6,7 +6,6 @@ use super::commit::Way;
 use super::keys::Keys;
 use super::map::LiveMap;
 use super::snapshot::{Copied, Snapshot};
-use crate::kinetic::options::EngineKind;
 use crate::map::hierarchy::Hierarchy;
 use crate::map::nodes::Nodes;
 use crate::map::nodes::index::cells::{Cell, LANES};
@@ -101,7 +100,7 @@ fn check_node(nodes: &Nodes, node: Node, slack: f64) {
     );
     let contact = records.contact(children);
     assert!(record.time >= (contact / (1.0 + slack)).max(records[heavy].time).max(records[light].time));
-    if slack == 0.0 && record.time > 0.0 && records.settings.engine == EngineKind::BoxTree {
+    if slack == 0.0 && record.time > 0.0 && nodes.follows_keys {
         let key = Keys { records, work: &Counter::new(0) }.key_of_pair(children, contact);
         assert_eq!((key.time, key.prefix), (record.time, record.prefix));
     }

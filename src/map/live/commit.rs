@@ -110,8 +110,7 @@ impl Committer {
         let (settings, rows) = (&commit.options.settings, commit.nodes.kept_count() as u64);
         let per_row = if settings.size.is_uncapped() { WORK_PER_ROW_UNCAPPED } else { WORK_PER_ROW };
         let budget = self.budget.unwrap_or(LEAST_BUDGET + per_row * rows);
-        // The other engines settle ties in their own ways, which only they can follow.
-        let follows_keys = settings.engine == EngineKind::BoxTree;
+        let follows_keys = commit.nodes.follows_keys && settings.engine != EngineKind::RangeTree;
         if !follows_keys || WORK_PER_EDIT * commit.edits.len() as u64 > budget || !commit.fits_in_place() {
             return Err(Stop::OverBudget);
         }

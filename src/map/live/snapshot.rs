@@ -79,6 +79,7 @@ impl Snapshot {
             leaves: Leaves::new(allocator, 0, 0)?,
             ids: MergeIds::new_in(allocator),
             root: None,
+            follows_keys: true,
             row_count: 0,
             version: Version::unique(),
         };
@@ -111,6 +112,7 @@ impl Snapshot {
             }
         }
         (copy.root, copy.row_count, copy.version) = (source.root, source.row_count, source.version);
+        copy.follows_keys = source.follows_keys;
         Ok(())
     }
 }

@@ -36,6 +36,8 @@ pub(crate) struct Nodes {
     pub root: Option<Node>,
     pub row_count: usize,
     pub version: Version,
+    /// Whether ties are settled as the rule says, so that a repair can follow them. The range tree has its own way.
+    pub follows_keys: bool,
 }
 
 impl Nodes {

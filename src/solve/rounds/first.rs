@@ -61,7 +61,7 @@ impl Rounds {
         let (count, strip_count) = (history.live(), strip_count(history.live()));
         let (mut tables, mut scratch) = history.open(count - 1, reserve);
         let known = tables.known();
-        sample.draw(0..count, count, |leaf| unsized_body(&known, leaf));
+        sample.draw_spots((0..count).map(|leaf| known.point(leaf)));
         let position = |body: &Body| [body.y; 2];
         let splits = Splits::new(&mut scratch, strip_count, &mut sample.bodies, &position);
         let fill = |first: usize, bodies: &mut [Body]| {

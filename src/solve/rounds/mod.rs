@@ -48,7 +48,7 @@ use strips::{Strip, Strips};
 use super::history::History;
 use super::{HandOver, Route};
 use crate::error::Result;
-use crate::kinetic::options::{EngineKind, Options};
+use crate::kinetic::options::Options;
 use crate::platform::lanes::BLOCK;
 use crate::rule::law::SizeLaw;
 use crate::rule::placement::Placement;
@@ -86,17 +86,14 @@ pub(super) fn reserve_bytes(live: usize) -> usize {
 }
 
 impl Rounds {
-    /// None if the options ask for the range tree, which is chosen for its bound on the worst case. Also none under
-    /// an uncapped law, whose sizes spread before the rounds have paid for their start.
-    pub fn new(options: &Options) -> Result<Option<Self>> {
-        let rounds = Self {
+    pub fn new(options: &Options) -> Result<Self> {
+        Ok(Self {
             law: options.law.clone(),
             space: options.checked_space()?,
             placement: options.placement,
             #[cfg(feature = "_internals")]
             is_checked: false,
-        };
-        Ok((options.engine != EngineKind::RangeTree && !options.law.is_uncapped()).then_some(rounds))
+        })
     }
 
     /// Merges for as long as the rounds are the faster way, and returns the glyphs that are left, in the rule's order.

@@ -1,9 +1,12 @@
 //! A random sample of the glyphs, from which the first strips and a round's end are guessed. A poor guess costs time,
 //! and changes no merge.
 
+use zerocopy::FromZeros;
+
 use super::glyphs::Body;
 use super::strips::{Strip, Strips};
 use crate::platform::greater;
+use crate::rule::glyph::Point;
 use crate::rule::space::Space;
 use crate::support::scratch::{List, Scratch};
 
@@ -35,9 +38,27 @@ impl<'a> Sample<'a> {
         Self { bodies: scratch.list(Self::size_for(count)) }
     }
 
+    /// Takes some spots, whatever order they come in: each place in the sample gets the one with the least hash among
+    /// those that hash to it. The bodies have only their centres.
+    pub fn draw_spots(&mut self, spots: impl Iterator<Item = Point>) {
+        let places = self.bodies.capacity();
+        self.bodies.clear();
+        (0..places).for_each(|_| self.bodies.push(Body { size: f64::INFINITY, ..Body::new_zeroed() }));
+        let mix = |bits: u64| (bits ^ (bits >> 32)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        for Point { x, y, .. } in spots {
+            let hash = mix(mix(mix(x.to_bits()) ^ y.to_bits()));
+            let (body, rank) =
+                (&mut self.bodies[(((hash >> 32) * places as u64) >> 32) as usize], hash as u32);
+            if (f64::from(rank), y) < (body.size, body.y) {
+                (body.size, body.x, body.y) = (rank.into(), x, y);
+            }
+        }
+        self.bodies.retain(|body| body.size < f64::INFINITY);
+    }
+
     /// Takes each of `count` items with the same chance, and returns that. Rows often follow a track, where even steps
     /// would never take two neighbours.
-    pub fn draw(
+    fn draw(
         &mut self,
         mut items: impl Iterator<Item = usize>,
         count: usize,
