@@ -42,7 +42,7 @@ fn run(options: MapOptions, points: &[Point], step: f64, commits: usize, seed: u
         steady += usize::from(repair_work(&model.live).is_some());
         replays += usize::from(was_replayed(&model.live));
     }
-    assert!(steady >= commits - 1 && replays < steady, "{steady} and {replays} of {commits}");
+    assert!(steady >= commits - 1 && replays < steady, "{steady} and {replays} of {commits}, seed {seed}");
     model.live.commit().unwrap();
     model.check_unchanged();
     model.check_frozen();
@@ -93,7 +93,7 @@ fn a_long_run_gives_the_same_bits_everywhere() {
     let hash =
         |marker: Cluster| (marker.x.to_bits() ^ marker.y.to_bits() >> 7).wrapping_mul(marker.id.into());
     let digest = [0.01, 0.05, 0.2].into_iter().flat_map(markers).map(hash).fold(0, u64::wrapping_add);
-    assert_eq!(digest, 6553168772446209508);
+    assert_eq!(digest, 7119164266514301257);
 }
 
 #[test]

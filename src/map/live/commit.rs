@@ -37,7 +37,7 @@ const ROWS_PER_REPLAYED_EDIT: usize = 32;
 /// The work that a replay may do for each row, in its own units. With more, a repair is quicker.
 const REPLAY_WORK_PER_ROW: u64 = 300;
 /// Either may do this much on any steady map, which takes some milliseconds.
-const LEAST_STEADY_BUDGET: u64 = 1 << 20;
+const LEAST_STEADY_BUDGET: u64 = 1 << 22;
 
 /// How a commit was carried out.
 #[derive(Clone, Copy, PartialEq)]

@@ -33,6 +33,8 @@ const GLYPHS_PER_MERGE: usize = 5;
 /// A round starts with no more pairs for each glyph, beyond a few. A square grid has four that are due together.
 const PAIRS_PER_GLYPH: usize = 6;
 const FEW_PAIRS: usize = 4096;
+/// A glyph with more pairs makes the round shorter, if it can be.
+const CROWD: usize = 24;
 /// A round ends at least so many times as late as the one before.
 const LEAST_GROWTH: f64 = 1.25;
 /// The work of a neighbour, where 1 is that of a step towards a bond.
@@ -238,9 +240,9 @@ impl<'a> Replay<'a> {
     /// those of new parts go to the `heap`.
     fn round(&mut self, least: f64, listed: &mut Buffer<Pair>, heap: &mut Buffer<Pair>) -> Step {
         let count = self.parts.len();
-        while self.list_pairs(listed)?.is_break() {
-            // A crowd, such as a depot, merges long before the rest, and would have a pair for every two of its glyphs.
-            let mean = listed.iter().map(|pair| pair.time).sum::<f64>() / listed.len() as f64;
+        while let ControlFlow::Break(first) = self.list_pairs(least, listed)? {
+            let mean =
+                listed[first..].iter().map(|pair| pair.time).sum::<f64>() / (listed.len() - first) as f64;
             if self.end <= least || mean == 0.0 {
                 return Err(Stop::OverBudget);
             }
@@ -263,8 +265,9 @@ impl<'a> Replay<'a> {
         Ok(())
     }
 
-    /// Fills the grid, and lists the pairs that are due by `end`. It breaks off if they are too many.
-    fn list_pairs(&mut self, pairs: &mut Buffer<Pair>) -> Step<ControlFlow<()>> {
+    /// Fills the grid, and lists the pairs that are due by `end`. If those from some place on are too many, it breaks
+    /// off with that place.
+    fn list_pairs(&mut self, least: f64, pairs: &mut Buffer<Pair>) -> Step<ControlFlow<usize>> {
         let count = self.parts.len();
         let (sum, largest) = self
             .parts
@@ -278,9 +281,17 @@ impl<'a> Replay<'a> {
         self.homes.extend(0..count as u32);
         for at in 0..count {
             self.parts.get(at + AHEAD).inspect(|later| self.grid.prefetch(later.centre()));
+            let before = pairs.len();
             self.enter(at as u32, 0.0, pairs)?;
+            // A crowd, such as a depot, merges long before the rest, and would have a pair for every two of its glyphs.
+            if pairs.len() - before > CROWD
+                && self.end > least
+                && pairs[before..].iter().any(|pair| pair.time > 0.0)
+            {
+                return Ok(ControlFlow::Break(before));
+            }
             if pairs.len() > FEW_PAIRS + PAIRS_PER_GLYPH * count {
-                return Ok(ControlFlow::Break(()));
+                return Ok(ControlFlow::Break(0));
             }
         }
         Ok(ControlFlow::Continue(()))
