@@ -1,4 +1,7 @@
-//! The one comparison sort. Each use of `core`'s own costs about 5 KB of code, which every browser would download.
+//! The one comparison sort, and selection. Each use of `core`'s own costs about 5 KB of code, which every browser would
+//! download. And the order in which they leave items may change with the compiler, which would change counted work.
+
+use core::ops::Range;
 
 use super::heap::sift_down;
 
@@ -14,8 +17,13 @@ pub(crate) fn by_key<T: Copy, K: PartialOrd>(items: &mut [T], key: impl Fn(&T) -
 /// As [`by_key`], given whether one item goes before another. Takes linear time if the items are sorted already.
 pub(crate) fn by<T: Copy>(items: &mut [T], before: impl Fn(&T, &T) -> bool) {
     if !items.is_sorted_by(|a, b| !before(b, a)) {
-        quicksort(items, 2 * items.len().ilog2(), &before);
+        quicksort(items, 0..usize::MAX, 2 * items.len().ilog2(), &before);
     }
+}
+
+/// Puts at `place` the item that a sort would, with none greater before it and none less after it.
+pub(crate) fn select<T: Copy>(items: &mut [T], place: usize, before: impl Fn(&T, &T) -> bool) {
+    quicksort(items, place..place + 1, 2 * items.len().ilog2(), &before);
 }
 
 /// A stable sort for a few items.
@@ -30,8 +38,14 @@ pub(crate) fn by_insertion<T: Copy>(items: &mut [T], before: impl Fn(&T, &T) -> 
     }
 }
 
-/// After `depth` partitions it turns to heapsort, so that no input is quadratic.
-fn quicksort<T: Copy>(mut items: &mut [T], mut depth: u32, before: &impl Fn(&T, &T) -> bool) {
+/// Sorts only as far as the `wanted` places need. After `depth` partitions it turns to heapsort, so that no input is
+/// quadratic.
+fn quicksort<T: Copy>(
+    mut items: &mut [T],
+    mut wanted: Range<usize>,
+    mut depth: u32,
+    before: &impl Fn(&T, &T) -> bool,
+) {
     while items.len() > SHORT {
         if depth == 0 {
             return heapsort(items, before);
@@ -43,12 +57,16 @@ fn quicksort<T: Copy>(mut items: &mut [T], mut depth: u32, before: &impl Fn(&T, 
         let low = match partition(items, |item| before(item, &pivot)) {
             // The pivot is the least. Setting its equals aside makes many equal items cheap.
             0 => partition(items, |item| !before(&pivot, item)),
-            low => {
-                quicksort(&mut items[..low], depth, before);
+            low if wanted.start < low => {
+                quicksort(&mut items[..low], wanted.clone(), depth, before);
                 low
             }
+            low => low,
         };
-        items = &mut items[low..];
+        if wanted.end <= low {
+            return;
+        }
+        (items, wanted) = (&mut items[low..], wanted.start.saturating_sub(low)..wanted.end - low);
     }
     by_insertion(items, before);
 }
@@ -86,8 +104,17 @@ mod tests {
             let [mut expected, mut quick, mut heaped] = [(); 3].map(|()| given.clone());
             expected.sort_unstable();
             by_key(&mut quick, |&item| item);
-            quicksort(&mut heaped, 0, &u32::lt);
+            quicksort(&mut heaped, 0..len as usize, 0, &u32::lt);
             assert!(quick == expected && heaped == expected, "{len} items");
+            for place in (0..given.len()).step_by(97) {
+                let mut items = given.clone();
+                select(&mut items, place, u32::lt);
+                assert!(
+                    items[..place].iter().all(|&item| item <= expected[place])
+                        && items[place] == expected[place]
+                );
+                assert!(items[place..].iter().all(|&item| item >= expected[place]));
+            }
         }
     }
 }

@@ -12,6 +12,7 @@ use super::store::Store;
 use crate::error::Result;
 use crate::rule::space::Space;
 use crate::support::buffer::DynAllocator;
+use crate::support::sort;
 
 /// A search collects from half this many candidates to all of them.
 const COLLECTED: usize = 6 * LEAF;
@@ -121,7 +122,8 @@ impl CandidateCache {
                 .push((tree.space.contact(&item.glyph(), &tree.slots.get(slot).glyph()).to_bits(), slot));
             // A full list drops its further half, and the search narrows to what is left.
             if nearest.is_full() {
-                beyond = beyond.min(nearest.select_nth_unstable_by_key(COLLECTED / 2, |near| near.0).1.0);
+                sort::select(&mut nearest, COLLECTED / 2, |p, q| p.0 < q.0);
+                beyond = beyond.min(nearest[COLLECTED / 2].0);
                 nearest.truncate(COLLECTED / 2);
             }
             f64::from_bits(beyond)

@@ -3,13 +3,13 @@
 //! Cells do not overlap, so a search meets about a quarter of the boxes that it would along a Hilbert curve.
 //! What is sorted are keys: a slot in the low half of a word, and its place on a coarse grid in the high half.
 
-use core::cmp::Ordering;
 use core::ops::Range;
 
 use super::slots::{COLUMNS, LEAF, Leaf, Slot, Slots};
 use crate::error::Result;
 use crate::kinetic::index::Tick;
 use crate::support::grid::{Extent, Position, item};
+use crate::support::sort;
 
 /// A cell is cut into at most `2^MAX_CUTS` slabs at once.
 const MAX_CUTS: u32 = 3;
@@ -151,31 +151,9 @@ fn cut(
         let start = bin.checked_sub(1).map_or(0, |before| ends[before] as usize).max(border - slab);
         let end = ends[bin] as usize;
         if start < border && end - start > (slab / 16).max(4) {
-            split(&mut keys[start..end], &mut scratch[start..end], border - start, exact);
+            sort::select(&mut keys[start..end], border - start, |&p, &q| exact(p) < exact(q));
             tick(end - start)?;
         }
     }
     Ok(())
-}
-
-/// Moves the `count` first keys by position to the front.
-///
-/// The order in which a selection leaves its items may change with the compiler. That would change the work of
-/// the searches, and so the moment of a hand-over. So it only picks the pivot, from a copy.
-fn split(keys: &mut [u64], copy: &mut [u64], count: usize, position: impl Fn(u64) -> (f64, f64)) {
-    let compare = |a: &u64, b: &u64| position(*a).partial_cmp(&position(*b)).unwrap_or(Ordering::Equal);
-    copy.copy_from_slice(keys);
-    let pivot = position(*copy.select_nth_unstable_by(count, compare).1);
-    let less = partition(keys, |key| position(key) < pivot);
-    if less < count {
-        partition(&mut keys[less..], |key| position(key) == pivot);
-    }
-}
-
-/// Moves the keys that go `first` to the front, and counts them.
-fn partition(keys: &mut [u64], first: impl Fn(u64) -> bool) -> usize {
-    (0..keys.len()).fold(0, |count, at| {
-        keys.swap(count, at);
-        count + usize::from(first(keys[count]))
-    })
 }

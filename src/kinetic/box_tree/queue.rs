@@ -23,6 +23,7 @@ use super::tie_heap::{Ranked, TieHeap};
 use crate::error::Result;
 use crate::kinetic::index::Tick;
 use crate::support::buffer::{Buffer, DynAllocator};
+use crate::support::sort;
 
 pub(super) struct Queue {
     pub buckets: Buckets,
@@ -112,7 +113,7 @@ impl Queue {
         let slots = Slot::each(0..store.live).step_by(store.live.div_ceil(SAMPLES).max(16));
         let mut sample: heapless::Vec<u64, SAMPLES> =
             slots.map(|slot| self.search(store, slot, Cap::All).contact.to_bits()).collect();
-        sample.sort_unstable();
+        sort::by_insertion(&mut sample, u64::lt);
         let low = sample.iter().copied().find(|&contact| contact > 0).unwrap_or(0);
         (low.saturating_sub(DOUBLING), sample[sample.len() * 15 / 16] + 2 * DOUBLING)
     }
@@ -149,7 +150,7 @@ impl Queue {
         if count > 0 {
             self.search_batch(store, stale[..count].iter().map(|&owner| handles.slot(owner)));
         }
-        self.due.sort_unstable_by_key(|entry| {
+        sort::by_key(&mut self.due, |entry| {
             Reverse(
                 u128::from(entry.contact) << 64
                     | u128::from(entry.owner.0) << 32

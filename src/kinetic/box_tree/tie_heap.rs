@@ -9,8 +9,6 @@
 //!          sorted_end     heap_start    heap_end
 //! ```
 
-use core::cmp::Reverse;
-
 use super::buckets::Entry;
 use super::slots::{Handle, Item};
 use crate::error::Result;
@@ -18,6 +16,7 @@ use crate::kinetic::index::Tick;
 use crate::platform::jobs::JOB;
 use crate::rule::order;
 use crate::support::buffer::{Buffer, DynAllocator};
+use crate::support::sort;
 
 /// An entry with the start of the rule's order copied in, since its glyphs may die while it waits.
 #[derive(Clone, Copy, Debug)]
@@ -174,12 +173,13 @@ impl TieHeap {
 
 /// Halves the entries until they are in parts of at most `longest`, and sorts those, so that it can tick in between.
 fn sort_falling(entries: &mut [Ranked], longest: usize, tick: Tick<'_>) -> Result<()> {
-    let (len, key) = (entries.len(), |entry: &Ranked| Reverse(entry.rank()));
+    let (len, before) = (entries.len(), |p: &Ranked, q: &Ranked| p.rank() > q.rank());
     if len <= longest.max(JOB) {
-        entries.sort_unstable_by_key(key);
+        sort::by(entries, before);
         return tick(len);
     }
-    let (first, _, second) = entries.select_nth_unstable_by_key(len / 2, key);
+    sort::select(entries, len / 2, before);
+    let (first, second) = entries.split_at_mut(len / 2);
     tick(len)?;
     sort_falling(first, longest, tick)?;
     sort_falling(second, longest, tick)

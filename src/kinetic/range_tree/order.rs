@@ -5,6 +5,7 @@
 use core::cmp::Ordering;
 
 use super::table::{Slot, Table};
+use crate::support::sort;
 
 /// A layer of the range tree, and with it an order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +68,6 @@ impl Layer {
     }
 
     pub fn sort(self, table: &Table, keys: &mut [Key]) {
-        keys.sort_unstable_by(|&a, &b| self.compare(table, a, b));
+        sort::by(keys, |&a, &b| self.compare(table, a, b).is_lt());
     }
 }
