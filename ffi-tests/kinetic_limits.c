@@ -79,9 +79,9 @@ static void every_law_at_the_extremes(gsq_engine_kind kind) {
         for (size_t i = 0; i < LENGTH(scales); i++) {
             gsq_size_law size = {.law = law, .scale = scales[i]};
             all_extremes_at_once((gsq_options){.engine = kind, .size = size});
+            all_extremes_at_once((gsq_options){.engine = kind, .size = size, .wrap_width = scales[i]});
             if (kind != GSQ_ENGINE_BOX_TREE) continue;
             all_extremes_at_once((gsq_options){.size = size, .shape = GSQ_SHAPE_CIRCLE});
-            all_extremes_at_once((gsq_options){.size = size, .wrap_width = scales[i]});
         }
     }
     const gsq_step steps[] = {{0, 1e30}, {1, 1e-30}, {1e30, 1e30}};
@@ -89,7 +89,26 @@ static void every_law_at_the_extremes(gsq_engine_kind kind) {
         (gsq_options){.engine = kind, .size = {GSQ_LAW_STEPS, .steps = steps, .step_count = 3}});
 }
 
+/* A ring round a giant takes quadratic time. The adaptive engine has the smaller budget, and so shows it
+ * sooner. */
+static void circles_stop_at_the_budget(void) {
+    gsq_engine *engine = create((gsq_options){.engine = GSQ_ENGINE_ADAPTIVE, .shape = GSQ_SHAPE_CIRCLE});
+    uint64_t seed = 1;
+    OK(gsq_insert(engine, 0, 0, 1e12, NULL));
+    for (int row = 0; row < 60000; row++) {
+        double angle = 6 * random_unit(&seed);
+        OK(gsq_insert(engine, cos(angle), sin(angle), 1, NULL));
+    }
+    gsq_event event;
+    while (gsq_next_event(engine, INFINITY, &event) == GSQ_OK) continue;
+    size_t live = count_of(engine);
+    EXPECT(GSQ_ERROR_TOO_SLOW, gsq_next_event(engine, INFINITY, &event));
+    CHECK(live > 1 && count_of(engine) == live);
+    gsq_destroy(engine);
+}
+
 int main(void) {
+    circles_stop_at_the_budget();
     for_each_engine(the_latest_and_the_earliest_contact);
     for_each_engine(tiny_coordinates_are_zero);
     for_each_engine(the_clock_may_run_to_the_largest_number);

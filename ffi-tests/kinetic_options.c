@@ -96,7 +96,6 @@ static void bad_choices(void) {
     refuses(GSQ_ERROR_OUT_OF_RANGE, (gsq_options){.wrap_width = 2e30});
     refuses(GSQ_ERROR_NOT_FINITE, (gsq_options){.wrap_width = NAN});
     refuses(GSQ_ERROR_UNSUPPORTED, (gsq_options){.engine = GSQ_ENGINE_RANGE_TREE, .shape = GSQ_SHAPE_CIRCLE});
-    refuses(GSQ_ERROR_UNSUPPORTED, (gsq_options){.engine = GSQ_ENGINE_RANGE_TREE, .wrap_width = 1});
 
     gsq_engine *engine;
     size_t bytes;

@@ -46,7 +46,7 @@ static void bad_options(void) {
     OPTIONS(GSQ_ERROR_OUT_OF_RANGE, .max_zoom = 257);
     OPTIONS(GSQ_ERROR_NOT_FINITE, .max_zoom = NAN);
     OPTIONS(GSQ_ERROR_PLANAR, .flags = GSQ_MAP_PLANAR | GSQ_MAP_MAX_ZOOM);
-    OPTIONS(GSQ_ERROR_UNSUPPORTED, .engine = GSQ_ENGINE_RANGE_TREE);
+    OPTIONS(GSQ_ERROR_UNSUPPORTED, .engine = GSQ_ENGINE_RANGE_TREE, .shape = GSQ_SHAPE_CIRCLE);
     OPTIONS(GSQ_ERROR_NO_ALLOCATOR, .allocator.release = test_release);
     OPTIONS(GSQ_ERROR_CANCELLED, .progress = cancel_at, .progress_context = &(double){0});
     OPTIONS(GSQ_ERROR_CANCELLED, .progress = cancel_at, .progress_context = &(double){1});

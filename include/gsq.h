@@ -64,13 +64,11 @@ typedef int32_t gsq_status;
 /** The structure that finds the next two glyphs to touch: a `GSQ_ENGINE_` constant. */
 typedef uint32_t gsq_engine_kind;
 
-/** The default. The fastest on real data, and its result never depends on the order of the rows. An input
- * built against it can take quadratic time. */
+/** The default, for every input. It is the fastest on real data, and hands one built against it to the range tree. */
 #define GSQ_ENGINE_BOX_TREE 0
-/** Slower and larger, with a bound on every input. Squares on a plane only. */
+/** The paper's structure from the start: slower and larger, with a bound on queries too. Squares only. */
 #define GSQ_ENGINE_RANGE_TREE 1
-/** Starts as the box tree, and becomes the range tree if its work passes a budget. For strangers' data.
- * Squares on a plane only. */
+/** The box tree with a small budget: it hands over, or refuses circles, once the range tree would be quicker. */
 #define GSQ_ENGINE_ADAPTIVE 2
 
 /** The outline of a glyph: a `GSQ_SHAPE_` constant. */
@@ -1563,7 +1561,7 @@ GSQ_API void gsq_destroy(struct gsq_engine *engine);
 GSQ_API gsq_status gsq_clear(struct gsq_engine *engine);
 
 /** Takes the memory for `live` glyphs now. After that the box tree never allocates while at most so many are
- * alive, however long it runs. The other engines take it as a hint. */
+ * alive, however long it runs, unless an input makes it hand over. The other engines take it as a hint. */
 GSQ_API gsq_status gsq_reserve(struct gsq_engine *engine, size_t live);
 
 /** Tells the bytes that `gsq_create` and then `gsq_reserve` for `live` glyphs take at most. They include the
@@ -1785,6 +1783,8 @@ gsq_status gsq_dominance_links(const struct gsq_dominance *dominance,
 #define GSQ_ERROR_NOT_FROZEN -29
 /** The camera's matrix cannot be inverted, or it sees the ground edge on. */
 #define GSQ_ERROR_SINGULAR_MATRIX -30
+/** The glyphs are circles in a pattern that takes quadratic time. Use squares, or give the size law a lower `max`. */
+#define GSQ_ERROR_TOO_SLOW -31
 
 /** Words a status in English. The text is never NULL and lasts as long as the library is loaded. */
 GSQ_API const char *gsq_status_message(gsq_status status);

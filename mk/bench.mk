@@ -53,4 +53,4 @@ bench-files: cli
 	@$(BENCH)/files-venv/bin/python bench/files.py $(BUILD)/gsq $(OTHER)
 
 bench-serve: cli bench-python
-	@$(BENCH_PYTHON)/venv/bin/python bench/serve/race.py
+	@$(BENCH_PYTHON)/venv/bin/python bench/serve/load.py

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use gsq::internals::{HandOver, Route, VectorPath, check_rounds, map_with_vector_path, route};
+use gsq::internals::{HandOver, Route, VectorPath, check_rounds, map_with_vector_path, repair_work, route};
 use gsq::map::project;
 use gsq::{
     Engine, EngineKind, ErrorKind, Input, LiveMap, Map, MapBuilder, MapOptions, Options, Point, Shape,
@@ -104,6 +104,7 @@ fn saved(map: &Map) -> Vec<u8> {
 }
 
 const SHAPES: [Shape; 2] = [Shape::Square, Shape::Circle];
+const MEDIUM: usize = 60_000;
 const LARGE: usize = 200_000;
 
 /// An uncapped law skips the rounds. With this cap they begin, and hand over once the sizes have spread.
@@ -145,29 +146,111 @@ fn the_ends_of_the_numeric_range() {
     }
 }
 
+/// Why the rounds handed over, and the share of the rows that were still apart.
+fn hand_over(route: Route, rows: usize) -> Option<(HandOver, f64)> {
+    route.hand_over.map(|(reason, live)| (reason, (10.0 * live as f64 / rows as f64).round() / 10.0))
+}
+
 #[test]
-fn large_inputs_with_the_default_law() {
-    for name in ["uniform", "grid", "stack", "line", "column", "outlier", "tracks", "scales"] {
-        Case::planar(name, LARGE, 3).check(name);
+fn the_rounds_finish_ordinary_inputs_alone() {
+    for name in ["uniform", "stack", "line", "column", "outlier", "tracks", "scales"] {
+        let route = Case::planar(name, LARGE, 3).check(name);
+        assert!(
+            route.hand_over.is_none() && route.rounds > 0 && route.taken_back < LARGE / 20,
+            "{name}: {route:?}"
+        );
+        assert!(name != "uniform" || (route.taken_back > 0 && route.retries == 0), "{route:?}");
+    }
+    let route = Case::planar("ramp", MEDIUM, 3).check("ramp");
+    assert!(route.hand_over.is_none() && route.in_order > MEDIUM / 2, "{route:?}");
+}
+
+#[test]
+fn each_hard_input_is_handed_over_for_its_own_reason() {
+    let (constant, linear) = (SizeLaw::constant(40.0), SizeLaw::linear(1.0));
+    for (name, law, expected) in [
+        ("uniform", &linear, (HandOver::Unsuited, 1.0)),
+        ("zipf", &with_high_cap(linear.clone()), (HandOver::Spread, 1.0)),
+        ("uniform", &SizeLaw::sqrt(1.0).max(1e6), (HandOver::Slow, 0.3)),
+        ("grid", &constant, (HandOver::Ties, 1.0)),
+        ("pairs", &constant, (HandOver::Ties, 1.0)),
+        ("jitter", &constant, (HandOver::Slow, 1.0)),
+    ] {
+        let route = Case::planar(name, MEDIUM, 7).with(law.clone(), Shape::Square).check(name);
+        assert_eq!((hand_over(route, MEDIUM), route.used_range_tree), (Some(expected), false), "{name}");
+    }
+    for law in [SizeLaw::sqrt(1.0), with_high_cap(SizeLaw::sqrt(1.0))] {
+        assert!(
+            Case::planar("zipf", MEDIUM, 8).with(law, Shape::Circle).check("circles").hand_over.is_some()
+        );
     }
 }
 
 #[test]
 fn large_worlds_that_wrap() {
-    Case::world(LARGE + 50_000, 4).check("squares");
-    Case::world(LARGE, 5).with(SizeLaw::log(20.0).base(10.0), Shape::Circle).check("circles");
     let steps = SizeLaw::steps(&[(0.0, 40.0), (100.0, 60.0), (750.0, 80.0)]).unwrap();
-    Case::world(LARGE, 6).with(steps, Shape::Square).check("steps");
+    let circles = Case::world(MEDIUM, 5).with(SizeLaw::log(20.0).base(10.0), Shape::Circle);
+    for case in [Case::world(LARGE, 4), circles, Case::world(MEDIUM, 6).with(steps, Shape::Square)] {
+        assert_eq!(case.check("world").hand_over, None, "{:?}", case.law);
+    }
+}
+
+/// The box tree's quadratic input. In a world that wraps, the wall stands across the seam from the giant.
+fn ambush(wraps: bool) -> Case {
+    let mut case = Case::planar("ambush", 40_000, 1).with(SizeLaw::linear(1.0), Shape::Square);
+    if wraps {
+        case.points.iter_mut().for_each(|point| (point.x, point.y) = (170.0 + 20.0 * point.x, 5.0 * point.y));
+    }
+    Case { wraps, ..case }
 }
 
 #[test]
-fn large_inputs_that_are_handed_over() {
-    Case::planar("uniform", LARGE, 7).with(SizeLaw::linear(1.0), Shape::Square).check("linear");
-    Case::planar("zipf", LARGE, 8).with(SizeLaw::sqrt(1.0), Shape::Circle).check("square root");
-    Case::planar("uniform", LARGE, 7).with(SizeLaw::linear(1.0).max(1e6), Shape::Square).check("a high cap");
-    Case::planar("zipf", LARGE, 8)
-        .with(with_high_cap(SizeLaw::sqrt(1.0)), Shape::Circle)
-        .check("capped root");
+fn an_ambush_goes_to_the_range_tree_by_default_in_any_order_of_rows() {
+    let capped = ambush(false).with(with_high_cap(SizeLaw::linear(1.0)), Shape::Square);
+    for mut case in [capped, ambush(true)] {
+        let [first, shuffled] = [1, 2].map(|seed| {
+            Rng::with_seed(seed).shuffle(&mut case.points);
+            let (map, route) = case.build(case.options());
+            let merge = |id| (map.merge(id).unwrap().unwrap().time, map.cluster(id).unwrap().x);
+            (route, Vec::from_iter((case.points.len() as u32..map.id_count() as u32).map(merge)))
+        });
+        assert!(first.0.used_range_tree && first == shuffled);
+    }
+}
+
+#[test]
+fn the_route_does_not_depend_on_the_order_of_rows() {
+    for name in ["uniform", "lattice", "nanometres", "scales"] {
+        let mut case = Case::planar(name, 20_000, 1);
+        let first = case.build(case.options()).1;
+        case.points.reverse();
+        assert_eq!(case.build(case.options()).1, first, "{name}");
+    }
+}
+
+#[test]
+fn a_live_map_repairs_only_what_the_range_tree_had_no_part_in() {
+    let mut points = shapes::generate("ambush", 8000, 1);
+    let options = MapOptions::new().planar(true).size(SizeLaw::linear(1.0)).engine(EngineKind::Adaptive);
+    let mut live = LiveMap::build(options, Input::from_fn(points.len(), &|row| points[row])).unwrap();
+    let far = |row: usize| Point { x: 1e6 * row as f64, y: 1e20, weight: 1.0 };
+    live.set_many([(8000, far(0))]).unwrap();
+    live.commit().unwrap();
+    assert_eq!(repair_work(&live), None);
+
+    points = shapes::generate("uniform", 8000, 1);
+    live.set_many((0..).zip(points)).unwrap();
+    live.commit().unwrap();
+    live.set_many([(8000, far(1))]).unwrap();
+    live.commit().unwrap();
+    assert!(repair_work(&live).is_some());
+}
+
+#[test]
+fn circles_that_take_quadratic_time_are_refused() {
+    let case = Case::planar("siege", 250_000, 1).with(SizeLaw::linear(1.0), Shape::Circle);
+    let refusal = Map::build(case.options(), Input::from_fn(case.points.len(), &|row| case.points[row]));
+    assert_eq!(refusal.err().map(|error| error.kind()), Some(ErrorKind::TooSlow));
 }
 
 /// More pairs than usual, a hand-over, and both: the most that a build can ask for.

@@ -10,12 +10,15 @@ RUSTFLAGS=-Ctarget-feature=+simd128 with_target wasm32-unknown-unknown \
     cargo clippy --quiet --locked --package gsq --lib --features c-runtime --target wasm32-unknown-unknown -- -D warnings
 make js js-lint js-test BUILD="$SCRATCH"
 
-bytes=$(gzip -9 <"$package/src/gsq.wasm" | wc -c)
-echo "gsq.wasm: $bytes bytes gzipped"
-((bytes < 200000)) || fail "gsq.wasm must stay under 200 KB gzipped"
-bytes=$(gzip -9 <"$package/dist/gsq-maplibre.js" | wc -c)
-echo "a layer with its worker and its WebAssembly: $bytes bytes gzipped"
-((bytes < 290000)) || fail "a layer's download must stay under 290 KB gzipped"
+# at_most FILE BYTES: a bound on a download, gzipped.
+at_most() {
+    bytes=$(gzip -9 <"$package/$1" | wc -c)
+    echo "$1: $bytes bytes gzipped"
+    ((bytes <= $2)) || fail "$1 must stay within $2 bytes gzipped"
+}
+at_most src/gsq-layer.wasm 195000
+at_most dist/gsq-maplibre.js 290000
+at_most src/gsq.wasm 240000
 
 need_git_url
 install() { npm install --prefer-offline --no-audit --no-fund --loglevel=error "$@"; }

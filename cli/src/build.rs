@@ -9,7 +9,7 @@ use gsq::{EngineKind, Input, Map, MapOptions, Placement, Shape, SizeLaw};
 use crate::args::{Engine, MapFlags, Outline, Place, Shared};
 use crate::input::{self, Held, Kind, Named, Properties, Request, Rows, Source};
 use crate::progress;
-use crate::report::{Failure, Result, note};
+use crate::report::{Failure, Result};
 
 /// What a command needs of the rows besides their positions and weights.
 #[derive(Default)]
@@ -110,9 +110,6 @@ fn read(source: Source, shared: &Shared, needs: &Needs) -> Result<(Rows, Propert
         threads: shared.threads(),
     };
     let (rows, properties) = input::read(source, &request)?;
-    if engine(flags) != EngineKind::BoxTree && !flags.planar && !flags.no_wrap {
-        note("this engine does not cluster across the antimeridian, as with --no-wrap; box-tree does");
-    }
     Ok((rows, properties))
 }
 
@@ -145,10 +142,9 @@ fn engine(flags: &MapFlags) -> EngineKind {
 
 pub fn options(flags: &MapFlags) -> Result<MapOptions> {
     let usage = |message: &str| Err(Failure::Usage(message.into()));
-    let is_box_tree = engine(flags) == EngineKind::BoxTree;
     let shape = if flags.shape == Some(Outline::Circle) { Shape::Circle } else { Shape::Square };
-    if shape == Shape::Circle && !is_box_tree {
-        return usage("--shape circle needs --engine box-tree; the other engines take only squares");
+    if shape == Shape::Circle && engine(flags) == EngineKind::RangeTree {
+        return usage("--engine range-tree takes only squares; leave it out for --shape circle");
     }
     if flags.min_size.zip(flags.max_size).is_some_and(|(min, max)| min > max) {
         return usage("--min-size is greater than --max-size");
@@ -158,7 +154,7 @@ pub fn options(flags: &MapFlags) -> Result<MapOptions> {
     let law = flags.max_size.into_iter().fold(law, SizeLaw::max);
     let options = MapOptions::new().engine(engine(flags)).size(law).shape(shape).planar(flags.planar);
     let placement = if flags.placement == Some(Place::Row) { Placement::Row } else { Placement::Mean };
-    let options = options.wrap(is_box_tree && !flags.no_wrap).placement(placement);
+    let options = options.wrap(!flags.no_wrap).placement(placement);
     let options = flags.cluster_max_zoom.into_iter().fold(options, MapOptions::max_zoom);
     let options = flags.aspect.into_iter().fold(options, MapOptions::aspect);
     let options = flags.tile_size.into_iter().fold(options, MapOptions::tile_size);

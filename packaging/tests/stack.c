@@ -17,7 +17,6 @@ static gsq_map *map;
 static void build(gsq_engine_kind engine, gsq_law law, gsq_shape shape) {
     gsq_map_options options = {.struct_size = sizeof options, .engine = engine, .shape = shape};
     options.size.law = law;
-    if (engine == GSQ_ENGINE_RANGE_TREE) options.flags = GSQ_MAP_NO_WRAP;
     gsq_map_destroy(map);
     OK(gsq_map_build(&options, &points, NULL, &map, NULL));
 }

@@ -15,7 +15,7 @@ pub type gsq_engine_kind = u32;
 pub const GSQ_ENGINE_BOX_TREE: gsq_engine_kind = 0;
 /// The paper's structure from the start: slower and larger, with a bound on queries too. Squares only.
 pub const GSQ_ENGINE_RANGE_TREE: gsq_engine_kind = 1;
-/// The box tree, which hands over as soon as the range tree would be quicker. Squares only.
+/// The box tree with a small budget: it hands over, or refuses circles, once the range tree would be quicker.
 pub const GSQ_ENGINE_ADAPTIVE: gsq_engine_kind = 2;
 
 /// The outline of a glyph: a `GSQ_SHAPE_` constant.

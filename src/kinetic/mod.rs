@@ -32,11 +32,9 @@ impl Budget {
     /// All of it costs less than the range tree would. The fuzzer gets little, so that it sees the change of trees
     /// often and at any moment.
     const ADAPTIVE: Self = Self { first: 0, each: if cfg!(fuzzing) { 6 } else { 96 } };
-    /// A hand-over gives up the rule's choice among ties and the bound on memory, so the default waits longer. The
+    /// A hand-over gives up the rule's choice among ties and the bound on memory, and circles stop, so the default waits longer. The
     /// first part takes a fraction of a second, and sees any few thousand glyphs through.
     const DEFAULT: Self = Self { first: 1 << 25, each: 256 };
-    /// Where the next step is an error.
-    const LAST_RESORT: Self = Self { first: 1 << 27, each: 1024 };
 }
 
 /// Both trees, one of them empty. An empty tree allocates nothing.
@@ -55,11 +53,7 @@ impl Trees {
     pub fn new(options: &Options, space: Space) -> Self {
         let (boxes, ranges) = (BoxTree::new(options, space), RangeTree::new(options.allocator, space));
         let (kind, suits_ranges) = (options.engine, options.suits_range_tree());
-        let budget = match kind {
-            _ if !suits_ranges => Budget::LAST_RESORT,
-            EngineKind::Adaptive => Budget::ADAPTIVE,
-            _ => Budget::DEFAULT,
-        };
+        let budget = if kind == EngineKind::Adaptive { Budget::ADAPTIVE } else { Budget::DEFAULT };
         let mut trees = Self { kind, budget, suits_ranges, boxes, ranges, handed_over: false };
         trees.clear();
         trees

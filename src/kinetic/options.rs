@@ -26,7 +26,7 @@ pub enum EngineKind {
     BoxTree,
     /// The paper's kinetic range tree from the start: slower and larger, with a bound on queries too. Squares only.
     RangeTree,
-    /// The box tree, which hands over as soon as the range tree would be quicker. Squares only.
+    /// The box tree with a small budget: it hands over, or refuses circles, once the range tree would be quicker.
     Adaptive,
 }
 
@@ -107,7 +107,12 @@ impl Options {
             Some(width) => within(width, MIN_PERIOD, MAX_COORDINATE, ErrorKind::OutOfRange)?,
             None => f64::INFINITY,
         };
-        if self.engine != EngineKind::BoxTree && !self.suits_range_tree() {
+        let is_supported = match self.engine {
+            EngineKind::BoxTree => true,
+            EngineKind::RangeTree => self.suits_range_tree(),
+            EngineKind::Adaptive => HAS_RANGE_TREE,
+        };
+        if !is_supported {
             return Err(ErrorKind::Unsupported.into());
         }
         Ok(Space { shape: self.shape, period })

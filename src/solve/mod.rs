@@ -51,7 +51,7 @@ pub struct Route {
 pub enum HandOver {
     /// They never start under an uncapped law, when the range tree is asked for, or on a microcontroller.
     Unsuited,
-    /// Several pairs for each glyph come at one instant, as on an exact grid.
+    /// Most glyphs merge at one instant, as on a grid.
     Ties,
     /// The largest glyph is many times the mean, and every search must go as far as it could reach.
     Spread,
@@ -137,21 +137,22 @@ impl Solver {
         self.route = Route::default();
         if self.is_reused {
             self.finisher.reserve(history.live())?;
-            self.reserve.fit(self.reserve_bytes(history.live()))?;
         }
+        // Exactly so many, so that a round goes the same way whatever an earlier run has left.
+        let bytes = self.reserve_bytes(history.live());
+        self.reserve.fit(bytes)?;
+        let mut reserve = Scratch(&mut self.reserve[..bytes]);
         if history.live() < 2 {
             return Ok(());
         }
         #[cfg(not(target_os = "none"))]
         if let Some(rounds) = &self.rounds {
-            let left = rounds.run(history, crew, (scratch, &mut self.reserve), end, &mut self.route)?;
+            let left = rounds.run(history, crew, (scratch, reserve), end, &mut self.route)?;
             let survivor = &|_: &Known, at: usize| (left[at].node(), [left[at].x, left[at].y]);
             return self.finisher.finish(history, survivor, (&mut crew.progress, end), &mut self.route);
         }
         self.route.hand_over = Some((HandOver::Unsuited, history.live()));
-        let bytes = self.reserve_bytes(history.live());
-        self.reserve.fit(bytes)?;
-        let order = Scratch(&mut self.reserve).take::<u64>(bytes / size_of::<u64>());
+        let order = reserve.take::<u64>(bytes / size_of::<u64>());
         sort_leaves(order, &history.open(0, Scratch(&mut [])).0.known());
         let survivor = &|known: &Known, at: usize| {
             // Firmware without the range tree saves the memory, since there the order changes nothing.

@@ -1,6 +1,6 @@
 //! Whole runs against brute force.
 
-use gsq::EngineKind::{Adaptive, RangeTree};
+use gsq::EngineKind::RangeTree;
 use gsq::internals::range_tree_counts;
 use gsq::{Engine, ErrorKind, Options, Point, Shape, SizeLaw};
 use gsq_testkit::brute::{Brute, bits};
@@ -127,8 +127,6 @@ fn tournaments_change_winners_as_faster_glyphs_catch_up() {
 
 #[test]
 fn circles_are_refused() {
-    for kind in [RangeTree, Adaptive] {
-        let options = Options::new().shape(Shape::Circle).engine(kind);
-        assert_eq!(Engine::new(options).unwrap_err().kind(), ErrorKind::Unsupported);
-    }
+    let options = Options::new().shape(Shape::Circle).engine(RangeTree);
+    assert_eq!(Engine::new(options).unwrap_err().kind(), ErrorKind::Unsupported);
 }

@@ -68,6 +68,7 @@ pub const ALL: &[Section] = &[
     on_request("command", command::run),
     on_request("javascript", |settings, report| external(settings, report, "make", &["-s", "js-bench-load"])),
     on_request("layers", |settings, report| external(settings, report, "make", &["-s", "js-bench-layers"])),
+    on_request("files", |settings, report| external(settings, report, "make", &["-s", "bench-files"])),
     on_request("tiles", |settings, report| external(settings, report, "make", &["-s", "bench-tiles"])),
     on_request("serve", |settings, report| external(settings, report, "make", &["-s", "bench-serve"])),
     on_request("aarch64", |settings, report| external(settings, report, "make", &["-s", "bench-aarch64"])),

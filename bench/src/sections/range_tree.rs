@@ -1,4 +1,4 @@
-//! The range tree beside the quadratic method and the box tree, and the adaptive engine beside both trees.
+//! The range tree beside the quadratic method and the box tree, and the default beside the range tree on an ambush.
 
 use anyhow::{Result, ensure};
 use gsq::{Engine, EngineKind, Error, Options, Point, SizeLaw};
@@ -20,7 +20,7 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     against_quadratic(&places, settings, report)?;
     let peak = weigh(|| cluster(EngineKind::RangeTree, LAW, &places))?.peak / places.len() as f64;
     report.paragraph(&format!("The range tree's peak memory, a point: {} bytes.", figure(peak)));
-    adaptive(&places, settings, report)
+    ambush(settings, report)
 }
 
 fn cluster(kind: EngineKind, law: SizeLaw, points: &[Point]) -> Result<Engine, Error> {
@@ -65,21 +65,19 @@ fn against_quadratic(places: &[Point], settings: &Settings, report: &mut Report)
     Ok(())
 }
 
-fn adaptive(places: &[Point], settings: &Settings, report: &mut Report) -> Result<()> {
-    let ambush = shapes::generate("ambush", settings.size(200_000), 1);
-    let cases = [
-        ("places", places, LAW, "box tree", EngineKind::BoxTree),
-        ("ambush, linear law", &ambush, SizeLaw::linear(1.0), "range tree", EngineKind::RangeTree),
-    ];
+fn ambush(settings: &Settings, report: &mut Report) -> Result<()> {
     let mut rows = Vec::new();
-    for (name, points, law, rival_name, rival) in cases {
-        let time = |kind| timed(|| cluster(kind, law.clone(), points));
-        let [ours, theirs] =
-            race(settings.rounds, [&mut || time(EngineKind::Adaptive), &mut || time(rival)])?;
-        let ratio = times(ours / theirs);
-        let rival = format!("{rival_name}, {}", duration(theirs));
-        rows.push([name.into(), count(points.len()), duration(ours), rival, ratio]);
+    for size in [100_000, 400_000].map(|size| settings.size(size)) {
+        let points = shapes::generate("ambush", size, 1);
+        let time = |kind| timed(|| cluster(kind, SizeLaw::linear(1.0), &points));
+        let [default, adaptive, ranges] = race(
+            settings.rounds,
+            [&mut || time(EngineKind::BoxTree), &mut || time(EngineKind::Adaptive), &mut || {
+                time(EngineKind::RangeTree)
+            }],
+        )?;
+        rows.push([count(size), duration(ranges), times(default / ranges), times(adaptive / ranges)]);
     }
-    report.table(["input", "points", "adaptive", "the better tree", "adaptive over it"], &rows);
+    report.table(["ambush, linear law", "range tree", "default over it", "adaptive over it"], &rows);
     Ok(())
 }

@@ -44,7 +44,7 @@ fn build(points: &[Point]) -> Result<(f64, f64)> {
 
 pub fn kinetic(settings: &Settings, report: &mut Report) -> Result<()> {
     let mut rows = Vec::new();
-    // `ambush` is the box tree's known quadratic case, which the range tree is for.
+    // `ambush` goes to the range tree, which has a section of its own.
     for name in shapes::NAMES.into_iter().filter(|&name| name != "ambush") {
         let size = settings.size(1_000_000);
         let [all, tenth] = [size, size.div_ceil(10)].map(|size| shapes::generate(name, size, 1));

@@ -36,7 +36,7 @@ test('every option reaches the library', () => {
   close(splits({ size: { law: 'linear', min: 30, max: 90 } }, [1, 500]), 10);
   close(splits({ maxZoom: 0 }), 0);
   for (const engine of ['box-tree', 'range-tree', 'adaptive']) close(splits({ size: 60, engine, wrap: false }), 10);
-  assert.throws(() => splits({ engine: 'range-tree' }), { code: 'UNSUPPORTED' });
+  assert.throws(() => splits({ engine: 'range-tree', shape: 'circle' }), { code: 'UNSUPPORTED' });
 
   const map = ClusterMap.build(
     { x: [0, 3], y: [0, 4] },

@@ -75,7 +75,7 @@ def test_a_row_left_out_has_a_code_of_its_own():
         ({"weight": [THREE]}, "weight must be one column"),
         ({"keep": [True]}, "keep has 1 rows, not 3"),
         ({"shape": "hexagon"}, "shape must be one of 'square', 'circle'"),
-        ({"engine": "range-tree"}, "wrapping world"),
+        ({"engine": "range-tree", "shape": "circle"}, "only squares"),
         ({"size": 0}, "scale must not be 0"),
         ({"size": gs.SizeLaw("sqrt", max=0)}, "max must not be 0"),
         ({"size": gs.SizeLaw("linear", base=-1)}, "size law"),

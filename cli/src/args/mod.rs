@@ -203,7 +203,7 @@ pub struct MapFlags {
     /// The world's width at zoom 0; Leaflet has 256 [default: 512]
     #[arg(long, value_name = "PIXELS", conflicts_with = "planar", value_parser = values::positive)]
     pub tile_size: Option<f64>,
-    /// box-tree is the fastest; the others bound the time on any input, but take only squares and do not wrap
+    /// The default suits every input; adaptive hands over to the range tree sooner, and range-tree starts there
     /// [default: box-tree]
     #[arg(long, ignore_case = true)]
     pub engine: Option<Engine>,

@@ -147,17 +147,15 @@ fn wide_markers_merge_sooner_side_by_side() {
 }
 
 #[test]
-fn the_other_engines_say_that_they_do_not_wrap() {
-    let expected = gsq("merges - --no-wrap", TOWNS);
-    for engine in ["range-tree", "adaptive"] {
-        assert_eq!(
-            gsq(&format!("merges - --engine {engine}"), TOWNS).says(&["antimeridian"]).text(),
-            expected.text()
-        );
-        assert_eq!(gsq(&format!("merges - --engine {engine} --no-wrap"), TOWNS).said, WEIGHT_NOTE);
-        assert_eq!(gsq(&format!("merges - --engine {engine} --planar"), TOWNS).said, WEIGHT_NOTE);
-        gsq(&format!("merges - --engine {engine} --shape circle"), TOWNS).fails(2, &["box-tree"]);
-    }
+fn every_engine_wraps_and_the_range_tree_takes_only_squares() {
+    let rows = "lon,lat\n179,0\n-179,0\n170,1\n";
+    let expected = gsq("merges -", rows);
+    assert_ne!(expected.text(), gsq("merges - --no-wrap", rows).text());
+    assert_eq!(gsq("merges - --engine adaptive", rows).text(), expected.text());
+    let pairs =
+        |text: &str| Vec::from_iter(text.lines().map(|line| line.split(',').take(3).collect::<String>()));
+    assert_eq!(pairs(&gsq("merges - --engine range-tree", rows).text()), pairs(&expected.text()));
+    gsq("merges - --engine range-tree --shape circle", rows).fails(2, &["squares"]);
 }
 
 #[test]

@@ -165,7 +165,7 @@ impl TieHeap {
     pub fn checked_entries(&self) -> impl Iterator<Item = Entry> {
         let (sorted, heap) =
             (&self.entries[..self.sorted_end], &self.entries[self.heap_start..self.heap_end]);
-        assert!(sorted.is_sorted_by_key(|entry| Reverse(entry.rank())));
+        assert!(sorted.is_sorted_by(|p, q| p.rank() >= q.rank()));
         assert!((1..heap.len()).all(|at| heap[(at - 1) / 2].rank() <= heap[at].rank()));
         sorted.iter().chain(&self.entries[self.heap_start..]).map(Ranked::entry)
     }

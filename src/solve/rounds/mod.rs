@@ -53,7 +53,7 @@ use crate::platform::lanes::BLOCK;
 use crate::rule::law::SizeLaw;
 use crate::rule::placement::Placement;
 use crate::rule::space::Space;
-use crate::support::bytes::{Bytes, LINE};
+use crate::support::bytes::LINE;
 use crate::support::crew::{Crew, Needs};
 use crate::support::deal::Dealt;
 use crate::support::scratch::Scratch;
@@ -79,10 +79,11 @@ pub(super) fn needs(count: usize) -> Needs {
     Needs { own, common: bodies.saturating_add(rest) }
 }
 
-/// A round works in the part of the history that is not filled yet, where about half of the glyphs can merge. That is
-/// too little for a small history, or when all glyphs merge at one instant. Such a round takes this *reserve*.
-pub(super) fn reserve_bytes(live: usize) -> usize {
-    round::bytes_for(live, first::most_slots(live) / BLOCK)
+/// A round works in the part of the history that is not filled yet, where about half of the glyphs can merge. A small
+/// history has too little of that, and takes this *reserve*.
+pub(super) fn reserve_bytes(count: usize) -> usize {
+    let count = count.min(FEWEST_WITHOUT_RESERVE);
+    round::bytes_for(count, first::most_slots(count) / BLOCK)
 }
 
 impl Rounds {
@@ -102,18 +103,16 @@ impl Rounds {
         &self,
         history: &mut History,
         crew: &mut Crew,
-        (mut scratch, reserve): (Scratch<'a>, &mut Bytes),
+        (mut scratch, mut reserve): (Scratch<'a>, Scratch),
         end: f64,
         route: &mut Route,
     ) -> Result<&'a [Body]> {
         let (count, start) = (history.live(), crew.progress.done());
         let mut strips = Strips::new(&mut scratch, first::most_slots(count), first::strip_count(count));
         let mut sample = Sample::new(&mut scratch, count);
-        let (is_small, reserved) = (count < FEWEST_WITHOUT_RESERVE, reserve_bytes(count));
-        let first_reserve = lend(reserve, if is_small { reserved } else { 0 })?;
 
         crew.progress.stage(start + FIRST_SHARE * (end - start), 3 * count);
-        self.lay_first_strips(history, crew, first_reserve, &mut sample, &mut strips)?;
+        self.lay_first_strips(history, crew, reserve.lend(), &mut sample, &mut strips)?;
         let mut pace = Pace::new(history.live());
         while history.live() > 1 {
             let live = history.live();
@@ -129,8 +128,7 @@ impl Rounds {
             crew.progress.stage(expected.max(done + (end - done) / 32.0), 2 * live);
 
             let round = Round::new(self, span, strips.largest, crew.unit);
-            let reserve = lend(reserve, if is_small || pace.wants_reserve { reserved } else { 0 })?;
-            let tally = round.run(history, crew, reserve, &mut strips)?;
+            let tally = round.run(history, crew, reserve.lend(), &mut strips)?;
             *(if tally.halt.is_some() { &mut route.retries } else { &mut route.rounds }) += 1;
             (route.taken_back, route.in_order) =
                 (route.taken_back + tally.taken_back, route.in_order + tally.in_order);
@@ -138,14 +136,6 @@ impl Rounds {
         }
         Ok(&[])
     }
-}
-
-/// Exactly `len` bytes, so that a round goes the same way whatever an earlier run has left.
-fn lend(reserve: &mut Bytes, len: usize) -> Result<Scratch<'_>> {
-    if len > 0 {
-        reserve.fit(len)?;
-    }
-    Ok(Scratch(&mut reserve[..len]))
 }
 
 fn hand_over<'a>(strips: Strips<'a>, reason: HandOver, crew: &mut Crew, route: &mut Route) -> &'a [Body] {

@@ -17,10 +17,9 @@ const SPARSE_GROWTH: f64 = 2.0;
 const LEAST_GROWTH: f64 = 1.02;
 /// If a smaller share of the glyphs merged in a round, the next contacts may be far off, and a sample finds them.
 const FEW_MERGED: f64 = 0.02;
-/// With more pairs for each glyph at one instant, each merge waits for the one beside it. An exact grid has four.
-const MOST_TIES: f64 = 2.5;
-/// With more, too many glyphs merge at that instant for a round's usual room.
-const TIES_FOR_RESERVE: f64 = 0.4;
+/// With more pairs for each glyph at one instant, too many glyphs merge for a round's room, and each merge waits for the
+/// one beside it. An exact grid has four.
+const MOST_TIES: f64 = 0.4;
 /// Every search has to go as far as the largest glyph could reach. At this many times the mean, the engine is faster.
 const MOST_SPREAD: f64 = 12.0;
 /// How many times as large as any old glyph a made one may be. The strips' height allows for that.
@@ -103,7 +102,6 @@ pub(super) struct Pace {
     /// The next round, unless a sample shows that it can end later.
     span: Range<f64>,
     wants_sample: bool,
-    pub wants_reserve: bool,
     /// The end of the last round that was too long.
     too_late: f64,
     /// By how much the first round was last shortened. It has no start to move towards, so this grows with each try.
@@ -115,15 +113,7 @@ pub(super) struct Pace {
 impl Pace {
     pub fn new(live: usize) -> Self {
         let (span, budget) = (0.0..EARLIEST, Self::most_budget(live));
-        Self {
-            span,
-            wants_sample: true,
-            wants_reserve: false,
-            too_late: 0.0,
-            shortening: 1.0,
-            budget,
-            hand_over: None,
-        }
+        Self { span, wants_sample: true, too_late: 0.0, shortening: 1.0, budget, hand_over: None }
     }
 
     /// The budget grows no further, so that a hard part which follows an easy one is noticed soon.
@@ -145,7 +135,6 @@ impl Pace {
             if ties > MOST_TIES {
                 return Err(HandOver::Ties);
             }
-            self.wants_reserve |= ties > TIES_FOR_RESERVE;
             // A sample misses a small dense spot. Where one has halted a round, the end goes only half the way there.
             let latest =
                 if self.too_late > self.span.end { mean(self.span.start, self.too_late) } else { guess };
@@ -165,8 +154,6 @@ impl Pace {
             None => self.span = end..end * growth(start / end, share, tally.fullest),
             // The next try plans for the new size.
             Some(Halt::Outgrown) => {}
-            // Where one shortening has not helped, the merges may all come at one instant.
-            Some(Halt::Full) if !self.wants_reserve && end < self.too_late => self.wants_reserve = true,
             Some(halt) if end < LEAST_GROWTH * start => {
                 self.hand_over = Some(if halt == Halt::Slow { HandOver::Slow } else { HandOver::Crowded });
             }

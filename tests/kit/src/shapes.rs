@@ -61,6 +61,9 @@ fn point(name: &str, i: usize, n: usize, rng: &mut Rng) -> (f64, f64, f64) {
         // A giant faces a near-tied wall of mixed weights: the box tree's quadratic case.
         "ambush" if i == 0 => (0.0, 0.0, 1e12),
         "ambush" => (1.0 + (1.0 + 1e4 * a) * (1.0 + 0.01 * b) / 1e12, c, 1.0 + 1e4 * a),
+        // The same for circles: a ring round the giant, which the corner of every box reaches into.
+        "siege" if i == 0 => (0.0, 0.0, 1e12),
+        "siege" => ((6.0 * a).cos(), (6.0 * a).sin(), 1.0),
         // Distances and weights each span twelve orders of magnitude.
         "scales" => (10f64.powf(-12.0 * a), 10f64.powf(-12.0 * b), 10f64.powf(12.0 * c)),
         _ => panic!("no shape is named {name}"),

@@ -44,7 +44,10 @@ def explore(
         if source.root is not None and not {"location", "zoom_start"} & set(map_options):
             west, south, east, north = source.bounds(source.root)
             corners = [(south, west), (north, east if west <= east else east + 360)]
-            m.fit_bounds(corners, padding=(30, 30), max_zoom=_CLOSEST_START)
+            fit = folium.FitBounds(corners, padding=(30, 30), max_zoom=_CLOSEST_START)
+            # An animation would undo whatever moves the map while the page loads.
+            fit.options["animate"] = False
+            m.add_child(fit)
 
     from ._explore_layer import Layer
 

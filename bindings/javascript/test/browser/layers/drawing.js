@@ -126,7 +126,7 @@ export function drawing(visitor) {
     const grid = Array.from({ length: 1500 }, (_, name) =>
       point([(name % 50) * 8 * PIXEL - 200 * PIXEL, -Math.floor(name / 50) * 8 * PIXEL], { name }),
     );
-    await showing(grid, { size: 3, color: 'black', label: () => '' });
+    await run((grid) => show(grid, { size: 3, color: 'black', label: () => '' }), grid);
     assert.ok((await run(() => ink())).dark >= 4 * grid.length);
     await visitor.page.focus('.gsq-marker[tabindex="0"]');
     await visitor.press('End');

@@ -34,8 +34,9 @@ export function editing(visitor) {
         if (round === 1) layer.setFilter(filter);
         await rest();
       }
-      // Firefox's driver hands over an object only once, and both lists have the same features.
-      return [structuredClone(await rest()), await show([...all.values()], { ...options, filter }, [12, 48], 3)];
+      // Firefox's driver hands over an object only once, and markers share some.
+      const lists = [await rest(), await show([...all.values()], { ...options, filter }, [12, 48], 3)];
+      return JSON.parse(JSON.stringify(lists));
     });
     await visitor.screenshot('rings');
     const plain = (markers) => markers.map((marker) => ({ ...marker, key: 0 })).sort((a, b) => a.x - b.x || a.y - b.y);
@@ -105,8 +106,12 @@ export function editing(visitor) {
     const [stack] = await showing(inRow(0, 0, 0));
     const [, spread] = await click(stack);
     await hover(spread);
-    const moved = await run((features) => layer.update(features) && rest(), inRow(4, 4, 4));
-    const now = moved.find(({ feature, count }) => count === 1 && feature.id === spread.feature.id);
+    const id = await run(() => layer.getMarkers()[1].feature.id);
+    const moved = await run(
+      async (features) => JSON.parse(JSON.stringify(await (layer.update(features) && rest()))),
+      inRow(4, 4, 4),
+    );
+    const now = moved.find(({ feature, count }) => count === 1 && feature.id === id);
     assert.equal(moved.length, 4);
     close(Math.hypot(now.x - spread.x - 4, now.y - spread.y), 0, 0.01);
     assert.deepEqual((await heard('^mouse|^pointer|hovermove')).slice(1), ['hovermove']);
