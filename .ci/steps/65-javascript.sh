@@ -17,7 +17,7 @@ at_most() {
     ((bytes <= $2)) || fail "$1 must stay within $2 bytes gzipped"
 }
 at_most src/gsq-layer.wasm 195000
-at_most dist/gsq-maplibre.js 290000
+at_most dist/gsq-maplibre.js 260000
 at_most src/gsq.wasm 240000
 
 need_git_url

@@ -30,7 +30,10 @@ fn engines(options: &Options, name: &str) -> [Engine; 2] {
 
 fn around(engine: &Engine, glyph: Glyph) -> Vec<u64> {
     let mut found = Vec::new();
-    let visit = |other: Glyph| ControlFlow::Continue(found.push(other.id));
+    let visit = |other: Glyph| {
+        found.push(other.id);
+        ControlFlow::Continue(())
+    };
     engine.query(glyph.x, glyph.y, 5.0 * engine.now() * glyph.size, visit).unwrap();
     found.sort_unstable();
     found

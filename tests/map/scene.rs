@@ -87,12 +87,14 @@ impl Scene {
             children: None,
             rows: vec![id],
         };
-        let kept: Vec<_> = (0..self.points.len()).filter(|&row| self.keep[row]).collect();
+        let mut kept: Vec<_> = (0..self.points.len()).filter(|&row| self.keep[row]).collect();
         let in_world = |&row: &usize| {
             let Point { x, y, weight } = self.points[row];
             let (x, y) = if settings.planar { (x, y) } else { project(x, y).unwrap() };
             (x, y, weight)
         };
+        // In a map's own order, on which the range tree's choice among ties depends.
+        kept.sort_by(|p, q| in_world(p).partial_cmp(&in_world(q)).unwrap());
         let inserted = engine.insert_many(kept.iter().map(in_world)).unwrap();
         let mut nodes: Vec<_> =
             inserted.zip(kept).map(|(id, row)| leaf(row as u32, engine.get(id).unwrap())).collect();
@@ -107,6 +109,7 @@ impl Scene {
             nodes.push(Node { born: event.time, children, rows, ..leaf(id, event.merged) });
             id += 1;
         }
+        nodes.sort_by_key(|node| node.id);
         nodes
     }
 }

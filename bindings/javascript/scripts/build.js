@@ -34,6 +34,6 @@ async function bundleWorker() {
 }
 
 mkdirSync(source('generated'), { recursive: true });
-writeText('wasm', readFileSync(source('gsq.wasm'), 'base64'));
-writeText('layer-wasm', readFileSync(source('gsq-layer.wasm'), 'base64'));
+writeText('wasm', readFileSync(source('gsq.wasm'), 'hex'));
+writeText('layer-wasm', readFileSync(source('gsq-layer.wasm'), 'hex'));
 writeText('worker', await bundleWorker());

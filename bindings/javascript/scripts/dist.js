@@ -33,6 +33,6 @@ await build({
   entryPoints: ['src/layer/worker.js'],
   outfile: 'dist/layer-worker.js',
   plugins: [
-    replaceImports(/generated\/wasm\.js$/, `export const text = '${readFileSync('src/gsq-layer.wasm', 'base64')}';`),
+    replaceImports(/generated\/wasm\.js$/, `export const text = '${readFileSync('src/gsq-layer.wasm', 'hex')}';`),
   ],
 });

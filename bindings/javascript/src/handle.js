@@ -3,7 +3,7 @@
 // WebAssembly memory never shrinks, and a finalizer never runs within a synchronous loop. So anything large gets an
 // instance of its own, which the garbage collector takes whole, like any array. A browser allows only about a hundred
 // instances, so small things share one. That is left to its tenants once it is full, and goes with the last of them.
-import { text as base64 } from './generated/wasm.js';
+import { text as hex } from './generated/wasm.js';
 import { hiddenField } from './hidden.js';
 import { Instance } from './instance.js';
 import { compile } from './load.js';
@@ -21,7 +21,7 @@ let compiled;
  * @param {number} bytes
  */
 export function instanceFor(bytes) {
-  compiled ??= compile(base64);
+  compiled ??= compile(hex);
   if (bytes >= LARGE_BYTES) return new Instance(compiled, bytes);
   if (!shared || !isShared(shared)) shared = new Instance(compiled);
   return shared;

@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use crate::{PLACES, TOWNS, WEIGHT_NOTE, command, gsq, run};
+use crate::{PLACES, TOWNS, command, gsq, run};
 
 const CSV: &str = "clusters - --zoom 20 --format csv";
 
@@ -154,7 +154,7 @@ fn every_engine_wraps_and_the_range_tree_takes_only_squares() {
     assert_eq!(gsq("merges - --engine adaptive", rows).text(), expected.text());
     let pairs =
         |text: &str| Vec::from_iter(text.lines().map(|line| line.split(',').take(3).collect::<String>()));
-    assert_eq!(pairs(&gsq("merges - --engine range-tree", rows).text()), pairs(&expected.text()));
+    assert_eq!(pairs(gsq("merges - --engine range-tree", rows).text()), pairs(expected.text()));
     gsq("merges - --engine range-tree --shape circle", rows).fails(2, &["squares"]);
 }
 

@@ -1,6 +1,6 @@
 // The layers' WebAssembly on the main thread, where it only judges options. The clustering is the worker's.
 import * as given from '../arguments.js';
-import { text as base64 } from '../generated/layer-wasm.js';
+import { text as hex } from '../generated/layer-wasm.js';
 import { Instance } from '../instance.js';
 import { compile } from '../load.js';
 
@@ -12,7 +12,7 @@ let instance;
  * @param {import('../types.js').MapOptions} options
  */
 export function checkMapOptions(options) {
-  const wasm = (instance ??= new Instance(compile(base64)));
+  const wasm = (instance ??= new Instance(compile(hex)));
   wasm.scoped(() => {
     const live = wasm.temporary(4);
     wasm.check(wasm.c.gsq_live_create(given.mapOptions(wasm, options), 0, live, 0));
