@@ -7,6 +7,7 @@
 //! depend on the order of the points.
 
 mod finisher;
+#[cfg_attr(target_os = "none", allow(dead_code))]
 pub(crate) mod history;
 mod merges;
 mod output;

@@ -1,5 +1,7 @@
 //! The threads of a build, each with scratch memory of its own, and the passes that they share.
 
+use core::ops::Range;
+
 use zerocopy::{FromBytes, IntoBytes};
 
 use super::buffer::DynAllocator;
@@ -149,15 +151,13 @@ impl Crew<'_, '_> {
         })
     }
 
-    /// Works on `0..items` in ranges.
-    pub fn share_ranges(
-        &mut self,
-        items: usize,
-        work: impl Fn(core::ops::Range<usize>) + Sync,
-    ) -> Result<()> {
+    /// `0..items` as jobs for [`share`](Self::share).
+    pub fn ranges(&self, items: usize) -> impl Iterator<Item = (usize, Range<usize>)> + use<> {
         let len = self.job_len(items);
-        let ranges = (0..items).step_by(len).map(|start| start..items.min(start + len));
-        self.share(ranges.map(|range| (range.len(), range)), |_, range| work(range))
+        (0..items)
+            .step_by(len)
+            .map(move |start| start..items.min(start + len))
+            .map(|range| (range.len(), range))
     }
 }
 

@@ -30,7 +30,7 @@ pub(super) fn needs(kept: usize) -> Needs {
 pub(super) fn link_parents(crew: &mut Crew, tables: &Tables, parents: &mut [Link]) -> Result<()> {
     let parents = SharedWord::cast(parents);
     parents.last().into_iter().for_each(|root| root.set(Node::NONE.0));
-    crew.share_ranges(tables.children.len(), |merges| {
+    crew.share(crew.ranges(tables.children.len()), |_, merges| {
         for merge in merges {
             let pair = |Children { heavy, light }: &Children| [heavy.get().index(), light.get().index()];
             tables
