@@ -26,7 +26,8 @@ import numpy as np
 ROUNDS = 5
 COUNTRIES = 20
 POPULATIONS = 10_000
-CONNECTIONS = 8
+# Python's server has a backlog of five, and a connection that it drops waits a second.
+CONNECTIONS = 4
 TILES_A_ROUND = 2000
 CLIENTS, SECONDS = 200, 60
 CACHE_MB = 512

@@ -15,13 +15,14 @@ pub(super) struct Output<'a, 'p> {
     tables: Tables<'a>,
     batch: heapless::Vec<Merge, BATCH>,
     progress: &'a mut Progress<'p>,
+    end: f64,
 }
 
 impl<'a, 'p> Output<'a, 'p> {
     /// Begins the stage of the progress that ends at `end`.
     pub fn new(tables: Tables<'a>, progress: &'a mut Progress<'p>, end: f64) -> Self {
         progress.stage(end, tables.live().saturating_mul(ITEMS_A_MERGE + 4));
-        Self { tables, batch: heapless::Vec::new(), progress }
+        Self { tables, batch: heapless::Vec::new(), progress, end }
     }
 
     pub fn known(&self) -> Known<'_> {
@@ -51,7 +52,10 @@ impl<'a, 'p> Output<'a, 'p> {
         let count = self.batch.len();
         self.batch.iter().for_each(|&merge| self.tables.push(merge));
         self.batch.clear();
-        self.tick(ITEMS_A_MERGE * count)
+        self.tick(ITEMS_A_MERGE * count)?;
+        // Ties take more passes than expected, which must not use up the share of the merges to come.
+        self.progress.stage(self.end, self.tables.live().saturating_mul(ITEMS_A_MERGE + 4));
+        Ok(())
     }
 
     /// Notes that a pass has handled some more items.

@@ -49,7 +49,7 @@ fn unsized_body(known: &Known, leaf: usize) -> Body {
 }
 
 impl Rounds {
-    /// Leaves one live glyph on each spot.
+    /// Leaves one live glyph on each spot. If that is only one, the progress comes to `end`.
     pub(super) fn lay_first_strips(
         &self,
         history: &mut History,
@@ -57,6 +57,7 @@ impl Rounds {
         reserve: Scratch,
         sample: &mut Sample,
         strips: &mut Strips,
+        end: f64,
     ) -> Result<()> {
         let (count, strip_count) = (history.live(), strip_count(history.live()));
         let (mut tables, mut scratch) = history.open(count - 1, reserve);
@@ -93,6 +94,7 @@ impl Rounds {
         })?;
         strips.largest = found.iter().map(|found| found.largest).fold(0.0, greater);
         strips.mean_size = found.iter().map(|found| found.sum_of_sizes).sum::<f64>() / count as f64;
+        crew.progress.stage(end, count);
         self.merge_stacks(&mut tables, strips, found, stacks, &mut crew.progress)
     }
 

@@ -112,7 +112,7 @@ impl Rounds {
         let mut sample = Sample::new(&mut scratch, count);
 
         crew.progress.stage(start + FIRST_SHARE * (end - start), 3 * count);
-        self.lay_first_strips(history, crew, reserve.lend(), &mut sample, &mut strips)?;
+        self.lay_first_strips(history, crew, reserve.lend(), &mut sample, &mut strips, end)?;
         let mut pace = Pace::new(history.live());
         while history.live() > 1 {
             let live = history.live();
@@ -120,7 +120,7 @@ impl Rounds {
             let guess = || sample.guess_end(&strips, self.space, crew.scratch());
             let span = match pace.next_span(&strips, guess) {
                 Ok(span) => span,
-                Err(reason) => return Ok(hand_over(strips, reason, crew, route)),
+                Err(reason) => return Ok(hand_over(strips, reason, history.open(0, reserve).1, route)),
             };
             // About a quarter of the glyphs merge in a round. One in which none does still has to report.
             let expected = end - (1.0 - FIRST_SHARE) * (end - start) * 0.75 * live as f64 / count as f64;
@@ -138,9 +138,9 @@ impl Rounds {
     }
 }
 
-fn hand_over<'a>(strips: Strips<'a>, reason: HandOver, crew: &mut Crew, route: &mut Route) -> &'a [Body] {
+fn hand_over<'a>(strips: Strips<'a>, reason: HandOver, scratch: Scratch, route: &mut Route) -> &'a [Body] {
     let left = strips.into_live();
-    Body::sort(left, crew.scratch());
+    Body::sort(left, scratch);
     route.hand_over = Some((reason, left.len()));
     left
 }
