@@ -23,8 +23,7 @@ function decode(hex) {
  */
 function causeOfFailure(hex) {
   if (typeof WebAssembly === 'undefined') return 'WebAssembly is missing or turned off here';
-  if (!WebAssembly.validate(decode(hex)))
-    return 'it needs WebAssembly with SIMD, which this browser or runtime lacks';
+  if (!WebAssembly.validate(decode(hex))) return 'it needs WebAssembly with SIMD, which this browser or runtime lacks';
   return "compiling WebAssembly was refused; a content security policy needs 'wasm-unsafe-eval' in script-src";
 }
 
