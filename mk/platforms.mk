@@ -70,7 +70,8 @@ $(eval $(call cross_tests,windows/msvc-dll,windows-x86_64-msvc,$(MINGW_CC) -DGSQ
 WINDOWS_TESTS := $(addprefix mingw-static/,$(TEST_NAMES)) mingw-dll/pinned \
 	$(addprefix msvc-dll/,$(TEST_NAMES)) msvc-static/pinned
 
-test-windows: export WINEPREFIX := $(abspath $(BUILD))/windows/wine
+# It holds a link to /, which cargo would follow from any other folder when it lists the package's files.
+test-windows: export WINEPREFIX := $(abspath target)/wine
 test-windows: export WINEDEBUG := -all
 # Wine would otherwise offer to fetch its .NET and its browser.
 test-windows: export WINEDLLOVERRIDES := mscoree,mshtml=

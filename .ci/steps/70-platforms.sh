@@ -47,7 +47,7 @@ for shared in OFF ON; do
         --toolchain "$PWD/packaging/toolchains/windows-x86_64-mingw.cmake" \
         -DCMAKE_PREFIX_PATH="$PWD/$platforms/windows-x86_64-mingw"
     cmake --build "$SCRATCH/windows"
-    WINEPATH=$PWD/$platforms/windows-x86_64-mingw/bin WINEPREFIX=$PWD/build/windows/wine WINEDEBUG=-all \
+    WINEPATH=$PWD/$platforms/windows-x86_64-mingw/bin WINEPREFIX=$PWD/target/wine WINEDEBUG=-all \
         wine "$SCRATCH/windows/from_c.exe"
 done
 if cmake -S packaging/dependants/cmake -B "$SCRATCH/narrow" -DWITH_CXX=OFF -DCMAKE_PREFIX_PATH="$PWD/$platforms/cortex-m0" \

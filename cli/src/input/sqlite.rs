@@ -111,13 +111,15 @@ fn connect(
     let (modified, log) = (fs::metadata(&path)?.modified()?, beside(&path, "-wal"));
     let is_wal = File::open(&path)?.read_exact(&mut header).is_ok() && header[18] == 2;
     let limit = max_expansion(&path)? + fs::metadata(&log).map_or(0, |log| 200 * log.len());
-    let unlocked = (is_wal && !log.exists() && !request.has_writer).then(|| (path.clone(), modified));
-    let is_log_alone = || log.exists() && !beside(&path, "-shm").exists();
-    if is_log_alone() && !request.has_writer {
+    let is_in_use = || beside(&path, "-shm").exists() && log.exists();
+    let is_log_alone = || fs::metadata(&log).is_ok_and(|log| log.len() > 0) && !is_in_use();
+    let has_log = is_log_alone() || is_in_use();
+    let unlocked = (is_wal && !has_log && !request.has_writer).then(|| (path.clone(), modified));
+    if has_log && is_log_alone() && !request.has_writer {
         let copied = scratch.folder()?.join("copy");
         copy(&mut File::open(&path)?, &copied)?;
         copy(&mut File::open(&log).map_err(|_| changed())?, &beside(&copied, "-wal"))?;
-        // The log is also alone for a moment as a writer connects or leaves, and then the two copies may not match.
+        // The log is also alone for a moment as a writer leaves, and then the two copies may not match.
         if !is_log_alone() || fs::metadata(&path)?.modified()? != modified {
             return Err(changed());
         }
