@@ -77,6 +77,7 @@ test-windows: export WINEDEBUG := -all
 test-windows: export WINEDLLOVERRIDES := mscoree,mshtml=
 test-windows: RUNNER := wine
 test-windows: $(WINDOWS_TESTS:%=$(BUILD)/windows/%.exe)
+	mkdir -p target
 	cp $(MINGW)/bin/gsq.dll $(BUILD)/windows/mingw-dll
 	cp $(MSVC)/bin/gsq.dll $(BUILD)/windows/msvc-dll
 	$(RUN_EACH)
