@@ -15,6 +15,7 @@ use crate::kinetic::options::Options;
 use crate::platform::jobs::Threads;
 use crate::rule::glyph::{Glyph, Id, MAX_COORDINATE, MAX_GLYPHS, Point, within};
 use crate::rule::grown;
+use crate::rule::law::SizeLaw;
 use crate::rule::order::by_weight;
 use crate::rule::space::{Probe, Space};
 
@@ -164,7 +165,7 @@ impl Engine {
         }
         let Some(pair) = self.advance(until)? else { return Ok(None) };
         let (a, b) = by_weight(&pair.glyphs);
-        let merged = grown(&self.options.law, self.next_id, self.space.merge(a, b));
+        let merged = successor(&self.options.law, self.space, self.next_id, &pair.glyphs);
         self.trees.index_mut().replace(&pair, merged);
         self.next_id += 1;
         Ok(Some(Event { time: self.now, a: a.id, b: b.id, merged }))
@@ -227,10 +228,7 @@ impl Engine {
         if until < self.now {
             return Ok(None);
         }
-        let successor = &|pair: &[Glyph; 2]| {
-            let (heavy, light) = by_weight(pair);
-            grown(&self.options.law, self.next_id, self.space.merge(heavy, light))
-        };
+        let successor = &|pair: &[Glyph; 2]| successor(&self.options.law, self.space, self.next_id, pair);
         let pair = self.trees.next_pair(Wanted { now: self.now, until, successor }, &mut |_| Ok(()))?;
         let reached = pair.as_ref().map_or(until, |pair| pair.contact);
         if reached > self.now && reached < f64::INFINITY {
@@ -304,6 +302,13 @@ impl fmt::Debug for Engine {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Engine").field("now", &self.now).field("len", &self.len()).finish_non_exhaustive()
     }
+}
+
+/// The glyph that a pair becomes.
+#[inline]
+fn successor(law: &SizeLaw, space: Space, id: Id, pair: &[Glyph; 2]) -> Glyph {
+    let (heavy, light) = by_weight(pair);
+    grown(law, id, space.merge(heavy, light))
 }
 
 /// `live + more`, if an engine can hold so many.

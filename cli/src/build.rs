@@ -109,8 +109,7 @@ fn read(source: Source, shared: &Shared, needs: &Needs) -> Result<(Rows, Propert
         has_writer: needs.has_writer,
         threads: shared.threads(),
     };
-    let (rows, properties) = input::read(source, &request)?;
-    Ok((rows, properties))
+    input::read(source, &request)
 }
 
 /// The rows that `keep` marks, under the numbers that they have in the file.

@@ -32,8 +32,8 @@ impl Budget {
     /// All of it costs less than the range tree would. The fuzzer gets little, so that it sees the change of trees
     /// often and at any moment.
     const ADAPTIVE: Self = Self { first: 0, each: if cfg!(fuzzing) { 6 } else { 96 } };
-    /// A hand-over gives up the rule's choice among ties and the bound on memory, and circles stop, so the default waits longer. The
-    /// first part takes a fraction of a second, and sees any few thousand glyphs through.
+    /// A hand-over gives up the rule's choice among ties and the bound on memory, and circles stop. So the default waits
+    /// longer. The first part takes a fraction of a second, and sees any few thousand glyphs through.
     const DEFAULT: Self = Self { first: 1 << 25, each: 256 };
 }
 
@@ -109,7 +109,7 @@ impl Trees {
                 self.allow(1);
                 return Ok(pair);
             }
-            if !(HAS_RANGE_TREE && self.suits_ranges) {
+            if !self.can_hand_over() {
                 return Err(ErrorKind::TooSlow.into());
             }
             self.hand_over_if_due(wanted.now, tick)?;
@@ -128,10 +128,16 @@ impl Trees {
         *self.boxes.budget() = self.boxes.budget().saturating_add(self.budget.each * calls as u64);
     }
 
+    /// The constant lets a build without the range tree drop the hand-over's code.
+    #[inline]
+    fn can_hand_over(&self) -> bool {
+        HAS_RANGE_TREE && self.suits_ranges
+    }
+
     /// Moves all the glyphs or none. After a failure the box tree stays over budget, so the next call tries
     /// again. Every change starts with this, so a call that fails afterwards has only done what the next would.
     fn hand_over_if_due(&mut self, now: f64, tick: Tick<'_>) -> Result<()> {
-        if HAS_RANGE_TREE && self.suits_ranges && self.boxes.is_over_budget() {
+        if self.can_hand_over() && self.boxes.is_over_budget() {
             // The box tree's walk goes by rising id, as an insert needs.
             let mut cursor = 0;
             let next = |_| self.boxes.next_glyph(&mut cursor).ok_or(ErrorKind::UnknownId.into());

@@ -36,7 +36,12 @@ pub(crate) fn by_weight(pair: &[Glyph; 2]) -> (&Glyph, &Glyph) {
 /// `(x, y, weight)` as integers that sort as [`glyphs`] does, for a queue that has no room for whole glyphs.
 #[inline]
 pub(crate) fn key(glyph: &Glyph) -> [u64; 3] {
-    [glyph.x, glyph.y, glyph.weight]
-        .map(f64::to_bits)
-        .map(|bits| bits ^ ((bits as i64 >> 63) as u64 | 1 << 63))
+    [glyph.x, glyph.y, glyph.weight].map(sortable_bits)
+}
+
+/// An integer that sorts as the number does.
+#[inline]
+pub(crate) fn sortable_bits(value: f64) -> u64 {
+    let bits = value.to_bits();
+    bits ^ ((bits as i64 >> 63) as u64 | 1 << 63)
 }

@@ -24,6 +24,7 @@ use crate::error::Result;
 use crate::kinetic::options::{HAS_RANGE_TREE, Options};
 use crate::rule::glyph::Point;
 use crate::rule::ids::Node;
+use crate::rule::order::sortable_bits;
 use crate::support::bytes::Bytes;
 use crate::support::crew::{Crew, Needs};
 use crate::support::scratch::Scratch;
@@ -164,11 +165,10 @@ impl Solver {
     }
 }
 
-/// Fills `keys` with the leaves in the rule's order. A rounded `x` above each leaf's number does most of the sorting.
+/// Fills `keys` with the leaves in the rule's order. The high bits of `x`, above each leaf's number, do most of it.
 fn sort_leaves(keys: &mut [u64], known: &Known) {
     for (leaf, key) in keys.iter_mut().enumerate() {
-        let bits = (known.point(leaf).x as f32 + 0.0).to_bits();
-        *key = (u64::from(bits ^ ((bits as i32 >> 31) as u32 | (1 << 31))) << 32) | leaf as u64;
+        *key = (sortable_bits(known.point(leaf).x) >> 32 << 32) | leaf as u64;
     }
     sort::by_key(keys, |&key| key);
     radix::for_runs(keys, 2, |run| {

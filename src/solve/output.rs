@@ -21,8 +21,14 @@ pub(super) struct Output<'a, 'p> {
 impl<'a, 'p> Output<'a, 'p> {
     /// Begins the stage of the progress that ends at `end`.
     pub fn new(tables: Tables<'a>, progress: &'a mut Progress<'p>, end: f64) -> Self {
-        progress.stage(end, tables.live().saturating_mul(ITEMS_A_MERGE + 4));
-        Self { tables, batch: heapless::Vec::new(), progress, end }
+        let mut output = Self { tables, batch: heapless::Vec::new(), progress, end };
+        output.plan_progress();
+        output
+    }
+
+    /// Spreads what is left of the stage over the merges to come.
+    fn plan_progress(&mut self) {
+        self.progress.stage(self.end, self.tables.live().saturating_mul(ITEMS_A_MERGE + 4));
     }
 
     pub fn known(&self) -> Known<'_> {
@@ -54,7 +60,7 @@ impl<'a, 'p> Output<'a, 'p> {
         self.batch.clear();
         self.tick(ITEMS_A_MERGE * count)?;
         // Ties take more passes than expected, which must not use up the share of the merges to come.
-        self.progress.stage(self.end, self.tables.live().saturating_mul(ITEMS_A_MERGE + 4));
+        self.plan_progress();
         Ok(())
     }
 

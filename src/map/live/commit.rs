@@ -110,6 +110,7 @@ impl Committer {
         let (settings, rows) = (&commit.options.settings, commit.nodes.kept_count() as u64);
         let per_row = if settings.size.is_uncapped() { WORK_PER_ROW_UNCAPPED } else { WORK_PER_ROW };
         let budget = self.budget.unwrap_or(LEAST_BUDGET + per_row * rows);
+        // A map of under two rows has used no tree yet, but its next build would.
         let follows_keys = commit.nodes.follows_keys && settings.engine != EngineKind::RangeTree;
         if !follows_keys || WORK_PER_EDIT * commit.edits.len() as u64 > budget || !commit.fits_in_place() {
             return Err(Stop::OverBudget);

@@ -60,7 +60,8 @@ use crate::support::scratch::Scratch;
 
 /// The share of the solver's time that goes to the first strips.
 const FIRST_SHARE: f64 = 0.15;
-const FEWEST_WITHOUT_RESERVE: usize = 8192;
+/// A history of more leaves has enough room of its own, so the reserve grows no further.
+const MOST_IN_RESERVE: usize = 8192;
 
 /// The rule that the rounds follow.
 pub(super) struct Rounds {
@@ -82,7 +83,7 @@ pub(super) fn needs(count: usize) -> Needs {
 /// A round works in the part of the history that is not filled yet, where about half of the glyphs can merge. A small
 /// history has too little of that, and takes this *reserve*.
 pub(super) fn reserve_bytes(count: usize) -> usize {
-    let count = count.min(FEWEST_WITHOUT_RESERVE);
+    let count = count.min(MOST_IN_RESERVE);
     round::bytes_for(count, first::most_slots(count) / BLOCK)
 }
 
