@@ -68,6 +68,8 @@ class Page(Case):
         expect(page.get_by_role("alert")).to_be_hidden()
 
         total = server.count("&where=country=NL")
+        # Each answer replaces the markers' elements, and the address is written after the last.
+        expect(page).to_have_url(re.compile("where=country%3DNL"))
         box = page.locator(".marker").bounding_box()
         page.mouse.move(box["x"] + 20, box["y"] + 20)
         page.mouse.down()
