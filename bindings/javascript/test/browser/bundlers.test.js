@@ -18,9 +18,10 @@ after(() => browser.close());
 
 async function check(url) {
   const { page, problems } = await open(browser, url, { width: 400, height: 400 });
-  // This outlasts the reload with which Vite's server takes in what only a worker imports.
-  const results = await page.waitForFunction(() => globalThis.results);
-  assert.deepEqual([await results.jsonValue(), problems], [[2, 2, 2, 'custom'], []]);
+  // Vite's server reloads the page to take in what only a worker imports, before or after the results are there.
+  // The wait outlasts a reload, and so does a string, where a handle to an array would not.
+  const results = await page.waitForFunction(() => globalThis.results?.then(JSON.stringify));
+  assert.deepEqual([JSON.parse(await results.jsonValue()), problems], [[2, 2, 2, 'custom'], []]);
   await page.close();
 }
 
