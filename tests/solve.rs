@@ -166,6 +166,31 @@ fn the_rounds_finish_ordinary_inputs_alone() {
 }
 
 #[test]
+fn the_rounds_guess_ties_well() {
+    for name in ["lattice", "jitter", "nanometres"] {
+        let route = Case::planar(name, MEDIUM, 3).check(name);
+        assert!(route.hand_over.is_none() && route.taken_back < MEDIUM / 8, "{name}: {route:?}");
+    }
+}
+
+#[test]
+fn rounds_share_an_instant_at_which_too_many_glyphs_merge_for_one() {
+    let mut rng = Rng::with_seed(11);
+    let cell = |at: u32| Point::from((f64::from(at % 300), f64::from(at / 300), 1.0));
+    let raster = Vec::from_iter((0..90_000).filter(|_| rng.f64() < 0.4).map(cell));
+    // Some of these pairs lie across the antimeridian.
+    let spots = (0..20_000).map(|_| (175.0 + f64::from(rng.u8(..)) / 32.0, 120.0 * rng.f64() - 60.0));
+    let pairs =
+        Vec::from_iter(spots.flat_map(|(x, y)| [-1e-4, 1e-4].map(|dx| Point::from((x + dx, y, 1.0)))));
+    for (points, wraps, shape) in
+        [(raster, false, Shape::Square), (pairs.clone(), true, Shape::Square), (pairs, true, Shape::Circle)]
+    {
+        let route = Case { points, wraps, law: SizeLaw::constant(40.0), shape }.check("ties");
+        assert!(route.cut_short > 0 && route.hand_over.is_none(), "{wraps}, {shape:?}, {route:?}");
+    }
+}
+
+#[test]
 fn each_hard_input_is_handed_over_for_its_own_reason() {
     let (constant, linear) = (SizeLaw::constant(40.0), SizeLaw::linear(1.0));
     for (name, law, expected) in [
@@ -173,8 +198,8 @@ fn each_hard_input_is_handed_over_for_its_own_reason() {
         ("zipf", &with_high_cap(linear.clone()), (HandOver::Spread, 1.0)),
         ("uniform", &SizeLaw::sqrt(1.0).max(1e6), (HandOver::Slow, 0.3)),
         ("grid", &constant, (HandOver::Ties, 1.0)),
-        ("pairs", &constant, (HandOver::Ties, 1.0)),
-        ("jitter", &constant, (HandOver::Slow, 1.0)),
+        ("even", &constant, (HandOver::Ties, 1.0)),
+        ("pairs", &constant, (HandOver::Ties, 0.5)),
     ] {
         let route = Case::planar(name, MEDIUM, 7).with(law.clone(), Shape::Square).check(name);
         assert_eq!((hand_over(route, MEDIUM), route.used_range_tree), (Some(expected), false), "{name}");

@@ -22,3 +22,9 @@ pub(crate) fn rounded(value: f64) -> u64 {
     const LIMIT: f64 = (1u64 << 51) as f64;
     (greater(value, -LIMIT) + 3.0 * LIMIT).to_bits()
 }
+
+/// So many low bits of the nearest integer, for magnitudes below 2^51. Beyond that they are arbitrary.
+#[inline]
+pub(crate) fn low_bits(value: f64, count: u32) -> u64 {
+    (value + (3u64 << 51) as f64).to_bits() % (1 << count)
+}

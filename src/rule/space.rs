@@ -47,7 +47,7 @@ impl Space {
         Ok(Point { x, y: glyph::coordinate(point.y)?, weight: glyph::weight(point.weight)? })
     }
 
-    #[inline]
+    #[cold]
     fn wrap_once(&self, x: f64) -> f64 {
         // The sum can round up to the period itself, so the second test sees it too.
         let x = if x < 0.0 { x + self.period } else { x };
@@ -94,6 +94,9 @@ impl Space {
         }
         let x = glyph::flushed(heavy.x + dx * share);
         let y = glyph::flushed(heavy.y + (light.y - heavy.y) * share);
-        Point { x: if self.wraps() { self.wrap_once(x) } else { x }, y, weight }
+        if self.wraps() && !(0.0..self.period).contains(&x) {
+            return Point { x: self.wrap_once(x), y, weight };
+        }
+        Point { x, y, weight }
     }
 }

@@ -82,6 +82,8 @@ pub(crate) const SPARE_BYTES: usize = 36;
 pub(crate) struct History<'a> {
     form: Form,
     merges: usize,
+    /// So many nodes weigh what the first does: all leaves, or none. That saves reading their records.
+    alike: u32,
     times: &'a mut [F64],
     children: &'a mut [Children],
     /// The records, and then the spare bytes. All that is not filled yet serves as scratch.
@@ -100,7 +102,7 @@ pub(crate) struct Form {
 impl<'a> History<'a> {
     /// `memory` starts on a cache line, with the leaves' records.
     pub fn new(form: Form, times: &'a mut [F64], children: &'a mut [Children], memory: &'a mut [u8]) -> Self {
-        Self { form, merges: 0, times, children, memory }
+        Self { form, merges: 0, alike: 0, times, children, memory }
     }
 
     /// How many glyphs are alive.
@@ -118,7 +120,14 @@ impl<'a> History<'a> {
         let mut spare = Scratch(self.memory);
         let records = spare.take(self.form.leaves + self.merges + more);
         let (form, merges) = (self.form, &mut self.merges);
-        let tables = Tables { form, merges, records, times: self.times, children: self.children };
+        let tables = Tables {
+            form,
+            merges,
+            alike: &mut self.alike,
+            records,
+            times: self.times,
+            children: self.children,
+        };
         (tables, if spare.0.len() > reserve.0.len() { spare } else { reserve })
     }
 }
@@ -126,6 +135,7 @@ impl<'a> History<'a> {
 pub(super) struct Tables<'a> {
     form: Form,
     merges: &'a mut usize,
+    alike: &'a mut u32,
     records: &'a mut [Record],
     times: &'a mut [F64],
     children: &'a mut [Children],
@@ -145,7 +155,16 @@ impl Tables<'_> {
 
     #[inline]
     pub fn known(&self) -> Known<'_> {
-        Known { form: self.form, records: &self.records[..self.form.leaves + *self.merges] }
+        Known {
+            form: self.form,
+            alike: *self.alike,
+            records: &self.records[..self.form.leaves + *self.merges],
+        }
+    }
+
+    /// Notes that all leaves have one weight.
+    pub fn weigh_alike(&mut self) {
+        *self.alike = self.form.leaves as u32;
     }
 
     /// Counts `more` merges as made, for the caller to fill in.
@@ -156,7 +175,7 @@ impl Tables<'_> {
             self.records[..self.form.leaves + added.end].split_at_mut(self.form.leaves + added.start);
         let rows =
             Rows { records, times: &mut self.times[added.clone()], children: &mut self.children[added] };
-        (Known { form: self.form, records: known }, rows)
+        (Known { form: self.form, alike: *self.alike, records: known }, rows)
     }
 
     #[inline]
@@ -173,6 +192,7 @@ impl Tables<'_> {
 #[derive(Clone, Copy)]
 pub(super) struct Known<'a> {
     form: Form,
+    alike: u32,
     records: &'a [Record],
 }
 
@@ -206,21 +226,28 @@ impl Known<'_> {
         }
     }
 
+    /// The first node with the same weight, as far as is known.
+    #[inline(always)]
+    fn weighed(&self, node: Node) -> usize {
+        select_unpredictable(node.0 < self.alike, 0, node.index())
+    }
+
     #[inline]
     pub fn weight(&self, node: Node) -> f64 {
-        self.records[node.index()].weight.get()
+        self.records[self.weighed(node)].weight.get()
     }
 
     #[inline]
     pub fn bulk(&self, node: Node) -> Bulk {
-        let record = &self.records[node.index()];
-        let count = select_unpredictable(node.index() < self.form.leaves, 1, record.row_or_count.get());
-        Bulk { weight: record.weight.get(), count, lead: record.lead.get() }
+        let record = &self.records[self.weighed(node)];
+        let merged = (record.row_or_count.get(), record.lead.get());
+        let (count, lead) = select_unpredictable(node.index() < self.form.leaves, (1, node), merged);
+        Bulk { weight: record.weight.get(), count, lead }
     }
 
     #[inline]
-    pub fn prefetch(&self, node: Node) {
-        prefetch_at(self.records.as_ptr().wrapping_add(node.index()));
+    pub fn prefetch_bulk(&self, node: Node) {
+        prefetch_at(self.records.as_ptr().wrapping_add(self.weighed(node)));
     }
 
     /// The record of a merged glyph. One that stands on a row has the very position that the row was given.

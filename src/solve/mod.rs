@@ -37,6 +37,8 @@ pub struct Route {
     pub rounds: u32,
     /// The rounds that were given up.
     pub retries: u32,
+    /// The finished rounds that ended within an instant.
+    pub cut_short: u32,
     /// The merges that a later pair proved wrong.
     pub taken_back: usize,
     /// The merges that were chosen from sorted pairs, because guessing did not pay.

@@ -49,7 +49,7 @@ impl<'a, 'p> Output<'a, 'p> {
     #[inline]
     pub fn push(&mut self, time: f64, pair: [Id; 2], merged: &Glyph) -> Result<()> {
         let [heavy, light] = pair.map(|id| Node(id as u32));
-        [heavy, light].into_iter().for_each(|node| self.tables.known().prefetch(node));
+        [heavy, light].into_iter().for_each(|node| self.tables.known().prefetch_bulk(node));
         let _ = self.batch.push(Merge { time, heavy, light, merged: merged.point() });
         if self.batch.is_full() { self.flush() } else { Ok(()) }
     }

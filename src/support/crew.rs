@@ -89,6 +89,11 @@ impl Crew<'_, '_> {
         self.active = threads_for(self.threads, items);
     }
 
+    /// How many take part.
+    pub fn threads(&self) -> usize {
+        self.active
+    }
+
     /// For work that the caller does between passes.
     pub fn scratch(&mut self) -> Scratch<'_> {
         Scratch(&mut self.own[..self.own_bytes])

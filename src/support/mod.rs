@@ -11,3 +11,4 @@ pub(crate) mod progress;
 pub(crate) mod radix;
 pub(crate) mod scratch;
 pub(crate) mod sort;
+pub(crate) mod splits;

@@ -2,6 +2,7 @@
 
 use core::ops::Range;
 
+use super::bytes::LINE;
 use super::scratch::{Plain, Scratch};
 use super::sort;
 use crate::platform::{greater, lesser, rounded};
@@ -17,20 +18,28 @@ pub(crate) fn item(key: u64) -> usize {
     key as u32 as usize
 }
 
+/// One pass of a radix sort. Copies items to `dealt` in the order of their labels, and otherwise in their own. `ends`
+/// has a place for each label, and gets where its items end.
+#[inline]
+pub(crate) fn deal<T: Copy>(items: &[T], labels: &[u32], dealt: &mut [T], ends: &mut [u32]) {
+    ends.fill(0);
+    labels.iter().for_each(|&label| ends[label as usize] += 1);
+    ends.iter_mut().fold(0, |sum, count| sum + core::mem::replace(count, sum));
+    for (item, &label) in items.iter().zip(labels) {
+        let place = &mut ends[label as usize];
+        dealt[core::mem::replace(place, *place + 1) as usize] = *item;
+    }
+}
+
 /// Scratch for stable sorts of up to some number of keys.
-pub(crate) struct Sorter<'a> {
+struct Sorter<'a> {
     spare: &'a mut [u64],
     counts: &'a mut [u32],
 }
 
 impl<'a> Sorter<'a> {
-    /// The scratch for `capacity` keys, and for the sorter.
-    pub fn bytes_for(capacity: usize) -> usize {
-        16 * (capacity + 1) + (8 << digit_bits(capacity))
-    }
-
     /// Takes keys for the items `0..count`, and a sorter for them.
-    pub fn with_keys(scratch: &mut Scratch<'a>, count: usize) -> (Self, &'a mut [u64]) {
+    fn with_keys(scratch: &mut Scratch<'a>, count: usize) -> (Self, &'a mut [u64]) {
         let (keys, spare) = scratch.take(2 * count).split_at_mut(count);
         (0..).zip(&mut *keys).for_each(|(item, key)| *key = item);
         (Self { spare, counts: scratch.take(2 << digit_bits(count)) }, keys)
@@ -39,7 +48,7 @@ impl<'a> Sorter<'a> {
     /// Sorts items by `code(item, bits)`, which is below `1 << bits`. A longer list gets more bits, and always an even
     /// number.
     #[inline(always)]
-    pub fn by_code(&mut self, keys: &mut [u64], code: impl Fn(usize, u32) -> u32) {
+    fn by_code(&mut self, keys: &mut [u64], code: impl Fn(usize, u32) -> u32) {
         let bits = digit_bits(keys.len());
         keys.iter_mut()
             .for_each(|key| *key = u64::from(code(item(*key), 2 * bits)) << 32 | item(*key) as u64);
@@ -106,21 +115,27 @@ pub(crate) fn for_runs(mut keys: &mut [u64], shortest: usize, mut each: impl FnM
 
 /// Sorts items by some finite numbers, `value(item, 0)` first, as in a dictionary. Equal items end in any order.
 ///
-/// With scratch for a copy of the items and for a [`Sorter`], it takes linear time. With less, it compares them.
+/// Where the scratch is too little for all, comparisons first part the items into pieces for which it is enough.
 pub(crate) fn sort<T: Plain + Copy>(
     items: &mut [T],
     mut scratch: Scratch,
     fields: usize,
     value: impl Fn(&T, usize) -> f64,
 ) {
-    if scratch.0.len() < size_of_val(items) + Sorter::bytes_for(items.len()) + size_of::<T>() {
-        return sort::by(items, |a, b| is_before(0..fields, &value, a, b));
-    }
-    let copy = scratch.take(items.len());
-    copy.copy_from_slice(items);
-    let (mut sorter, keys) = Sorter::with_keys(&mut scratch, items.len());
-    sorter.by_values(keys, 0..fields, &|item, field| value(&copy[item], field));
-    items.iter_mut().zip(keys).for_each(|(sorted, key)| *sorted = copy[item(*key)]);
+    // Each item needs a copy, two keys and up to two counts.
+    let longest = scratch.0.len().saturating_sub(4 * LINE + size_of::<T>()) / (size_of::<T>() + 24);
+    let before = |a: &T, b: &T| is_before(0..fields, &value, a, b);
+    sort::in_pieces(items, longest.max(SHORT), &before, &mut |piece| {
+        if piece.len() <= SHORT {
+            return sort::by_insertion(piece, before);
+        }
+        let mut scratch = scratch.lend();
+        let copy = scratch.take(piece.len());
+        copy.copy_from_slice(piece);
+        let (mut sorter, keys) = Sorter::with_keys(&mut scratch, piece.len());
+        sorter.by_values(keys, 0..fields, &|item, field| value(&copy[item], field));
+        piece.iter_mut().zip(keys).for_each(|(sorted, key)| *sorted = copy[item(*key)]);
+    });
 }
 
 #[inline(always)]
@@ -141,12 +156,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn values_of_every_magnitude_are_sorted_with_and_without_scratch() {
+    fn values_of_every_magnitude_are_sorted_with_any_scratch() {
         let row = |at: usize| [libm::exp2(-((at * 7919 % 300) as f64)), (at * 31 % 7) as f64 - 3.0];
         let given: Vec<_> = (0..5000).map(row).collect();
         let mut expected = given.clone();
         expected.sort_by(|a, b| a.partial_cmp(b).unwrap());
-        for bytes in [0, 1 << 20] {
+        for bytes in [0, 1 << 13, 1 << 20] {
             let (mut rows, mut scratch) = (given.clone(), vec![0; bytes]);
             sort(&mut rows, Scratch(&mut scratch), 2, |row, field| row[field]);
             assert_eq!((rows == expected, scratch.iter().any(|&byte| byte != 0)), (true, bytes > 0));

@@ -17,13 +17,29 @@ pub(crate) fn by_key<T: Copy, K: PartialOrd>(items: &mut [T], key: impl Fn(&T) -
 /// As [`by_key`], given whether one item goes before another. Takes linear time if the items are sorted already.
 pub(crate) fn by<T: Copy>(items: &mut [T], before: impl Fn(&T, &T) -> bool) {
     if !items.is_sorted_by(|a, b| !before(b, a)) {
-        quicksort(items, 0..usize::MAX, 2 * items.len().ilog2(), &before);
+        in_pieces(items, SHORT, &before, &mut |piece| by_insertion(piece, &before));
     }
+}
+
+/// Partitions the items into pieces of up to `longest`, for `sort_piece` to finish.
+pub(crate) fn in_pieces<T: Copy>(
+    items: &mut [T],
+    longest: usize,
+    before: &impl Fn(&T, &T) -> bool,
+    sort_piece: &mut impl FnMut(&mut [T]),
+) {
+    quicksort(items, 0..usize::MAX, 2 * items.len().max(1).ilog2(), before, (longest, sort_piece));
 }
 
 /// Puts at `place` the item that a sort would, with none greater before it and none less after it.
 pub(crate) fn select<T: Copy>(items: &mut [T], place: usize, before: impl Fn(&T, &T) -> bool) {
-    quicksort(items, place..place + 1, 2 * items.len().ilog2(), &before);
+    quicksort(
+        items,
+        place..place + 1,
+        2 * items.len().ilog2(),
+        &before,
+        (SHORT, &mut |piece| by_insertion(piece, &before)),
+    );
 }
 
 /// A stable sort for a few items.
@@ -45,8 +61,9 @@ fn quicksort<T: Copy>(
     mut wanted: Range<usize>,
     mut depth: u32,
     before: &impl Fn(&T, &T) -> bool,
+    (longest, sort_piece): (usize, &mut impl FnMut(&mut [T])),
 ) {
-    while items.len() > SHORT {
+    while items.len() > longest {
         if depth == 0 {
             return heapsort(items, before);
         }
@@ -58,7 +75,7 @@ fn quicksort<T: Copy>(
             // The pivot is the least. Setting its equals aside makes many equal items cheap.
             0 => partition(items, |item| !before(&pivot, item)),
             low if wanted.start < low => {
-                quicksort(&mut items[..low], wanted.clone(), depth, before);
+                quicksort(&mut items[..low], wanted.clone(), depth, before, (longest, sort_piece));
                 low
             }
             low => low,
@@ -68,7 +85,7 @@ fn quicksort<T: Copy>(
         }
         (items, wanted) = (&mut items[low..], wanted.start.saturating_sub(low)..wanted.end - low);
     }
-    by_insertion(items, before);
+    sort_piece(items);
 }
 
 /// Moves the low items to the front without a branch, and counts them.
@@ -104,7 +121,7 @@ mod tests {
             let [mut expected, mut quick, mut heaped] = [(); 3].map(|()| given.clone());
             expected.sort_unstable();
             by_key(&mut quick, |&item| item);
-            quicksort(&mut heaped, 0..len as usize, 0, &u32::lt);
+            quicksort(&mut heaped, 0..len as usize, 0, &u32::lt, (1, &mut |_| ()));
             assert!(quick == expected && heaped == expected, "{len} items");
             for place in (0..given.len()).step_by(97) {
                 let mut items = given.clone();

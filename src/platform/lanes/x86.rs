@@ -7,7 +7,9 @@ use super::{Codes, Kernel, Lanes, Mask, WIDTH};
 use crate::platform::lanes::VectorPath;
 
 cpufeatures::new!(has_avx2, "avx2", "popcnt", "bmi1", "bmi2");
-cpufeatures::new!(has_avx512, "avx2", "popcnt", "avx512f", "avx512dq", "avx512vl", "bmi1", "bmi2");
+cpufeatures::new!(
+    has_avx512, "avx2", "popcnt", "avx512f", "avx512bw", "avx512dq", "avx512vl", "bmi1", "bmi2"
+);
 
 pub(super) fn available(path: VectorPath) -> bool {
     match path {
@@ -23,7 +25,7 @@ pub(super) fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<Avx2>()
 }
 
-#[target_feature(enable = "avx512f,avx512dq,avx512vl,popcnt,bmi1,bmi2")]
+#[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,popcnt,bmi1,bmi2")]
 pub(super) fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<Avx512>()
 }
@@ -143,11 +145,6 @@ struct Avx512(__m512d);
 
 impl Lanes for Avx512 {
     #[inline(always)]
-    fn within(blocks: [&Codes; 2], centre: [u16; 2], radius: u8) -> u32 {
-        Avx2::within(blocks, centre, radius)
-    }
-
-    #[inline(always)]
     fn word_mask(flags: &[u32; WIDTH]) -> Mask {
         Avx2::word_mask(flags)
     }
@@ -163,6 +160,14 @@ impl Lanes for Avx512 {
     }
 
     intrinsics! {
+        fn within(blocks: [&Codes; 2], centre: [u16; 2], radius: u8) -> u32 {
+            let [p, q] = blocks.map(|block| core::mem::transmute::<Codes, __m512i>(*block));
+            let (xs, ys) = (_mm512_shuffle_i64x2::<0b01_00_01_00>(p, q), _mm512_shuffle_i64x2::<0b11_10_11_10>(p, q));
+            let dx = _mm512_abs_epi16(_mm512_sub_epi16(xs, _mm512_set1_epi16(centre[0] as i16)));
+            let dy = _mm512_abs_epi16(_mm512_sub_epi16(ys, _mm512_set1_epi16(centre[1] as i16)));
+            let most = if radius == u8::MAX { -1 } else { radius.into() };
+            _mm512_cmple_epu16_mask(_mm512_max_epu16(dx, dy), _mm512_set1_epi16(most))
+        }
         fn splat(value: f64) -> Self { Self(_mm512_set1_pd(value)) }
         fn load(values: &[f64; WIDTH]) -> Self { Self(_mm512_loadu_pd(values.as_ptr())) }
         fn values(self) -> [f64; WIDTH] { core::mem::transmute::<__m512d, [f64; WIDTH]>(self.0) }

@@ -16,15 +16,18 @@ pub(super) fn check(round: &Round, known: &Known, glyphs: &Glyphs, grid: &Grid, 
     slots.retain(|&slot| glyphs.body(slot).parent != Slot::VOID);
     assert_eq!(check_grid(round, glyphs, grid), slots, "each glyph has one lane");
 
-    let keys = Keys { glyphs, known, space: round.rule.space, steps: &Cell::new(0) };
+    let keys = Keys { glyphs, known, space: round.space, steps: &Cell::new(0) };
     for (at, &p) in slots.iter().enumerate() {
         let (parent, birth) = (glyphs.body(p).parent, glyphs.birth(p));
         assert!(parent == Slot::NONE || glyphs.birth(parent).children.contains(&p));
         if p.is_made() {
             assert!(birth.children.iter().all(|&child| glyphs.body(child).parent == p));
-            assert!(round.start < birth.time && birth.time <= round.end);
+            assert!(round.start <= birth.time && birth.time <= round.end.time);
         }
-        for &q in slots[..at].iter().filter(|&&q| keys.contact([p, q]) <= round.end) {
+        for &q in slots[..at]
+            .iter()
+            .filter(|&&q| round.is_in_time(keys.contact([p, q]), [glyphs.body(p), glyphs.body(q)]))
+        {
             assert!(!keys.is_due([p, q]), "{p:?} and {q:?} are both unmerged at their moment");
         }
     }

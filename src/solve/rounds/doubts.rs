@@ -1,17 +1,32 @@
 //! The exact decisions: whether a pair comes before a merge that was made already, and taking that merge back.
 
+use core::hint::select_unpredictable as select;
+
 use super::glyphs::{Keys, Slot};
 use super::pace::{Halt, cost};
+use super::priority::FIRST;
 use super::search::Query;
 use super::step::Pair;
 use super::worker::{Outcome, Worker};
 use crate::platform::lanes::BLOCK;
+use crate::platform::lesser;
 use crate::rule::key::{Ancestry, Key};
 
 impl Keys<'_> {
     #[inline]
     pub fn key_of(&self, slots: [Slot; 2]) -> Key<Slot> {
         self.key_of_pair(slots, self.contact(slots))
+    }
+
+    /// The first glyph of the first pair in a merge's key, by which the rule orders the merges of one time.
+    #[inline]
+    pub fn first_spot(&self, mut merge: Slot) -> [f64; 2] {
+        while self.prefix(merge) != Slot::NONE {
+            merge = self.prefix(merge);
+        }
+        let [p, q] = self.children(merge).map(|child| self.spot(child));
+        let is_first = (p[0] < q[0]) | ((p[0] == q[0]) & (p[1] < q[1]));
+        [lesser(p[0], q[0]), f64::from_bits(select(is_first, p[1].to_bits(), q[1].to_bits()))]
     }
 
     /// Whether two glyphs are both unmerged at their pair's moment.
@@ -39,25 +54,27 @@ impl Worker<'_> {
         if self.waiting.room() < self.doubts.len() {
             return Err(Halt::Crowded);
         }
-        while let Some(Pair { slots, .. }) = self.doubts.pop() {
-            if self.clear_the_way(slots)? {
-                // It goes first, or a pair that rough times cannot tell from it might be chosen again and again.
-                self.waiting.push(Pair { priority: 0, slots });
+        while let Some(slots) = self.doubts.pop() {
+            self.tally.work += cost::DOUBT;
+            self.check_work()?;
+            if self.keys().is_due(slots) {
+                self.clear_the_way(slots)?;
             }
         }
         self.search_from_revived()
     }
 
-    /// If a pair is due, takes back what its glyphs have done since.
-    #[inline]
-    fn clear_the_way(&mut self, slots: [Slot; 2]) -> Result<bool, Halt> {
-        self.tally.work += cost::DOUBT;
-        self.check_work()?;
-        let is_due = self.keys().is_due(slots);
-        if is_due {
-            slots.into_iter().try_for_each(|slot| self.revive(slot))?;
-        }
-        Ok(is_due)
+    /// Takes back what the glyphs of a due pair have done since, and lets the pair wait again.
+    fn clear_the_way(&mut self, slots: [Slot; 2]) -> Outcome {
+        // A pair that has lost to a later one goes first, or the same guess would be made again and again.
+        let priority = if self.glyphs.either_parent(slots) == Slot::NONE {
+            let bodies @ [p, q] = slots.map(|slot| self.glyphs.body(slot));
+            self.round.priorities.of(p.contact(q, self.round.space), self.glyphs.time_of(slots, 0.0), bodies)
+        } else {
+            FIRST
+        };
+        self.waiting.push(Pair { priority, slots });
+        slots.into_iter().try_for_each(|slot| self.revive(slot))
     }
 
     /// Takes back the merge that ended a glyph, if there is one, and all above it.
@@ -74,7 +91,7 @@ impl Worker<'_> {
                     self.revived.push(child);
                 }
             }
-            self.grid.free(self.lane(merge));
+            self.grid.free(self.glyphs.lane(merge));
             merge = core::mem::replace(&mut self.glyphs.body_mut(merge).parent, Slot::VOID);
             self.tally.taken_back += 1;
         }
@@ -84,7 +101,7 @@ impl Worker<'_> {
     fn search_from_revived(&mut self) -> Outcome {
         while let Some(from) = self.revived.pop() {
             let block = self.glyphs.home(from).0 / BLOCK as u32;
-            let query = Query { from, block, skipped: [self.lane(from); 3] };
+            let query = Query { from, block, skipped: [self.glyphs.lane(from); 3] };
             self.queries.push_if(query, self.glyphs.body(from).parent != Slot::VOID);
             if self.queries.room() == 0 || self.revived.is_empty() {
                 self.search()?;

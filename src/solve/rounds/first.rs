@@ -4,19 +4,21 @@ use zerocopy::{FromBytes, IntoBytes};
 
 use super::Rounds;
 use super::glyphs::{Body, Slot};
-use super::sample::Sample;
+use super::sample::{Sample, draw_heights};
 use super::strips::{Strip, Strips};
 use crate::error::Result;
-use crate::platform::greater;
 use crate::platform::lanes::BLOCK;
+use crate::platform::{greater, lesser};
 use crate::rule::ids::Node;
+use crate::rule::order::{from_sortable_bits, sortable_bits};
 use crate::rule::stack::Stack;
 use crate::solve::history::{History, Known, Merge, Tables};
 use crate::support::crew::Crew;
-use crate::support::deal::{Dealt, Splits};
+use crate::support::deal::Dealt;
 use crate::support::heap;
 use crate::support::progress::Progress;
 use crate::support::scratch::Scratch;
+use crate::support::splits::Splits;
 
 /// A power of two that gives each strip from `1.4 √n` to `2.8 √n` points.
 pub(super) fn strip_count(count: usize) -> usize {
@@ -34,6 +36,8 @@ pub(super) fn most_slots(count: usize) -> usize {
 struct Found {
     largest: f64,
     sum_of_sizes: f64,
+    /// The least weight and the greatest.
+    weights: [f64; 2],
     /// The `x` of its next stack. Strips follow each other in `y`, so that and `strip` order stacks as the rule does.
     x: f64,
     strip: u64,
@@ -55,25 +59,26 @@ impl Rounds {
         history: &mut History,
         crew: &mut Crew,
         reserve: Scratch,
-        sample: &mut Sample,
         strips: &mut Strips,
         end: f64,
     ) -> Result<()> {
         let (count, strip_count) = (history.live(), strip_count(history.live()));
         let (mut tables, mut scratch) = history.open(count - 1, reserve);
         let known = tables.known();
-        sample.draw_spots((0..count).map(|leaf| known.point(leaf)));
-        let position = |body: &Body| [body.y; 2];
-        let splits = Splits::new(&mut scratch, strip_count, &mut sample.bodies, &position);
+        let heights = scratch.take(Sample::size_for(count));
+        let drawn = draw_heights(crew, scratch.lend(), &known, heights)?;
+        let splits = Splits::new(&mut scratch, strip_count, &mut heights[..drawn], &|_| u64::MAX);
         let fill = |first: usize, bodies: &mut [Body]| {
             (first..).zip(bodies).for_each(|(leaf, body)| *body = unsized_body(&known, leaf));
         };
-        let label = |bodies: &[Body], labels: &mut [u32]| splits.label(bodies, labels, position);
+        let label =
+            |bodies: &[Body], labels: &mut [u32]| splits.label(bodies, labels, |body| sortable_bits(body.y));
         let dealt = Dealt::new(crew, &mut scratch, (count, fill), (strip_count, label))?;
 
         let (mut bottom, mut first_block) = (f64::NEG_INFINITY, 0);
         for at in 0..strip_count {
-            let (len, top) = (dealt.places(at).len(), splits.end_of(at));
+            let (len, top) =
+                (dealt.places(at).len(), splits.end_of(at).map_or(f64::INFINITY, from_sortable_bits));
             strips.list.push(Strip { bottom, top, first_block, len: len as u32, parts: [0; 2] });
             (bottom, first_block) = (top, first_block + Strip::blocks_for(len) as u32);
         }
@@ -94,19 +99,31 @@ impl Rounds {
         })?;
         strips.largest = found.iter().map(|found| found.largest).fold(0.0, greater);
         strips.mean_size = found.iter().map(|found| found.sum_of_sizes).sum::<f64>() / count as f64;
+        let weight = known.weight(Node(0));
+        if found.iter().all(|found| found.weights[0] >= weight && found.weights[1] <= weight) {
+            tables.weigh_alike();
+        }
         crew.progress.stage(end, count);
         self.merge_stacks(&mut tables, strips, found, stacks, &mut crew.progress)
     }
 
     /// Gives a sorted strip's glyphs their sizes, and lists its stacks.
     fn survey(&self, bodies: &mut [Body], first_slot: usize, stacks: &mut [u32]) -> Found {
-        let mut found = Found { largest: 0.0, sum_of_sizes: 0.0, x: f64::INFINITY, strip: 0, stacks: [0; 2] };
+        let mut found = Found {
+            largest: 0.0,
+            sum_of_sizes: 0.0,
+            weights: [f64::MAX, 0.0],
+            x: f64::INFINITY,
+            strip: 0,
+            stacks: [0; 2],
+        };
         let (mut last, mut slot) = ((0.0, 0.0), first_slot);
         for spot in bodies.chunk_by_mut(Body::shares_spot) {
             for body in &mut *spot {
                 // Rows often weigh the same, and a law may be a logarithm.
                 if body.size != last.0 {
                     last = (body.size, self.law.size(body.size));
+                    found.weights = [lesser(found.weights[0], last.0), greater(found.weights[1], last.0)];
                 }
                 body.size = last.1;
                 (found.largest, found.sum_of_sizes) =

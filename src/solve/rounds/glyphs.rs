@@ -8,12 +8,13 @@ use core::hint::select_unpredictable as select;
 
 use zerocopy::{FromBytes, IntoBytes};
 
+use super::grid::lane_of;
 use crate::platform::greater;
 use crate::rule::glyph::Glyph;
 use crate::rule::ids::Node;
 use crate::rule::key::Ancestry;
 use crate::rule::space::Space;
-use crate::solve::history::{Bulk, Known};
+use crate::solve::history::Known;
 use crate::support::radix;
 use crate::support::scratch::{Scratch, Share};
 
@@ -57,6 +58,12 @@ impl Body {
     #[inline]
     pub fn node(&self) -> Node {
         Node(self.tag)
+    }
+
+    /// The node whose record has an old glyph's bulk. Any node for a made glyph.
+    #[inline(always)]
+    pub(super) fn recorded(&self, slot: Slot) -> Node {
+        Node(select(slot.is_made(), 0, self.tag))
     }
 
     #[inline]
@@ -140,7 +147,7 @@ impl<'a> Glyphs<'a> {
     /// Blank, with time 0, for anything but a made glyph.
     #[inline(always)]
     pub fn birth(&self, slot: Slot) -> &Birth {
-        &self.births.items[slot.index().saturating_sub(self.births.first)]
+        &self.births.items[select(slot.is_made(), slot.index().wrapping_sub(self.births.first), 0)]
     }
 
     /// The later of two glyphs' births, or their contact if that is later still.
@@ -160,19 +167,33 @@ impl<'a> Glyphs<'a> {
         select(slot.is_made(), self.birth(slot).home, slot)
     }
 
-    /// The node whose record has an old glyph's bulk. Any node for a made glyph.
+    /// A glyph's lane of the grid.
     #[inline(always)]
-    pub fn recorded(&self, slot: Slot) -> Node {
-        Node(select(slot.is_made(), 0, self.body(slot).tag))
+    pub fn lane(&self, slot: Slot) -> u32 {
+        select(slot.is_made(), self.body(slot).tag, lane_of(slot))
     }
 
+    /// Old and made glyphs come in no pattern, so this reads what both would have, and does not branch.
     #[inline(always)]
-    pub fn bulk(&self, slot: Slot, known: &Known) -> Bulk {
-        let (old, made) = (known.bulk(self.recorded(slot)), self.birth(slot));
+    pub fn part(&self, slot: Slot, id: u32, known: &Known) -> Part {
+        let (body, made) = (self.body(slot), self.birth(slot));
+        let old = known.bulk(body.recorded(slot));
         let weight = select(slot.is_made(), made.weight.to_bits(), old.weight.to_bits());
         let (count, lead) = select(slot.is_made(), (made.count, made.lead), (old.count, old.lead.0));
-        Bulk { weight: f64::from_bits(weight), count, lead: Node(lead) }
+        let (glyph, name) =
+            (body.glyph(id, f64::from_bits(weight)), select(slot.is_made(), slot.0, body.tag));
+        Part { glyph, born: made.time, count, lead: Node(lead), slot, name }
     }
+}
+
+/// All that a merge needs of one of its two glyphs. The fields are as in a [`Birth`].
+pub(super) struct Part {
+    pub glyph: Glyph,
+    pub born: f64,
+    pub count: u32,
+    pub lead: Node,
+    pub slot: Slot,
+    pub name: u32,
 }
 
 /// Decides the exact order of a round's merges. Keys never reach back into an earlier round, as its times are lower.
@@ -215,7 +236,7 @@ impl Ancestry for Keys<'_> {
 
     #[cold]
     fn weight(&self, slot: Slot) -> f64 {
-        self.glyphs.bulk(slot, self.known).weight
+        self.glyphs.part(slot, 0, self.known).glyph.weight
     }
 
     #[inline]

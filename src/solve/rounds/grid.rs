@@ -91,6 +91,14 @@ impl Grid<'_> {
         [a, b]
     }
 
+    /// No glyph of a block has an `x` outside this, ends included.
+    #[inline(always)]
+    pub fn range_of(&self, block: usize) -> Range<f64> {
+        let [own, next] = self.two_blocks(block);
+        let is_first = own.before == f64::NEG_INFINITY;
+        (if is_first { own.before } else { self.blocks[block - 1].after })..next.before
+    }
+
     /// The lanes of a block and the next whose codes are within a radius of a centre's.
     #[inline(always)]
     pub fn near<L: Lanes>(&self, first: usize, centre: [u16; 2], radius: u8) -> u64 {

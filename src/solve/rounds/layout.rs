@@ -9,7 +9,7 @@ use super::glyphs::Body;
 use super::grid::Block;
 use super::strips::Strip;
 use super::worker::Worker;
-use crate::platform::lanes::{BLOCK, Kernel, Lanes};
+use crate::platform::lanes::{BLOCK, Kernel, Lanes, prefetch, prefetch_at};
 use crate::platform::{greater, lesser};
 use crate::support::scratch::Scratch;
 
@@ -17,8 +17,8 @@ use crate::support::scratch::Scratch;
 const MOST_DISORDER: f64 = 4.0;
 
 impl Worker<'_> {
-    /// `parts` are the last round's strips.
-    pub fn lay_out(&mut self, strip: usize, parts: &[Strip]) {
+    /// `parts` are the last round's strips. Returns roughly the sum of the glyphs' sizes.
+    pub fn lay_out(&mut self, strip: usize, parts: &[Strip]) -> f64 {
         let [first, end] = self.grid.strips[strip].parts.map(|part| part as usize);
         let slots = parts[first].slots().start..parts[end - 1].slots().end;
         let len = join(&parts[first..end], &mut self.glyphs.bodies[0][slots], &mut self.scratch);
@@ -28,7 +28,7 @@ impl Worker<'_> {
             Body::sort(&mut self.glyphs.bodies[0][self.grid.strips[strip].slots()], self.scratch.lend());
             fill = self.round.unit.run(Fill { worker: self, strip });
         }
-        self.tally.sum_of_sizes += fill.sum_of_sizes;
+        fill.sum_of_sizes
     }
 }
 
@@ -64,6 +64,7 @@ fn join(parts: &[Strip], bodies: &mut [Body], scratch: &mut Scratch) -> usize {
 pub(super) fn close_up(bodies: &mut [Body]) -> usize {
     let in_place = bodies.iter().take_while(|body| body.is_alive()).count();
     (in_place..bodies.len()).fold(in_place, |len, slot| {
+        prefetch_at(bodies.as_ptr().wrapping_add(slot + 64));
         let is_alive = bodies[slot].is_alive();
         bodies[len] = bodies[slot];
         len + usize::from(is_alive)
@@ -96,6 +97,8 @@ impl Kernel for Fill<'_, '_> {
         let mut bodies = glyphs.bodies[0][strip.slots()].chunks(BLOCK);
         for (block, cell) in blocks.iter_mut().zip(cells) {
             let some = bodies.next().unwrap_or_default();
+            prefetch(&cell.made);
+            prefetch(&cell.slots);
             let [mut xs, mut ys, mut sizes] = [[0.0; BLOCK]; 3];
             if let Some(last) = some.last() {
                 let whole = some.first_chunk().copied().unwrap_or_else(|| filled_up(some, last));

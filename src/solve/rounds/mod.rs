@@ -13,11 +13,11 @@
 //! | [`first`] | sorts the points into strips, and merges the stacks |
 //! | [`pace`], [`sample`] | choose each round's end, and when to hand over |
 //! | [`round`] | runs one round: its bands, then its seams, then its numbering |
-//! | [`strips`], [`glyphs`], [`grid`] | what a round keeps in memory |
+//! | [`strips`], [`glyphs`], [`grid`], [`priority`] | what a round keeps in memory |
 //! | [`worker`] | one thread's pass over a band or along a seam, in which it will |
 //! | [`layout`] | ... close up and join the last round's strips, |
-//! | [`search`] | ... list the pairs, |
-//! | [`step`], [`doubts`] | ... merge them, and take merges back |
+//! | [`sweep`], [`search`] | ... list the pairs of old glyphs and of made ones, |
+//! | [`step`], [`merge`], [`doubts`] | ... choose among them, merge them, and take merges back |
 //! | [`number`] | puts a round's merges in order of time, and writes them to the history |
 //!
 //! The live glyphs are all that one round passes to the next. So a round that goes badly can be given up, and be tried
@@ -30,13 +30,16 @@ mod first;
 mod glyphs;
 mod grid;
 mod layout;
+mod merge;
 mod number;
 mod pace;
+mod priority;
 mod round;
 mod sample;
 mod search;
 mod step;
 mod strips;
+mod sweep;
 mod worker;
 
 pub(super) use glyphs::Body;
@@ -113,7 +116,7 @@ impl Rounds {
         let mut sample = Sample::new(&mut scratch, count);
 
         crew.progress.stage(start + FIRST_SHARE * (end - start), 3 * count);
-        self.lay_first_strips(history, crew, reserve.lend(), &mut sample, &mut strips, end)?;
+        self.lay_first_strips(history, crew, reserve.lend(), &mut strips, end)?;
         let mut pace = Pace::new(history.live());
         while history.live() > 1 {
             let live = history.live();
@@ -131,6 +134,7 @@ impl Rounds {
             let round = Round::new(self, span, strips.largest, crew.unit);
             let tally = round.run(history, crew, reserve.lend(), &mut strips)?;
             *(if tally.halt.is_some() { &mut route.retries } else { &mut route.rounds }) += 1;
+            route.cut_short += u32::from(tally.halt.is_none() && span.end.x.is_finite());
             (route.taken_back, route.in_order) =
                 (route.taken_back + tally.taken_back, route.in_order + tally.in_order);
             pace.note(&tally, live, live - history.live());

@@ -2,15 +2,17 @@
 //! glyphs that are still alive become old ones.
 
 use core::cell::Cell;
+use core::hint::select_unpredictable as select;
 
 use zerocopy::{FromBytes, IntoBytes};
 
 use super::glyphs::{Body, Glyphs, Keys, Slot};
 use super::pace::Tally;
 use super::round::{Band, Round};
+use super::sample::EARLIEST;
 use crate::error::Result;
 use crate::platform::lanes::{BLOCK, prefetch_at};
-use crate::platform::rounded;
+use crate::platform::{greater, rounded};
 use crate::rule::glyph::Point;
 use crate::rule::ids::Node;
 use crate::rule::key::Ancestry;
@@ -40,7 +42,7 @@ struct Nodes<'a>(&'a [SharedWord]);
 impl Nodes<'_> {
     #[inline]
     fn of(&self, made: Slot) -> &SharedWord {
-        &self.0[made.0.saturating_sub(Slot::FIRST_MADE.0) as usize]
+        &self.0[select(made.is_made(), made.0 ^ Slot::FIRST_MADE.0, 0) as usize]
     }
 }
 
@@ -81,7 +83,7 @@ fn sort_merges(
         }
     };
     let buckets = sorted.len().isqrt() / 2 + 1;
-    let scale = (buckets - 1) as f64 / (round.end - round.start);
+    let scale = (buckets - 1) as f64 / greater(round.end.time - round.start, EARLIEST);
     let label = |items: &[Item], labels: &mut [u32]| {
         for (item, label) in items.iter().zip(labels) {
             let is_void = item.time == f64::INFINITY;
@@ -94,23 +96,42 @@ fn sort_merges(
         let items = sorted.split_off_mut(..dealt.places(bucket).len()).unwrap_or_default();
         (items.len(), (bucket, items))
     });
-    crew.share(jobs, |own, (bucket, items)| {
+    crew.share(jobs, |mut own, (bucket, items)| {
         dealt.copy(bucket, 0, items);
-        radix::sort(items, own, 1, |item, _| item.time);
-        let keys = Keys { glyphs, known, space: round.rule.space, steps: &Cell::new(0) };
-        for ties in items.chunk_by_mut(|p, q| p.time == q.time).filter(|ties| ties.len() > 1) {
-            sort::by(ties, |p, q| is_before(&keys, p, q));
-        }
+        radix::sort(items, own.lend(), 1, item_time);
+        let keys = Keys { glyphs, known, space: round.space, steps: &Cell::new(0) };
+        for_ties(items, |ties| sort_ties(&keys, ties, 0, own.lend()));
         let first = known.next_node().0 + dealt.places(bucket).start as u32;
         (first..).zip(items).for_each(|(node, item)| nodes.of(item.slot).set(node));
     })
 }
 
-/// Most merges at one time are a merge and one that it has set off. Their items show that, with no glyph read.
-#[inline]
-fn is_before(keys: &Keys, p: &Item, q: &Item) -> bool {
-    q.prefix == p.slot
-        || (p.prefix != q.slot && keys.is_before(&keys.key_of_merge(p.slot), &keys.key_of_merge(q.slot)))
+fn for_ties(items: &mut [Item], each: impl FnMut(&mut [Item])) {
+    items.chunk_by_mut(|p, q| p.time == q.time).filter(|ties| ties.len() > 1).for_each(each);
+}
+
+/// Sorts merges of one time, whose keys begin with glyphs that agree in the coordinates before `axis`.
+fn sort_ties(keys: &Keys, ties: &mut [Item], axis: usize, mut scratch: Scratch) {
+    if axis == 2 || ties.iter().filter(|item| item.prefix == Slot::NONE).count() == 1 {
+        // Most are a merge and one that it has set off. Their items show that, with no glyph read.
+        return sort::by(ties, |p, q| {
+            q.prefix == p.slot
+                || (p.prefix != q.slot
+                    && keys.is_before(&keys.key_of_merge(p.slot), &keys.key_of_merge(q.slot)))
+        });
+    }
+    // The coordinate stands in for the time, so that no comparison has to read a glyph.
+    let time = ties[0].time;
+    for item in &mut *ties {
+        item.time = keys.first_spot(select(item.prefix == Slot::NONE, item.slot, item.prefix))[axis];
+    }
+    radix::sort(ties, scratch.lend(), 1, item_time);
+    for_ties(ties, |ties| sort_ties(keys, ties, axis + 1, scratch.lend()));
+    ties.iter_mut().for_each(|item| item.time = time);
+}
+
+fn item_time(item: &Item, _field: usize) -> f64 {
+    item.time
 }
 
 fn write(
@@ -134,8 +155,7 @@ fn write(
             }
             let (birth, body) = (&glyphs.births[item.slot.index()], &glyphs.bodies[1][item.slot.index()]);
             let [heavy, light] = birth.names.map(|name| {
-                let node =
-                    core::hint::select_unpredictable(Slot(name).is_made(), nodes.of(Slot(name)).get(), name);
+                let node = select(Slot(name).is_made(), nodes.of(Slot(name)).get(), name);
                 Link::to(Node(node))
             });
             let point = Point { x: body.x, y: body.y, weight: birth.weight };

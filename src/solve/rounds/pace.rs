@@ -3,10 +3,8 @@
 //! Work is counted in units of about a nanosecond, and no clock is read. The rounds start with a budget, and each merge
 //! adds to it what the engine would have needed. When the budget is used up, the engine would have been faster.
 
-use core::ops::Range;
-
 use super::round::Band;
-use super::sample::{EARLIEST, Guess};
+use super::sample::{EARLIEST, Guess, Halfway};
 use super::strips::Strips;
 use crate::solve::HandOver;
 
@@ -17,9 +15,9 @@ const SPARSE_GROWTH: f64 = 2.0;
 const LEAST_GROWTH: f64 = 1.02;
 /// If a smaller share of the glyphs merged in a round, the next contacts may be far off, and a sample finds them.
 const FEW_MERGED: f64 = 0.02;
-/// With more pairs for each glyph at one instant, too many glyphs merge for a round's room, and each merge waits for the
-/// one beside it. An exact grid has four.
-const MOST_TIES: f64 = 0.4;
+/// With more pairs for each glyph at one instant, each merge waits for the one beside it, all across the map. An exact
+/// grid has four.
+const MOST_TIES: f64 = 2.0;
 /// Every search has to go as far as the largest glyph could reach. At this many times the mean, the engine is faster.
 const MOST_SPREAD: f64 = 12.0;
 /// How many times as large as any old glyph a made one may be. The strips' height allows for that.
@@ -43,6 +41,26 @@ pub(super) mod cost {
     pub const MOST_A_GLYPH: u64 = 900;
     /// What any run or worker may spend, so that one dense spot or the last few glyphs cause no halt.
     pub const FLOOR: u64 = 500_000;
+}
+
+/// A round makes the merges before `time`. Of those at that time, which the rule takes from left to right, it makes
+/// the ones up to `x`. So several rounds can share an instant at which too many glyphs merge for one.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) struct End {
+    pub time: f64,
+    pub x: f64,
+}
+
+impl End {
+    fn at(time: f64) -> Self {
+        Self { time, x: f64::INFINITY }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Span {
+    pub start: f64,
+    pub end: End,
 }
 
 /// Why a round is given up.
@@ -70,18 +88,24 @@ pub(super) struct Tally {
     pub weighed: usize,
     /// Of all glyphs.
     pub largest: f64,
-    /// Of the old glyphs, roughly.
-    pub sum_of_sizes: f64,
     /// The greatest share of its room that a band has used.
     pub fullest: f64,
     /// The first, in the order of the bands.
     pub halt: Option<Halt>,
+    /// Of a whole round that has halted.
+    pub halfway: Option<Halfway>,
 }
 
 impl Tally {
+    /// How far the bands after a halted one have come depends on the threads, so those do not count.
     pub fn of(bands: &[Band]) -> Self {
         let mut sum = Self::default();
-        bands.iter().for_each(|band| sum.add(&band.tally));
+        for band in bands {
+            sum.add(&band.tally);
+            if sum.halt.is_some() {
+                break;
+            }
+        }
         sum
     }
 
@@ -92,7 +116,6 @@ impl Tally {
         self.in_order += other.in_order;
         self.weighed += other.weighed;
         self.largest = self.largest.max(other.largest);
-        self.sum_of_sizes += other.sum_of_sizes;
         self.fullest = self.fullest.max(other.fullest);
         self.halt = self.halt.or(other.halt);
     }
@@ -100,7 +123,7 @@ impl Tally {
 
 pub(super) struct Pace {
     /// The next round, unless a sample shows that it can end later.
-    span: Range<f64>,
+    span: Span,
     wants_sample: bool,
     /// The end of the last round that was too long.
     too_late: f64,
@@ -112,7 +135,7 @@ pub(super) struct Pace {
 
 impl Pace {
     pub fn new(live: usize) -> Self {
-        let (span, budget) = (0.0..EARLIEST, Self::most_budget(live));
+        let (span, budget) = (Span { start: 0.0, end: End::at(EARLIEST) }, Self::most_budget(live));
         Self { span, wants_sample: true, too_late: 0.0, shortening: 1.0, budget, hand_over: None }
     }
 
@@ -121,11 +144,7 @@ impl Pace {
         300 * live as i64 + 2 * cost::FLOOR as i64
     }
 
-    pub fn next_span(
-        &mut self,
-        strips: &Strips,
-        guess: impl FnOnce() -> Guess,
-    ) -> Result<Range<f64>, HandOver> {
+    pub fn next_span(&mut self, strips: &Strips, guess: impl FnOnce() -> Guess) -> Result<Span, HandOver> {
         if strips.largest > MOST_SPREAD * strips.mean_size {
             return Err(HandOver::Spread);
         }
@@ -136,11 +155,11 @@ impl Pace {
                 return Err(HandOver::Ties);
             }
             // A sample misses a small dense spot. Where one has halted a round, the end goes only half the way there.
-            let latest =
-                if self.too_late > self.span.end { mean(self.span.start, self.too_late) } else { guess };
-            self.span.end = self.span.end.max(guess.min(latest));
+            let Span { start, end } = self.span;
+            let latest = if self.too_late > end.time { mean(start, self.too_late) } else { guess };
+            self.span.end = End::at(end.time.max(guess.min(latest)));
         }
-        Ok(self.span.clone())
+        Ok(self.span)
     }
 
     /// Takes note of a round in which `merged` of `live` glyphs have merged.
@@ -148,19 +167,32 @@ impl Pace {
         let gain =
             (merged as u64 * cost::ENGINE_MERGE) as i64 - (tally.work + live as u64 * cost::LAYOUT) as i64;
         self.budget = Self::most_budget(live).min(self.budget + gain);
-        let (Range { start, end }, share) = (self.span.clone(), merged as f64 / live as f64);
+        let (Span { start, end }, share) = (self.span, merged as f64 / live as f64);
         self.wants_sample = tally.halt.is_none() && share < FEW_MERGED;
-        match tally.halt {
-            None => self.span = end..end * growth(start / end, share, tally.fullest),
+        match (tally.halt, tally.halfway) {
+            (None, _) => {
+                let later = end.time * growth(start / end.time, share, tally.fullest);
+                self.span = Span { start: end.time, end: End::at(later) };
+            }
             // The next try plans for the new size.
-            Some(Halt::Outgrown) => {}
-            Some(halt) if end < LEAST_GROWTH * start => {
+            (Some(Halt::Outgrown), _) => {}
+            (Some(Halt::Full), Some(halfway)) if halfway.end < end && 3 * tally.taken_back < tally.made => {
+                self.span.end = halfway.end
+            }
+            (Some(Halt::Full | Halt::Slow), Some(Halfway { is_tied: true, .. })) => {
+                self.hand_over = Some(HandOver::Ties)
+            }
+            (Some(halt), _) if end.time < LEAST_GROWTH * start => {
                 self.hand_over = Some(if halt == Halt::Slow { HandOver::Slow } else { HandOver::Crowded });
             }
-            Some(_) => {
-                (self.too_late, self.shortening) = (end, 4.0 * self.shortening);
-                self.span.end =
-                    if start == 0.0 { EARLIEST.max(end / self.shortening) } else { mean(start, end) };
+            (Some(_), _) => {
+                (self.too_late, self.shortening) = (end.time, 4.0 * self.shortening);
+                let earlier = if start == 0.0 {
+                    EARLIEST.max(end.time / self.shortening)
+                } else {
+                    mean(start, end.time)
+                };
+                self.span.end = End::at(earlier);
             }
         }
         if self.budget < 0 {

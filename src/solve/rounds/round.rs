@@ -6,23 +6,27 @@
 
 use core::ops::Range;
 
+use zerocopy::FromZeros;
+
 use super::Rounds;
-use super::glyphs::{Birth, Body, Glyphs, Slot};
+use super::glyphs::{Birth, Body, Glyphs, Keys, Slot};
 use super::grid::{Block, Cell, Grid};
 use super::number;
-use super::pace::{MOST_GROWTH, Tally};
-use super::step::TIE_BITS;
+use super::pace::{End, MOST_GROWTH, Span, Tally};
+use super::priority::Priorities;
+use super::sample::Halfway;
 use super::strips::Strips;
 use super::worker::Worker;
 use crate::error::Result;
 use crate::platform::lanes::{BLOCK, Unit};
-use crate::platform::{greater, lesser, rounded};
+use crate::platform::{greater, lesser, low_bits, rounded};
+use crate::rule::space::Space;
 use crate::solve::history::{History, Known, Record};
 use crate::support::bytes::LINE;
-use crate::support::crew::Crew;
+use crate::support::crew::{Crew, SharedWord};
 use crate::support::scratch::{Scratch, Share};
 
-/// The farthest that two old glyphs reach, in codes. A radius is a byte, and has to leave room for them to grow.
+/// The farthest that two old glyphs reach is from half this to this, in codes. A radius is a byte, and has to leave room for them to grow.
 const REACH_IN_CODES: f64 = 120.0;
 const MOST_BANDS: usize = 64;
 /// The seams of so many bands, or groups of bands, are one job.
@@ -35,10 +39,13 @@ const SLACK_BYTES: usize = 32 * LINE;
 #[derive(Clone, Copy)]
 pub(super) struct Round<'a> {
     pub rule: &'a Rounds,
+    /// The rule's, where a loop can keep it in registers.
+    pub space: Space,
     pub unit: Unit,
-    /// It makes the merges after `start`, up to and at `end`.
+    /// The time at which the last round ended.
     pub start: f64,
-    pub end: f64,
+    pub end: End,
+    pub priorities: Priorities,
     /// No old glyph has a greater size.
     pub largest: f64,
     /// A sum with the period is rounded to its precision, so a search round the world goes this much farther.
@@ -47,7 +54,6 @@ pub(super) struct Round<'a> {
     half_period: f64,
     reach_a_size: f64,
     codes_a_length: f64,
-    ties_a_time: f64,
 }
 
 /// Some strips, and what came of them.
@@ -58,13 +64,16 @@ pub(super) struct Band {
     pub room: Range<u32>,
     pub own_end: u32,
     pub made_end: u32,
+    /// Of the old glyphs, roughly.
+    pub sum_of_sizes: f64,
     pub tally: Tally,
 }
 
 impl<'a> Round<'a> {
-    pub fn new(rule: &'a Rounds, Range { start, end }: Range<f64>, largest: f64, unit: Unit) -> Self {
+    pub fn new(rule: &'a Rounds, Span { start, end }: Span, largest: f64, unit: Unit) -> Self {
         Self {
             rule,
+            space: rule.space,
             unit,
             start,
             end,
@@ -72,9 +81,9 @@ impl<'a> Round<'a> {
             wrap_margin: if rule.space.wraps() { 4.0 * f64::EPSILON * rule.space.period } else { 0.0 },
             half_period: rule.space.period / 2.0,
             // A little more than a half, for the rounding in contacts.
-            reach_a_size: end * (0.5 + 1e-9),
-            codes_a_length: REACH_IN_CODES / (end * largest),
-            ties_a_time: f64::from((1 << TIE_BITS) - 1) / end,
+            reach_a_size: end.time * (0.5 + 1e-9),
+            codes_a_length: f64::from_bits((REACH_IN_CODES / (end.time * largest)).to_bits() >> 52 << 52),
+            priorities: Priorities::new(end.time, end.time * largest),
         }
     }
 
@@ -84,13 +93,19 @@ impl<'a> Round<'a> {
         self.reach_a_size * sum_of_sizes
     }
 
-    /// The low 16 bits of a scaled coordinate. The codes of two coordinates differ, round 2^16, by less than their
-    /// scaled distance plus 2. Distant coordinates may share a code, so codes can only rule pairs out.
+    /// The low 16 bits of a scaled coordinate. The codes of two coordinates in reach differ, round 2^16, by less than
+    /// their scaled distance plus 2. Distant coordinates may share a code, so codes can only rule pairs out.
+    ///
+    /// Glyphs may differ only in their last bits, so every step but the last is exact: the scale is a power of two, and
+    /// adding `WHOLE` rounds to a multiple of 2^16. Where it is too small for that, only equal coordinates are in reach.
     #[inline(always)]
     pub fn code(&self, coordinate: f64) -> u16 {
-        self.long_code(coordinate) as u16
+        const WHOLE: f64 = (3u128 << 67) as f64;
+        let scaled = coordinate * self.codes_a_length;
+        low_bits(scaled - (scaled + WHOLE - WHOLE), 16) as u16
     }
 
+    /// A number that never falls as the coordinate rises, and has steps no finer than the codes'.
     #[inline(always)]
     pub fn long_code(&self, coordinate: f64) -> u64 {
         rounded(coordinate * self.codes_a_length)
@@ -102,10 +117,10 @@ impl<'a> Round<'a> {
         rounded(lesser(distance * self.codes_a_length + 2.0, 255.0)) as u8
     }
 
-    /// The low bits of the priority of a pair with this contact.
+    /// Whether a pair with this contact comes before the round's end.
     #[inline(always)]
-    pub fn tie_break(&self, contact: f64) -> u64 {
-        rounded(contact * self.ties_a_time) % (1 << TIE_BITS)
+    pub fn is_in_time(&self, contact: f64, [p, q]: [&Body; 2]) -> bool {
+        if contact == self.end.time { lesser(p.x, q.x) <= self.end.x } else { contact < self.end.time }
     }
 
     /// Whether a search from `x` may reach round the world. On a plane the difference is NaN, and it never does.
@@ -147,8 +162,10 @@ impl<'a> Round<'a> {
             blocks: Share { items: index.take(blocks), first: 0 },
         };
         let (known, parts) = (tables.known(), &*strips.parts);
+        let halted = SharedWord::new_zeroed();
+        halted.set(u32::MAX);
         self.share(crew, known, (&mut glyphs, &mut grid), bands.chunks_mut(1), &|worker, bands| {
-            worker.run_band(&mut bands[0], parts);
+            worker.run_band(&mut bands[0], parts, &halted);
         })?;
         let mut stride = 1;
         while stride < bands.len() && Tally::of(bands).halt.is_none() {
@@ -160,12 +177,15 @@ impl<'a> Round<'a> {
         }
 
         let tally = Tally::of(bands);
-        (strips.largest, strips.mean_size) = (tally.largest, tally.sum_of_sizes / live as f64);
-        if tally.halt.is_some() {
+        let sum_of_sizes: f64 = bands.iter().map(|band| band.sum_of_sizes).sum();
+        (strips.largest, strips.mean_size) = (tally.largest, sum_of_sizes / live as f64);
+        if let Some(band) = bands.iter().find(|band| band.tally.halt.is_some()) {
+            let keys = Keys { glyphs: &glyphs, known: &known, space: self.space, steps: &Default::default() };
+            let halfway = Halfway::of(&keys, band.room.start + 1..band.own_end);
             for strip in &*grid.strips.items {
                 glyphs.bodies[0][strip.slots()].iter_mut().for_each(|body| body.parent = Slot::NONE);
             }
-            return Ok(tally);
+            return Ok(Tally { halfway, ..tally });
         }
         #[cfg(feature = "_internals")]
         if self.rule.is_checked {
@@ -240,6 +260,7 @@ fn cut_bands(strips: &Strips, live: usize, room: usize) -> heapless::Vec<Band, M
                 room,
                 own_end: start,
                 made_end: start,
+                sum_of_sizes: 0.0,
                 tally,
             });
             (first, start) = (strip + 1, end);

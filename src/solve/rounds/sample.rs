@@ -1,14 +1,21 @@
 //! A random sample of the glyphs, from which the first strips and a round's end are guessed. A poor guess costs time,
 //! and changes no merge.
 
-use zerocopy::FromZeros;
+use core::ops::Range;
 
-use super::glyphs::Body;
+use super::glyphs::{Body, Keys, Slot};
+use super::pace::End;
 use super::strips::{Strip, Strips};
+use crate::error::Result;
 use crate::platform::greater;
 use crate::rule::glyph::Point;
+use crate::rule::key::Ancestry;
+use crate::rule::order::sortable_bits;
 use crate::rule::space::Space;
+use crate::solve::history::Known;
+use crate::support::crew::Crew;
 use crate::support::scratch::{List, Scratch};
+use crate::support::sort;
 
 /// How many pairs for each glyph a round is meant to begin with.
 const PAIRS_A_GLYPH: f64 = 0.2;
@@ -24,8 +31,30 @@ pub(super) struct Guess {
     pub ties: f64,
 }
 
+/// The median of the merges that a band had made when it halted.
+#[derive(Clone, Copy)]
+pub(super) struct Halfway {
+    pub end: End,
+    /// Whether a quarter of the merges more share its time.
+    pub is_tied: bool,
+}
+
+impl Halfway {
+    /// From some of the merges in these slots, if there are any.
+    pub fn of(keys: &Keys, made: Range<u32>) -> Option<Self> {
+        const MOST: usize = 32;
+        let slots = made.clone().step_by(made.len() / MOST + 1).map(Slot);
+        let merges = slots.filter(|&slot| keys.glyphs.body(slot).parent != Slot::VOID);
+        let mut ends: heapless::Vec<_, MOST> =
+            merges.map(|merge| End { time: keys.born(merge), x: keys.first_spot(merge)[0] }).collect();
+        sort::by_insertion(&mut ends, End::lt);
+        let end = *ends.get(ends.len() / 2)?;
+        Some(Self { end, is_tied: ends[ends.len() * 3 / 4].time == end.time })
+    }
+}
+
 pub(super) struct Sample<'a> {
-    pub bodies: List<'a, Body>,
+    bodies: List<'a, Body>,
 }
 
 impl<'a> Sample<'a> {
@@ -36,24 +65,6 @@ impl<'a> Sample<'a> {
 
     pub fn new(scratch: &mut Scratch<'a>, count: usize) -> Self {
         Self { bodies: scratch.list(Self::size_for(count)) }
-    }
-
-    /// Takes some spots, whatever order they come in: each place in the sample gets the one with the least hash among
-    /// those that hash to it. The bodies have only their centres.
-    pub fn draw_spots(&mut self, spots: impl Iterator<Item = Point>) {
-        let places = self.bodies.capacity();
-        self.bodies.clear();
-        (0..places).for_each(|_| self.bodies.push(Body { size: f64::INFINITY, ..Body::new_zeroed() }));
-        let mix = |bits: u64| (bits ^ (bits >> 32)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        for Point { x, y, .. } in spots {
-            let hash = mix(mix(mix(x.to_bits()) ^ y.to_bits()));
-            let (body, rank) =
-                (&mut self.bodies[(((hash >> 32) * places as u64) >> 32) as usize], hash as u32);
-            if (f64::from(rank), y) < (body.size, body.y) {
-                (body.size, body.x, body.y) = (rank.into(), x, y);
-            }
-        }
-        self.bodies.retain(|body| body.size < f64::INFINITY);
     }
 
     /// Takes each of `count` items with the same chance, and returns that. Rows often follow a track, where even steps
@@ -121,4 +132,37 @@ impl<'a> Sample<'a> {
             }
         }
     }
+}
+
+/// Fills the front of `heights` with the sortable `y` of some leaves' spots, and counts them.
+///
+/// The order of the leaves must not matter. So each place gets the spot with the least hash among those that hash to it.
+pub(super) fn draw_heights(
+    crew: &mut Crew,
+    mut scratch: Scratch,
+    known: &Known,
+    heights: &mut [u64],
+) -> Result<usize> {
+    const VACANT: [u64; 2] = [u64::MAX; 2];
+    let mix = |bits: u64| (bits ^ (bits >> 32)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let (places, len) = (heights.len(), known.leaves().div_ceil(crew.threads()));
+    let tables = scratch.take::<[u64; 2]>(places * crew.threads());
+    crew.share(tables.chunks_mut(places).enumerate().map(|job| (0, job)), |_, (job, table)| {
+        table.fill(VACANT);
+        for Point { x, y, .. } in
+            (job * len..known.leaves().min((job + 1) * len)).map(|leaf| known.point(leaf))
+        {
+            let hash = mix(mix(mix(x.to_bits()) ^ y.to_bits())).rotate_left(32);
+            let place = &mut table[((u64::from(hash as u32) * places as u64) >> 32) as usize];
+            if hash <= place[0] {
+                *place = (*place).min([hash, sortable_bits(y)]);
+            }
+        }
+    })?;
+    let least = (0..places).filter_map(|place| tables[place..].iter().step_by(places).min());
+    Ok(heights
+        .iter_mut()
+        .zip(least.filter(|&&spot| spot != VACANT))
+        .map(|(height, spot)| *height = spot[1])
+        .count())
 }

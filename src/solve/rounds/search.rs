@@ -1,9 +1,8 @@
-//! Lists the pairs that touch by the round's end.
+//! Lists the pairs of a glyph that is made or revived, or lies at a seam. The other glyph may have merged.
 //!
-//! The *sweep* finds each pair of old glyphs from its earlier slot. A glyph that is made or revived *searches* all
-//! round. Both compare codes in the two blocks at hand, and queue a *visit* for whatever lies elsewhere: farther along
-//! the strip, in the next strip, or round the edge of the world. The lanes that pass are *hits*, and only those get an
-//! exact contact. Each kind of work is a short loop over a list, with no branch that depends on the data.
+//! A search compares codes in the two blocks at hand, and queues a *visit* for whatever lies elsewhere: farther along
+//! the strip, in the next strip, or round the edge of the world. Each kind of work is a short loop over a list, with no
+//! branch that depends on the data.
 
 use core::hint::select_unpredictable as select;
 use core::ops::Range;
@@ -11,11 +10,11 @@ use core::ops::Range;
 use zerocopy::{FromBytes, IntoBytes};
 
 use super::glyphs::{Body, Slot};
-use super::grid::{LANES, lane_of};
+use super::grid::LANES;
 use super::pace::{Halt, cost};
-use super::step::{Pair, rough};
+use super::step::Pair;
 use super::worker::{Outcome, Worker};
-use crate::platform::lanes::{BLOCK, Kernel, Lanes};
+use crate::platform::lanes::{Kernel, Lanes};
 use crate::platform::{greater, lesser};
 
 /// A glyph that is to search all round.
@@ -42,14 +41,13 @@ pub(super) struct Visit {
 #[derive(Clone, Copy, FromBytes, IntoBytes)]
 #[repr(C)]
 pub(super) struct Hit {
-    lanes: u64,
-    block: u32,
-    from: Slot,
+    pub lanes: u64,
+    pub block: u32,
+    pub from: Slot,
 }
 
 /// The loops that compare codes.
 enum Comparison {
-    Sweep { strip: usize, blocks: Range<usize> },
     Queries,
     Visits,
 }
@@ -60,13 +58,6 @@ impl Kernel for (&mut Worker<'_>, Comparison) {
     #[inline(always)]
     fn run<L: Lanes>(self) -> Outcome {
         match self {
-            (worker, Comparison::Sweep { strip, blocks }) => {
-                for block in blocks {
-                    worker.compare_with_later::<L>(strip, block)?;
-                    worker.visit_from_block(strip, block)?;
-                }
-                Ok(())
-            }
             (worker, Comparison::Queries) => worker.compare_around_queries::<L>(),
             (worker, Comparison::Visits) => worker.compare_at_visits::<L>(),
         }
@@ -74,12 +65,6 @@ impl Kernel for (&mut Worker<'_>, Comparison) {
 }
 
 impl Worker<'_> {
-    /// Lists the pairs of some blocks' old glyphs with those in later slots, of this strip and the next.
-    pub fn sweep(&mut self, strip: usize, blocks: Range<usize>) -> Outcome {
-        self.round.unit.run((&mut *self, Comparison::Sweep { strip, blocks }))?;
-        self.make_visits()
-    }
-
     /// Lists the pairs of the glyphs in the queries.
     pub fn search(&mut self) -> Outcome {
         self.round.unit.run((&mut *self, Comparison::Queries))?;
@@ -103,101 +88,53 @@ impl Worker<'_> {
     }
 
     /// Queues visits from a glyph's copies one period to the left and to the right, if those come near the world.
-    fn visit_round_the_world(&mut self, from: Slot, strip: usize) {
-        let (Body { x, size, .. }, period) = (*self.glyphs.body(from), self.round.rule.space.period);
+    pub fn visit_round_the_world(&mut self, from: Slot, strip: usize) {
+        let (Body { x, size, .. }, period) = (*self.glyphs.body(from), self.round.space.period);
         let reach = self.round.reach(size + self.tally.largest) + self.round.wrap_margin;
-        if self.round.rule.space.wraps() {
+        if self.round.space.wraps() {
             self.visits.push_if(Visit { x: x + period, from, strip: strip as u32 }, x <= reach);
             self.visits.push_if(Visit { x: x - period, from, strip: strip as u32 }, period - x <= reach);
         }
     }
 
     #[inline(always)]
-    fn compare_with_later<L: Lanes>(&mut self, strip: usize, block: usize) -> Outcome {
-        let ([&own, &next], pad) = (self.grid.two_blocks(block), self.grid.strips[strip].blocks().end);
-        let right = next.before + self.round.reach(own.largest + self.round.largest);
-        for other in (block..pad).step_by(2) {
-            if self.hits.room() < BLOCK {
-                self.file_hits()?;
-            }
-            let (cells, [a, b]) = (&self.grid.cells, self.grid.two_blocks(other));
-            let (centres, others) = (&cells[block].old, [&cells[other].old, &cells[other + 1].old]);
-            let radius = self.round.radius(self.round.reach(own.largest + greater(a.largest, b.largest)));
-            // In its own block, each glyph has one slot fewer after it than the one before.
-            let (used, mut later, shift) =
-                (a.lanes & 0xffff | b.lanes << BLOCK, u32::MAX, u32::from(other == block));
-            self.hits.append_with(|hits| {
-                for at in 0..(own.lanes as u16).trailing_ones() as usize {
-                    later <<= shift;
-                    let near = L::within(others, [centres.x[at], centres.y[at]], radius) & used & later;
-                    let lanes = u64::from(near >> BLOCK) << LANES | u64::from(near as u16);
-                    hits.push_if(
-                        Hit { lanes, block: other as u32, from: Slot((block * BLOCK + at) as u32) },
-                        near != 0,
-                    );
-                }
-            });
-            self.tally.work += BLOCK as u64 * cost::COMPARISON / 2;
-            if b.after > right {
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    /// Queues the visits of a block's old glyphs: to the strip above, and round the world.
-    #[inline(always)]
-    fn visit_from_block(&mut self, strip: usize, block: usize) -> Outcome {
-        if self.visits.room() < 5 * BLOCK {
-            self.make_visits()?;
-        }
-        let (own, has_above) = (self.grid.strips[strip], strip + 1 < self.open.end);
-        let slots = block * BLOCK..own.slots().end.min((block + 1) * BLOCK);
-        let reach = self.round.reach(self.grid.blocks[block].largest + self.round.largest);
-        let (bodies, mut is_near_edge) = (&self.glyphs.bodies[0][slots.clone()], false);
-        self.visits.append_with(|visits| {
-            for (slot, &Body { x, y, .. }) in slots.clone().zip(bodies) {
-                let visit = Visit { x, from: Slot(slot as u32), strip: strip as u32 + 1 };
-                visits.push_if(visit, has_above & (y + reach >= own.top));
-                is_near_edge |= self.round.is_near_edge(x, reach);
-            }
-        });
-        for slot in slots.filter(|_| is_near_edge) {
-            let above = has_above && self.glyphs.bodies[0][slot].y + reach >= own.top;
-            (strip..=strip + usize::from(above))
-                .for_each(|strip| self.visit_round_the_world(Slot(slot as u32), strip));
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
     fn compare_around_queries<L: Lanes>(&mut self) -> Outcome {
         let (round, glyphs, grid, open) = (&self.round, &self.glyphs, &self.grid, self.open.clone());
         let (largest, mut is_any_near_edge) = (self.tally.largest, false);
-        self.hits.append_with(|hits| {
-            self.visits.append_with(|visits| {
-                for &Query { from, block, skipped } in &*self.queries {
-                    let (&Body { x, y, size, .. }, own) = (glyphs.body(from), &grid.blocks[block as usize]);
-                    let reach = round.reach(size + largest);
-                    let first = block - u32::from(own.before >= x - reach);
-                    let [a, b] = grid.two_blocks(first as usize);
-                    let is_all = (a.before < x - reach) & (b.after > x + reach);
-                    let radius = round.radius(round.reach(size + greater(a.largest, b.largest)));
-                    let skipped = skipped.map(|lane| 1u64.unbounded_shl(lane.wrapping_sub(first * LANES)));
-                    let lanes = grid.near::<L>(first as usize, [round.code(x), round.code(y)], radius)
-                        & !(skipped[0] | skipped[1] | skipped[2]);
-                    hits.push_if(Hit { lanes, block: first, from }, is_all & (lanes != 0));
+        self.hits.append_with(
+            #[inline(always)]
+            |hits| {
+                self.visits.append_with(
+                    #[inline(always)]
+                    |visits| {
+                        for &Query { from, block, skipped } in &*self.queries {
+                            let (&Body { x, y, size, .. }, own) =
+                                (glyphs.body(from), &grid.blocks[block as usize]);
+                            let reach = round.reach(size + largest);
+                            let first = block - u32::from(own.before >= x - reach);
+                            let [a, b] = grid.two_blocks(first as usize);
+                            let is_all = (a.before < x - reach) & (b.after > x + reach);
+                            let radius = round.radius(round.reach(size + greater(a.largest, b.largest)));
+                            let skipped = skipped
+                                .map(|lane| lane.wrapping_sub(first * LANES))
+                                .map(|at| u64::from(at < 64).wrapping_shl(at));
+                            let lanes =
+                                grid.near::<L>(first as usize, [round.code(x), round.code(y)], radius)
+                                    & !(skipped[0] | skipped[1] | skipped[2]);
+                            hits.push_if(Hit { lanes, block: first, from }, is_all & (lanes != 0));
 
-                    let (at, strip) = (own.strip, &grid.strips[own.strip as usize]);
-                    let below = (y - reach <= strip.bottom) & (at as usize > open.start);
-                    let above = (y + reach >= strip.top) & (at as usize + 1 < open.end);
-                    visits.push_if(Visit { x, from, strip: at }, !is_all);
-                    visits.push_if(Visit { x, from, strip: at.wrapping_sub(1) }, below);
-                    visits.push_if(Visit { x, from, strip: at + 1 }, above);
-                    is_any_near_edge |= round.is_near_edge(x, reach);
-                }
-            });
-        });
+                            let (at, strip) = (own.strip, &grid.strips[own.strip as usize]);
+                            let below = (y - reach <= strip.bottom) & (at as usize > open.start);
+                            let above = (y + reach >= strip.top) & (at as usize + 1 < open.end);
+                            visits.push_if(Visit { x, from, strip: at }, !is_all);
+                            visits.push_if(Visit { x, from, strip: at.wrapping_sub(1) }, below);
+                            visits.push_if(Visit { x, from, strip: at + 1 }, above);
+                            is_any_near_edge |= round.is_near_edge(x, reach);
+                        }
+                    },
+                );
+            },
+        );
         self.tally.work += self.queries.len() as u64 * cost::COMPARISON;
         if is_any_near_edge {
             self.search_round_the_world()?;
@@ -208,11 +145,14 @@ impl Worker<'_> {
 
     #[inline(never)]
     fn search_round_the_world(&mut self) -> Outcome {
+        let reach = self.round.reach(2.0 * self.tally.largest);
         for at in 0..self.queries.len() {
-            if self.visits.room() < 6 {
+            let Query { from, block, .. } = self.queries[at];
+            if !self.round.is_near_edge(self.glyphs.body(from).x, reach) {
+                continue;
+            } else if self.visits.room() < 6 {
                 self.make_visits()?;
             }
-            let Query { from, block, .. } = self.queries[at];
             let strip = self.grid.blocks[block as usize].strip as usize;
             let strips = strip.saturating_sub(1).max(self.open.start)..self.open.end.min(strip + 2);
             strips.for_each(|strip| self.visit_round_the_world(from, strip));
@@ -272,40 +212,50 @@ impl Worker<'_> {
         }
     }
 
-    /// Turns the hits into pairs, but for those that come too late for the round or for one of their glyphs.
-    ///
     /// Each pass takes one lane from every hit, and keeps those that have more. So no branch depends on their number.
     #[inline(never)]
     fn file_hits(&mut self) -> Outcome {
-        let (round, glyphs, grid, batch_end) = (&self.round, &self.glyphs, &self.grid, self.batch_end);
         while !self.hits.is_empty() {
             if self.waiting.room().min(self.doubts.room()) < self.hits.len() {
                 return Err(Halt::Crowded);
             }
             self.tally.work += self.hits.len() as u64 * cost::HIT;
-            self.waiting.append_with(|waiting| {
-                self.doubts.append_with(|doubts| {
-                    self.hits.retain(|hit| {
-                        let slots @ [p, q] =
-                            [hit.from, grid.slot(hit.block * LANES + hit.lanes.trailing_zeros())];
-                        let contact = glyphs.body(p).contact(glyphs.body(q), round.rule.space);
-                        let (time, parent) = (glyphs.time_of(slots, contact), glyphs.either_parent(slots));
-                        let pair = Pair { priority: rough(time) | round.tie_break(contact), slots };
-                        let is_new = (q < p) | ((q > p) & (q >= batch_end));
-                        waiting.push_if(pair, is_new & (parent == Slot::NONE) & (time <= round.end));
-                        doubts.push_if(pair, is_new & (time <= glyphs.birth(parent).time));
-                        hit.lanes &= hit.lanes - 1;
-                        hit.lanes != 0
-                    });
+            let (grid, batch_end) = (self.grid.lend(), self.batch_end);
+            self.found.append_with(|found| {
+                self.hits.retain(|hit| {
+                    let [p, q] = [hit.from, grid.slot(hit.block * LANES + hit.lanes.trailing_zeros())];
+                    found.push_if([p, q], (q < p) | ((q > p) & (q >= batch_end)));
+                    hit.lanes &= hit.lanes - 1;
+                    hit.lanes != 0
                 });
             });
+            self.file_found();
         }
         self.check_work()
     }
 
-    /// A glyph's lane of the grid.
-    #[inline(always)]
-    pub fn lane(&self, slot: Slot) -> u32 {
-        select(slot.is_made(), self.glyphs.body(slot).tag, lane_of(slot))
+    /// Keeps the pairs that come in time for the round, and doubts those that may come in time for a merged glyph.
+    #[inline(never)]
+    fn file_found(&mut self) {
+        let (round, glyphs) = (self.round, self.glyphs.lend());
+        self.waiting.append_with(|waiting| {
+            self.doubts.append_with(|doubts| {
+                for &slots @ [p, q] in &*self.found {
+                    let (own, other) = (glyphs.body(p), glyphs.body(q));
+                    let (contact, parent) = (own.contact(other, round.space), own.parent.max(other.parent));
+                    let are_alive = parent == Slot::NONE;
+                    // One look-up gives the other's birth if both are alive, and otherwise the end of one.
+                    let event = glyphs.birth(select(are_alive, q, parent)).time;
+                    let born = glyphs.birth(p).time;
+                    let pair = Pair {
+                        priority: round.priorities.of(contact, greater(born, event), [own, other]),
+                        slots,
+                    };
+                    waiting.push_if(pair, are_alive & round.is_in_time(contact, [own, other]));
+                    doubts.push_if(slots, !are_alive & (greater(contact, born) <= event));
+                }
+            });
+        });
+        self.found.clear();
     }
 }

@@ -15,6 +15,7 @@ use super::strips::Strip;
 use crate::platform::lanes::BLOCK;
 use crate::solve::history::Known;
 use crate::support::bytes::LINE;
+use crate::support::crew::SharedWord;
 use crate::support::scratch::{List, Scratch};
 
 /// How many blocks are swept at a time.
@@ -42,7 +43,7 @@ pub(super) struct Worker<'a> {
     /// Pairs of glyphs that were both alive when last seen.
     pub waiting: List<'a, Pair>,
     /// Pairs with a glyph that has merged, but perhaps too late.
-    pub doubts: List<'a, Pair>,
+    pub doubts: List<'a, [Slot; 2]>,
     /// The pairs that merge in this step.
     pub chosen: List<'a, Pair>,
     /// Glyphs whose merge was taken back, and that have yet to search again.
@@ -50,6 +51,8 @@ pub(super) struct Worker<'a> {
     pub queries: List<'a, Query>,
     pub visits: List<'a, Visit>,
     pub hits: List<'a, Hit>,
+    /// Pairs that have yet to get their contacts.
+    pub found: List<'a, [Slot; 2]>,
     /// A search from a glyph leaves out those from its own slot up to this one, which will find it in turn.
     pub batch_end: Slot,
     /// For each glyph, by the low bits of its slot, the earliest of its waiting pairs.
@@ -74,9 +77,9 @@ fn most_pairs(count: usize) -> usize {
 
 /// The scratch of a worker in a run on `count` points.
 pub(super) fn bytes_for(count: usize) -> usize {
-    let pairs = (most_pairs(count) + 1) * (2 * size_of::<Pair>() + size_of::<Slot>());
+    let pairs = (most_pairs(count) + 1) * (size_of::<Pair>() + 3 * size_of::<Slot>());
     let merges = (MOST_MERGES + 1) * (size_of::<Pair>() + size_of::<Query>());
-    let searches = (SEARCHES + 1) * (size_of::<Visit>() + size_of::<Hit>());
+    let searches = (SEARCHES + 1) * (size_of::<Visit>() + size_of::<Hit>() + size_of::<[Slot; 2]>());
     let layout = 8 * count.isqrt() * size_of::<Body>();
     pairs + merges + searches + size_of::<[u64; MARKS]>() + layout + 8 * LINE
 }
@@ -102,6 +105,7 @@ impl<'a> Worker<'a> {
             queries: scratch.list(MOST_MERGES),
             visits: scratch.list(SEARCHES),
             hits: scratch.list(SEARCHES),
+            found: scratch.list(SEARCHES),
             batch_end: Slot::NONE,
             steps: 0,
             tally: Tally { largest: round.largest, ..Tally::default() },
@@ -119,29 +123,31 @@ impl<'a> Worker<'a> {
 
     #[inline]
     pub fn keys(&self) -> Keys<'_> {
-        Keys {
-            glyphs: &self.glyphs,
-            known: &self.known,
-            space: self.round.rule.space,
-            steps: &self.key_steps,
-        }
+        Keys { glyphs: &self.glyphs, known: &self.known, space: self.round.space, steps: &self.key_steps }
     }
 
     /// Makes a band's merges, as if there were no other bands. `parts` are the last round's strips.
-    pub fn run_band(mut self, band: &mut Band, parts: &[Strip]) {
+    ///
+    /// A band that halts notes its first strip in `halted`. The bands above it then stop, as their work is of no use.
+    pub fn run_band(mut self, band: &mut Band, parts: &[Strip], halted: &SharedWord) {
         let (strips, blank) = (self.grid.strips.indices(), band.room.start as usize);
         self.glyphs.births[blank] = Birth::new_zeroed();
         self.glyphs.bodies[1][blank] = Body { parent: Slot::VOID, ..Body::new_zeroed() };
         self.free = band.room.start + 1..band.room.end;
-        self.lay_out(strips.start, parts);
-        let mut outcome = Ok(());
+        band.sum_of_sizes = self.lay_out(strips.start, parts);
+        let (mut outcome, own) = (Ok(()), strips.start as u32);
         for strip in strips.clone() {
             // The layout goes on after a halt, since the next try starts from it.
             self.open.end = strips.end.min(strip + 2);
             if strip + 1 < strips.end {
-                self.lay_out(strip + 1, parts);
+                band.sum_of_sizes += self.lay_out(strip + 1, parts);
             }
-            outcome = outcome.and_then(|()| self.pass_along(strip));
+            if outcome.is_ok() && halted.get() > own {
+                outcome = self.pass_along(strip);
+            }
+            if outcome.is_err() && halted.get() > own {
+                halted.set(own);
+            }
         }
         self.unswept = Slot(i32::MAX as u32);
         self.tally.halt = outcome.and_then(|()| self.finish()).err();

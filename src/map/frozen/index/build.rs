@@ -3,21 +3,25 @@
 //! A level's entries are dealt into buckets that fit the cache, by a k-d tree over a sample. Each bucket is then sorted
 //! along a curve and cut into pages. What is left over from each, less than a page, goes to the level's last pages.
 
+use core::ops::Range;
+
+use zerocopy::FromZeros;
+
 use super::curve;
-use super::fit::{Cover, Entry, Fit, fit_tree};
+use super::entry::Entry;
+use super::fit::{Cover, Fit, fit_tree};
 use super::rounding::Moments;
 use crate::error::Result;
 use crate::map::frozen::levels::{Level, levels};
-use crate::map::frozen::records::{Group, PAGE, Page};
-use crate::map::frozen::tables::{AHEAD, Tables};
+use crate::map::frozen::records::{Group, Link, PAGE, Page, Record};
+use crate::map::frozen::tables::{AHEAD, Tables, prefetch};
 use crate::platform::lanes::Unit;
-use crate::rule::ids::Node;
 use crate::rule::law::SizeLaw;
 use crate::support::bytes::LINE;
 use crate::support::crew::{Crew, Needs};
-use crate::support::deal::{Dealt, Splits};
-use crate::support::radix::{Sorter, item};
+use crate::support::deal::Dealt;
 use crate::support::scratch::Scratch;
+use crate::support::splits::Splits;
 
 const SAMPLES_A_BUCKET: usize = 24;
 
@@ -38,7 +42,7 @@ pub(in crate::map::frozen) fn needs(kept: u32) -> Needs {
     let dealt = Dealt::<Entry>::needs(entries, buckets);
     let lists = (kept as usize / 4 + 1) * size_of::<u32>() + entries.div_ceil(PAGE) * size_of::<Cover>();
     let small = Splits::bytes_for(buckets) + buckets * (SAMPLES_A_BUCKET + PAGE) * size_of::<Entry>() + LINE;
-    let own = sorted * size_of::<Entry>() + Sorter::bytes_for(sorted) + LINE;
+    let own = sorted * size_of::<Entry>() + curve::bytes_for(sorted) + LINE;
     Needs { own: own.max(dealt.own), common: dealt.common.saturating_add(lists + small) }
 }
 
@@ -58,10 +62,10 @@ pub(in crate::map::frozen) fn fill(
         let mut scratch = scratch.lend();
         let covers = scratch.take(level.pages().len());
         let lister = Lister { tables, law, unit: crew.unit, level };
-        lister.fill_pages(crew, scratch, alive, &mut pages[level.pages()], covers)?;
+        lister.fill_pages(crew, scratch.lend(), alive, &mut pages[level.pages()], covers)?;
         fit_tree(&level, covers, &mut groups[level.groups()]);
         if level.to > 1 {
-            lister.keep_survivors(alive);
+            lister.keep_survivors(crew, scratch, alive)?;
         }
     }
     Ok(())
@@ -75,30 +79,53 @@ struct Lister<'a> {
 }
 
 impl Lister<'_> {
-    /// The level's `at`-th node. `alive` has those that are alive as it begins, unless those are the leaves.
-    #[inline(always)]
-    fn node(&self, alive: &[u32], at: usize) -> u32 {
-        match (at as u32).checked_sub(self.level.from) {
-            Some(merge) => self.level.first_merge.0 + merge,
-            None if self.level.first_page == 0 => at as u32,
-            None => alive[at],
+    /// The nodes of some of the level's entries: first a list, and then a range. `alive` has those that are alive as
+    /// the level begins, unless those are the leaves, which its merges follow.
+    fn nodes<'a>(&self, alive: &'a [u32], Range { start, end }: Range<usize>) -> (&'a [u32], Range<usize>) {
+        let listed = if self.level.first_page == 0 { 0 } else { self.level.from as usize };
+        let node = |at: usize| at.max(listed) + self.level.first_merge.index() - self.level.from as usize;
+        (&alive[start.min(listed)..end.min(listed)], node(start)..node(end))
+    }
+
+    /// Fills in the level's entries from the `first` on.
+    fn fill_entries(&self, alive: &[u32], first: usize, entries: &mut [Entry]) {
+        let (Tables { records, parents, .. }, (listed, rest)) =
+            (*self.tables, self.nodes(alive, first..first + entries.len()));
+        let moments = Moments::new(&self.level);
+        let entry =
+            |node: u32, record: &Record, parent: &Link| Entry::new(node, record, parent.get(), moments);
+        let (entries, later) = entries.split_at_mut(listed.len());
+        for (at, (place, &node)) in entries.iter_mut().zip(listed).enumerate() {
+            listed.get(at + AHEAD).into_iter().for_each(|&soon| prefetch(records, soon as usize));
+            *place = entry(node, &records[node as usize], &parents[node as usize]);
+        }
+        let tables = records[rest.clone()].iter().zip(&parents[rest.clone()]);
+        for ((place, node), (record, parent)) in later.iter_mut().zip(rest).zip(tables) {
+            *place = entry(node as u32, record, parent);
         }
     }
 
-    #[inline(always)]
-    fn entry(&self, node: u32) -> Entry {
-        let (record, parent) =
-            (&self.tables.records[node as usize], self.tables.parents[node as usize].get().0);
-        Entry { centre: [record.x.get() as f32, record.y.get() as f32], node, parent }
-    }
-
     /// Makes `alive` the list for the next level.
-    fn keep_survivors(&self, alive: &mut [u32]) {
-        (0..self.level.entries()).fold(0, |count, at| {
-            let node = self.node(alive, at);
-            alive[count] = node;
-            count + usize::from(self.tables.parents[node as usize].get() >= self.level.end())
+    fn keep_survivors(&self, crew: &mut Crew, mut scratch: Scratch, alive: &mut [u32]) -> Result<()> {
+        let (len, parents, end) = (crew.job_len(self.level.entries()), self.tables.parents, self.level.end());
+        let (lists, counts) = (
+            scratch.take::<u32>(self.level.entries()),
+            scratch.take::<u32>(self.level.entries().div_ceil(len)),
+        );
+        let jobs = lists.chunks_mut(len).zip(&mut *counts).enumerate().map(|job| (0, job));
+        crew.share(jobs, |_, (job, (list, count))| {
+            let (listed, rest) = self.nodes(alive, job * len..job * len + list.len());
+            *count =
+                listed.iter().copied().chain(rest.start as u32..rest.end as u32).fold(0, |count, node| {
+                    list[count as usize] = node;
+                    count + u32::from(parents[node as usize].get() >= end)
+                });
+        })?;
+        lists.chunks(len).zip(counts).fold(0, |kept, (list, &mut count)| {
+            alive[kept..][..count as usize].copy_from_slice(&list[..count as usize]);
+            kept + count as usize
         });
+        Ok(())
     }
 
     fn fill_pages(
@@ -110,21 +137,17 @@ impl Lister<'_> {
         mut covers: &mut [Cover],
     ) -> Result<()> {
         let (count, buckets) = (self.level.entries(), bucket_count(self.level.entries()));
-        let sample = scratch.take::<Entry>(buckets * SAMPLES_A_BUCKET);
-        for (at, entry) in (0u32..).zip(&mut *sample) {
+        let fill = |first: usize, entries: &mut [Entry]| self.fill_entries(alive, first, entries);
+        let sample = scratch.take::<u64>(buckets * SAMPLES_A_BUCKET);
+        for (at, position) in (0u32..).zip(&mut *sample) {
             // Multiples of the golden ratio are evenly scattered.
-            let scattered = (u64::from(at.wrapping_mul(0x9e37_79b9)) * count as u64) >> 32;
-            *entry = self.entry(self.node(alive, scattered as usize));
+            let (scattered, mut entry) =
+                ((u64::from(at.wrapping_mul(0x9e37_79b9)) * count as u64) >> 32, [Entry::new_zeroed()]);
+            fill(scattered as usize, &mut entry);
+            *position = entry[0].position();
         }
-        let position = |entry: &Entry| entry.centre.map(f64::from);
-        let splits = Splits::new(&mut scratch, buckets, sample, &position);
-        let fill = |first: usize, entries: &mut [Entry]| {
-            for (at, entry) in (first..).zip(entries) {
-                self.tables.prefetch(Node(self.node(alive, at + AHEAD)));
-                *entry = self.entry(self.node(alive, at));
-            }
-        };
-        let label = |entries: &[Entry], labels: &mut [u32]| splits.label(entries, labels, position);
+        let splits = Splits::new(&mut scratch, buckets, sample, &Entry::longer_axis);
+        let label = |entries: &[Entry], labels: &mut [u32]| splits.label(entries, labels, Entry::position);
         let dealt = Dealt::new(crew, &mut scratch, (count, fill), (buckets, label))?;
 
         let left_over =
@@ -136,8 +159,7 @@ impl Lister<'_> {
             Some((len, (bucket, whole, unused.split_off_mut(..len % PAGE)?)))
         });
         crew.share(jobs, |own, (bucket, whole, rest)| self.fill_bucket(own, (&dealt, bucket), whole, rest))?;
-        let (_, keys) = Sorter::with_keys(&mut crew.scratch(), left_over.len());
-        self.fit(left_over, keys, pages, covers);
+        self.fit(left_over, pages, covers);
         Ok(())
     }
 
@@ -153,16 +175,15 @@ impl Lister<'_> {
             let mut own = own.lend();
             let entries = own.take::<Entry>(most.min(len - first));
             dealt.copy(bucket, first, entries);
-            let (mut sorter, keys) = Sorter::with_keys(&mut own, entries.len());
-            curve::sort(&mut sorter, keys, entries);
-            let (whole, last) = keys.split_at(keys.len() - keys.len() % PAGE);
-            self.fit(entries, whole, &mut pages[first / PAGE..], &mut covers[first / PAGE..]);
-            rest.iter_mut().zip(last).for_each(|(entry, &key)| *entry = entries[item(key)]);
+            curve::sort(entries, self.unit, own);
+            let (whole, last) = entries.split_at(entries.len() - entries.len() % PAGE);
+            self.fit(whole, &mut pages[first / PAGE..], &mut covers[first / PAGE..]);
+            rest[..last.len()].copy_from_slice(last);
         }
     }
 
-    fn fit(&self, entries: &[Entry], keys: &[u64], pages: &mut [Page], covers: &mut [Cover]) {
-        let Self { tables, law, unit, level } = self;
-        unit.run(Fit { tables, law, moments: Moments::new(level), entries, keys, pages, covers });
+    fn fit(&self, entries: &[Entry], pages: &mut [Page], covers: &mut [Cover]) {
+        let Self { law, unit, level, .. } = self;
+        unit.run(Fit { law, moments: Moments::new(level), entries, pages, covers });
     }
 }

@@ -1,45 +1,86 @@
 //! Sorts entries along a Hilbert curve, so that neighbours in a page are neighbours in the plane.
 
-use super::fit::Entry;
-use crate::platform::{greater, lesser};
-use crate::support::radix::{Sorter, for_runs, item};
+use super::entry::{Entry, flipped};
+use crate::platform::greater;
+use crate::platform::lanes::{Kernel, Lanes, Unit};
+use crate::support::bytes::LINE;
+use crate::support::radix;
+use crate::support::scratch::Scratch;
 
-/// The curve has this many bits in `x` and in `y`.
-const BITS: u32 = 12;
-/// When this many entries share a cell of the curve, they are sorted again on a grid that covers just them. That gains
-/// five bits at least, and so bounds the depth.
-const CROWDED: usize = 24;
+/// The finest grid has this many bits in `x` and in `y`. Its counts stay in the first cache.
+const MOST_BITS: u32 = 6;
+/// When this many entries share a cell, they are sorted again on a grid that covers just them. That gains two bits at
+/// least, and so bounds the depth.
+const CROWDED: usize = 48;
 
-/// Entries on one spot keep their order.
-pub(super) fn sort(sorter: &mut Sorter, keys: &mut [u64], entries: &[Entry]) {
-    let (mut low, mut high) = ([f32::MAX; 2], [f32::MIN; 2]);
-    for Entry { centre, .. } in keys.iter().map(|&key| entries[item(key)]) {
-        (low, high) =
-            ([0, 1].map(|at| lesser(low[at], centre[at])), [0, 1].map(|at| greater(high[at], centre[at])));
-    }
-    let scale = ((1 << BITS) - 1) as f32 / greater(high[0] - low[0], high[1] - low[1]);
-    if !scale.is_normal() || keys.len() < CROWDED {
-        return;
-    }
-    sorter.by_code(keys, |entry, bits| {
-        // Adding 2^23 leaves the nearest integer in the low bits.
-        let step =
-            |at: usize| ((entries[entry].centre[at] - low[at]) * scale + (1 << 23) as f32).to_bits() as u16;
-        hilbert(step(0), step(1)) >> (2 * BITS - bits)
-    });
-    for_runs(keys, CROWDED, |crowd| sort(sorter, crowd, entries));
+/// The scratch for sorting `count` entries.
+pub(super) fn bytes_for(count: usize) -> usize {
+    count * (size_of::<Entry>() + 4) + (4 << (2 * bits_for(count))) + 8 * (count / CROWDED) + LINE
 }
 
-/// How far along the curve a cell lies.
-#[inline]
-fn hilbert(x: u16, y: u16) -> u32 {
-    let (mut distance, mut turn) = (0, 0);
-    for shift in [8, 4, 0] {
-        let step = STEPS[usize::from(turn | (x >> shift & 15) << 4 | (y >> shift & 15))];
-        distance = distance << 8 | u32::from(step & 0xff);
-        turn = step & 0x300;
+/// A cell gets one to four entries on average, or more of a very long list.
+fn bits_for(count: usize) -> u32 {
+    (count.max(1).ilog2() / 2).clamp(2, MOST_BITS)
+}
+
+/// Entries in one cell keep their order.
+pub(super) fn sort(entries: &mut [Entry], unit: Unit, mut scratch: Scratch) {
+    let (spare, labels) = (scratch.take::<Entry>(entries.len()), scratch.take::<u32>(entries.len()));
+    let ends = scratch.take::<u32>(1 << (2 * bits_for(entries.len())));
+    let mut crowds = scratch.list::<[u32; 2]>(entries.len() / CROWDED);
+    crowds.push_if([0, entries.len() as u32], entries.len() >= CROWDED);
+    while let Some([first, end]) = crowds.pop() {
+        let crowd = &mut entries[first as usize..end as usize];
+        let (labels, bits) = (&mut labels[..crowd.len()], bits_for(crowd.len()));
+        if unit.run(Label { entries: crowd, bits, labels }).is_some() {
+            let (spare, ends) = (&mut spare[..crowd.len()], &mut ends[..1 << (2 * bits)]);
+            spare.copy_from_slice(crowd);
+            radix::deal(spare, labels, crowd, ends);
+            ends.iter().fold(0, |start, &end| {
+                if (end - start) as usize >= CROWDED {
+                    crowds.push([first + start, first + end]);
+                }
+                end
+            });
+        }
     }
-    distance
+}
+
+/// Finds how far along the curve each entry's cell lies, on a grid that covers them. Entries on one spot have no grid.
+struct Label<'a> {
+    entries: &'a [Entry],
+    bits: u32,
+    labels: &'a mut [u32],
+}
+
+impl Kernel for Label<'_> {
+    type Output = Option<()>;
+
+    /// The compiler puts the first two loops in vectors.
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> Option<()> {
+        let Self { entries, bits, labels } = self;
+        let (mut low, mut high) = ([i32::MAX; 2], [i32::MIN; 2]);
+        for entry in entries {
+            let centre = entry.centre.map(|value| flipped(value.to_bits() as i32));
+            (low, high) =
+                ([0, 1].map(|at| low[at].min(centre[at])), [0, 1].map(|at| high[at].max(centre[at])));
+        }
+        let [low, high] = [low, high].map(|corner| corner.map(|bits| f32::from_bits(flipped(bits) as u32)));
+        let scale =
+            Some(255.0 / greater(high[0] - low[0], high[1] - low[1])).filter(|scale| scale.is_normal())?;
+        for (label, Entry { centre, .. }) in labels.iter_mut().zip(entries) {
+            // Adding 2^23 leaves the nearest integer in the low bits.
+            let [x, y] = [0, 1].map(|at| ((centre[at] - low[at]) * scale + (1 << 23) as f32).to_bits());
+            *label = (x & 0xf0 | y >> 4 & 15) << 8 | (x & 15) << 4 | y & 15;
+        }
+        for label in labels {
+            let coarse = STEPS[(*label >> 8) as usize & 0xff];
+            let fine = STEPS[usize::from(coarse & 0x300) | *label as usize & 0xff];
+            *label = (u32::from(coarse & 0xff) << 8 | u32::from(fine & 0xff)) >> (16 - 2 * bits);
+        }
+        Some(())
+    }
 }
 
 /// Four levels of the curve at once: from an orientation and four bits of `x` and of `y`, to the next
@@ -70,19 +111,16 @@ mod tests {
     use std::vec::Vec;
 
     use super::*;
-    use crate::support::scratch::Scratch;
 
     #[test]
     fn a_grid_is_walked_from_neighbour_to_neighbour_beside_a_far_outlier() {
         let centre = |at: u32| if at == 4096 { [1e30; 2] } else { [(at % 64) as f32, (at / 64) as f32] };
-        let entries: Vec<_> =
-            (0..=4096).map(|node| Entry { centre: centre(node), node, parent: 0 }).collect();
-        let mut bytes = vec![0; Sorter::bytes_for(entries.len())];
-        let (mut sorter, keys) = Sorter::with_keys(&mut Scratch(&mut bytes), entries.len());
-        sort(&mut sorter, keys, &entries);
-        assert_eq!(item(keys[4096]), 4096);
-        for pair in keys[..4096].windows(2) {
-            let [a, b] = [0, 1].map(|at| entries[item(pair[at])].centre);
+        let mut entries: Vec<_> =
+            (0..=4096).map(|node| Entry { centre: centre(node), node, weight_and_end: 0 }).collect();
+        sort(&mut entries, Unit::new(None), Scratch(&mut vec![0; bytes_for(4097)]));
+        assert_eq!(entries[4096].node, 4096);
+        for pair in entries[..4096].windows(2) {
+            let [a, b] = [0, 1].map(|at| pair[at].centre);
             assert_eq!((a[0] - b[0]).abs() + (a[1] - b[1]).abs(), 1.0);
         }
     }

@@ -5,26 +5,16 @@ use core::array::from_fn;
 use zerocopy::little_endian::F32;
 use zerocopy::{FromBytes, IntoBytes};
 
+use super::entry::Entry;
 use super::rounding::{Moments, Steps};
 use crate::map::frozen::levels::Level;
 use crate::map::frozen::records::{GROUP, Group, Link, PAGE, Page};
-use crate::map::frozen::tables::Tables;
 use crate::platform::lanes::{Kernel, Lanes};
 use crate::platform::{greater, lesser};
 use crate::rule::ids::Node;
 use crate::rule::law::SizeLaw;
-use crate::support::radix::item;
 
 const NONE: u32 = Node::NONE.0;
-
-/// A node on its way into a page.
-#[derive(Clone, Copy, FromBytes, IntoBytes)]
-#[repr(C)]
-pub(super) struct Entry {
-    pub centre: [f32; 2],
-    pub node: u32,
-    pub parent: u32,
-}
 
 /// What lies under one box.
 #[derive(Clone, Copy, FromBytes, IntoBytes)]
@@ -37,13 +27,11 @@ pub(super) struct Cover {
     parent: u32,
 }
 
-/// Fills some pages of a level, and their covers, with entries in the order of the keys.
+/// Fills some pages of a level, and their covers.
 pub(super) struct Fit<'a> {
-    pub tables: &'a Tables<'a>,
     pub law: &'a SizeLaw,
     pub moments: Moments,
     pub entries: &'a [Entry],
-    pub keys: &'a [u64],
     pub pages: &'a mut [Page],
     pub covers: &'a mut [Cover],
 }
@@ -54,29 +42,34 @@ impl Kernel for Fit<'_> {
     /// The first loop gathers the entries into columns, so that the compiler can put all others in vectors.
     #[inline(always)]
     fn run<L: Lanes>(self) {
-        let Self { tables, law, moments, entries, keys, pages, covers } = self;
-        for ((keys, page), cover) in keys.chunks(PAGE).zip(pages).zip(covers) {
-            let (mut xs, mut ys, mut nodes, mut parents) = ([0.0; PAGE], [0.0; PAGE], [0; PAGE], [0; PAGE]);
-            for lane in 0..PAGE {
-                // Padding repeats the last entry, and so widens nothing.
-                let entry = entries[item(keys[lane.min(keys.len() - 1)])];
-                ([xs[lane], ys[lane]], nodes[lane], parents[lane]) = (entry.centre, entry.node, entry.parent);
+        let Self { law, moments, entries, pages, covers } = self;
+        for ((entries, page), cover) in entries.chunks(PAGE).zip(pages).zip(covers) {
+            let (mut xs, mut ys, mut nodes, mut rests) = ([0.0; PAGE], [0.0; PAGE], [0; PAGE], [0; PAGE]);
+            // Padding repeats the last entry, and so widens nothing.
+            let padded;
+            let whole = match entries.first_chunk::<PAGE>() {
+                Some(whole) => whole,
+                None => {
+                    padded = from_fn(|lane| entries[lane.min(entries.len() - 1)]);
+                    &padded
+                }
+            };
+            for (lane, entry) in whole.iter().enumerate() {
+                ([xs[lane], ys[lane]], nodes[lane], rests[lane]) =
+                    (entry.centre, entry.node, entry.weight_and_end);
             }
-            let weights = nodes.iter().map(|&node| tables.point(Node(node)).weight);
-            let weight = if law.is_constant() { 1.0 } else { weights.fold(0.0, greater) };
             *cover = Cover {
                 low: [reduce(xs, lesser).next_down(), reduce(ys, lesser).next_down()],
                 high: [reduce(xs, greater).next_up(), reduce(ys, greater).next_up()],
-                size: (law.largest_size(weight) as f32).next_up(),
+                size: (law.largest_size(Entry::weight(reduce(rests, greater))) as f32).next_up(),
                 node: reduce(nodes, lesser),
-                parent: reduce(parents, greater),
+                parent: moments.last_node(reduce(rests.map(|rest| rest & 0xff), greater) as u8).0,
             };
             let [across, down] = [0, 1].map(|axis| Steps::new(cover.low[axis], cover.high[axis]));
             *page = Page::BLANK;
-            for lane in 0..keys.len().min(PAGE) {
+            for lane in 0..entries.len().min(PAGE) {
                 (page.x[lane], page.y[lane]) = (across.of(xs[lane]), down.of(ys[lane]));
-                (page.born[lane], page.dies[lane]) =
-                    (moments.of(Node(nodes[lane])), moments.of(Node(parents[lane])));
+                (page.born[lane], page.dies[lane]) = (moments.of(Node(nodes[lane])), rests[lane] as u8);
                 page.nodes[lane] = Link::to(Node(nodes[lane]));
             }
         }

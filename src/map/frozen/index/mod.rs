@@ -2,6 +2,7 @@
 
 pub(super) mod build;
 mod curve;
+mod entry;
 mod fit;
 mod prefilter;
 mod rounding;

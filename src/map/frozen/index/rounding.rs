@@ -54,6 +54,12 @@ impl Moments {
 
     #[inline]
     pub(super) fn of(self, node: Node) -> u8 {
-        node.0.checked_sub(self.first).map_or(0, |since| (since >> self.shift).min(254) as u8 + 1)
+        let since = node.0.wrapping_sub(self.first);
+        core::hint::select_unpredictable(node.0 < self.first, 0, (since >> self.shift).min(254) as u8 + 1)
+    }
+
+    /// No later node has this moment.
+    pub(super) fn last_node(self, moment: u8) -> Node {
+        if moment == u8::MAX { Node::NONE } else { Node(self.first + (u32::from(moment) << self.shift) - 1) }
     }
 }
