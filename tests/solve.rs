@@ -177,7 +177,7 @@ fn the_rounds_guess_ties_well() {
 fn rounds_share_an_instant_at_which_too_many_glyphs_merge_for_one() {
     let mut rng = Rng::with_seed(11);
     let cell = |at: u32| Point::from((f64::from(at % 300), f64::from(at / 300), 1.0));
-    let raster = Vec::from_iter((0..90_000).filter(|_| rng.f64() < 0.4).map(cell));
+    let raster = Vec::from_iter((0..90_000).filter(|_| rng.f64() < 0.33).map(cell));
     // Some of these pairs lie across the antimeridian.
     let spots = (0..20_000).map(|_| (175.0 + f64::from(rng.u8(..)) / 32.0, 120.0 * rng.f64() - 60.0));
     let pairs =
