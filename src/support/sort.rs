@@ -3,8 +3,6 @@
 
 use core::ops::Range;
 
-use super::heap::sift_down;
-
 /// Up to this length an insertion sort is the quickest.
 const SHORT: usize = 12;
 
@@ -54,7 +52,7 @@ pub(crate) fn by_insertion<T: Copy>(items: &mut [T], before: impl Fn(&T, &T) -> 
     }
 }
 
-/// Sorts only as far as the `wanted` places need. After `depth` partitions it turns to heapsort, so that no input is
+/// Sorts only as far as the `wanted` places need. After `depth` partitions it turns to Shellsort, so that no input is
 /// quadratic.
 fn quicksort<T: Copy>(
     mut items: &mut [T],
@@ -65,7 +63,11 @@ fn quicksort<T: Copy>(
 ) {
     while items.len() > longest {
         if depth == 0 {
-            return heapsort(items, before);
+            return shellsort(items.len(), &mut |a, b| {
+                if before(&items[b], &items[a]) {
+                    items.swap(a, b);
+                }
+            });
         }
         depth -= 1;
         let mut three = [1, 2, 3].map(|quarter| items[items.len() / 4 * quarter]);
@@ -98,13 +100,14 @@ fn partition<T: Copy>(items: &mut [T], is_low: impl Fn(&T) -> bool) -> usize {
     })
 }
 
+/// With Pratt's gaps, `2^p 3^q`, one pass for each is enough, which makes `n log² n` steps. All it needs is to put two
+/// places in order, so one copy of its code serves every type.
 #[cold]
-fn heapsort<T: Copy>(items: &mut [T], before: &dyn Fn(&T, &T) -> bool) {
-    let after = |a: &T, b: &T| before(b, a);
-    (0..items.len() / 2).rev().for_each(|at| sift_down(items, at, after));
-    for end in (1..items.len()).rev() {
-        items.swap(0, end);
-        sift_down(&mut items[..end], 0, after);
+fn shellsort(len: usize, put_in_order: &mut dyn FnMut(usize, usize)) {
+    for twos in (0..=len.ilog2()).rev() {
+        for gap in (0..=(len >> twos).ilog(3)).rev().map(|threes| 3usize.pow(threes) << twos) {
+            (gap..len).for_each(|at| put_in_order(at - gap, at));
+        }
     }
 }
 
@@ -118,11 +121,11 @@ mod tests {
     fn both_ways_sort_any_number_of_distinct_values() {
         for (len, values) in [(0, 1), (1, 1), (13, 5), (500, 2), (500, 40), (3000, u32::MAX)] {
             let given: Vec<_> = (0..len).map(|at: u32| at.wrapping_mul(2_654_435_761) % values).collect();
-            let [mut expected, mut quick, mut heaped] = [(); 3].map(|()| given.clone());
+            let [mut expected, mut quick, mut shelled] = [(); 3].map(|()| given.clone());
             expected.sort_unstable();
             by_key(&mut quick, |&item| item);
-            quicksort(&mut heaped, 0..len as usize, 0, &u32::lt, (1, &mut |_| ()));
-            assert!(quick == expected && heaped == expected, "{len} items");
+            quicksort(&mut shelled, 0..len as usize, 0, &u32::lt, (1, &mut |_| ()));
+            assert!(quick == expected && shelled == expected, "{len} items");
             for place in (0..given.len()).step_by(97) {
                 let mut items = given.clone();
                 select(&mut items, place, u32::lt);

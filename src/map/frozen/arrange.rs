@@ -108,7 +108,7 @@ impl Places<'_> {
         let (tables, mut count) = (self.tables, 0);
         let light = |merge: usize| tables.children[merge].light.get();
         for merge in merges.rev() {
-            let [soon, later] = [AHEAD / 2, AHEAD].map(|steps| merge.saturating_sub(steps));
+            let (soon, later) = (merge.saturating_sub(AHEAD / 2), merge.saturating_sub(AHEAD));
             tables.prefetch(light(later).max(tables.first_merge()));
             prefetch(self.starts, tables.records[tables.kept as usize + soon].lead.get().index());
             prefetch(self.starts, tables.count_and_lead(light(soon)).1.index());

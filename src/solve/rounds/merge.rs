@@ -3,7 +3,7 @@
 use core::hint::select_unpredictable as select;
 use core::ops::Range;
 
-use super::glyphs::{Birth, Body, Slot};
+use super::glyphs::{Birth, Body, Keys, Slot};
 use super::pace::{Halt, MOST_GROWTH, cost};
 use super::search::Query;
 use super::worker::{Outcome, Worker};
@@ -61,8 +61,7 @@ impl Worker<'_> {
                 let mut slots = pair.slots;
                 if glyphs.body(slots[0]).shares_spot(glyphs.body(slots[1])) {
                     // Of two equal glyphs the older leads, so it gets the lower id.
-                    let keys =
-                        super::glyphs::Keys { glyphs: &glyphs, known: &known, space, steps: &self.key_steps };
+                    let keys = Keys { glyphs: &glyphs, known: &known, space, steps: &self.key_steps };
                     if keys.later_born(slots) == slots[0] {
                         slots.reverse();
                     }
@@ -73,6 +72,7 @@ impl Worker<'_> {
                 let leads = rule
                     .placement
                     .leader([&parts[0].glyph, &parts[1].glyph], |at| known.weight(parts[at].lead));
+                // Either is as likely to lead. Hiding them makes the compiler choose by address, and not by a branch.
                 let parts = core::hint::black_box(&parts);
                 let (leader, other) = (&parts[leads], &parts[1 - leads]);
                 let point = rule.placement.merge(space, &leader.glyph, &other.glyph);
