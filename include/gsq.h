@@ -331,7 +331,7 @@ typedef struct gsq_map_storage {
 
 /** Positions are planar `x` and `y`, used as they are. */
 #define GSQ_MAP_PLANAR 1
-/** The world ends at the antimeridian. Every engine but the box tree needs this, or `GSQ_MAP_PLANAR`. */
+/** The world ends at the antimeridian. */
 #define GSQ_MAP_NO_WRAP 2
 /** `max_zoom` is set, even if it is 0. */
 #define GSQ_MAP_MAX_ZOOM 4
@@ -1753,7 +1753,7 @@ gsq_status gsq_dominance_links(const struct gsq_dominance *dominance,
 #define GSQ_ERROR_UNKNOWN_ID -13
 /** There would be more than `GSQ_MAX_GLYPHS`, or more than the platform can address. */
 #define GSQ_ERROR_TOO_MANY -14
-/** The chosen engine handles neither circles nor a wrapping world. */
+/** The range tree was asked for circles or for a build's bytes, or this library was built without it. */
 #define GSQ_ERROR_UNSUPPORTED -15
 /** The progress callback asked to stop. */
 #define GSQ_ERROR_CANCELLED -16

@@ -44,7 +44,7 @@ pub const GSQ_ERROR_INVALID_LAW: gsq_status = -12;
 pub const GSQ_ERROR_UNKNOWN_ID: gsq_status = -13;
 /// There would be more than `GSQ_MAX_GLYPHS`, or more than the platform can address.
 pub const GSQ_ERROR_TOO_MANY: gsq_status = -14;
-/// The chosen engine handles neither circles nor a wrapping world.
+/// The range tree was asked for circles or for a build's bytes, or this library was built without it.
 pub const GSQ_ERROR_UNSUPPORTED: gsq_status = -15;
 /// The progress callback asked to stop.
 pub const GSQ_ERROR_CANCELLED: gsq_status = -16;

@@ -43,7 +43,7 @@ interface CommonOptions {
   size?: number | SizeLaw;
   /** Squares by default. */
   shape?: Shape;
-  /** The box tree by default. The others take only squares, on a world that does not wrap. */
+  /** The box tree by default. The range tree takes only squares. */
   engine?: 'box-tree' | 'range-tree' | 'adaptive';
 }
 

@@ -14,7 +14,7 @@ use crate::{MapOptions, Placement};
 
 /// Positions are planar `x` and `y`, used as they are.
 pub const GSQ_MAP_PLANAR: u32 = 1;
-/// The world ends at the antimeridian. Every engine but the box tree needs this, or `GSQ_MAP_PLANAR`.
+/// The world ends at the antimeridian.
 pub const GSQ_MAP_NO_WRAP: u32 = 2;
 /// `max_zoom` is set, even if it is 0.
 pub const GSQ_MAP_MAX_ZOOM: u32 = 4;
