@@ -1,5 +1,6 @@
 //! Counts the instructions that NEON and the plain path take for the same jobs, and prints Markdown. It runs under
-//! QEMU with `counter.c`: see `make bench-aarch64`.
+//! QEMU with `counter.c`: see `make bench-aarch64`. Times mean nothing there. The compiler turns some of the plain
+//! path's loops into NEON too. The viewports are about 2,000 by 1,000 pixels, at zooms 3 to 12.
 
 use std::hint::black_box;
 

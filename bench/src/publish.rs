@@ -27,10 +27,14 @@ pub fn save(section: &str, report: &Report, settings: &Settings) -> Result<()> {
     Ok(fs::write(folder.join(TEXT), &report.markdown)?)
 }
 
-/// Puts each saved section between its two marker comments in the page, and its charts beside the page.
+/// Puts each saved section that has marker comments in the page between them, and its charts beside the page.
 pub fn refresh_docs() -> Result<()> {
     let mut page = fs::read_to_string(PAGE).with_context(|| format!("cannot read {PAGE}"))?;
     for name in sections::ALL.iter().map(|section| section.name) {
+        if !page.contains(&format!("<!-- bench {name} -->")) {
+            println!("{name}: not in the page");
+            continue;
+        }
         let folder = Path::new(RESULTS).join(name);
         if !folder.join(TEXT).exists() {
             println!("{name}: no full-size result, left as it is");

@@ -14,6 +14,8 @@ const PYTHON: &[&str] = &["build/bench/python/venv/bin/python", "bench/python/jo
 const JOBS: [(&str, &str); 3] =
     [("map", "a map"), ("linkage", "a map and its linkage"), ("events", "all kinetic events")];
 
+/// Each clock starts with the points in an array. Such runs vary by a fifth, so give `ROUNDS=7`. Markers are a constant
+/// 40, and the kinetic engine takes the degrees as a plane.
 pub fn python(settings: &Settings, report: &mut Report) -> Result<()> {
     output(&["make", "--silent", "bench-python"])?;
     let mut rows = Vec::new();

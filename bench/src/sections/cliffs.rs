@@ -17,6 +17,8 @@ use crate::timing::{race, timed};
 /// Takes the number of rows and of rounds, and returns the number of markers and the best time.
 type Case = fn(usize, usize) -> Result<(usize, f64)>;
 
+/// The chain is ever heavier rows on a parallel under the linear law, and the other inputs are uniform. Under the least
+/// count nearly every row is a marker at every zoom.
 pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     let cases: [(&str, Case); 7] = [
         ("a chain of merges, pitch 80°", chain),

@@ -15,6 +15,10 @@ use crate::timing::{race, timed};
 const PROGRAM: &str = "build/gsq";
 const FILE: &str = "build/bench/command-input";
 
+/// The whole run of `gsq clusters FILE --zoom 2`, from its start to its exit, stands against `Map::build` on the same
+/// points and threads. The CSV has a name, a kind and two coordinates with six decimals, and lies in the page cache.
+/// Peak memory is the resident size on the places as one GeoJSON collection, at zoom 16, where nearly every feature is
+/// written out again with its text.
 pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     ensure!(Command::new("make").args(["--silent", "cli"]).status()?.success(), "cannot build {PROGRAM}");
     let mut rows = Vec::new();

@@ -7,6 +7,8 @@ use gsq_testkit::Rng;
 use crate::report::{Report, count, figure, percent};
 use crate::settings::Settings;
 
+/// The points are uniform in a cube of d dimensions, and half of them are red. The paper's bound is taken as n (log₂ n
+/// log₂ log₂ n)^(d-1), with a constant of 1.
 pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     let mut rows = Vec::new();
     for size in [1000, 10_000, 100_000, 1_000_000].map(|size| settings.size(size).max(16)) {

@@ -21,6 +21,9 @@ const PLACINGS: [(&str, Placing); 3] = [
     ("in one corner", |a, b, _| (1e-3 * a, 1e-3 * b)),
 ];
 
+/// The engine starts with uniform points in the unit square. It then repeats two inserts, the removal of a random glyph
+/// and one event, so the number alive stays the same. Sorted inserts move steadily to the right of the square, and the
+/// corner is a thousandth of its side. The bulk job clusters the starting points to the end.
 pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     let (live, cycles) = (settings.size(100_000), settings.size(250_000));
     let options = Options::new().size(SizeLaw::constant(MARKER_SIZE));

@@ -152,7 +152,8 @@ fn hard_shapes(settings: &Settings, report: &mut Report) -> Result<()> {
     Ok(())
 }
 
-/// The cost of a commit against the share of the rows that moved.
+/// The cost of a commit against the share of the rows that moved. Some of the first 200,000 points of *around* each
+/// move 10 m.
 pub fn shares(settings: &Settings, report: &mut Report) -> Result<()> {
     let mut points = Input::load("around", settings)?.points;
     points.truncate(settings.size(200_000));
@@ -194,7 +195,8 @@ pub fn scale(settings: &Settings, report: &mut Report) -> Result<()> {
     Ok(())
 }
 
-/// The memory held while rows keep moving.
+/// The memory held while rows keep moving. 20,000 uniform points jump to random places, ten to a commit. This takes ten
+/// minutes.
 pub fn churn(settings: &Settings, report: &mut Report) -> Result<()> {
     let (points, heap) = (scale::uniform(20_000), gsq_testkit::heap::TestHeap::leak());
     let input = |row: usize| jobs::in_degrees(points[row]);

@@ -1,4 +1,5 @@
-//! The parts of the benchmark. Each is a function here, and two marker comments in `docs/benchmarks.md`.
+//! The parts of the benchmark. Each is a function here. Those that `docs/benchmarks.md` shows have two marker comments
+//! and their method there, and the others have their method on the function.
 
 mod callers;
 mod cameras;

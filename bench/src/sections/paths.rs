@@ -10,6 +10,7 @@ use crate::report::{Report, duration, times};
 use crate::settings::Settings;
 use crate::timing::{race, timed};
 
+/// The time to build a map with plain loops, and the speed of each x86-64 path over that.
 pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     let mut rows = Vec::new();
     for input in Input::chosen(settings)? {

@@ -25,6 +25,11 @@ struct Series {
     ratios: Vec<[f64; 4]>,
 }
 
+/// These are counts, so they are the same on every machine. Each is divided by its bound in `docs/range-tree.md`, with
+/// the height h = log₂(n / 48) of a tree over buckets for log n, and with α(n) left out. Nodes and certificates are
+/// counted with every point in, tournament events and node updates over a whole run under the linear law. `churn` is
+/// built so that every glyph wins in turn at every node above it, and `churn, singly` inserts the same points one at a
+/// time and in sorted order, which forces rotations in both layers. `SHRINK=10` stops at 100,000 points.
 pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     let largest = settings.size(SIZES[6]).max(SIZES[1]);
     let sizes: Vec<usize> = SIZES.into_iter().filter(|&size| size <= largest).collect();

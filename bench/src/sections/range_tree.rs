@@ -14,6 +14,8 @@ use crate::timing::{race, timed};
 
 const LAW: SizeLaw = SizeLaw::constant(MARKER_SIZE);
 
+/// The kinetic API runs to the last event on the projected places, on a plane, at constant size 40. The smaller inputs
+/// take every k-th place. The quadratic method is that of `quadratic.rs`. Memory is as asked of the allocator.
 pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     let places: Vec<Point> = Input::load("places", settings)?.points.into_iter().map(projected).collect();
     check_yardstick()?;

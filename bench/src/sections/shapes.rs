@@ -42,6 +42,8 @@ fn build(points: &[Point]) -> Result<(f64, f64)> {
     Ok((seconds, longest))
 }
 
+/// The kinetic API, run to its last event under three laws. In brackets is that time over the time for a tenth of the
+/// points. `ambush`, which is built against the box tree, is in the section `range-tree`.
 pub fn kinetic(settings: &Settings, report: &mut Report) -> Result<()> {
     let mut rows = Vec::new();
     // `ambush` goes to the range tree, which has a section of its own.

@@ -18,6 +18,11 @@ use crate::{jobs, peers};
 pub const SCREEN: [f64; 2] = [1920.0, 1080.0];
 const VIEWS_AT_EACH_ZOOM: usize = 100;
 
+/// A screen of 1920 × 1080 pixels with MapLibre's field of view looks at 100 random input points at each zoom from 2 to
+/// 14, at a random fraction of a zoom and a random bearing. Markers are 40-pixel squares. The times are those of
+/// `on_screen`, with its results collected. *Busiest* is the mean of the tenth of the screens that have the most
+/// markers. Each view is then dragged by 1 and by 10 pixels in a random direction. *Changed* is the share of markers
+/// that are replaced by others, among those whose centres are on the screen both times.
 pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     let mut rows = Vec::new();
     for input in Input::chosen(settings)? {

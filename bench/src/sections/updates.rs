@@ -16,6 +16,7 @@ const TICKS: usize = 10;
 /// The most that a point moves in a tick, in degrees on each axis.
 const STEP: f64 = 1e-3;
 
+/// A map is filtered to a random part of its rows. The crate has no filter, and loads an array of those rows alone.
 pub fn filter(settings: &Settings, report: &mut Report) -> Result<()> {
     let mut rows = Vec::new();
     for input in Input::chosen(settings)? {
@@ -48,6 +49,8 @@ pub fn filter(settings: &Settings, report: &mut Report) -> Result<()> {
     Ok(())
 }
 
+/// The first 50,000 points of *around* each move up to 0.001° a tick. A warm `MapBuilder` rebuilds its map for ten
+/// ticks, and the crate builds a new index for each. Starting a thread allocates in the standard library.
 pub fn rebuild(settings: &Settings, report: &mut Report) -> Result<()> {
     let mut fleet = Input::load("around", settings)?.points;
     fleet.truncate(settings.size(50_000));
