@@ -1,4 +1,4 @@
-# make fuzz TARGET=calls|live|saved_map [FOR=1200]   fuzzes for so many seconds: see docs/testing.md
+# make fuzz TARGET=calls|live|saved_map [FOR=1200]   fuzzes for so many seconds: see docs/contributing.md
 # make fuzz-lint
 # libFuzzer is built from source, which needs a C++ compiler.
 

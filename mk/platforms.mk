@@ -2,7 +2,7 @@
 # make test-aarch64    the C tests and the pinned hashes under QEMU
 # make test-windows    the same under Wine
 # make dist            archives of all that can be built here, the command, a wheel and the npm package, in build/dist
-# These need CMake, and the packages that docs/platforms.md lists.
+# These need CMake, and the packages that the toolchain file names. The tests also need qemu-user, or wine and wine64.
 
 PLATFORMS := $(BUILD)/platforms
 RUST_TARGET_linux-x86_64 := x86_64-unknown-linux-gnu

@@ -1,6 +1,6 @@
 /*
  * gsq without a heap: clusters 1,000 cities in a static buffer, and queries a saved map where it lies in
- * flash. Define WITHOUT_ENGINE or WITHOUT_MAP to leave either half out. docs/microcontroller.md has the
+ * flash. Define WITHOUT_ENGINE or WITHOUT_MAP to leave either half out. docs/platforms.md has the
  * figures.
  */
 #include <math.h>

@@ -1,4 +1,4 @@
-//! Replays the inputs that the fuzzers found: see `docs/testing.md`.
+//! Replays the inputs that the fuzzers found: see `docs/contributing.md`.
 
 mod calls;
 mod live;

@@ -1,4 +1,4 @@
-//! What the server takes on, and past which it refuses. `docs/server.md` states the same numbers.
+//! What the server takes on, and past which it refuses. `docs/tiles.md` states the same numbers.
 
 use std::time::Duration;
 

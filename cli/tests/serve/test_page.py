@@ -123,7 +123,7 @@ class Page(Case):
         self.addCleanup(site.shutdown)
         origin = f"http://127.0.0.1:{site.server_port}"
         server = self.serve(PLACES, "--cors", origin)
-        script = re.search(r"```js\n(.*?)```", (ROOT / "docs/server.md").read_text(), re.DOTALL)[1]
+        script = re.search(r"```js\n(.*?)```", (ROOT / "docs/tiles.md").read_text(), re.DOTALL)[1]
         (self.folder / "node_modules").symlink_to(Path(os.environ["NPM_PREFIX"]) / "node_modules")
         self.write(
             "index.html",

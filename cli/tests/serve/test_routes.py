@@ -152,7 +152,7 @@ class Places(Case):
         self.assertNotIn("Access-Control-Allow-Origin", response.headers)
 
     def test_the_addresses_in_the_manual_answer(self):
-        manual = (ROOT / "docs/server.md").read_text()
+        manual = (ROOT / "docs/tiles.md").read_text()
         file, *flags = re.search(r"^gsq serve (.*)", manual, re.MULTILINE)[1].split()
         server = self.serve(ROOT / file, *flags)
         paths = re.findall(r"curl 'http://127.0.0.1:8080(.*?)'", manual)

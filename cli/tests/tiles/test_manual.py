@@ -11,10 +11,11 @@ ROOT = Path(__file__).parents[3]
 
 class Manual(unittest.TestCase):
     def run_page(self, name):
-        """The size of each file that the page's commands write."""
+        """The size of each file that the page's commands write. The server's are run by its own tests."""
         folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
         (folder / "data").symlink_to(ROOT / "data")
-        script = "".join(re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / name).read_text(), re.DOTALL))
+        page, _, _ = (ROOT / "docs" / name).read_text().partition("\n## The server\n")
+        script = "".join(re.findall(r"```sh\n(.*?)```", page, re.DOTALL))
         subprocess.run(["sh", "-ec", script], cwd=folder, stdout=subprocess.DEVNULL, check=True)
         return {file.name: file.stat().st_size for file in folder.iterdir() if file.is_file()}
 
