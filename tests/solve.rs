@@ -307,6 +307,7 @@ fn progress_is_reported_throughout_the_merges() {
     for (name, law) in [
         ("uniform", &constant),
         ("stack", &constant),
+        ("line", &constant),
         ("grid", &constant),
         ("giant", &linear),
         ("giant", &capped),

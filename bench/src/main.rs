@@ -5,6 +5,7 @@ mod floor;
 mod heap;
 mod inputs;
 mod jobs;
+mod passes;
 mod peers;
 mod publish;
 mod quadratic;

@@ -55,7 +55,7 @@ pub struct Route {
 pub enum HandOver {
     /// They never start under an uncapped law, when the range tree is asked for, or on a microcontroller.
     Unsuited,
-    /// Most glyphs merge at one instant, as on a grid.
+    /// Ties form chains across the map, as on a full grid.
     Ties,
     /// The largest glyph is many times the mean, and every search must go as far as it could reach.
     Spread,

@@ -113,20 +113,27 @@ pub(crate) fn for_runs(mut keys: &mut [u64], shortest: usize, mut each: impl FnM
     }
 }
 
+/// The most items that [`sort`] takes in one piece. Each needs a copy, two keys and up to two counts.
+pub(crate) fn longest<T>(scratch: &Scratch) -> usize {
+    SHORT.max(scratch.0.len().saturating_sub(4 * LINE + size_of::<T>()) / (size_of::<T>() + 24))
+}
+
 /// Sorts items by some finite numbers, `value(item, 0)` first, as in a dictionary. Equal items end in any order.
 ///
 /// Where the scratch is too little for all, comparisons first part the items into pieces for which it is enough.
+/// `goes_on` is told the length of each, and may leave it unsorted.
 pub(crate) fn sort<T: Plain + Copy>(
     items: &mut [T],
     mut scratch: Scratch,
+    goes_on: &mut dyn FnMut(usize) -> bool,
     fields: usize,
     value: impl Fn(&T, usize) -> f64,
 ) {
-    // Each item needs a copy, two keys and up to two counts.
-    let longest = scratch.0.len().saturating_sub(4 * LINE + size_of::<T>()) / (size_of::<T>() + 24);
     let before = |a: &T, b: &T| is_before(0..fields, &value, a, b);
-    sort::in_pieces(items, longest.max(SHORT), &before, &mut |piece| {
-        if piece.len() <= SHORT {
+    sort::in_pieces(items, longest::<T>(&scratch), &before, &mut |piece| {
+        if !goes_on(piece.len()) {
+            return;
+        } else if piece.len() <= SHORT {
             return sort::by_insertion(piece, before);
         }
         let mut scratch = scratch.lend();
@@ -163,7 +170,7 @@ mod tests {
         expected.sort_by(|a, b| a.partial_cmp(b).unwrap());
         for bytes in [0, 1 << 13, 1 << 20] {
             let (mut rows, mut scratch) = (given.clone(), vec![0; bytes]);
-            sort(&mut rows, Scratch(&mut scratch), 2, |row, field| row[field]);
+            sort(&mut rows, Scratch(&mut scratch), &mut |_| true, 2, |row, field| row[field]);
             assert_eq!((rows == expected, scratch.iter().any(|&byte| byte != 0)), (true, bytes > 0));
         }
     }

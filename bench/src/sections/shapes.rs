@@ -16,7 +16,9 @@ pub fn maps(settings: &Settings, report: &mut Report) -> Result<()> {
     let size = settings.size(1_000_000);
     let uniform = shapes::generate("uniform", size, 1);
     let mut rows = Vec::new();
-    for name in ["uniform", "outlier", "grid", "tracks", "stack", "line", "column", "scales"] {
+    for name in
+        ["uniform", "outlier", "grid", "lattice", "nanometres", "tracks", "stack", "line", "column", "scales"]
+    {
         let (points, mut silent) = (shapes::generate(name, size, 1), 1f64);
         let mut shape = || {
             let (seconds, longest_silence) = build(&points)?;

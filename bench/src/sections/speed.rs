@@ -5,6 +5,7 @@ use gsq::MapOptions;
 
 use crate::chart::{self, Group, OURS, THEIRS};
 use crate::inputs::Input;
+use crate::passes::Passes;
 use crate::report::{Report, count, duration, percent, times};
 use crate::settings::Settings;
 use crate::timing::{race, timed};
@@ -19,6 +20,7 @@ struct Times {
     peer: f64,
     tuned_peer: f64,
     npm: f64,
+    passes: Passes,
 }
 
 pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
@@ -43,7 +45,7 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
         &all.iter().map(Times::speeds).collect::<Vec<_>>(),
     );
     report.table(
-        ["cost of a map", "in sorts", "serial share"],
+        ["cost of a map", "in sorts", "serial share", "estimated speed-up: 8 cores", "16 cores"],
         &all.iter().map(Times::costs).collect::<Vec<_>>(),
     );
     Ok(())
@@ -64,7 +66,8 @@ impl Times {
                 &mut || peers::time_npm(points),
             ],
         )?;
-        Ok(Self { input, events, map, two_threads, sort, peer, tuned_peer, npm })
+        let passes = Passes::of(points, rounds)?;
+        Ok(Self { input, events, map, two_threads, sort, peer, tuned_peer, npm, passes })
     }
 
     fn bars(&self) -> Group {
@@ -101,9 +104,14 @@ impl Times {
         ]
     }
 
-    fn costs(&self) -> [String; 3] {
-        // Amdahl's law for two threads, solved for the serial share.
-        let serial = 2.0 * self.two_threads / self.map - 1.0;
-        [self.input.name.into(), times(self.map / self.sort), percent(serial)]
+    fn costs(&self) -> [String; 5] {
+        let [eight, sixteen] = [8, 16].map(|cores| times(self.passes.speed_up(cores)));
+        [
+            self.input.name.into(),
+            times(self.map / self.sort),
+            percent(self.passes.serial_share()),
+            eight,
+            sixteen,
+        ]
     }
 }

@@ -15,10 +15,10 @@ use crate::rule::stack::Stack;
 use crate::solve::history::{History, Known, Merge, Tables};
 use crate::support::crew::Crew;
 use crate::support::deal::Dealt;
-use crate::support::heap;
 use crate::support::progress::Progress;
 use crate::support::scratch::Scratch;
 use crate::support::splits::Splits;
+use crate::support::{heap, radix};
 
 /// A power of two that gives each strip from `1.4 √n` to `2.8 √n` points.
 pub(super) fn strip_count(count: usize) -> usize {
@@ -83,20 +83,7 @@ impl Rounds {
             (bottom, first_block) = (top, first_block + Strip::blocks_for(len) as u32);
         }
         let (found, stacks) = (scratch.take::<Found>(strip_count), scratch.take::<u32>(count / 2));
-        let (mut bodies, mut unused) = (&mut *strips.bodies, &mut *stacks);
-        let jobs = strips.list.iter().zip(&mut *found).enumerate().map(|(at, (strip, found))| {
-            let (places, slots) = (dealt.places(at), Strip::blocks_for(strip.len as usize) * BLOCK);
-            let bodies = &mut bodies.split_off_mut(..slots).unwrap_or_default()[..places.len()];
-            let stacks = unused.split_off_mut(..places.end / 2 - places.start / 2).unwrap_or_default();
-            (places.len(), (at, strip.slots().start, bodies, stacks, found))
-        });
-        crew.share(jobs, |own, (at, first_slot, bodies, stacks, found)| {
-            dealt.copy(at, 0, bodies);
-            Body::sort(bodies, own);
-            *found = self.survey(bodies, first_slot, stacks);
-            found.strip = at as u64;
-            found.stacks = found.stacks.map(|place| place + dealt.places(at).start as u32 / 2);
-        })?;
+        self.sort_strips(crew, scratch, &dealt, strips, (found, stacks))?;
         strips.largest = found.iter().map(|found| found.largest).fold(0.0, greater);
         strips.mean_size = found.iter().map(|found| found.sum_of_sizes).sum::<f64>() / count as f64;
         let weight = known.weight(Node(0));
@@ -105,6 +92,52 @@ impl Rounds {
         }
         crew.progress.stage(end, count);
         self.merge_stacks(&mut tables, strips, found, stacks, &mut crew.progress)
+    }
+
+    /// Fills the strips from their buckets, and has each list its stacks in its own part of `stacks`.
+    fn sort_strips(
+        &self,
+        crew: &mut Crew,
+        mut scratch: Scratch,
+        dealt: &Dealt<Body>,
+        strips: &mut Strips,
+        (found, stacks): (&mut [Found], &mut [u32]),
+    ) -> Result<()> {
+        let longest = radix::longest::<Body>(&crew.scratch()).max(crew.progress.patience());
+        let part_of_stacks = |at: usize| dealt.places(at).start / 2..dealt.places(at).end / 2;
+        let survey = |at: usize, bodies: &mut [Body], stacks: &mut [u32]| {
+            let found = self.survey(bodies, strips.list[at].slots().start, stacks);
+            Found {
+                strip: at as u64,
+                stacks: found.stacks.map(|place| place + part_of_stacks(at).start as u32),
+                ..found
+            }
+        };
+        let (mut bodies, mut unused) = (&mut *strips.bodies, &mut *stacks);
+        let jobs = strips.list.iter().zip(&mut *found).enumerate().map(|(at, (strip, found))| {
+            let len = strip.len as usize;
+            let bodies =
+                &mut bodies.split_off_mut(..Strip::blocks_for(len) * BLOCK).unwrap_or_default()[..len];
+            let stacks = unused.split_off_mut(..part_of_stacks(at).len()).unwrap_or_default();
+            (len.min(longest), (at, bodies, stacks, found))
+        });
+        crew.share(jobs, |own, (at, bodies, stacks, found)| {
+            dealt.copy(at, 0, bodies);
+            if bodies.len() <= longest {
+                Body::sort(bodies, own);
+                *found = survey(at, bodies, stacks);
+            }
+        })?;
+        // Points of one `y` share a strip, however many they are. Only this thread can report progress in its sort.
+        for (at, strip) in strips.list.iter().enumerate().filter(|(_, strip)| strip.len as usize > longest) {
+            let (bodies, mut outcome) = (&mut strips.bodies[strip.slots()], Ok(()));
+            Body::sort_while(bodies, scratch.lend(), &mut |sorted| {
+                outcome = outcome.and_then(|()| crew.progress.advance(sorted));
+                outcome.is_ok()
+            });
+            found[at] = outcome.map(|()| survey(at, bodies, &mut stacks[part_of_stacks(at)]))?;
+        }
+        Ok(())
     }
 
     /// Gives a sorted strip's glyphs their sizes, and lists its stacks.

@@ -88,7 +88,12 @@ impl Body {
 
     /// Sorts by `x`, and then by `y`, size and tag.
     pub(super) fn sort(bodies: &mut [Self], scratch: Scratch) {
-        radix::sort(bodies, scratch, 4, |body, field| match field {
+        Self::sort_while(bodies, scratch, &mut |_| true);
+    }
+
+    /// [`sort`](Self::sort), which tells `goes_on` of each piece.
+    pub(super) fn sort_while(bodies: &mut [Self], scratch: Scratch, goes_on: &mut dyn FnMut(usize) -> bool) {
+        radix::sort(bodies, scratch, goes_on, 4, |body, field| match field {
             0 => body.x,
             1 => body.y,
             2 => body.size,

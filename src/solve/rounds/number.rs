@@ -98,7 +98,7 @@ fn sort_merges(
     });
     crew.share(jobs, |mut own, (bucket, items)| {
         dealt.copy(bucket, 0, items);
-        radix::sort(items, own.lend(), 1, item_time);
+        radix::sort(items, own.lend(), &mut |_| true, 1, item_time);
         let keys = Keys { glyphs, known, space: round.space, steps: &Cell::new(0) };
         for_ties(items, |ties| sort_ties(&keys, ties, 0, own.lend()));
         let first = known.next_node().0 + dealt.places(bucket).start as u32;
@@ -125,7 +125,7 @@ fn sort_ties(keys: &Keys, ties: &mut [Item], axis: usize, mut scratch: Scratch) 
     for item in &mut *ties {
         item.time = keys.first_spot(select(item.prefix == Slot::NONE, item.slot, item.prefix))[axis];
     }
-    radix::sort(ties, scratch.lend(), 1, item_time);
+    radix::sort(ties, scratch.lend(), &mut |_| true, 1, item_time);
     for_ties(ties, |ties| sort_ties(keys, ties, axis + 1, scratch.lend()));
     ties.iter_mut().for_each(|item| item.time = time);
 }
