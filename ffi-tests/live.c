@@ -57,6 +57,8 @@ static void edits_of_every_kind(void) {
         OK(gsq_live_commit(live));
         check_against_a_fresh_build(live);
     }
+    towns[3].lon = 12.5; /* and it keeps its weight */
+    OK(gsq_live_move(live, 3, towns[3].lon, towns[3].lat));
     gsq_points two = scatter_towns(towns + 40, 2, 3), first = scatter_towns(towns, 1, 4);
     OK(gsq_live_set_many(live, (uint32_t[]){40, 41}, &two, NULL));
     OK(gsq_live_set_many(live, NULL, &first, NULL));

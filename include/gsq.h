@@ -1238,6 +1238,9 @@ gsq_status gsq_live_set(struct gsq_live *live,
                         double y,
                         double weight);
 
+/** `gsq_live_set` that leaves a row its weight. A new row weighs 1. */
+GSQ_API gsq_status gsq_live_move(struct gsq_live *live, uint32_t row, double x, double y);
+
 /** Removes a row, shown or hidden. One that does not exist gets `GSQ_ERROR_UNKNOWN_ID`, here and in the next two calls. */
 GSQ_API
 gsq_status gsq_live_remove(struct gsq_live *live,
@@ -1252,7 +1255,7 @@ GSQ_API gsq_status gsq_live_show(struct gsq_live *live, uint32_t row);
 /** `gsq_live_set` for many rows: all of them, or none. Of two points for one row, the later wins.
  *
  * `rows` has a number for each point, or is NULL for 0, 1, 2 and so on. `bad_row` may be NULL, or gets the index of
- * the first point at fault. Without a column of weights each of the rows weighs 1, whatever it weighed before. */
+ * the first point at fault. Without a column of weights it is `gsq_live_move` for each row. */
 GSQ_API
 gsq_status gsq_live_set_many(struct gsq_live *live,
                              const uint32_t *rows,

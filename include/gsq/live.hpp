@@ -64,8 +64,12 @@ class LiveMap {
     }
 
     /// Adds, moves or reweighs a row.
-    Status set(std::uint32_t row, double x, double y, double weight = 1) noexcept {
+    Status set(std::uint32_t row, double x, double y, double weight) noexcept {
         return gsq_live_set(get(), row, x, y, weight);
+    }
+    /// A row keeps its weight, and a new one weighs 1.
+    Status set(std::uint32_t row, double x, double y) noexcept {
+        return gsq_live_move(get(), row, x, y);
     }
     Status remove(std::uint32_t row) noexcept {
         return gsq_live_remove(get(), row);

@@ -110,6 +110,10 @@ impl Points {
         self.x.count
     }
 
+    pub fn has_weights(&self) -> bool {
+        self.weight.stride != 0
+    }
+
     #[inline]
     pub fn get(&self, row: usize) -> Point {
         Point { x: self.x.get(row), y: self.y.get(row), weight: self.weight.get(row) }

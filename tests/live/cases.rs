@@ -100,6 +100,19 @@ fn a_hidden_row_moves_unseen() {
 }
 
 #[test]
+fn a_move_leaves_a_row_its_weight() {
+    let mut live = LiveMap::new(MapOptions::new()).unwrap();
+    live.set(0, 0.0, 0.0, 5.0).unwrap();
+    live.commit().unwrap();
+    live.set(1, 1.0, 0.0, 7.0).unwrap();
+    live.move_to(0, 2.0, 0.0).unwrap();
+    live.move_many([(1, 3.0, 0.0), (2, 4.0, 0.0)]).unwrap();
+    live.commit().unwrap();
+    let rows = [0, 1, 2].map(|row| live.map().cluster(row).map(|row| (row.lon_lat().0, row.weight)).unwrap());
+    assert_eq!(rows, [(2.0, 5.0), (3.0, 7.0), (4.0, 1.0)]);
+}
+
+#[test]
 fn an_id_that_went_is_unknown() {
     let mut model = three_rows();
     let (pair, root) = (model.live.map().parent(0).unwrap().unwrap(), model.live.map().root().unwrap());

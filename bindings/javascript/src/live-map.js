@@ -53,14 +53,17 @@ export class LiveMap {
    * @param {number} row any whole number below 2^30; gaps cost nothing
    * @param {number} x
    * @param {number} y
-   * @param {number} [weight]
+   * @param {number} [weight] without it a row keeps its weight, and a new one weighs 1
    * @returns {this}
    */
-  set(row, x, y, weight = 1) {
+  set(row, x, y, weight) {
     given.whole('row', row);
+    [x, y] = [given.number('x', x), given.number('y', y)];
     handleOf(this).use((wasm, live) =>
       wasm.check(
-        wasm.c.gsq_live_set(live, row, given.number('x', x), given.number('y', y), given.number('weight', weight)),
+        weight === undefined
+          ? wasm.c.gsq_live_move(live, row, x, y)
+          : wasm.c.gsq_live_set(live, row, x, y, given.number('weight', weight)),
       ),
     );
     return this;

@@ -225,3 +225,11 @@ def test_readers_see_whole_commits(scatter):
         finally:
             done.set()
     assert [reader.result() for reader in readers] == [{2000}] * 3
+
+
+def test_a_row_that_is_set_without_a_weight_keeps_its_own():
+    live = gs.LiveMap([0, 90], [0, 0], weight=[5, 7])
+    live.set(0, 10, 0)
+    live.set_many([1, 2], [100, -100], [0, 0])
+    live.commit()
+    assert sorted(live.map.clusters(zoom=10)["weight"]) == [1, 5, 7]

@@ -98,6 +98,13 @@ pub unsafe extern "C" fn gsq_live_set(
     unsafe { change(live, |live| live.set(row, x, y, weight)) }
 }
 
+/// `gsq_live_set` that leaves a row its weight. A new row weighs 1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gsq_live_move(live: *mut gsq_live, row: u32, x: f64, y: f64) -> gsq_status {
+    // SAFETY: the header's contract.
+    unsafe { change(live, |live| live.move_to(row, x, y)) }
+}
+
 /// Removes a row, shown or hidden. One that does not exist gets `GSQ_ERROR_UNKNOWN_ID`, here and in the next two calls.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_live_remove(live: *mut gsq_live, row: u32) -> gsq_status {
@@ -122,7 +129,7 @@ pub unsafe extern "C" fn gsq_live_show(live: *mut gsq_live, row: u32) -> gsq_sta
 /// `gsq_live_set` for many rows: all of them, or none. Of two points for one row, the later wins.
 ///
 /// `rows` has a number for each point, or is NULL for 0, 1, 2 and so on. `bad_row` may be NULL, or gets the index of
-/// the first point at fault. Without a column of weights each of the rows weighs 1, whatever it weighed before.
+/// the first point at fault. Without a column of weights it is `gsq_live_move` for each row.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_live_set_many(
     live: *mut gsq_live,
@@ -135,7 +142,13 @@ pub unsafe extern "C" fn gsq_live_set_many(
         let (bad_row, live, points) = (BadRow::new(bad_row), exclusive(live)?, Points::new(points)?);
         let rows = array(rows, if rows.is_null() { 0 } else { points.len() })?;
         let numbered = |index: usize| (rows.get(index).copied().unwrap_or(index as u32), points.get(index));
-        bad_row.watch(live.live.set_many((0..points.len()).map(numbered))).map(|()| GSQ_OK)
+        let (live, rows) = (&mut live.live, (0..points.len()).map(numbered));
+        let outcome = if points.has_weights() {
+            live.set_many(rows)
+        } else {
+            live.move_many(rows.map(|(row, point)| (row, point.x, point.y)))
+        };
+        bad_row.watch(outcome).map(|()| GSQ_OK)
     })
 }
 

@@ -50,6 +50,13 @@ pub struct LiveMap {
     pub(super) committer: Committer,
 }
 
+/// What an edit does to the weight of a row that exists.
+#[derive(Clone, Copy, PartialEq)]
+enum Weight {
+    Given,
+    Kept,
+}
+
 impl LiveMap {
     /// The least id of a merge. A row's id is its number. A merge keeps its id until a commit changes it. The id is
     /// then unknown, and no other merge gets it for at least a billion more. To index an array, take
@@ -128,9 +135,21 @@ impl LiveMap {
     /// # Errors
     /// If the row or a number is out of range, or memory runs out.
     pub fn set(&mut self, row: u32, x: f64, y: f64, weight: f64) -> Result<()> {
-        let point = self.admit(row, Point { x, y, weight })?;
+        self.put_one(row, Point { x, y, weight }, Weight::Given)
+    }
+
+    /// [`set`](Self::set) that leaves a row its weight. A new row weighs 1.
+    ///
+    /// # Errors
+    /// As `set`.
+    pub fn move_to(&mut self, row: u32, x: f64, y: f64) -> Result<()> {
+        self.put_one(row, Point { x, y, weight: 1.0 }, Weight::Kept)
+    }
+
+    fn put_one(&mut self, row: u32, point: Point, weight: Weight) -> Result<()> {
+        let point = self.admit(row, point)?;
         self.edits.make_room(1)?;
-        self.put(Row(row), point);
+        self.put(Row(row), point, weight);
         Ok(())
     }
 
@@ -139,7 +158,22 @@ impl LiveMap {
     /// # Errors
     /// As `set`. The error's [`row`](Error::row) is the index of the item at fault.
     pub fn set_many(&mut self, rows: impl IntoIterator<Item = (u32, Point)>) -> Result<()> {
-        let (rows, mut admitted) = (rows.into_iter(), Buffer::new_in(self.map.options.allocator));
+        self.put_many(&mut rows.into_iter(), Weight::Given)
+    }
+
+    /// [`move_to`](Self::move_to) for many rows.
+    ///
+    /// # Errors
+    /// As [`set_many`](Self::set_many).
+    pub fn move_many(&mut self, rows: impl IntoIterator<Item = (u32, f64, f64)>) -> Result<()> {
+        self.put_many(
+            &mut rows.into_iter().map(|(row, x, y)| (row, Point { x, y, weight: 1.0 })),
+            Weight::Kept,
+        )
+    }
+
+    fn put_many(&mut self, rows: &mut dyn Iterator<Item = (u32, Point)>, weight: Weight) -> Result<()> {
+        let mut admitted = Buffer::new_in(self.map.options.allocator);
         admitted.reserve(rows.size_hint().0.min(MAX_GLYPHS))?;
         for (index, (row, point)) in rows.enumerate() {
             let point = self.admit(row, point).map_err(|error| error.at_row(index))?;
@@ -151,7 +185,7 @@ impl LiveMap {
             rows.iter()
                 .filter_map(|row| nodes.leaves.get(row.0))
                 .for_each(|leaf| nodes.records.prefetch(leaf));
-            rows.iter().for_each(|&(row, point)| self.put(row, point));
+            rows.iter().for_each(|&(row, point)| self.put(row, point, weight));
         }
         Ok(())
     }
@@ -279,8 +313,11 @@ impl LiveMap {
         self.nodes().records.space.admit(in_world(point, self.map.settings().planar)?)
     }
 
-    fn put(&mut self, row: Row, point: Point) {
-        let moved = |old: Option<Value>| Some(Value { point, hidden: old.is_some_and(|old| old.hidden) });
+    fn put(&mut self, row: Row, point: Point, weight: Weight) {
+        let moved = |old: Option<Value>| {
+            let weight = old.filter(|_| weight == Weight::Kept).map_or(point.weight, |old| old.point.weight);
+            Some(Value { point: Point { weight, ..point }, hidden: old.is_some_and(|old| old.hidden) })
+        };
         self.edits.change(self.map.storage.nodes(), row, moved);
         self.row_count = self.row_count.max(row.index() + 1);
     }

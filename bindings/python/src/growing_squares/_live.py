@@ -117,9 +117,15 @@ class LiveMap:
     def _change(self, function: Callable[..., int], *arguments: CData) -> int:
         return self._lock.exclusively(lambda: function(self._handle, *arguments))
 
-    def set(self, row: SupportsIndex, x: float, y: float, weight: float = 1.0) -> None:
-        """Adds a row, or replaces its position and its weight. A hidden row stays hidden."""
+    def set(self, row: SupportsIndex, x: float, y: float, weight: float | None = None) -> None:
+        """Adds, moves or reweighs a row. A hidden row stays hidden.
+
+        Without `weight`, a row keeps its own, and a new one weighs 1.
+        """
         number = whole("row", row, most=lib.GSQ_MAX_GLYPHS - 1)
+        if weight is None:
+            check(self._change(lib.gsq_live_move, number, x, y), row=number, x=x, y=y)
+            return
         if self._min_weight is not None:
             weight = float(lifted(weight, self._min_weight))
         check(self._change(lib.gsq_live_set, number, x, y, weight), row=number, x=x, y=y, weight=weight)
@@ -139,7 +145,7 @@ class LiveMap:
     def set_many(
         self, rows: ArrayLike, x: ArrayLike, y: ArrayLike | None = None, weight: ArrayLike | None = None
     ) -> None:
-        """`set` for each of `rows`, with columns as for a `Map`. Without `weight`, each then weighs 1."""
+        """`set` for each of `rows`, with columns as for a `Map`."""
         points = Points(x, y, weight, degrees=not self._map.planar, min_weight=self._min_weight)
         numbers = _row_numbers(rows, points.count)
         check_rows(
