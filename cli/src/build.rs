@@ -51,14 +51,14 @@ pub fn load<'a>(
     })
 }
 
-/// Reads the file's rows with all their cells, unless it is a saved map.
-pub fn hold(shared: &Shared, needs: &Needs) -> Result<Option<Held>> {
+/// Reads the file's rows with their cells in the `wanted` columns, unless it is a saved map.
+pub fn hold(shared: &Shared, needs: &Needs, wanted: &dyn Fn(&str) -> bool) -> Result<Option<Held>> {
     with_source(shared, |source| {
         if source.kind() == Kind::Saved {
             return Ok(None);
         }
         let (rows, properties) = read(source, shared, &Needs { properties: true, ..*needs })?;
-        Held::new(rows, properties, shared.rows.skip_invalid).map(Some)
+        Held::new(rows, properties, wanted, shared.rows.skip_invalid).map(Some)
     })
 }
 

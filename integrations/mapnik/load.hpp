@@ -106,6 +106,11 @@ inline Loaded load_source(mapnik::parameters parameters, const std::string &sour
     const gsq::MapOptions options = settings.map_options(steps);
 
     parameters["type"] = source_type;
+    // Left to itself, Mapnik's reader takes apostrophes for quotes, and skips the rows that it cannot read.
+    if (source_type == "csv") {
+        parameters.emplace("quote", std::string("\""));
+        parameters.emplace("strict", std::string("true"));
+    }
     const mapnik::datasource_ptr source = mapnik::datasource_cache::instance().create(parameters);
     if (source->type() != mapnik::datasource::Vector) fail("the source is a raster, and has no points");
     const auto columns = source->get_descriptor().get_descriptors();

@@ -13,7 +13,6 @@
       <Parameter name="type">gsq</Parameter>
       <Parameter name="source">csv</Parameter>
       <Parameter name="file">../../data/places.csv</Parameter>
-      <Parameter name="quote">"</Parameter>
       <Parameter name="shape">circle</Parameter>
       <Parameter name="size">steps:16,10=21,100=28,1000=38</Parameter>
       <Parameter name="padding">2</Parameter>

@@ -6,7 +6,7 @@ use super::fault::Fault;
 use super::gdal;
 use super::rows::Rows;
 use crate::args::RowFlags;
-use crate::report::{Failure, Result, note};
+use crate::report::{Failure, Result};
 
 #[derive(Clone, Default, PartialEq)]
 pub enum Crs {
@@ -83,6 +83,14 @@ impl Crs {
         )
     }
 
+    /// Whether it is degrees on a datum that PROJ takes for WGS 84, or moves by about a metre: NAD83 and its revisions,
+    /// ETRS89, RGF93, GDA94 and 2020, NZGD2000, SIRGAS 2000, JGD2000 and 2011, and CGCS2000.
+    fn is_like_wgs_84(&self) -> bool {
+        [4269, 6318, 4617, 4258, 4171, 4283, 7844, 4167, 4674, 4612, 6668, 4490]
+            .map(Self::epsg)
+            .contains(self)
+    }
+
     /// Whether positions have to be converted.
     #[inline]
     pub fn is_foreign(&self) -> bool {
@@ -105,10 +113,7 @@ pub fn to_degrees(rows: &mut Rows, crs: &Crs, flags: &RowFlags) -> Result<()> {
         let points: Vec<[f64; 2]> =
             group.iter().map(|&(_, row)| [rows.x[row as usize], rows.y[row as usize]]).collect();
         let crs = group[0].0.map_or_else(|| crs.clone(), Crs::epsg);
-        if matches!(crs, Crs::Code(..)) && points.iter().all(is_degrees) && !gdal::is_installed() {
-            note(
-                "took the coordinates for longitude and latitude, despite their \"crs\" or SRID; install GDAL to have them converted",
-            );
+        if crs.is_like_wgs_84() && points.iter().all(is_degrees) && !gdal::is_installed() {
             continue;
         }
         for (&(_, row), converted) in group.iter().zip(gdal::reproject(&points, &crs)?) {

@@ -66,12 +66,20 @@ impl Coded {
 }
 
 impl Held {
-    pub fn new(rows: Rows, mut properties: Properties, skips_invalid: bool) -> Result<Self> {
+    /// Holds the position's columns, and the others that are `wanted`.
+    pub fn new(
+        rows: Rows,
+        mut properties: Properties,
+        wanted: &dyn Fn(&str) -> bool,
+        skips_invalid: bool,
+    ) -> Result<Self> {
         let (mut names, mut columns, mut known) = (Vec::<String>::new(), Vec::<Coded>::new(), Vec::new());
         let (mut places, mut entries, mut bounds, mut ids) =
             (HashMap::new(), Vec::new(), vec![0], Cells::default());
+        let position = properties.position.clone();
         for row in 0..rows.len() {
-            let fields = if rows.kept[row] { properties.fields(row)?.0 } else { Fields::default() };
+            let mut fields = if rows.kept[row] { properties.fields(row)?.0 } else { Fields::default() };
+            fields.cells.retain(|(name, _)| wanted(name) || position.iter().any(|column| column == name));
             for (index, (name, cell)) in fields.cells.into_iter().enumerate() {
                 let place = match names.get(index) {
                     Some(usual) if *usual == name => index,
@@ -90,7 +98,7 @@ impl Held {
                 ids.push(Cell::Json(id));
             }
         }
-        Ok(Self { rows, names, columns, entries, bounds, ids, position: properties.position, skips_invalid })
+        Ok(Self { rows, names, columns, entries, bounds, ids, position, skips_invalid })
     }
 
     /// The names of the rows' own properties.

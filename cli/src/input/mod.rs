@@ -156,9 +156,7 @@ fn account_for(rows: &Rows, request: &Request) -> Result<()> {
     {
         return Err(Failure::Input(format!("no row is valid; the first is on {first}")));
     }
-    for (tally, verb) in
-        [(&rows.skipped, "skipped"), (&rows.absent, "left out"), (&rows.doubtful, "may have misread")]
-    {
+    for (tally, verb) in [(&rows.skipped, "skipped"), (&rows.absent, "left out")] {
         if let Some(first) = &tally.first {
             note(format!(
                 "{verb} {} of {}; the first is on {first}",

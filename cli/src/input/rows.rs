@@ -29,10 +29,9 @@ pub struct Rows {
     pub ids: Ids,
     /// The reference system of planar input, as the `crs` member of GeoJSON.
     pub crs: Option<String>,
-    /// Invalid rows, rows without a geometry, and rows inside which a stray quote may have hidden others.
+    /// Invalid rows, and rows without a geometry.
     pub skipped: Tally,
     pub absent: Tally,
-    pub doubtful: Tally,
 }
 
 /// How many rows have a kind of fault, and the first one's.
@@ -94,10 +93,8 @@ impl Rows {
             .iter_mut()
             .zip(&mut later.texts)
             .for_each(|(texts, later)| texts.append(std::mem::take(later)));
-        let tallies = [&mut later.skipped, &mut later.absent, &mut later.doubtful].map(std::mem::take);
-        for (tally, later) in
-            [&mut self.skipped, &mut self.absent, &mut self.doubtful].into_iter().zip(tallies)
-        {
+        let tallies = [&mut later.skipped, &mut later.absent].map(std::mem::take);
+        for (tally, later) in [&mut self.skipped, &mut self.absent].into_iter().zip(tallies) {
             tally.add(later.count, || later.first);
         }
     }

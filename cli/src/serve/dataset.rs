@@ -14,9 +14,9 @@ use super::limits::{KEPT_ANSWERS, MEGABYTE};
 use super::question::Conditions;
 use super::refusal::Refusal;
 use super::reply::{Encoding, Reply};
-use crate::args::Serve;
+use crate::args::{MarkerFlags, Serve};
 use crate::build::{self, Needs};
-use crate::input::{Held, Rows};
+use crate::input::{Held, Rows, alike};
 use crate::output::tiles::{self, Fields};
 use crate::output::{Columns, Layer, Purpose, Ranking, Survey, included};
 use crate::report::Failure;
@@ -143,10 +143,19 @@ impl Dataset {
 /// changes, the second try takes them.
 fn hold(flags: &Serve, columns: &Columns) -> Result<Option<Held>, Failure> {
     let (file, before) = (&flags.shared.file, Stamp::of(&flags.shared.file));
-    let read = |has_writer| build::hold(&flags.shared, &Needs { has_writer, ..columns.needs() });
+    let wanted = |column: &str| is_published(column, &flags.markers);
+    let read = |has_writer| build::hold(&flags.shared, &Needs { has_writer, ..columns.needs() }, &wanted);
     read(false).or_else(|failure| {
         if Stamp::of(file) != before && is_database(file) { read(true) } else { Err(failure) }
     })
+}
+
+/// Filters and orders would give away the values of a column that no answer shows, so such a column is not held.
+fn is_published(column: &str, flags: &MarkerFlags) -> bool {
+    let MarkerFlags { included, category, label, sums, minima, maxima, means, .. } = flags;
+    let mut named =
+        [included, sums, minima, maxima, means].into_iter().flatten().chain(category).chain(label);
+    included.is_empty() || named.any(|name| alike(name, column))
 }
 
 impl Selection {

@@ -221,11 +221,11 @@ fn quotes_that_hide_rows_are_never_passed_over_in_silence() {
     gsq(&format!("{CSV} --skip-invalid"), file).fails(1, &["line 2", "quote", "--quotes none"]);
     assert_eq!(gsq(&format!("{CSV} --quotes none"), file).column("lon"), [10.0, 20.0, 30.0, 40.0]);
     assert_eq!(gsq(&format!("{CSV} --quotes double"), file).column("lon"), [30.0, 40.0]);
-    assert_eq!(
-        gsq(CSV, file.replace('\t', ",")).says(&["line 2", "--quotes none"]).column("lon"),
-        [30.0, 40.0]
-    );
+    gsq(CSV, file.replace('\t', ",")).fails(1, &["line 2", "--quotes none"]);
     gsq(CSV, "a\tb\tlon\tlat\tn\n\"x\t12\"\t1\t2\t3\n").fails(1, &["line 2", "--quotes none"]);
+    let ordinary =
+        gsq(CSV, "name,lon,lat,note\n\"Unit 5, 12 High St, Block 3,\nLeeds\",1,2,a\n\"b, c\",3,4\n");
+    assert_eq!((ordinary.column("lon"), ordinary.said.as_str()), (vec![1.0, 3.0], ""));
     let meant = gsq(CSV, "name\tlon\tlat\n\"two\nlines\"\t1\t2\n\"a\tb\"\t3\t4\n");
     assert_eq!((meant.column("lon"), meant.said.as_str()), (vec![1.0, 3.0], ""));
 }

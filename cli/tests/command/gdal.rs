@@ -128,7 +128,11 @@ fn without_gdal_the_message_says_what_to_install() {
     without("<kml><Placemark/></kml>").fails(1, &["ogr2ogr", "gdal-bin"]);
     without(PROJECTED).fails(1, &["ogr2ogr", "gdal-bin"]);
     let nad83 = PROJECTED.replace("3857", "4269").replace("1113194.9079327357,6446275.841017158", "-70,40");
-    assert_eq!(without(&nad83).says(&["crs"]).coordinates(), json!([[-70, 40]]));
+    assert_eq!(without(&nad83).coordinates(), json!([[-70, 40]]));
+    // NAD27 lies tens of metres off, and the others are metres that happen to be few.
+    for code in ["4267", "3857", "27700"] {
+        without(&nad83.replace("4269", code)).fails(1, &["ogr2ogr", "gdal-bin"]);
+    }
 }
 
 #[test]

@@ -177,9 +177,15 @@ class Flags(Case):
         self.assertEqual(server.get("/", {"Host": "else.example"}).status, 403)
 
     def test_a_request_cannot_undo_the_flags(self):
-        server = self.serve(self.write("shops.csv", SHOPS), "--where", "kind=shop", "--include", "name")
+        server = self.serve(self.write("shops.csv", SHOPS), "--where", "kind=shop")
         self.assertEqual((server.count(), server.count("&where=kind=bar")), (3, 0))
         self.assertEqual(server.get("/rows?zoom=0&row=1").status, 404)
+
+    def test_a_column_that_is_not_included_cannot_be_probed(self):
+        server = self.serve(self.write("shops.csv", SHOPS), "--where", "kind=shop", "--include", "name")
+        self.assertEqual((server.count("&where=name=A"), server.json("/tiles.json")["gsq"]["columns"]), (1, ["name"]))
+        for route in ("/clusters?zoom=0&where=kind=shop", "/rows?zoom=0&row=0&sort=kind"):
+            self.assertEqual(server.get(route).status, 400)
         rows = server.json("/rows?zoom=0&row=0")["features"]
         self.assertEqual([row["properties"] for row in rows], [{"name": "A"}, {"name": "C"}])
 

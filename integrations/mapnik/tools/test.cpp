@@ -319,6 +319,7 @@ static void faults_give_mapniks_error_with_our_message(std::string saved) {
     check_refused(two + parameter("size", "cubic:2"), "size 'cubic:2': ");
     check_refused(two + parameter("size", "steps:40,9=60,5=80"), "up to 15 rising WEIGHT=SIZE");
     check_refused(two + parameter("padding", "2px"), "padding: '2px' is not a number");
+    check_refused(from_csv + parameter("inline", "lon,lat\n1,2\neast,4\n"), "Failed to parse Longitude");
     check_refused(from_csv + parameter("inline", "x,y\n500000,6000000\n"), "set `planar`");
     check_refused(from_csv + parameter("inline", "wkt,n\n\"LINESTRING(0 0,1 1)\",1\n"),
                   "feature 1 is not a point");

@@ -140,11 +140,7 @@ impl Parser<'_> {
                 let fault = Fault::fatal(
                     "a quote here joins what look like separate cells or rows; --quotes none reads quotes as plain text, and --quotes double says that they are meant",
                 );
-                // Between commas quoting is the rule, but many programs write tabs without it.
-                if self.layout.delimiter == b'\t' {
-                    return Err(line.locate(fault));
-                }
-                rows.doubtful.add(1, || Some(line.locate(fault)));
+                return Err(line.locate(fault));
             }
             if let Some(extra) = (columns..record.len()).find(|&index| !record.cell(index).is_empty()) {
                 let (cells, extra, delimiter) =
@@ -165,15 +161,25 @@ impl Parser<'_> {
         let (text, delimiter) =
             (record.text.trim_end_matches(['\n', '\r']), char::from(self.layout.delimiter));
         if memchr::memchr2(b'\n', b'\r', text.as_bytes()).is_none() {
-            return record.len() < self.layout.schema.names.len()
+            // Between commas quoting is the rule, but many programs write tabs without it.
+            return delimiter == '\t'
+                && record.len() < self.layout.schema.names.len()
                 && text.split(delimiter).count() == self.layout.schema.names.len();
         }
-        let has_number = |line: &str, column: usize| {
-            line.split(delimiter).nth(column).is_some_and(|cell| cell.contains(char::is_numeric))
+        // An address has digits too, but a coordinate has no other letters than a hemisphere's.
+        let is_position = |cell: &str| {
+            let has_words =
+                cell.contains(|letter: char| letter.is_alphabetic() && !"NSEWnsew".contains(letter));
+            cell.contains(char::is_numeric) && (self.plan.position.columns.len() == 1 || !has_words)
         };
         let is_row = |line: &&str| {
             line.split(delimiter).count() >= record.len()
-                && self.plan.position.columns.iter().all(|column| has_number(line, column.index))
+                && self
+                    .plan
+                    .position
+                    .columns
+                    .iter()
+                    .all(|column| line.split(delimiter).nth(column.index).is_some_and(is_position))
         };
         text.split(['\n', '\r']).filter(is_row).count() > 1
     }
