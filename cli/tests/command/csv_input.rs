@@ -157,7 +157,7 @@ fn blocks_cut_inside_quotes_characters_and_line_ends_lose_nothing() {
     for (threads, bytes) in
         [("1", utf8.clone()), ("4", utf8), ("3 --encoding windows-1252", windows_1252(&file))]
     {
-        let words = format!("clusters - --planar --time 0 --threads {threads}");
+        let words = format!("clusters - --planar --time 0 --quotes double --threads {threads}");
         let features = gsq(&words, &bytes).features();
         assert_eq!(features.len(), ROWS);
         for (row, feature) in features.iter().enumerate() {
