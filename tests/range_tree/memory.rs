@@ -102,6 +102,23 @@ fn each_allocation_may_fail() {
 }
 
 #[test]
+fn a_batch_may_fail_between_the_two_charts() {
+    let row = |i: usize| Point { x: (i * 37 % 101) as f64, y: i as f64, weight: 1.0 };
+    for granted in 0..20 {
+        let heap = TestHeap::leak();
+        let mut engine = Engine::new(Options::new().engine(RangeTree).wrap(101.0).allocator(heap)).unwrap();
+        engine.insert_many((0..100).map(row)).unwrap();
+        (0..30).for_each(|_| _ = engine.next_event(FOREVER).unwrap());
+        heap.fail_after(granted);
+        // As many as have died, so the build that drops those leaves the table as long as it was.
+        let added = engine.insert_many((100..160).map(row)).map_or(0, Iterator::count);
+        heap.fail_after(usize::MAX / 2);
+        check(&engine);
+        assert_eq!(events(&mut engine).len(), 69 + added);
+    }
+}
+
+#[test]
 fn memory_follows_the_live_glyphs() {
     let (heap, mut rng) = (TestHeap::leak(), Rng::with_seed(1));
     let mut engine = Engine::new(Options::new().engine(RangeTree).allocator(heap)).unwrap();

@@ -60,6 +60,11 @@ impl Chart {
         Ok(())
     }
 
+    /// How many glyphs have yet to enter the trees.
+    pub fn waiting(&self) -> usize {
+        self.forest.table.len() - self.placed
+    }
+
     /// Undoes an append of `count` glyphs that are still waiting.
     pub fn take_back(&mut self, count: usize) {
         self.forest.table.truncate(self.forest.table.len() - count);
@@ -71,13 +76,13 @@ impl Chart {
     pub fn settle(&mut self, now: f64, tick: Tick<'_>) -> Result<()> {
         self.forest.time = self.forest.time.max(now);
         let table = &self.forest.table;
-        let (waiting, live) = (table.len() - self.placed, table.live());
+        let (waiting, live) = (self.waiting(), table.live());
         if waiting > live / BUILD_SHARE || table.dead() > 2 * live + self.forest.capacity {
             self.forest.reserve_build(live, &mut self.scratch)?;
             self.root = Some(self.forest.build(&mut self.scratch, tick)?);
             self.placed = live;
         }
-        while let Some(root) = self.root.filter(|_| self.placed < self.forest.table.len()) {
+        while let Some(root) = self.root.filter(|_| self.waiting() > 0) {
             self.root = Some(self.forest.insert(root, self.placed as Slot, &mut self.scratch)?);
             self.placed += 1;
         }

@@ -110,13 +110,14 @@ impl Index for RangeTree {
 
     fn insert(&mut self, glyphs: Rows<'_>, now: f64) -> Result<()> {
         self.settle(now, &mut |_| Ok(()))?;
-        let (before, count) = (self.first.placed, self.len());
+        let before = self.len();
         self.append(glyphs)?;
+        let count = self.len() - before;
         // Once a part of the batch is in the trees, the rest stays too. It waits there for the next call.
         if let Err(error) = self.settle(now, &mut |_| Ok(()))
-            && self.first.placed == before
+            && self.first.waiting() == count
         {
-            self.charts().for_each(|chart| chart.take_back(chart.forest.table.live() - count));
+            self.charts().for_each(|chart| chart.take_back(count));
             return Err(error);
         }
         Ok(())
