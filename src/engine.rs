@@ -138,6 +138,7 @@ impl Engine {
             Ok(grown(&self.options.law, first + row as Id, point))
         });
         self.trees.insert(&mut glyphs, self.now, false)?;
+        // Ids run ahead of the count once a glyph has merged, and an insert after that is interference.
         self.may_ask_solver &= first == before as Id;
         self.next_id += (self.len() - before) as Id;
         Ok(first..self.next_id)
@@ -187,6 +188,7 @@ impl Engine {
             return Ok(());
         }
         let merges = {
+            // They come by rising id, which is how a script numbers them.
             let points = &mut self.glyphs().map(|glyph| glyph.point());
             crate::solve::Merges::of(self.options.clone(), Threads::ONE, (self.len(), points), None)?
         };

@@ -31,7 +31,7 @@ pub enum ErrorKind {
     UnknownId,
     /// There would be more than [`MAX_GLYPHS`](crate::MAX_GLYPHS).
     TooMany,
-    /// The range tree was asked for circles, or this build has no range tree.
+    /// The range tree was asked for circles or for a build's bytes, or this build has no range tree.
     Unsupported,
     /// The progress callback asked to stop.
     Cancelled,

@@ -9,6 +9,7 @@ use core::ops::Range;
 use super::{Links, Options};
 use crate::error::{Error, ErrorKind, Result};
 use crate::rule::glyph::MAX_GLYPHS;
+use crate::rule::order::sortable_bits;
 use crate::support::buffer::Buffer;
 
 /// A point's rank on one axis in the upper half, and its number in the lower. Red points are numbered first.
@@ -48,18 +49,13 @@ impl Links {
         builder.ranks.reserve(points.saturating_mul(dimensions))?;
         builder.keys.reserve(points.saturating_mul(dimensions))?;
         for axis in 0..dimensions {
-            builder.rank(options.strict, &|point| ordered_bits(coordinate(point, axis)));
+            // Adding zero turns `-0.0` into `0.0`.
+            builder.rank(options.strict, &|point| sortable_bits(coordinate(point, axis) + 0.0));
         }
         builder.keys.extend((0..points).map(|point| point as Key));
         builder.link_layer(0, 0)?;
         Ok(builder.links)
     }
-}
-
-/// An integer that sorts as the number does, with `-0.0` equal to `0.0`.
-fn ordered_bits(value: f64) -> u64 {
-    let bits = (value + 0.0).to_bits();
-    if bits >> 63 == 0 { bits | 1 << 63 } else { !bits }
 }
 
 impl Builder {

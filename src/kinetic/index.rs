@@ -12,7 +12,7 @@ pub(crate) struct Pair {
     pub contact: f64,
     pub glyphs: [Glyph; 2],
     /// The box tree's handles of the two.
-    pub places: [u32; 2],
+    pub handles: [u32; 2],
 }
 
 /// Glyphs on their way in. The first error refuses them all. An index takes no more than `len` says at first.

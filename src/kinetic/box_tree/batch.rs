@@ -133,7 +133,7 @@ impl List<'_> {
         Some((visit, visit.node as usize * WIDTH + visit.open.trailing_zeros() as usize))
     }
 
-    /// Fetches the first and the last open child of each visit. Few have more.
+    /// Prefetches the first and the last open child of each visit. Few have more.
     #[inline(always)]
     fn prefetch(&self, tree: &Tree) {
         if tree.slots.len() <= CACHED_SLOTS {

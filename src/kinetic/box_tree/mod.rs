@@ -93,7 +93,7 @@ impl BoxTree {
         self.script.pairs.len()
     }
 
-    fn reserve(&mut self, live: usize) -> Result<()> {
+    fn grow_to(&mut self, live: usize) -> Result<()> {
         if live > self.store.capacity.live {
             // The store goes last, since it records the capacity.
             self.scheduler.reserve(Capacity::new(live))?;
@@ -107,7 +107,7 @@ impl BoxTree {
         self.script.pairs.clear();
         let (live, held) = (self.store.live + count, self.store.capacity.live);
         if live > held {
-            self.reserve(live.max((held + held / 2).min(MAX_GLYPHS)))?;
+            self.grow_to(live.max((held + held / 2).min(MAX_GLYPHS)))?;
         }
         let (store, queue) = (&mut self.store, &mut self.scheduler.queue);
         if store.handles.len() + count + live > store.capacity.handles {
@@ -136,7 +136,7 @@ impl Index for BoxTree {
     }
 
     fn reserve(&mut self, live: usize) -> Result<()> {
-        self.reserve(live)?;
+        self.grow_to(live)?;
         self.store.handles.old_ids.reserve(live)
     }
 
@@ -180,19 +180,20 @@ impl Index for BoxTree {
 
     #[inline]
     fn next_pair(&mut self, wanted: Wanted<'_>, tick: Tick<'_>) -> Result<Option<Pair>> {
-        if let Some(&handles) = self.script.pairs.last() {
+        if let Some(&pair) = self.script.pairs.last() {
+            // Nothing is searched for, but queries still need a dense tree.
             if self.store.is_sparse() {
                 self.scheduler.queue.rebuild_tree(&mut self.store, tick)?;
             }
-            let glyphs = handles.map(|handle| self.store.glyph(handle));
+            let glyphs = pair.map(|handle| self.store.glyph(handle));
             let contact = self.store.tree.space.contact(&glyphs[0], &glyphs[1]);
-            let places = handles.map(|handle| handle.0);
-            return Ok((contact <= wanted.until).then_some(Pair { contact, glyphs, places }));
+            let handles = pair.map(|handle| handle.0);
+            return Ok((contact <= wanted.until).then_some(Pair { contact, glyphs, handles }));
         }
         Ok(self.scheduler.next_pair(&mut self.store, wanted, tick)?.map(|entry| Pair {
             contact: f64::from_bits(entry.contact),
             glyphs: [self.store.glyph(entry.owner), self.store.glyph(entry.partner)],
-            places: [entry.owner.0, entry.partner.0],
+            handles: [entry.owner.0, entry.partner.0],
         }))
     }
 
@@ -201,7 +202,7 @@ impl Index for BoxTree {
         if !self.script.pairs.is_empty() {
             return self.script.advance(&self.store);
         }
-        self.scheduler.add_merged(&self.store, pair.places.map(Handle), pair.contact == 0.0, &item);
+        self.scheduler.add_merged(&self.store, pair.handles.map(Handle), pair.contact == 0.0, &item);
     }
 
     fn get(&self, id: Id) -> Option<Glyph> {

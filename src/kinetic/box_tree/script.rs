@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::platform::lanes::WIDTH;
 use crate::support::buffer::{Buffer, DynAllocator};
 
-/// How many merges ahead the leaves are fetched. The handles are fetched twice as early.
+/// How many merges ahead the leaves are prefetched. The handles are prefetched twice as early.
 const AHEAD: usize = 8;
 
 pub(super) struct Script {
@@ -25,7 +25,8 @@ impl Script {
     #[cfg(not(target_os = "none"))]
     pub fn write(&mut self, store: &Store, merges: impl ExactSizeIterator<Item = [usize; 2]>) -> Result<()> {
         let (mut live, mut cursor) = (Buffer::new_in(self.pairs.allocator()), 0);
-        // While no glyph has died, each one's handle is its number.
+        // While no glyph has died, each one's handle is its number. A glyph still to be made gets the next handle,
+        // which lies past those of the dead.
         if store.live < store.handles.len() {
             live.reserve(store.live)?;
             live.extend(core::iter::from_fn(|| store.handles.next_alive(&mut cursor)));
@@ -38,7 +39,7 @@ impl Script {
         Ok(())
     }
 
-    /// Drops the next merge, which has been made, and fetches what later ones need.
+    /// Drops the next merge, which has been made, and prefetches what later ones need.
     #[inline]
     pub fn advance(&mut self, store: &Store) {
         self.pairs.pop();

@@ -102,7 +102,7 @@ impl Leaf {
         }
     }
 
-    /// Fetches what a search reads.
+    /// Prefetches what a search reads.
     #[inline]
     pub fn prefetch(&self, sizes: bool) {
         for column in [&self.x, &self.y, if sizes { &self.size } else { &self.x }] {
@@ -138,7 +138,7 @@ impl Slots {
         Item { x: x[at], y: y[at], weight: weight[at], size: size[at], handle: handle[at] }
     }
 
-    /// Fetches what [`get`](Self::get) reads.
+    /// Prefetches what [`get`](Self::get) reads.
     #[inline]
     pub fn prefetch(&self, slot: Slot) {
         let (leaf, at) = (&self.leaves[slot.leaf()], slot.lane());

@@ -123,7 +123,7 @@ impl Store {
         // wrapping world it would stretch them over the whole width, and into every search's way.
         let heavier = usize::from(pair.glyphs[1].weight > pair.glyphs[0].weight);
         let crossed = (pair.glyphs[heavier].x - merged.x).abs() > 0.5 * self.tree.space.period;
-        let (handles, kept) = (pair.places.map(Handle), heavier ^ usize::from(crossed));
+        let (handles, kept) = (pair.handles.map(Handle), heavier ^ usize::from(crossed));
         let (kept, freed) = (self.handles.slot(handles[kept]), self.handles.slot(handles[1 - kept]));
         handles.into_iter().for_each(|handle| self.handles.kill(handle));
         let item = Item::new(merged, self.handles.push(kept));

@@ -135,7 +135,7 @@ impl Bucket {
             self.closest = [NOBODY; 2];
         }
         if self.summary.winners[colour].contains(&slot) {
-            self.reserve_tournaments(table, colour, time);
+            self.play_tournaments(table, colour, time);
         }
     }
 
@@ -143,12 +143,12 @@ impl Bucket {
     pub fn replay(&mut self, table: &Table, time: f64) {
         self.summary.overtake = f64::INFINITY;
         if self.layer == Layer::Secondary {
-            [RED, BLUE].into_iter().for_each(|colour| self.reserve_tournaments(table, colour, time));
+            [RED, BLUE].into_iter().for_each(|colour| self.play_tournaments(table, colour, time));
         }
     }
 
     /// The two tournaments of one colour, in which each glyph in turn plays the winner so far.
-    fn reserve_tournaments(&mut self, table: &Table, colour: usize, time: f64) {
+    fn play_tournaments(&mut self, table: &Table, colour: usize, time: f64) {
         let mut summary = self.summary;
         let mut winners = [NOBODY; 2];
         if let Some((&first, rest)) = self.members(colour).split_first() {

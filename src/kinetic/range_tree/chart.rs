@@ -10,9 +10,9 @@ use super::forest::{Forest, Tree};
 use super::order::Key;
 use super::query::Query;
 use super::table::Slot;
-use super::tournament::earlier;
 use crate::error::Result;
 use crate::kinetic::index::{Rows, Tick, Visitor};
+use crate::platform::lesser;
 use crate::rule::glyph::Id;
 use crate::rule::space::{Probe, Space};
 use crate::support::buffer::{Buffer, DynAllocator};
@@ -104,7 +104,7 @@ impl Chart {
     /// When the first certificate of either kind fails.
     pub fn next_failure(&self) -> f64 {
         let summary = self.root.map(|root| self.forest.summary(root));
-        summary.map_or(f64::INFINITY, |summary| earlier(summary.overtake, summary.contact))
+        summary.map_or(f64::INFINITY, |summary| lesser(summary.overtake, summary.contact))
     }
 
     /// The contact and the ids of [`Forest::first_pair`].

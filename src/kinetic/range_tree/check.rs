@@ -9,7 +9,7 @@ use super::order::{Key, Layer};
 use super::table::{NOBODY, Slot};
 use super::tournament::{BLUE, RED, Summary, just_after, linked};
 
-/// The size of a range tree now, and its work since it was made.
+/// The size of a range tree now, and its work since it was made. On a wrapping world, those of its first chart.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct RangeTreeCounts {
     /// Nodes and buckets of both layers.

@@ -2,7 +2,8 @@
 
 use super::forest::{Forest, Top, Tree};
 use super::table::Slot;
-use super::tournament::{BLUE, RED, Summary, earlier, just_after, link, linked};
+use super::tournament::{BLUE, RED, Summary, just_after, link, linked};
+use crate::platform::lesser;
 
 /// Two glyphs and their contact.
 #[derive(Clone, Copy, Debug)]
@@ -16,7 +17,7 @@ impl Forest {
     fn run(&mut self, root: Tree, until: f64) -> Option<Touching> {
         loop {
             let Summary { overtake, contact, .. } = *self.summary(root);
-            let next = earlier(earlier(overtake, contact), until);
+            let next = lesser(lesser(overtake, contact), until);
             if next == f64::INFINITY {
                 return None;
             }
@@ -132,7 +133,7 @@ impl NearTies<'_> {
 
     fn links(&mut self, tree: Tree) {
         let (forest, summary) = (self.forest, self.forest.summary(tree));
-        if earlier(summary.contact, summary.overtake) > self.horizon || !self.step() {
+        if lesser(summary.contact, summary.overtake) > self.horizon || !self.step() {
             return;
         }
         match tree.top() {
@@ -157,8 +158,8 @@ impl NearTies<'_> {
         let forest = self.forest;
         let summaries = sides.map(|side| forest.summary(side));
         let Some(winners) = link(summaries, axis) else { return };
-        let overtake = earlier(summaries[RED].overtake, summaries[BLUE].overtake);
-        if earlier(self.offer(winners), overtake) > self.horizon || !self.step() {
+        let overtake = lesser(summaries[RED].overtake, summaries[BLUE].overtake);
+        if lesser(self.offer(winners), overtake) > self.horizon || !self.step() {
             return;
         }
         let (colour, node) = match sides.map(Tree::top) {

@@ -30,6 +30,7 @@ use core::ops::ControlFlow;
 
 use super::index::{Index, Pair, Rows, Tick, Visitor, Wanted};
 use crate::error::{ErrorKind, Result};
+use crate::platform::lesser;
 use crate::rule::glyph::{Glyph, Id};
 use crate::rule::space::{Probe, Space};
 use crate::support::buffer::{Buffer, DynAllocator};
@@ -38,7 +39,6 @@ use chart::Chart;
 #[cfg(feature = "_internals")]
 pub use check::RangeTreeCounts;
 use table::Slot;
-use tournament::earlier;
 
 pub(super) struct RangeTree {
     first: Chart,
@@ -85,7 +85,7 @@ impl RangeTree {
     fn first_pair(&mut self, now: f64, until: f64) -> Option<(f64, [Id; 2])> {
         let [second] = &mut *self.second else { return self.first.first_pair(now, until) };
         loop {
-            let step = earlier(earlier(self.first.next_failure(), second.next_failure()), until);
+            let step = lesser(lesser(self.first.next_failure(), second.next_failure()), until);
             let pairs = [&mut self.first, second].map(|chart| chart.first_pair(now, step.max(now)));
             let pair = pairs.into_iter().flatten().min_by(|a, b| a.0.total_cmp(&b.0));
             if pair.is_some() || step == until {
@@ -147,7 +147,7 @@ impl Index for RangeTree {
         self.charts().for_each(|chart| chart.earn(1));
         let pair = self.first_pair(now, until);
         Ok(pair.and_then(|(contact, [p, q])| {
-            Some(Pair { contact, glyphs: [self.get(p)?, self.get(q)?], places: [0; 2] })
+            Some(Pair { contact, glyphs: [self.get(p)?, self.get(q)?], handles: [0; 2] })
         }))
     }
 

@@ -1,6 +1,7 @@
 //! Kinetic tournaments and linking certificates: what a node knows of the glyphs below it.
 
 use super::table::{NOBODY, Site, Slot, Table};
+use crate::platform::lesser;
 
 /// The colour of the glyphs in a primary node's first child. Their right and top edges compete.
 pub(super) const RED: usize = 0;
@@ -14,12 +15,6 @@ pub(super) const BLUE: usize = 1;
 #[inline]
 pub(super) fn just_after(time: f64) -> f64 {
     time * (1.0 + 16.0 * f64::EPSILON) + f64::MIN_POSITIVE
-}
-
-/// The lesser of two times. Neither is NaN, which saves the steps that `f64::min` spends on that.
-#[inline]
-pub(super) fn earlier(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
 }
 
 /// A subtree's winners, and its part of the event queue.
@@ -40,8 +35,8 @@ impl Summary {
     /// Takes in the failures of a part, but not its winners.
     #[inline]
     pub fn queue(&mut self, part: &Self) {
-        self.overtake = earlier(self.overtake, part.overtake);
-        self.contact = earlier(self.contact, part.contact);
+        self.overtake = lesser(self.overtake, part.overtake);
+        self.contact = lesser(self.contact, part.contact);
     }
 
     /// Plays `challenger` against the winner of one tournament.
@@ -68,7 +63,7 @@ impl Summary {
         }
         let crossing = -2.0 * lead / gain;
         let to_come = crossing > time;
-        self.overtake = earlier(self.overtake, if to_come { crossing } else { f64::INFINITY });
+        self.overtake = lesser(self.overtake, if to_come { crossing } else { f64::INFINITY });
         (gain > 0.0) != to_come
     }
 
@@ -82,7 +77,7 @@ impl Summary {
                 joined.play(table, colour, axis, children[1].winners[colour][axis], time);
             }
             if let Some([red, blue]) = link(linked(children, axis), axis) {
-                joined.contact = earlier(joined.contact, table[red].contact(&table[blue]));
+                joined.contact = lesser(joined.contact, table[red].contact(&table[blue]));
             }
         }
         joined
