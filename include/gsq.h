@@ -713,7 +713,7 @@ gsq_status gsq_fit_create(const struct gsq_map *map,
                           const struct gsq_allocator *allocator,
                           struct gsq_fit **fit);
 
-/** Frees a fit. NULL is allowed. */
+/** Gives all of a fit's memory back. `fit` may be NULL. */
 GSQ_API void gsq_fit_destroy(struct gsq_fit *fit);
 
 /** Tells the size to fit to where nobody has chosen one: 80 pixels if the map's sizes grow without a cap, as one
@@ -752,7 +752,7 @@ gsq_status gsq_split_index_create(const struct gsq_map *map,
                                   const struct gsq_split *split,
                                   struct gsq_split_index **index);
 
-/** Frees an index. NULL is allowed. */
+/** Gives all of an index's memory back. `index` may be NULL. */
 GSQ_API void gsq_split_index_destroy(struct gsq_split_index *index);
 
 /** A cluster's rows of one category, as a marker of their own. Or a whole cluster that has only one. */
@@ -1458,7 +1458,8 @@ typedef struct gsq_sprite {
     uint64_t related_key;
 } gsq_sprite;
 
-/** Makes a tracker whose frame is empty. `allocator` may be NULL for the platform's. After an error `*tracker` is NULL. */
+/** Makes a tracker whose frame is empty. `allocator` may be NULL for the platform's heap. After an error `*tracker`
+ * is NULL. */
 GSQ_API
 gsq_status gsq_tracker_create(const struct gsq_allocator *allocator,
                               struct gsq_tracker **tracker);

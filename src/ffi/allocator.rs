@@ -49,7 +49,12 @@ pub struct gsq_allocator {
 unsafe impl Sync for gsq_allocator {}
 
 impl gsq_allocator {
-    /// The heap that this allocator stands for. Callers keep `self` in place for as long as it is in use.
+    /// The caller's allocator, or for null the platform's heap.
+    pub(super) fn or_platform(given: Option<&Self>) -> Self {
+        given.copied().unwrap_or(Self { allocate: None, release: None, grow: None, context: ptr::null_mut() })
+    }
+
+    /// Itself, or the platform's heap if it is all zero. Callers keep `self` in place for as long as it is in use.
     pub(super) fn allocator(&'static self) -> Outcome<DynAllocator> {
         if self.allocate.is_some() {
             Ok(self)

@@ -88,7 +88,7 @@ pub unsafe extern "C" fn gsq_dominance_build(
     dominance: *mut *mut gsq_dominance,
     bad_row: *mut usize,
 ) -> gsq_status {
-    // SAFETY: the header's contract. The heap goes into the links alone.
+    // SAFETY: the header's contract. The allocator goes into the links alone.
     call(|| unsafe {
         let (bad_row, slot) = (BadRow::new(bad_row), handle::slot(dominance)?);
         let given = gsq_dominance_options::read(options)?;

@@ -49,7 +49,7 @@ pub(super) unsafe fn slot<T>(handle: *mut *mut T) -> Outcome<Out<*mut T>> {
 /// Puts a new handle to what `make` builds into `slot`.
 ///
 /// # Safety
-/// The allocator keeps the header's contract, and `make` stores its heap nowhere but in its result.
+/// The allocator keeps the header's contract, and `make` stores it nowhere but in its result.
 pub(super) unsafe fn create<T>(
     slot: Out<*mut T>,
     allocator: gsq_allocator,
@@ -73,15 +73,15 @@ pub(super) unsafe fn create_on<T>(
     make: impl FnOnce(DynAllocator, &'static gsq_thread_pool) -> Outcome<T>,
 ) -> Outcome {
     let layout = Layout::new::<Block<T>>();
-    // SAFETY: this heap is only used within the function.
-    let outer = unsafe { heap_at(&raw const host.allocator) }?;
+    // SAFETY: this allocator is only used within the function.
+    let outer = unsafe { allocator_at(&raw const host.allocator) }?;
     let block = outer.allocate(layout).map_err(|_| ErrorKind::OutOfMemory)?.cast::<Block<T>>();
     // SAFETY: the block is fresh, and `destroy` frees it only after the value that borrows from it.
     let made = unsafe {
         let kept = &raw mut (*block.as_ptr()).host;
         kept.write(host);
-        let value =
-            heap_at(&raw const (*kept).allocator).and_then(|allocator| make(allocator, &(*kept).thread_pool));
+        let value = allocator_at(&raw const (*kept).allocator)
+            .and_then(|allocator| make(allocator, &(*kept).thread_pool));
         value.map(|value| block.cast().write(value))
     };
     match made {
@@ -102,7 +102,7 @@ pub(super) unsafe fn destroy<T>(handle: *mut T) {
     unsafe {
         handle.drop_in_place();
         let allocator = host_of(handle.as_ptr()).allocator;
-        if let Ok(allocator) = heap_at(&raw const allocator) {
+        if let Ok(allocator) = allocator_at(&raw const allocator) {
             allocator.deallocate(handle.cast(), Layout::new::<Block<T>>());
         }
     }
@@ -118,8 +118,8 @@ pub(super) unsafe fn host_of<T>(handle: *const T) -> Host {
 }
 
 /// # Safety
-/// The allocator stays in place for as long as the heap is used.
-pub(super) unsafe fn heap_at(allocator: *const gsq_allocator) -> Outcome<DynAllocator> {
+/// The allocator stays in place for as long as the result is used.
+pub(super) unsafe fn allocator_at(allocator: *const gsq_allocator) -> Outcome<DynAllocator> {
     // SAFETY: passed on to the caller.
     unsafe { &*allocator }.allocator()
 }

@@ -28,7 +28,7 @@ pub unsafe extern "C" fn gsq_law_parse(
         let (law, table) = (Out::new(law)?, Out::new(steps.cast::<[gsq_step; GSQ_MAX_STEPS]>())?);
         let text = str::from_utf8(array(text.cast::<u8>(), length)?).map_err(|_| ParseLawError::UnknownName);
         let parsed = text.and_then(str::parse::<SizeLaw>).map_err(|error| {
-            Out::new(advice).into_iter().for_each(|advice| advice.set(error.message().as_ptr()));
+            Out::optional(advice).set(error.message().as_ptr());
             ErrorKind::InvalidLaw
         })?;
         let (curve, count, [base, scale, min, max, padding, rows @ ..]) = parsed.to_parts();

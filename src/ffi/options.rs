@@ -4,8 +4,10 @@ use core::mem;
 use core::slice;
 
 use super::allocator::gsq_allocator;
-use super::status::{GSQ_ERROR_NULL_POINTER, GSQ_ERROR_STRUCT_SIZE, GSQ_ERROR_UNKNOWN_ENUM};
-use super::status::{GSQ_ERROR_UNKNOWN_OPTION, Outcome, Refusal};
+use super::handle::array;
+use super::status::{
+    GSQ_ERROR_STRUCT_SIZE, GSQ_ERROR_UNKNOWN_ENUM, GSQ_ERROR_UNKNOWN_OPTION, Outcome, Refusal,
+};
 use crate::error::ErrorKind;
 use crate::{EngineKind, Options, Shape, SizeLaw};
 
@@ -201,12 +203,8 @@ impl gsq_size_law {
     unsafe fn table(&self) -> Outcome<SizeLaw> {
         let mut rows = [(0.0, 0.0); GSQ_MAX_STEPS];
         let rows = rows.get_mut(..self.step_count).ok_or(ErrorKind::InvalidLaw)?;
-        if self.steps.is_null() && !rows.is_empty() {
-            return Err(Refusal(GSQ_ERROR_NULL_POINTER));
-        }
-        for (index, row) in rows.iter_mut().enumerate() {
-            // SAFETY: the index is below `step_count`.
-            let step = unsafe { self.steps.add(index).read() };
+        // SAFETY: passed on to the caller.
+        for (row, step) in rows.iter_mut().zip(unsafe { array(self.steps, self.step_count) }?) {
             *row = (step.from_weight, step.size);
         }
         Ok(SizeLaw::steps(rows)?)

@@ -45,7 +45,7 @@ impl From<Event> for gsq_event {
 /// Makes an empty engine at time 0. `options` may be NULL for the defaults. After an error `*engine` is NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_create(options: *const gsq_options, engine: *mut *mut gsq_engine) -> gsq_status {
-    // SAFETY: the header's contract. The heap goes into the engine alone.
+    // SAFETY: the header's contract. The allocator goes into the engine alone.
     call(|| unsafe {
         let slot = handle::slot(engine)?;
         let given = gsq_options::read(options)?;

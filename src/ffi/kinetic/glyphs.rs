@@ -87,9 +87,8 @@ pub unsafe extern "C" fn gsq_visit_glyphs(
 ) -> gsq_status {
     call(|| {
         // SAFETY: the header's contract.
-        let (engine, mut visitor) = unsafe { (shared(engine)?, Visitor::new(visit, context)?) };
-        let _ = engine.0.glyphs().try_for_each(|glyph| visitor.push(glyph.into()));
-        visitor.finish()
+        let (engine, visitor) = unsafe { (shared(engine)?, Visitor::new(visit, context)?) };
+        visitor.finish_with(engine.0.glyphs().map(gsq_glyph::from))
     })
 }
 

@@ -6,11 +6,11 @@ use super::edits::{gsq_live, gsq_live_map};
 use crate::ffi::handle::shared;
 use crate::ffi::map::build::{GSQ_NO_CLUSTER, gsq_cluster_id};
 use crate::ffi::output::{OutBuffer, Visitor};
-use crate::ffi::query::draw::{Reader, gsq_bounds, gsq_cluster, list};
+use crate::ffi::query::draw::{Reader, gsq_bounds, gsq_cluster, list, or_all};
 use crate::ffi::query::tiles::{extent_or_default, gsq_tile};
 use crate::ffi::status::{Outcome, call, gsq_status};
 use crate::map::{Change, ChangeKind, Transition};
-use crate::{Bounds, Cluster, LiveMap};
+use crate::{Cluster, LiveMap};
 
 /// What a commit did to a cluster: one of the `GSQ_CHANGE_` values.
 pub type gsq_change_kind = u32;
@@ -90,10 +90,6 @@ fn transition(reader: &Reader, Transition { before, after }: Transition) -> gsq_
     gsq_transition { before, after }
 }
 
-pub(super) fn or_all(bounds: Option<&gsq_bounds>) -> Bounds {
-    bounds.map_or(Bounds::ALL, |b| Bounds::new(b.min_x, b.min_y, b.max_x, b.max_y))
-}
-
 /// Lists the clusters that the last commit changed: first those that went or were retimed, and then those that came,
 /// each time with children before their parents. There are none after a commit that failed.
 ///
@@ -123,9 +119,8 @@ pub unsafe extern "C" fn gsq_live_visit_changes(
 ) -> gsq_status {
     // SAFETY: the header's contract.
     call(|| unsafe {
-        let ((live, reader), mut visitor) = (read(live, flags)?, Visitor::new(visit, context)?);
-        let _ = live.changes().try_for_each(|found| visitor.push(change(&reader, found)));
-        visitor.finish()
+        let ((live, reader), visitor) = (read(live, flags)?, Visitor::new(visit, context)?);
+        visitor.finish_with(live.changes().map(|found| change(&reader, found)))
     })
 }
 
@@ -163,10 +158,9 @@ pub unsafe extern "C" fn gsq_live_visit_transitions(
 ) -> gsq_status {
     // SAFETY: the header's contract.
     call(|| unsafe {
-        let ((live, reader), mut visitor) = (read(live, flags)?, Visitor::new(visit, context)?);
-        let mut found = live.transitions(or_all(bounds.as_ref()), zoom)?;
-        let _ = found.try_for_each(|found| visitor.push(transition(&reader, found)));
-        visitor.finish()
+        let ((live, reader), visitor) = (read(live, flags)?, Visitor::new(visit, context)?);
+        let found = live.transitions(or_all(bounds.as_ref()), zoom)?;
+        visitor.finish_with(found.map(|found| transition(&reader, found)))
     })
 }
 

@@ -1,6 +1,6 @@
 //! Follows markers from one frame to the next.
 
-use super::changes::{or_all, sides};
+use super::changes::sides;
 use crate::View;
 use crate::error::Result;
 use crate::ffi::allocator::gsq_allocator;
@@ -9,7 +9,7 @@ use crate::ffi::map::build::gsq_cluster_id;
 use crate::ffi::map::handle::{gsq_map, map_of};
 use crate::ffi::options::known_flags;
 use crate::ffi::output::OutBuffer;
-use crate::ffi::query::draw::{GSQ_WORLD_ONLY, Reader, gsq_bounds, gsq_cluster, list};
+use crate::ffi::query::draw::{GSQ_WORLD_ONLY, Reader, gsq_bounds, gsq_cluster, list, or_all};
 use crate::ffi::status::{GSQ_OK, Outcome, call, gsq_status};
 use crate::map::{Sprite, Tracker};
 
@@ -36,17 +36,16 @@ pub struct gsq_sprite {
     pub related_key: u64,
 }
 
-/// Makes a tracker whose frame is empty. `allocator` may be NULL for the platform's. After an error `*tracker` is NULL.
+/// Makes a tracker whose frame is empty. `allocator` may be NULL for the platform's heap. After an error `*tracker`
+/// is NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_tracker_create(
     allocator: *const gsq_allocator,
     tracker: *mut *mut gsq_tracker,
 ) -> gsq_status {
-    const PLATFORM: gsq_allocator =
-        gsq_allocator { allocate: None, release: None, grow: None, context: core::ptr::null_mut() };
     // SAFETY: the header's contract. The allocator goes into the tracker alone.
     call(|| unsafe {
-        handle::create(handle::slot(tracker)?, allocator.as_ref().copied().unwrap_or(PLATFORM), |allocator| {
+        handle::create(handle::slot(tracker)?, gsq_allocator::or_platform(allocator.as_ref()), |allocator| {
             Ok(gsq_tracker { tracker: Tracker::new_in(allocator), planar: false })
         })
     })

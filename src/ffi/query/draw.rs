@@ -8,7 +8,7 @@ use crate::ffi::map::handle::{MapRef, gsq_map, map_of};
 use crate::ffi::options::known_flags;
 use crate::ffi::output::{Out, OutBuffer, Visitor};
 use crate::ffi::status::{Outcome, call, gsq_status};
-use crate::map::{self, Bounds, Cluster, Clusters};
+use crate::map::{self, Bounds, Cluster};
 use crate::rule::glyph::{coordinate, within};
 
 /// For calls that list clusters: leaves `lon`, `lat` and a merge's `zoom` as NaN. Working them out takes several
@@ -111,11 +111,10 @@ impl Reader<'_> {
             + GSQ_CLUSTER_DISPLACED * u32::from(displaced);
         gsq_cluster { x, y, lon, lat, weight, size, id, count, row, flags }
     }
+}
 
-    fn clusters(&self, bounds: Option<&gsq_bounds>, zoom: f64) -> Outcome<Clusters<'_>> {
-        let bounds = bounds.map_or(Bounds::ALL, |b| Bounds::new(b.min_x, b.min_y, b.max_x, b.max_y));
-        Ok(self.map.clusters(bounds, zoom)?)
-    }
+pub(crate) fn or_all(bounds: Option<&gsq_bounds>) -> Bounds {
+    bounds.map_or(Bounds::ALL, |b| Bounds::new(b.min_x, b.min_y, b.max_x, b.max_y))
 }
 
 /// Converts the results that fit, and only counts the rest.
@@ -152,7 +151,8 @@ pub unsafe extern "C" fn gsq_map_clusters(
     // SAFETY: the header's contract.
     call(|| unsafe {
         let (buffer, reader) = (OutBuffer::new(clusters, capacity, count)?, Reader::new(map, flags)?);
-        list(buffer, &mut reader.clusters(bounds.as_ref(), zoom)?, |cluster| reader.convert(cluster))
+        let clusters = &mut reader.map.clusters(or_all(bounds.as_ref()), zoom)?;
+        list(buffer, clusters, |cluster| reader.convert(cluster))
     })
 }
 
@@ -169,8 +169,8 @@ pub unsafe extern "C" fn gsq_map_visit_clusters(
     // SAFETY: the header's contract.
     call(|| unsafe {
         let (reader, visitor) = (Reader::new(map, flags)?, Visitor::new(visit, context)?);
-        visitor
-            .finish_with(reader.clusters(bounds.as_ref(), zoom)?.by_ref().map(|found| reader.convert(found)))
+        let clusters = &mut reader.map.clusters(or_all(bounds.as_ref()), zoom)?;
+        visitor.finish_with(clusters.map(|cluster| reader.convert(cluster)))
     })
 }
 

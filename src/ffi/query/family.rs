@@ -39,7 +39,6 @@ pub struct gsq_merge {
     pub cluster: gsq_cluster,
 }
 
-/// Sets a result, or says that there is none.
 /// Fills a page: what does not fit is no error.
 fn page<T>(buffer: OutBuffer<T>, items: impl ExactSizeIterator<Item = T>) -> Outcome {
     let length = items.len().min(buffer.room());

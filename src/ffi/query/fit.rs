@@ -21,15 +21,15 @@ pub unsafe extern "C" fn gsq_fit_create(
     allocator: *const gsq_allocator,
     fit: *mut *mut gsq_fit,
 ) -> gsq_status {
-    // SAFETY: the header's contract. Zero is the default allocator, and only the fit keeps the one that it is given.
+    // SAFETY: the header's contract. The allocator goes into the fit alone.
     call(|| unsafe {
         let (slot, map) = (slot(fit)?, map_of(map)?);
-        let allocator = allocator.as_ref().copied().unwrap_or(core::mem::zeroed());
+        let allocator = gsq_allocator::or_platform(allocator.as_ref());
         create(slot, allocator, |allocator| Ok(gsq_fit(Fit::new_in(&map, pixels, allocator)?)))
     })
 }
 
-/// Frees a fit. NULL is allowed.
+/// Gives all of a fit's memory back. `fit` may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_fit_destroy(fit: *mut gsq_fit) {
     // SAFETY: the header's contract.

@@ -2,7 +2,7 @@
 
 pub(super) mod draw;
 
-pub(super) mod family;
+mod family;
 mod summary;
 mod view;
 

@@ -6,7 +6,7 @@ use super::columns::{Columns, gsq_property};
 use super::tiles::gsq_tile;
 use crate::View;
 use crate::ffi::allocator::gsq_allocator;
-use crate::ffi::handle::{array, heap_at, shared};
+use crate::ffi::handle::{allocator_at, array, shared};
 use crate::ffi::map::handle::{gsq_map, map_of};
 use crate::ffi::options::{Growable, known_flags};
 use crate::ffi::output::{BadRow, OutBuffer};
@@ -55,7 +55,7 @@ impl gsq_mvt_options {
         // SAFETY: passed on to the caller.
         let (columns, allocator) = unsafe {
             let properties = array(self.properties, self.property_count)?;
-            (Columns::new(properties, view.row_count())?, heap_at(&raw const self.allocator)?)
+            (Columns::new(properties, view.row_count())?, allocator_at(&raw const self.allocator)?)
         };
         let codes = (flags & GSQ_MVT_SPLIT != 0).then(|| columns.categories()).transpose()?;
         Ok((columns, codes.map(|codes| Split::new_in(codes, allocator)), allocator))

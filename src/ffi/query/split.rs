@@ -3,7 +3,7 @@
 use super::draw::{Reader, gsq_cluster};
 use crate::View;
 use crate::ffi::allocator::gsq_allocator;
-use crate::ffi::handle::{array, create, destroy, heap_at, shared, slot};
+use crate::ffi::handle::{allocator_at, array, create, destroy, shared, slot};
 use crate::ffi::map::build::gsq_cluster_id;
 use crate::ffi::map::handle::{gsq_map, map_of};
 use crate::ffi::options::Growable;
@@ -41,7 +41,7 @@ impl gsq_split {
         let (codes, allocator, index) = unsafe {
             (
                 array(self.categories, view.row_count())?,
-                heap_at(&raw const self.allocator)?,
+                allocator_at(&raw const self.allocator)?,
                 self.index.as_ref(),
             )
         };
@@ -61,7 +61,7 @@ pub unsafe extern "C" fn gsq_split_index_create(
     split: *const gsq_split,
     index: *mut *mut gsq_split_index,
 ) -> gsq_status {
-    // SAFETY: the header's contract. Only the index keeps the allocator that it is given.
+    // SAFETY: the header's contract. The allocator goes into the index alone.
     call(|| unsafe {
         let (slot, map, options) = (slot(index)?, map_of(map)?, gsq_split::read(split)?);
         let codes = array(options.categories, map.row_count())?;
@@ -71,7 +71,7 @@ pub unsafe extern "C" fn gsq_split_index_create(
     })
 }
 
-/// Frees an index. NULL is allowed.
+/// Gives all of an index's memory back. `index` may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gsq_split_index_destroy(index: *mut gsq_split_index) {
     // SAFETY: the header's contract.
