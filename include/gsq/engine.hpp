@@ -5,7 +5,6 @@
 
 #include <cstddef>
 #include <iterator>
-#include <memory>
 #include <optional>
 #include <utility>
 
@@ -159,12 +158,7 @@ class Engine {
     }
 
   private:
-    struct Destroy {
-        void operator()(gsq_engine *engine) const noexcept {
-            gsq_destroy(engine);
-        }
-    };
-    std::unique_ptr<gsq_engine, Destroy> handle_;
+    detail::Owned<gsq_engine, gsq_destroy> handle_;
 };
 
 } // namespace gsq

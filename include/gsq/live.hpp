@@ -5,7 +5,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <utility>
 
 #include "map.hpp"
@@ -29,12 +28,7 @@ class Snapshot {
 
   private:
     friend class LiveMap;
-    struct Destroy {
-        void operator()(gsq_snapshot *snapshot) const noexcept {
-            gsq_snapshot_destroy(snapshot);
-        }
-    };
-    std::unique_ptr<gsq_snapshot, Destroy> handle_;
+    detail::Owned<gsq_snapshot, gsq_snapshot_destroy> handle_;
 };
 
 /// Owns a `gsq_live`. Edits show at the next `commit`. One that is default-made or moved from answers with
@@ -154,12 +148,7 @@ class LiveMap {
         return {status, LiveMap(live)};
     }
 
-    struct Destroy {
-        void operator()(gsq_live *live) const noexcept {
-            gsq_live_destroy(live);
-        }
-    };
-    std::unique_ptr<gsq_live, Destroy> handle_;
+    detail::Owned<gsq_live, gsq_live_destroy> handle_;
 };
 
 } // namespace gsq

@@ -91,12 +91,7 @@ class Map : public MapView {
         return {status, Map(map, std::move(storage))};
     }
 
-    struct Destroy {
-        void operator()(gsq_map *map) const noexcept {
-            gsq_map_destroy(map);
-        }
-    };
-    std::unique_ptr<gsq_map, Destroy> owned_;
+    detail::Owned<gsq_map, gsq_map_destroy> owned_;
 };
 
 } // namespace gsq

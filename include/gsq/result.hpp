@@ -145,7 +145,7 @@ template <class T> class List {
     friend detail::Calls;
 
     /// Makes room for so many items, and may forget those that it holds.
-    bool hold(std::size_t capacity) noexcept {
+    bool make_room(std::size_t capacity) noexcept {
         if (capacity <= capacity_) return true;
         items_.reset(capacity <= PTRDIFF_MAX / sizeof(T) ? new (std::nothrow) T[capacity] : nullptr);
         capacity_ = items_ ? capacity : 0;
@@ -157,6 +157,15 @@ template <class T> class List {
 };
 
 namespace detail {
+
+template <auto destroy> struct DestroyWith {
+    template <class Handle> void operator()(Handle *handle) const noexcept {
+        destroy(handle);
+    }
+};
+
+/// A C handle, and the function that ends it.
+template <class Handle, auto destroy> using Owned = std::unique_ptr<Handle, DestroyWith<destroy>>;
 
 /// Each calls a C function with the given arguments, followed by those through which it answers.
 struct Calls {
@@ -186,8 +195,8 @@ struct Calls {
     static Result<List<T>> all(List<T> list, Function function, Arguments... arguments) noexcept {
         gsq_status status = GSQ_ERROR_SHORT_BUFFER;
         for (std::size_t wanted = first_length; status == GSQ_ERROR_SHORT_BUFFER; wanted = list.size_) {
-            status = list.hold(wanted) ? function(arguments..., list.data(), list.capacity_, &list.size_)
-                                       : GSQ_ERROR_OUT_OF_MEMORY;
+            status = list.make_room(wanted) ? function(arguments..., list.data(), list.capacity_, &list.size_)
+                                            : GSQ_ERROR_OUT_OF_MEMORY;
         }
         return {status, std::move(list)};
     }
@@ -195,8 +204,8 @@ struct Calls {
     template <class T, class Function, class... Arguments>
     static Result<List<T>> page(std::size_t limit, Function function, Arguments... arguments) noexcept {
         List<T> list;
-        gsq_status status = list.hold(limit) ? function(arguments..., list.data(), limit, &list.size_)
-                                             : GSQ_ERROR_OUT_OF_MEMORY;
+        gsq_status status = list.make_room(limit) ? function(arguments..., list.data(), limit, &list.size_)
+                                                  : GSQ_ERROR_OUT_OF_MEMORY;
         return {status, std::move(list)};
     }
 };

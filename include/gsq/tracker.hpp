@@ -5,7 +5,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <utility>
 
 #include "view.hpp"
@@ -43,12 +42,7 @@ class Tracker {
     }
 
   private:
-    struct Destroy {
-        void operator()(gsq_tracker *tracker) const noexcept {
-            gsq_tracker_destroy(tracker);
-        }
-    };
-    std::unique_ptr<gsq_tracker, Destroy> handle_;
+    detail::Owned<gsq_tracker, gsq_tracker_destroy> handle_;
 };
 
 } // namespace gsq

@@ -40,18 +40,10 @@ struct Split : gsq_split {
     }
 };
 
-namespace detail {
-template <auto destroy> struct DestroyWith {
-    template <class Handle> void operator()(Handle *handle) const noexcept {
-        destroy(handle);
-    }
-};
-} // namespace detail
-
 /// Owns a `gsq_split_index`, which MapView::split_index makes. Its `get()` goes into a Split.
-using SplitIndex = std::unique_ptr<gsq_split_index, detail::DestroyWith<gsq_split_index_destroy>>;
+using SplitIndex = detail::Owned<gsq_split_index, gsq_split_index_destroy>;
 /// Owns a `gsq_fit`, which MapView::fit makes. Its `get()` goes into the options of a view.
-using Fit = std::unique_ptr<gsq_fit, detail::DestroyWith<gsq_fit_destroy>>;
+using Fit = detail::Owned<gsq_fit, gsq_fit_destroy>;
 
 /// The properties of some markers, and the text that holds their names.
 struct Properties {
