@@ -95,7 +95,7 @@ impl ErrorKind {
             Self::UnknownId => c"the id is unknown, or its glyph has merged or been removed",
             Self::TooMany => c"too many points",
             Self::Unsupported if cfg!(gsq_no_range_tree) => c"this build has no range tree",
-            Self::Unsupported => c"the range tree takes only squares",
+            Self::Unsupported => c"the range tree takes only squares, and has no bound on its memory",
             Self::Cancelled => c"cancelled by the progress callback",
             Self::LatitudeOutOfRange => c"a latitude is outside -90 to 90",
             Self::LeftOut => c"the row was left out of the map",

@@ -190,6 +190,24 @@ fn rounds_share_an_instant_at_which_too_many_glyphs_merge_for_one() {
     }
 }
 
+/// In such rasters a merge is often taken back at the very instant within which a round ends.
+#[test]
+fn no_merge_slips_past_the_end_of_a_round() {
+    let mut cut_short = 0;
+    for seed in [138, 206, 295, 296, 399] {
+        let mut rng = Rng::with_seed(seed);
+        let (width, filled, gap) = (rng.u32(3..20), 0.5 + 0.4 * rng.f64(), rng.u32(3..8));
+        let cells = (0..).map(|at: u32| (at % width, at / width)).filter(|(_, y)| y % gap != 0);
+        let mut point = |(x, y): (u32, u32)| {
+            (rng.f64() < filled).then(|| (x.into(), y.into(), 10f64.powi(rng.i32(0..6))).into())
+        };
+        let points = cells.filter_map(&mut point).take(30_000).collect();
+        cut_short +=
+            Case { points, ..Case::planar("uniform", 0, 0) }.check(&format!("seed {seed}")).cut_short;
+    }
+    assert!(cut_short >= 4);
+}
+
 #[test]
 fn each_hard_input_is_handed_over_for_its_own_reason() {
     let (constant, linear) = (SizeLaw::constant(40.0), SizeLaw::linear(1.0));

@@ -79,7 +79,7 @@ impl MapOptions {
         Self { settings, slack: 0.0, threads: Threads::ONE, allocator: &GLOBAL, vector_path: None }
     }
 
-    /// Chooses the engine. All but the box tree need squares, and [`wrap(false)`](Self::wrap) or a planar map.
+    /// Chooses the engine. The range tree needs squares.
     #[must_use]
     pub fn engine(mut self, engine: EngineKind) -> Self {
         self.settings.engine = engine;

@@ -163,7 +163,7 @@ impl Tables<'_> {
     }
 
     /// Notes that all leaves have one weight.
-    pub fn weigh_alike(&mut self) {
+    pub fn note_equal_weights(&mut self) {
         *self.alike = self.form.leaves as u32;
     }
 

@@ -37,7 +37,7 @@ pub struct Route {
     pub rounds: u32,
     /// The rounds that were given up.
     pub retries: u32,
-    /// The finished rounds that ended within an instant.
+    /// The finished rounds that ended partway through the merges of one time.
     pub cut_short: u32,
     /// The merges that a later pair proved wrong.
     pub taken_back: usize,

@@ -33,7 +33,7 @@ fn chunk_len(count: usize) -> usize {
 }
 
 impl<'a, T: Plain + Copy + Send + Sync> Dealt<'a, T> {
-    /// No more items in no more buckets need more.
+    /// Enough for up to `count` items in up to so many buckets.
     pub fn needs(count: usize, buckets: usize) -> Needs {
         let chunks = count.isqrt() / 12 + 2;
         Needs {
@@ -44,12 +44,12 @@ impl<'a, T: Plain + Copy + Send + Sync> Dealt<'a, T> {
         }
     }
 
-    /// Deals `count` items. `fill` makes those from an index on, and `bucket_of` is below `buckets`.
+    /// Deals `count` items. `fill` makes those from an index on, and `label` gives each of some items its bucket.
     pub fn new(
         crew: &mut Crew,
         common: &mut Scratch<'a>,
         (count, fill): (usize, impl Fn(usize, &mut [T]) + Sync),
-        (buckets, bucket_of): (usize, impl Fn(&[T], &mut [u32]) + Sync),
+        (buckets, label): (usize, impl Fn(&[T], &mut [u32]) + Sync),
     ) -> Result<Self> {
         let len = chunk_len(count);
         let (items, edges) =
@@ -58,7 +58,7 @@ impl<'a, T: Plain + Copy + Send + Sync> Dealt<'a, T> {
         crew.share(chunks.map(|job| (job.1.0.len(), job)), |mut own, (chunk, (dealt, edges))| {
             let (items, labels) = (own.take::<T>(dealt.len()), own.take::<u32>(dealt.len()));
             fill(chunk * len, items);
-            bucket_of(items, labels);
+            label(items, labels);
             radix::deal(items, labels, dealt, &mut edges[1..]);
             edges[0] = 0;
         })?;

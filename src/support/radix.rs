@@ -150,7 +150,7 @@ fn is_before<T: Copy>(fields: Range<usize>, value: &impl Fn(T, usize) -> f64, a:
     fields.map(|field| (value(a, field), value(b, field))).find(|(a, b)| a != b).is_some_and(|(a, b)| a < b)
 }
 
-/// About half as many values of a digit as there are keys.
+/// A digit has from half as many values as there are keys to as many.
 fn digit_bits(keys: usize) -> u32 {
     keys.max(1).ilog2().clamp(5, DIGIT_BITS)
 }

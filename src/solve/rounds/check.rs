@@ -5,6 +5,7 @@ use core::cell::Cell;
 
 use super::glyphs::{Glyphs, Keys, Slot};
 use super::grid::{Grid, LANES};
+use super::pace::End;
 use super::round::{Band, Round};
 use crate::rule::key::Ancestry;
 use crate::solve::history::Known;
@@ -22,7 +23,9 @@ pub(super) fn check(round: &Round, known: &Known, glyphs: &Glyphs, grid: &Grid, 
         assert!(parent == Slot::NONE || glyphs.birth(parent).children.contains(&p));
         if p.is_made() {
             assert!(birth.children.iter().all(|&child| glyphs.body(child).parent == p));
-            assert!(round.start <= birth.time && birth.time <= round.end.time);
+            assert!(
+                round.start <= birth.time && End { time: birth.time, x: keys.first_spot(p)[0] } <= round.end
+            );
         }
         for &q in slots[..at]
             .iter()

@@ -30,10 +30,10 @@ pub(super) fn most_slots(count: usize) -> usize {
     (count / BLOCK + 2 * strip_count(count)) * BLOCK
 }
 
-/// What the sort of a strip has found.
+/// What the sort of a strip has found. The surveys then serve as the heap that orders the stacks.
 #[derive(Clone, Copy, FromBytes, IntoBytes)]
 #[repr(C)]
-struct Found {
+struct Survey {
     largest: f64,
     sum_of_sizes: f64,
     /// The least weight and the greatest.
@@ -82,16 +82,16 @@ impl Rounds {
             strips.list.push(Strip { bottom, top, first_block, len: len as u32, parts: [0; 2] });
             (bottom, first_block) = (top, first_block + Strip::blocks_for(len) as u32);
         }
-        let (found, stacks) = (scratch.take::<Found>(strip_count), scratch.take::<u32>(count / 2));
-        self.sort_strips(crew, scratch, &dealt, strips, (found, stacks))?;
-        strips.largest = found.iter().map(|found| found.largest).fold(0.0, greater);
-        strips.mean_size = found.iter().map(|found| found.sum_of_sizes).sum::<f64>() / count as f64;
+        let (surveys, stacks) = (scratch.take::<Survey>(strip_count), scratch.take::<u32>(count / 2));
+        self.sort_strips(crew, scratch, &dealt, strips, (surveys, stacks))?;
+        strips.largest = surveys.iter().map(|survey| survey.largest).fold(0.0, greater);
+        strips.mean_size = surveys.iter().map(|survey| survey.sum_of_sizes).sum::<f64>() / count as f64;
         let weight = known.weight(Node(0));
-        if found.iter().all(|found| found.weights[0] >= weight && found.weights[1] <= weight) {
-            tables.weigh_alike();
+        if surveys.iter().all(|survey| survey.weights[0] >= weight && survey.weights[1] <= weight) {
+            tables.note_equal_weights();
         }
         crew.progress.stage(end, count);
-        self.merge_stacks(&mut tables, strips, found, stacks, &mut crew.progress)
+        self.merge_stacks(&mut tables, strips, surveys, stacks, &mut crew.progress)
     }
 
     /// Fills the strips from their buckets, and has each list its stacks in its own part of `stacks`.
@@ -101,20 +101,20 @@ impl Rounds {
         mut scratch: Scratch,
         dealt: &Dealt<Body>,
         strips: &mut Strips,
-        (found, stacks): (&mut [Found], &mut [u32]),
+        (surveys, stacks): (&mut [Survey], &mut [u32]),
     ) -> Result<()> {
         let longest = radix::longest::<Body>(&crew.scratch()).max(crew.progress.patience());
         let part_of_stacks = |at: usize| dealt.places(at).start / 2..dealt.places(at).end / 2;
         let survey = |at: usize, bodies: &mut [Body], stacks: &mut [u32]| {
             let found = self.survey(bodies, strips.list[at].slots().start, stacks);
-            Found {
+            Survey {
                 strip: at as u64,
                 stacks: found.stacks.map(|place| place + part_of_stacks(at).start as u32),
                 ..found
             }
         };
         let (mut bodies, mut unused) = (&mut *strips.bodies, &mut *stacks);
-        let jobs = strips.list.iter().zip(&mut *found).enumerate().map(|(at, (strip, found))| {
+        let jobs = strips.list.iter().zip(&mut *surveys).enumerate().map(|(at, (strip, found))| {
             let len = strip.len as usize;
             let bodies =
                 &mut bodies.split_off_mut(..Strip::blocks_for(len) * BLOCK).unwrap_or_default()[..len];
@@ -135,14 +135,14 @@ impl Rounds {
                 outcome = outcome.and_then(|()| crew.progress.advance(sorted));
                 outcome.is_ok()
             });
-            found[at] = outcome.map(|()| survey(at, bodies, &mut stacks[part_of_stacks(at)]))?;
+            surveys[at] = outcome.map(|()| survey(at, bodies, &mut stacks[part_of_stacks(at)]))?;
         }
         Ok(())
     }
 
     /// Gives a sorted strip's glyphs their sizes, and lists its stacks.
-    fn survey(&self, bodies: &mut [Body], first_slot: usize, stacks: &mut [u32]) -> Found {
-        let mut found = Found {
+    fn survey(&self, bodies: &mut [Body], first_slot: usize, stacks: &mut [u32]) -> Survey {
+        let mut found = Survey {
             largest: 0.0,
             sum_of_sizes: 0.0,
             weights: [f64::MAX, 0.0],
@@ -176,13 +176,13 @@ impl Rounds {
         &self,
         tables: &mut Tables,
         strips: &mut Strips,
-        heap: &mut [Found],
+        heap: &mut [Survey],
         stacks: &[u32],
         progress: &mut Progress,
     ) -> Result<()> {
-        let before = |p: &Found, q: &Found| (p.x, p.strip) < (q.x, q.strip);
+        let before = |p: &Survey, q: &Survey| (p.x, p.strip) < (q.x, q.strip);
         (0..heap.len() / 2).rev().for_each(|at| heap::sift_down(heap, at, before));
-        while let Found { x, strip, stacks: [next, end], .. } = heap[0]
+        while let Survey { x, strip, stacks: [next, end], .. } = heap[0]
             && x < f64::INFINITY
         {
             let rest =

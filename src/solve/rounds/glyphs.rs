@@ -201,7 +201,8 @@ pub(super) struct Part {
     pub name: u32,
 }
 
-/// Decides the exact order of a round's merges. Keys never reach back into an earlier round, as its times are lower.
+/// Decides the exact order of a round's merges. A round ends only between keys whose first pairs differ, so no key
+/// reaches back into an earlier round.
 pub(super) struct Keys<'a> {
     pub glyphs: &'a Glyphs<'a>,
     pub known: &'a Known<'a>,

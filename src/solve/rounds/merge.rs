@@ -4,7 +4,8 @@ use core::hint::select_unpredictable as select;
 use core::ops::Range;
 
 use super::glyphs::{Birth, Body, Keys, Slot};
-use super::pace::{Halt, MOST_GROWTH, cost};
+use super::pace::{Halt, MOST_SIZE_RATIO, cost};
+use super::round::Round;
 use super::search::Query;
 use super::worker::{Outcome, Worker};
 use crate::platform::greater;
@@ -28,7 +29,7 @@ impl Worker<'_> {
         self.enter()?;
         self.tally.made += made.len();
         self.tally.work += made.len() as u64 * cost::MERGE;
-        if self.tally.largest > MOST_GROWTH * self.round.largest { Err(Halt::Outgrown) } else { Ok(()) }
+        if self.tally.largest > MOST_SIZE_RATIO * self.round.largest { Err(Halt::Outgrown) } else { Ok(()) }
     }
 
     /// Gives the glyphs of the chosen pairs their parents, in the free slots.
@@ -51,12 +52,12 @@ impl Worker<'_> {
         });
     }
 
-    /// Fills the slots. It lists in `found` the pairs that touched as one of their glyphs was born.
+    /// Fills the slots. It lists the merges that another has set off.
     #[inline(never)]
     fn make(&mut self, made: Range<u32>) {
-        let (rule, space, known) = (self.round.rule, self.round.space, self.known);
+        let (round @ Round { rule, space, .. }, known) = (self.round, self.known);
         let mut glyphs = self.glyphs.lend();
-        self.found.append_with(|touching| {
+        self.set_off.append_with(|set_off| {
             for (made, pair) in made.zip(&*self.chosen) {
                 let mut slots = pair.slots;
                 if glyphs.body(slots[0]).shares_spot(glyphs.body(slots[1])) {
@@ -68,6 +69,7 @@ impl Worker<'_> {
                 }
                 let parts = [glyphs.part(slots[0], 0, &known), glyphs.part(slots[1], 1, &known)];
                 let contact = space.contact(&parts[0].glyph, &parts[1].glyph);
+                debug_assert!(round.is_in_time(contact, slots.map(|slot| glyphs.body(slot))));
                 let born = greater(parts[0].born, parts[1].born);
                 let leads = rule
                     .placement
@@ -89,7 +91,7 @@ impl Worker<'_> {
                 let size = rule.law.size(point.weight);
                 glyphs.bodies[1][made as usize] =
                     Body { x: point.x, y: point.y, size, tag: 0, parent: Slot::NONE };
-                touching.push_if(slots, contact <= born);
+                set_off.push_if(slots, contact <= born);
             }
         });
     }
@@ -97,7 +99,7 @@ impl Worker<'_> {
     /// Completes the keys of the merges that another has set off.
     #[inline(never)]
     fn find_prefixes(&mut self) {
-        while let Some(slots) = self.found.pop() {
+        while let Some(slots) = self.set_off.pop() {
             let keys = self.keys();
             let key = keys.key_after(keys.later_born(slots), slots, keys.contact(slots));
             // Sorting by this key will take that many steps, so they are counted while the round can still give up.

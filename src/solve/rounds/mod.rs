@@ -4,6 +4,9 @@
 //! that span, so all that matters to it lies close by. The plane is cut into horizontal *strips*, and a round passes
 //! over them once, doing all the work on a strip while it is in the cache.
 //!
+//! The glyphs that are alive as a round begins are *old*, and those of its own merges are *made*. At its end the merges go
+//! to the [history](super::history). A *stack* is the points on one spot, which merge before the first round.
+//!
 //! A round has no queue in order of time. It merges each pair that is the earliest known for both its glyphs, which is
 //! a guess, and takes back the few merges that a pair found later proves wrong. [`step`] says why the result is
 //! exactly the rule's. Threads take *bands* of strips, and the pairs across their *seams* are simply found late.
@@ -21,7 +24,8 @@
 //! | [`number`] | puts a round's merges in order of time, and writes them to the history |
 //!
 //! The live glyphs are all that one round passes to the next. So a round that goes badly can be given up, and be tried
-//! again with an earlier end or left to the kinetic engine.
+//! again with an earlier [end](pace::End), even one partway through the merges of one time, or be left to the
+//! kinetic engine.
 
 #[cfg(feature = "_internals")]
 mod check;

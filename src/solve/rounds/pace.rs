@@ -21,7 +21,7 @@ const MOST_TIES: f64 = 2.0;
 /// Every search has to go as far as the largest glyph could reach. At this many times the mean, the engine is faster.
 const MOST_SPREAD: f64 = 12.0;
 /// How many times as large as any old glyph a made one may be. The strips' height allows for that.
-pub(super) const MOST_GROWTH: f64 = 2.0;
+pub(super) const MOST_SIZE_RATIO: f64 = 2.0;
 
 pub(super) mod cost {
     /// Laying out one glyph.
@@ -72,7 +72,7 @@ pub(super) enum Halt {
     Full,
     /// A worker has spent all that it may.
     Slow,
-    /// A glyph has passed [`MOST_GROWTH`].
+    /// A glyph has passed [`MOST_SIZE_RATIO`].
     Outgrown,
 }
 

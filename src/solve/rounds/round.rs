@@ -12,7 +12,7 @@ use super::Rounds;
 use super::glyphs::{Birth, Body, Glyphs, Keys, Slot};
 use super::grid::{Block, Cell, Grid};
 use super::number;
-use super::pace::{End, MOST_GROWTH, Span, Tally};
+use super::pace::{End, MOST_SIZE_RATIO, Span, Tally};
 use super::priority::Priorities;
 use super::sample::Halfway;
 use super::strips::Strips;
@@ -26,7 +26,8 @@ use crate::support::bytes::LINE;
 use crate::support::crew::{Crew, SharedWord};
 use crate::support::scratch::{Scratch, Share};
 
-/// The farthest that two old glyphs reach is from half this to this, in codes. A radius is a byte, and has to leave room for them to grow.
+/// Two old glyphs reach at most so many codes, and at least half as many. A radius is a byte, and has to leave room for
+/// larger glyphs.
 const REACH_IN_CODES: f64 = 120.0;
 const MOST_BANDS: usize = 64;
 /// The seams of so many bands, or groups of bands, are one job.
@@ -97,7 +98,8 @@ impl<'a> Round<'a> {
     /// their scaled distance plus 2. Distant coordinates may share a code, so codes can only rule pairs out.
     ///
     /// Glyphs may differ only in their last bits, so every step but the last is exact: the scale is a power of two, and
-    /// adding `WHOLE` rounds to a multiple of 2^16. Where it is too small for that, only equal coordinates are in reach.
+    /// adding `WHOLE` rounds to a multiple of 2^16. Beyond 2^67 it does not, but there only equal coordinates are in
+    /// reach.
     #[inline(always)]
     pub fn code(&self, coordinate: f64) -> u16 {
         const WHOLE: f64 = (3u128 << 67) as f64;
@@ -135,7 +137,7 @@ impl<'a> Round<'a> {
     /// Glyphs that are much smaller than the largest lie closer together, so they need lower strips.
     fn strip_height(&self, mean_size: f64) -> f64 {
         let share = mean_size / self.largest;
-        self.reach(2.0 * self.largest) * greater(8.0 * share * share / (1.0 + share), 1.01 * MOST_GROWTH)
+        self.reach(2.0 * self.largest) * greater(8.0 * share * share / (1.0 + share), 1.01 * MOST_SIZE_RATIO)
     }
 
     /// Adds the round's merges to the history. After a halt, the same glyphs are alive as before.

@@ -31,11 +31,11 @@ pub(super) struct Guess {
     pub ties: f64,
 }
 
-/// The median of the merges that a band had made when it halted.
+/// The median of the merges that a round's first halted band had made. A seam's halt counts for the first band of its group.
 #[derive(Clone, Copy)]
 pub(super) struct Halfway {
     pub end: End,
-    /// Whether a quarter of the merges more share its time.
+    /// Whether the upper quartile has the same time.
     pub is_tied: bool,
 }
 

@@ -251,8 +251,9 @@ impl Worker<'_> {
                         priority: round.priorities.of(contact, greater(born, event), [own, other]),
                         slots,
                     };
-                    waiting.push_if(pair, are_alive & round.is_in_time(contact, [own, other]));
-                    doubts.push_if(slots, !are_alive & (greater(contact, born) <= event));
+                    let is_in_time = round.is_in_time(contact, [own, other]);
+                    waiting.push_if(pair, is_in_time & are_alive);
+                    doubts.push_if(slots, is_in_time & !are_alive & (greater(contact, born) <= event));
                 }
             });
         });

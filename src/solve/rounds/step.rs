@@ -1,17 +1,19 @@
 //! Merges pairs in no order of time.
 //!
-//! A pair's *moment* is its key: its contact, or the birth of its younger glyph if that is later. A history is the
-//! rule's if and only if no two glyphs are both still unmerged at their pair's moment. Every pair that could break this
-//! is kept in a list, and a *step* works through it:
+//! A pair's *time* is its contact, or the birth of its younger glyph if that is later. Its *moment* is its exact place in
+//! the rule's order, which its [key](crate::rule::key) gives. A history is the rule's if and only if no two glyphs are
+//! both still unmerged at their pair's moment. Every pair that could break this is kept in a list, and a *step* works
+//! through it:
 //!
-//! 1. Where a pair comes before a merge that one of its glyphs has made, that merge is taken back, with all above it.
-//!    The glyphs that this sets free search again.
-//! 2. A pair merges if it is the earliest in the list for both its glyphs.
-//! 3. A pair is dropped if one of its glyphs has merged before its moment.
-//! 4. Each new glyph searches for its pairs.
+//! 1. `settle_doubts`: where a pair comes before a merge that one of its glyphs has made, that merge is taken back, with
+//!    all above it. The glyphs that this sets free search again.
+//! 2. `choose` and `merge_chosen`: a pair merges if it is the earliest in the list for both its glyphs.
+//! 3. `sift`: a pair is dropped if one of its glyphs has merged before its time, and otherwise becomes a *doubt*.
+//! 4. `search_from_newborn`: each new glyph lists its pairs.
 //!
-//! So when the list runs empty, the history is the rule's, whatever the order of the work was. Step 2 is only a good
-//! guess, and rough times will do for it. Step 3 leaves what rough times cannot tell to step 1, which is exact.
+//! So when the list runs empty, the history is the rule's, whatever the order of the work was. The choice is only a good
+//! guess, and rough [priorities](super::priority) will do for it. What those cannot tell is left to the doubts, which are
+//! settled exactly.
 
 use zerocopy::{FromBytes, IntoBytes};
 

@@ -46,6 +46,8 @@ pub(super) struct Worker<'a> {
     pub doubts: List<'a, [Slot; 2]>,
     /// The pairs that merge in this step.
     pub chosen: List<'a, Pair>,
+    /// Those of them that touched as one of their glyphs was born.
+    pub set_off: List<'a, [Slot; 2]>,
     /// Glyphs whose merge was taken back, and that have yet to search again.
     pub revived: List<'a, Slot>,
     pub queries: List<'a, Query>,
@@ -78,7 +80,7 @@ fn most_pairs(count: usize) -> usize {
 /// The scratch of a worker in a run on `count` points.
 pub(super) fn bytes_for(count: usize) -> usize {
     let pairs = (most_pairs(count) + 1) * (size_of::<Pair>() + 3 * size_of::<Slot>());
-    let merges = (MOST_MERGES + 1) * (size_of::<Pair>() + size_of::<Query>());
+    let merges = (MOST_MERGES + 1) * (size_of::<Pair>() + size_of::<[Slot; 2]>() + size_of::<Query>());
     let searches = (SEARCHES + 1) * (size_of::<Visit>() + size_of::<Hit>() + size_of::<[Slot; 2]>());
     let layout = 8 * count.isqrt() * size_of::<Body>();
     pairs + merges + searches + size_of::<[u64; MARKS]>() + layout + 8 * LINE
@@ -101,6 +103,7 @@ impl<'a> Worker<'a> {
             waiting: scratch.list(pairs),
             doubts: scratch.list(pairs),
             chosen: scratch.list(MOST_MERGES),
+            set_off: scratch.list(MOST_MERGES),
             revived: scratch.list(pairs),
             queries: scratch.list(MOST_MERGES),
             visits: scratch.list(SEARCHES),
