@@ -1,4 +1,4 @@
-//! What the queries need of a storage: a binary tree of merges over the rows. And the one way to walk it.
+//! What the queries need of a storage: a binary tree of merges over the rows. And a walk through it that needs no memory.
 
 use core::ops::Range;
 
@@ -30,8 +30,8 @@ pub(crate) trait Hierarchy {
     fn row_count(&self) -> usize;
     /// How many rows are shown.
     fn kept_count(&self) -> usize;
-    /// Holds the id of every merge, and may have gaps.
-    fn merge_ids(&self) -> Range<u32>;
+    /// Every id is below this.
+    fn id_end(&self) -> u32;
     fn root(&self) -> Option<Node>;
     /// The node that has this public name. A row's is its number.
     fn node(&self, id: u32) -> Result<Node>;
@@ -39,6 +39,7 @@ pub(crate) trait Hierarchy {
     fn marker(&self, node: Node) -> Marker;
     /// When a node forms; 0 for a row.
     fn time(&self, node: Node) -> f64;
+    /// Following parents always ends, even in a damaged map.
     fn parent(&self, node: Node) -> Option<Node>;
     /// The heavier first, or `None` for a row.
     fn children(&self, node: Node) -> Option<[Node; 2]>;

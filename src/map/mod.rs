@@ -21,6 +21,7 @@ mod input;
 mod live;
 pub mod mvt;
 mod nodes;
+mod number_map;
 mod options;
 mod projection;
 mod query;

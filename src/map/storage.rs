@@ -3,8 +3,6 @@
 //! It lies above both, and neither imports it. It is a switch and not a type parameter, so that each query is also
 //! compiled once.
 
-use core::ops::Range;
-
 use allocator_api2::boxed::Box;
 
 use super::frozen;
@@ -42,6 +40,10 @@ impl<'a> From<Frozen<'a>> for Storage<'a> {
 }
 
 impl Storage<'_> {
+    pub fn live(nodes: Nodes, allocator: DynAllocator) -> Result<Self> {
+        Box::try_new_in(nodes, allocator).map(Self::Live).map_err(|_| ErrorKind::OutOfMemory.into())
+    }
+
     pub fn lend(&self) -> Storage<'_> {
         Storage::Lent(if let Self::Lent(owner) = self { owner } else { self })
     }
@@ -153,12 +155,10 @@ impl Hierarchy for Tree<'_> {
         }
     }
 
-    fn merge_ids(&self) -> Range<u32> {
+    fn id_end(&self) -> u32 {
         match self {
-            Self::Frozen(FrozenTree { tables, .. }) => {
-                tables.rows..tables.rows + tables.kept.saturating_sub(1)
-            }
-            Self::Live(nodes) => nodes.merge_ids(),
+            Self::Frozen(frozen) => frozen.tables.rows + frozen.tables.kept.saturating_sub(1),
+            Self::Live(nodes) => nodes.id_end(),
         }
     }
 

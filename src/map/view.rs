@@ -123,9 +123,9 @@ impl<'a> View<'a> {
         self.tree().kept_count()
     }
 
-    /// One more than the greatest id.
+    /// Every id is below this. On a frozen map it is one more than the greatest.
     pub(crate) fn id_end(&self) -> usize {
-        self.tree().merge_ids().end as usize
+        self.tree().id_end() as usize
     }
 
     /// The cluster of all rows, unless there are none.

@@ -6,8 +6,8 @@ use crate::error::Error;
 
 /// Why a repair or a replay ends early.
 pub(crate) enum Stop {
-    /// Another way would be quicker.
-    OverBudget,
+    /// It would cost too much, or cannot carry out this commit at all. The next way is tried.
+    GaveUp,
     Failed(Error),
 }
 
@@ -33,6 +33,6 @@ impl Budget {
     #[inline(always)]
     pub fn spend(&self, work: u64) -> Step {
         self.spent.set(self.spent.get() + work);
-        if self.spent.get() <= self.limit { Ok(()) } else { Err(Stop::OverBudget) }
+        if self.spent.get() <= self.limit { Ok(()) } else { Err(Stop::GaveUp) }
     }
 }

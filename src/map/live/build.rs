@@ -3,9 +3,11 @@
 use core::cell::Cell;
 use core::ops::ControlFlow;
 
-use super::edits::Value;
+use super::edits::{Edits, Value};
 use super::keys::Keys;
+use super::lists::append;
 use crate::error::{ErrorKind, Result};
+use crate::map::hierarchy::Hierarchy;
 use crate::map::nodes::Nodes;
 use crate::map::nodes::ids::{FIRST_MERGE, MergeIds};
 use crate::map::nodes::index::Index;
@@ -21,6 +23,7 @@ use crate::rule::ids::{Node, Row};
 use crate::rule::key::Ancestry;
 use crate::solve::{Merge, Merges};
 use crate::support::buffer::{Buffer, DynAllocator};
+use crate::support::progress::Report;
 use crate::support::sort;
 
 /// The share of a build that is done when the solver is.
@@ -43,18 +46,11 @@ impl Table {
         table.shown.reserve(shown).map(|()| table)
     }
 
-    /// From rows in any order, of which at most `shown` are shown.
-    pub fn of(
-        allocator: DynAllocator,
-        shown: usize,
-        row_count: usize,
-        rows: impl Iterator<Item = (Row, Value)>,
-    ) -> Result<Self> {
-        let mut table = Self::new(allocator, shown, row_count)?;
-        for (row, Value { point, hidden }) in rows {
-            let list = if hidden { &mut table.hidden } else { &mut table.shown };
-            list.make_room(1)?;
-            list.push((row, point));
+    /// The rows as the next commit will show them.
+    pub fn edited(nodes: &Nodes, edits: &Edits, row_count: usize) -> Result<Self> {
+        let mut table = Self::new(edits.allocator(), nodes.kept_count() + edits.len(), row_count)?;
+        for (row, Value { point, hidden }) in edits.rows(nodes) {
+            append(if hidden { &mut table.hidden } else { &mut table.shown }, (row, point))?;
         }
         Self::sort(&mut table.shown);
         Self::sort(&mut table.hidden);
@@ -68,11 +64,7 @@ impl Table {
 
 /// Clusters the rows under options that have been checked. Children lie before their parents, and the merges have yet
 /// to be named.
-pub(crate) fn build(
-    options: &MapOptions,
-    table: &Table,
-    progress: &mut dyn FnMut(f64) -> ControlFlow<()>,
-) -> Result<Nodes> {
+pub(crate) fn build(options: &MapOptions, table: &Table, progress: Report) -> Result<Nodes> {
     let mut check =
         |share| if progress(share).is_break() { Err(ErrorKind::Cancelled.into()) } else { Ok(()) };
     check(0.0)?;
@@ -133,7 +125,7 @@ fn depth_first(
     let total = rows.len() + merges.len();
     let (mut places, mut order) = (Buffer::<u32>::new_in(allocator), Buffer::new_in(allocator));
     places.reserve(total)?;
-    order.reserve(total)?;
+    order.fill_to(total, Node::NONE)?;
     // First each node gets the number of nodes in its subtree. Then, from the root down, its place.
     places.resize(rows.len(), 1);
     for merge in merges {
@@ -147,13 +139,12 @@ fn depth_first(
         places[merge.heavy.index()] = light - core::mem::replace(&mut places[merge.light.index()], light);
     }
     rows.iter().zip(places.iter()).for_each(|(&(row, _), &place)| leaves.put(row, Some(Node(place))));
-    order.resize(total, Node::NONE);
     (0..).zip(places.iter()).for_each(|(node, &place)| order[place as usize] = Node(node));
     Ok(order)
 }
 
 /// Storage with room for these rows and merges, and for the first edits.
-fn empty(options: &MapOptions, table: &Table, merges: &[Merge]) -> Result<Nodes> {
+pub(super) fn empty(options: &MapOptions, table: &Table, merges: &[Merge]) -> Result<Nodes> {
     let (allocator, settings) = (options.allocator, &options.settings);
     let rows = table.shown.len() + table.hidden.len();
     let magnitude = match settings.planar {

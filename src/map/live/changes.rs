@@ -2,7 +2,7 @@
 
 use core::ops::RangeInclusive;
 
-use super::edits::append;
+use super::lists::append;
 use super::log::{Life, Log, Retimed};
 use super::map::LiveMap;
 use crate::error::Result;

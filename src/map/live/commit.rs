@@ -7,7 +7,8 @@ use core::ops::ControlFlow;
 
 use super::budget::{Step, Stop};
 use super::build::{Table, assemble, build};
-use super::edits::{Edit, Edits, KEPT, reset};
+use super::edits::{Edit, Edits};
+use super::lists::{KEPT, reset};
 use super::log::Log;
 use super::repair::{Goal, Repairer};
 use super::replace::replace;
@@ -94,7 +95,8 @@ impl Committer {
 
     fn carry_out(&mut self, mut commit: Commit, goal: Goal) -> Result<Way> {
         let outcome = match goal {
-            Goal::Exact if self.reached != Goal::Exact => Err(Stop::OverBudget),
+            // An exact repair cannot start from a steady hierarchy.
+            Goal::Exact if self.reached != Goal::Exact => Err(Stop::GaveUp),
             _ if commit.edits.len() == 0 => Ok(Way::Repair { work: 0 }),
             Goal::Exact => self.repair_exactly(&mut commit),
             Goal::Steady(leeway) => self.keep_steady(&mut commit, leeway),
@@ -102,7 +104,7 @@ impl Committer {
         match outcome {
             Ok(way) => Ok(way),
             Err(Stop::Failed(error)) => Err(error),
-            Err(Stop::OverBudget) => self.rebuild(commit).map(|()| Way::Rebuild),
+            Err(Stop::GaveUp) => self.rebuild(commit).map(|()| Way::Rebuild),
         }
     }
 
@@ -113,14 +115,14 @@ impl Committer {
         // A map of under two rows has used no tree yet, but its next build would.
         let follows_keys = commit.nodes.follows_keys && settings.engine != EngineKind::RangeTree;
         if !follows_keys || WORK_PER_EDIT * commit.edits.len() as u64 > budget || !commit.fits_in_place() {
-            return Err(Stop::OverBudget);
+            return Err(Stop::GaveUp);
         }
         self.repair(commit, Goal::Exact, budget)
     }
 
     fn keep_steady(&mut self, commit: &mut Commit, leeway: Leeway) -> Step<Way> {
         if !commit.keeps_most_rows() {
-            return Err(Stop::OverBudget);
+            return Err(Stop::GaveUp);
         }
         let (rows, edits) = (commit.nodes.kept_count(), commit.edits.len());
         // A search covers an area that grows with the square of the slack.
@@ -129,7 +131,7 @@ impl Committer {
         let many = self.budget.is_none() && edits > 1 + rows / ROWS_PER_REPLAYED_EDIT;
         if many || !commit.fits_in_place() {
             match self.replay(commit, leeway, budget(REPLAY_WORK_PER_ROW)) {
-                Err(Stop::OverBudget) if commit.fits_in_place() => {}
+                Err(Stop::GaveUp) if commit.fits_in_place() => {}
                 outcome => return outcome,
             }
         }
@@ -153,8 +155,7 @@ impl Committer {
     }
 
     fn rebuild(&mut self, Commit { options, nodes, edits, row_count }: Commit) -> Result<()> {
-        let table =
-            Table::of(options.allocator, nodes.kept_count() + edits.len(), row_count, edits.rows(nodes))?;
+        let table = Table::edited(nodes, edits, row_count)?;
         let new = build(options, &table, &mut |_| ControlFlow::Continue(()))?;
         drop(table);
         replace(options.allocator, nodes, new, &mut self.log)

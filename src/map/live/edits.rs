@@ -1,17 +1,15 @@
 //! The edits that wait for a commit.
 
+use super::lists::{KEPT, reset};
 use crate::error::Result;
 use crate::map::nodes::Nodes;
-use crate::map::nodes::number_map::NumberMap;
 use crate::map::nodes::records::{Record, State};
+use crate::map::number_map::NumberMap;
 use crate::platform::lanes::prefetch;
 use crate::rule::glyph::Point;
-use crate::rule::ids::{Node, Row};
+use crate::rule::ids::Row;
 use crate::support::buffer::{Buffer, DynAllocator};
 use crate::support::sort;
-
-/// Between commits, lists keep their memory if it is for no more items than this.
-pub(crate) const KEPT: usize = 4096;
 
 /// All that there is to know of a row.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -134,19 +132,5 @@ impl Edits {
 }
 
 fn committed(nodes: &Nodes, row: Row) -> Option<Value> {
-    nodes.leaves.get(row).map(|leaf: Node| Value::of(&nodes.records[leaf]))
-}
-
-/// Empties a list that is used again and again, and gives its memory back if a large commit has grown it.
-pub(crate) fn reset<T>(list: &mut Buffer<T>) {
-    list.clear();
-    if list.capacity() > KEPT {
-        *list = Buffer::new_in(list.allocator());
-    }
-}
-
-/// Adds to a list of unknown length.
-#[inline]
-pub(crate) fn append<T>(list: &mut Buffer<T>, item: T) -> Result<()> {
-    list.make_room(1).map(|()| list.push(item))
+    nodes.leaves.get(row).map(|leaf| Value::of(&nodes.records[leaf]))
 }

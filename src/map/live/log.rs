@@ -1,6 +1,6 @@
 //! What the last commit changed, kept until the next.
 
-use super::edits::{append, reset};
+use super::lists::{append, reset};
 use crate::error::Result;
 use crate::map::hierarchy::Marker;
 use crate::map::nodes::Nodes;

@@ -3,23 +3,24 @@
 use core::fmt;
 use core::ops::ControlFlow;
 
-use allocator_api2::boxed::Box;
-
 use super::build::{BATCH, Table, build};
 use super::commit::Committer;
-use super::edits::{Edits, Value, append};
+use super::edits::{Edits, Value};
+use super::lists::append;
 use super::repair::Goal;
 use super::steady::Leeway;
 use crate::error::{Error, ErrorKind, Result};
 use crate::map::hierarchy::Hierarchy;
 use crate::map::nodes::Nodes;
 use crate::map::nodes::ids::FIRST_MERGE;
+use crate::map::nodes::records::State;
 use crate::map::rows::in_world;
 use crate::map::storage::Storage;
 use crate::map::{ClusterId, Input, Map, MapOptions, View};
 use crate::rule::glyph::{MAX_GLYPHS, Point};
 use crate::rule::ids::{Node, Row};
 use crate::support::buffer::Buffer;
+use crate::support::progress::Report;
 
 /// A map whose rows can be added, moved, reweighed, hidden and removed.
 ///
@@ -82,11 +83,7 @@ impl LiveMap {
         }
     }
 
-    pub(crate) fn build_with(
-        mut options: MapOptions,
-        input: &Input<'_>,
-        report: &mut dyn FnMut(f64) -> ControlFlow<()>,
-    ) -> Result<Self> {
+    pub(crate) fn build_with(mut options: MapOptions, input: &Input<'_>, report: Report) -> Result<Self> {
         options.settings = options.settings.checked()?;
         options.check_slack()?;
         let (space, allocator) = (options.for_engine().checked_space()?, options.allocator);
@@ -102,9 +99,9 @@ impl LiveMap {
         let mut nodes = build(&options, &table, report)?;
         nodes.ids.reserve(nodes.kept_count().saturating_sub(1))?;
         (0..nodes.records.arena.places().len() as u32).for_each(|node| nodes.name(Node(node)));
-        let nodes = Box::try_new_in(nodes, allocator).map_err(|_| ErrorKind::OutOfMemory)?;
+        let map = View::new(options, Storage::live(nodes, allocator)?);
         let (edits, committer) = (Edits::new_in(allocator), Committer::new_in(allocator));
-        Ok(Self { map: View::new(options, Storage::Live(nodes)), edits, row_count: rows.count, committer })
+        Ok(Self { map, edits, row_count: rows.count, committer })
     }
 
     /// The clusters of the last commit. What needs the merges in order needs a [frozen](Self::freeze) copy:
@@ -295,9 +292,12 @@ impl LiveMap {
 
     /// [`freeze`](Self::freeze), on the allocator and threads of `options`.
     pub(crate) fn freeze_with(&self, options: MapOptions) -> Result<Map<'static>> {
-        let (nodes, none) = (self.nodes(), Edits::new_in(options.allocator));
-        let shown = none.rows(nodes).filter(|row| !row.1.hidden);
-        let table = Table::of(options.allocator, nodes.kept_count(), nodes.row_count, shown)?;
+        let nodes = self.nodes();
+        let mut table = Table::new(options.allocator, nodes.kept_count(), nodes.row_count)?;
+        let leaves = nodes.leaves.iter().map(|(_, leaf)| &nodes.records[leaf]);
+        let shown = leaves.filter(|leaf| leaf.state != State::Hidden);
+        table.shown.extend(shown.map(|leaf| (leaf.lead, leaf.point)));
+        Table::sort(&mut table.shown);
         Map::build(options, Input::listed(table.row_count, &table.shown))
     }
 

@@ -8,20 +8,22 @@
 //! build, replace              make it anew from a list of merges, and put that in its place
 //! steady/                     the steady rule, and the replay that makes all merges again by it
 //! edits, log                  what waits for a commit, and what the last one did
+//! keys                        the order of an exact map's merges
 //! ```
 //!
 //! The storage that all of these work on is [`nodes`](super::nodes).
 
 mod budget;
 mod build;
-pub(crate) mod changes;
+mod changes;
 #[cfg(feature = "_internals")]
 mod check;
 mod commit;
 mod edits;
 mod keys;
+mod lists;
 mod log;
-pub(crate) mod map;
+mod map;
 mod repair;
 mod replace;
 mod snapshot;

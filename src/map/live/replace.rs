@@ -1,11 +1,10 @@
 //! Replaces a hierarchy by one that was made anew. It reports the same changes as a repair, and keeps the same ids.
 
-use super::edits::append;
+use super::lists::append;
 use super::log::Log;
 use crate::error::Result;
 use crate::map::hierarchy::Hierarchy;
 use crate::map::nodes::Nodes;
-use crate::map::nodes::records::State;
 use crate::rule::ids::Node;
 use crate::support::buffer::{Buffer, DynAllocator};
 
@@ -41,8 +40,7 @@ fn match_nodes(
     let total = new.root.map_or(0, |root| root.index() + 1);
     let (mut old_places, mut new_places) = (Buffer::<Node>::new_in(allocator), Buffer::new_in(allocator));
     old_places.reserve(total)?;
-    new_places.reserve(old.records.arena.places().len())?;
-    new_places.resize(old.records.arena.places().len(), Node::NONE);
+    new_places.fill_to(old.records.arena.places().len(), Node::NONE)?;
     // A new build has its children before their parents.
     for node in (0..total as u32).map(Node) {
         if let Some(later) = new.records.arena.places().get(node.index() + AHEAD) {
@@ -50,10 +48,7 @@ fn match_nodes(
         }
         let record = &new.records[node];
         let same = if record.is_leaf() {
-            let leaf = old.leaves.get(record.lead);
-            leaf.filter(|&leaf| {
-                old.records[leaf].point == record.point && old.records[leaf].state != State::Hidden
-            })
+            old.shown_leaf(record.lead).filter(|&leaf| old.records[leaf].point == record.point)
         } else {
             let children = record.children.map(|child| old_places[child.index()]);
             let parent =

@@ -6,19 +6,14 @@
 
 use core::fmt;
 
-use allocator_api2::boxed::Box;
-
-use super::edits::append;
+use super::build::{Table, empty};
+use super::lists::append;
 use super::map::LiveMap;
-use crate::error::{ErrorKind, Result};
+use crate::error::Result;
 use crate::map::hierarchy::Hierarchy;
 use crate::map::nodes::Nodes;
-use crate::map::nodes::ids::MergeIds;
-use crate::map::nodes::index::Index;
 use crate::map::nodes::index::coarse::Coarse;
-use crate::map::nodes::leaves::Leaves;
-use crate::map::nodes::records::{Record, Records, State};
-use crate::map::nodes::version::Version;
+use crate::map::nodes::records::{Record, State};
 use crate::map::storage::Storage;
 use crate::map::{MapOptions, View};
 use crate::rule::glyph::Point;
@@ -72,21 +67,10 @@ impl Snapshot {
 
     /// One without rows, on this allocator. It is only good for [`copy`](Self::copy).
     pub(crate) fn empty(live: &LiveMap, allocator: DynAllocator) -> Result<Self> {
-        let source = &live.nodes().records;
-        let nodes = Nodes {
-            records: Records::new(allocator, &source.settings, source.space),
-            index: Index::new(allocator, 1.0, 0)?,
-            leaves: Leaves::new(allocator, 0, 0)?,
-            ids: MergeIds::new_in(allocator),
-            root: None,
-            follows_keys: true,
-            row_count: 0,
-            version: Version::unique(),
-        };
-        let nodes = Box::try_new_in(nodes, allocator).map_err(|_| ErrorKind::OutOfMemory)?;
-        let options =
-            MapOptions { settings: source.settings.clone(), ..MapOptions::new().allocator(allocator) };
-        Ok(Self { map: View::new(options, Storage::Live(nodes)), last_copy: Copied::Everything })
+        let settings = live.map().settings().clone();
+        let options = MapOptions { settings, ..MapOptions::new().allocator(allocator) };
+        let storage = Storage::live(empty(&options, &Table::new(allocator, 0, 0)?, &[])?, allocator)?;
+        Ok(Self { map: View::new(options, storage), last_copy: Copied::Everything })
     }
 
     /// Becomes a copy of the last commit of `live`. After an error it is only good for dropping.

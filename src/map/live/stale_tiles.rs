@@ -2,7 +2,6 @@
 
 use core::ops::RangeInclusive;
 
-use super::edits::append;
 use super::map::LiveMap;
 use crate::error::Result;
 use crate::map::Tile;
@@ -49,7 +48,7 @@ impl LiveMap {
             let [wide, high] = [&columns, &rows].map(|tiles| tiles.size_hint().0);
             stale.make_room(wide.saturating_mul(high))?;
             for x in columns {
-                rows.clone().try_for_each(|y| append(&mut stale, ((x & last) as u64) << 32 | y as u64))?;
+                stale.extend(rows.clone().map(|y| ((x & last) as u64) << 32 | y as u64));
             }
         }
         sort::by_key(&mut stale, |&tile| tile);

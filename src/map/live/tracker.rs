@@ -8,10 +8,10 @@ use core::fmt;
 
 use allocator_api2::alloc::{Allocator, Global};
 
-use super::edits::append;
+use super::lists::append;
 use crate::error::Result;
 use crate::map::hierarchy::Hierarchy;
-use crate::map::nodes::number_map::NumberMap;
+use crate::map::number_map::NumberMap;
 use crate::map::storage::Tree;
 use crate::map::{Bounds, Cluster, ClusterId, View};
 use crate::rule::ids::Node;
@@ -191,9 +191,8 @@ impl Tracker {
     /// The place of the next frame's marker that holds a row, if any does.
     fn holder_of(&self, tree: &Tree, row: u32) -> Option<u32> {
         let leaf = tree.node(row).ok().filter(|&leaf| tree.is_row(leaf));
-        // A damaged saved map may have a cycle of parents.
-        let mut ancestors = core::iter::successors(leaf, |&node| tree.parent(node)).take(tree.kept_count());
-        ancestors.find_map(|node| self.places.get(tree.id(node)))
+        core::iter::successors(leaf, |&node| tree.parent(node))
+            .find_map(|node| self.places.get(tree.id(node)))
     }
 
     fn choose_witnesses(&mut self, tree: &Tree) -> Result<()> {

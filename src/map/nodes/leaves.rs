@@ -1,7 +1,7 @@
 //! From a row's number to its leaf.
 
-use super::number_map::NumberMap;
 use crate::error::Result;
+use crate::map::number_map::NumberMap;
 use crate::platform::lanes::prefetch;
 use crate::rule::ids::{Node, Row};
 use crate::support::buffer::{Buffer, DynAllocator};
@@ -20,8 +20,7 @@ impl Leaves {
         let mut leaves = Self { dense: Buffer::new_in(allocator), sparse: NumberMap::new_in(allocator) };
         // A row takes about four times as much room in the hash table.
         if end / 4 <= count {
-            leaves.dense.reserve(end)?;
-            leaves.dense.resize(end, Node::NONE);
+            leaves.dense.fill_to(end, Node::NONE)?;
         } else {
             leaves.sparse.make_room(count)?;
         }

@@ -1,21 +1,19 @@
 //! The storage of a live map and of its snapshots: linked nodes that keep their places and ids from commit to commit.
-//! The queries read it, and [`live`](super::live) changes it. It knows of neither.
+//! The queries read it, and [`live`](super::live) changes it.
 //!
 //! ```text
 //! records               the nodes
 //! index/, leaves, ids   from a place, a row or an id to nodes
 //! search                the nodes in a viewport
+//! version               how far a snapshot is behind
 //! ```
 
 pub(crate) mod ids;
 pub(crate) mod index;
 pub(crate) mod leaves;
-pub(crate) mod number_map;
 pub(crate) mod records;
 pub(crate) mod search;
 pub(crate) mod version;
-
-use core::ops::Range;
 
 use self::ids::{FIRST_MERGE, MergeIds};
 use self::index::Index;
@@ -41,6 +39,7 @@ pub(crate) struct Nodes {
 }
 
 impl Nodes {
+    /// A row's leaf, unless it is hidden.
     #[inline]
     pub fn shown_leaf(&self, row: Row) -> Option<Node> {
         let leaf = self.leaves.get(row)?;
@@ -82,12 +81,13 @@ impl Nodes {
     }
 
     pub fn join_if_sparse(&mut self, cell: Cell) -> Result<()> {
-        self.index.join_all(cell, &self.records)
+        self.index.join_if_sparse(cell, &self.records)
     }
 
     /// Gives a node an entry with [`Index::add`].
     #[inline]
     pub fn add_to_index(&mut self, node: Node, horizon: f64, kept_blocks: &mut usize) -> Result<()> {
+        // A node with a horizon counts as indexed, so it gets none until its entry is sure to fit.
         self.index.make_room()?;
         let entry = self.entry_until(node, horizon);
         self.index.add(&entry, &self.records, kept_blocks)
@@ -111,8 +111,8 @@ impl Hierarchy for Nodes {
         self.root.map_or(0, |root| self.records[root].count as usize)
     }
 
-    fn merge_ids(&self) -> Range<u32> {
-        FIRST_MERGE..u32::MAX
+    fn id_end(&self) -> u32 {
+        u32::MAX
     }
 
     fn root(&self) -> Option<Node> {
@@ -123,9 +123,8 @@ impl Hierarchy for Nodes {
         if id >= FIRST_MERGE {
             return self.ids.node(id).ok_or(ErrorKind::UnknownId.into());
         }
-        let shown = self.leaves.get(Row(id)).filter(|&leaf| self.records[leaf].state != State::Hidden);
         let why = if (id as usize) < self.row_count { ErrorKind::LeftOut } else { ErrorKind::UnknownId };
-        shown.ok_or(why.into())
+        self.shown_leaf(Row(id)).ok_or(why.into())
     }
 
     #[inline]

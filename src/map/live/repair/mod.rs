@@ -31,8 +31,9 @@ mod pass;
 mod stacks;
 mod steady;
 
-use super::budget::{Step, Stop};
-use super::edits::{Edit, reset};
+use super::budget::Step;
+use super::edits::Edit;
+use super::lists::reset;
 use super::log::Log;
 use super::steady::Leeway;
 use crate::map::nodes::Nodes;
@@ -75,7 +76,7 @@ impl Repairer {
         goal: Goal,
         budget: u64,
         log: &mut Log,
-    ) -> Result<u64, Stop> {
+    ) -> Step<u64> {
         let outcome = self.attempt(nodes, edits, goal, budget, log);
         match outcome {
             Ok((root, _)) => publish(nodes, root, edits, &self.scratch, log),

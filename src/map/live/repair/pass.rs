@@ -2,7 +2,7 @@
 
 use super::Goal;
 use crate::map::live::budget::{Budget, Step};
-use crate::map::live::edits::{append, reset};
+use crate::map::live::lists::{append, reset};
 use crate::map::nodes::Nodes;
 use crate::map::nodes::index::cells::Cell;
 use crate::map::nodes::index::coarse::Coarse;

@@ -12,7 +12,8 @@ use core::ops::Range;
 use super::Goal;
 use super::pass::{Pass, Scratch};
 use crate::map::live::budget::Step;
-use crate::map::live::edits::{Edit, append};
+use crate::map::live::edits::Edit;
+use crate::map::live::lists::append;
 use crate::map::live::steady::bond::Member;
 use crate::map::nodes::index::cells::{Cell, LANES, lanes_where};
 use crate::map::nodes::index::coarse::Coarse;
@@ -32,8 +33,7 @@ impl Pass<'_> {
     pub fn apply(&mut self, edits: &[Edit]) -> Step {
         self.scratch.leaves.make_room(edits.len())?;
         for &(row, value) in edits {
-            let old =
-                self.nodes.leaves.get(row).filter(|&old| self.nodes.records[old].state != State::Hidden);
+            let old = self.nodes.shown_leaf(row);
             old.map_or(Ok(()), |old| self.take_out(old))?;
             self.make_room()?;
             let records = &mut self.nodes.records;

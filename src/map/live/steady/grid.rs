@@ -5,7 +5,7 @@
 
 use crate::error::Result;
 use crate::map::live::budget::{Budget, Step};
-use crate::map::live::edits::append;
+use crate::map::live::lists::append;
 use crate::platform::lanes::narrow::below;
 use crate::platform::lanes::prefetch;
 use crate::support::buffer::{Buffer, DynAllocator};

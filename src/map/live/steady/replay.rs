@@ -14,7 +14,8 @@ use super::{Leeway, Rank};
 use crate::map::hierarchy::Hierarchy;
 use crate::map::live::budget::{Budget, Step, Stop};
 use crate::map::live::build::Table;
-use crate::map::live::edits::{Edits, Value, append};
+use crate::map::live::edits::{Edits, Value};
+use crate::map::live::lists::append;
 use crate::map::nodes::Nodes;
 use crate::map::nodes::records::Records;
 use crate::platform::lanes::{prefetch, prefetch_at};
@@ -244,7 +245,7 @@ impl<'a> Replay<'a> {
             let mean =
                 listed[first..].iter().map(|pair| pair.time).sum::<f64>() / (listed.len() - first) as f64;
             if self.end <= least || mean == 0.0 {
-                return Err(Stop::OverBudget);
+                return Err(Stop::GaveUp);
             }
             self.end = greater(mean / 2.0, least);
         }
@@ -386,8 +387,8 @@ impl<'a> Replay<'a> {
                 let contact = self.last.space.contact(&part.glyph(), &other.glyph());
                 let bond = self.bond([part, other], self.leeway.latest_bond(greater(contact, now)));
                 let time = self.leeway.due(contact, bond.time(&*self.past), now);
-                pairs.make_room(1)?;
-                pairs.push(Pair { time, parts: [at, other_at], bond });
+                // Which pairs are due in this round is hard to predict, so each is added, and a late one taken off.
+                append(pairs, Pair { time, parts: [at, other_at], bond })?;
                 pairs.truncate(pairs.len() - usize::from(time > self.end));
                 Ok(())
             },

@@ -238,7 +238,7 @@ impl Index {
 
     /// Joins the cells round this one if they are nearly empty, and so on upward. The cell may have gone since it was
     /// found sparse. If memory runs out the index is whole, only slower.
-    pub fn join_all(&mut self, mut cell: Cell, records: &Records) -> Result<()> {
+    pub fn join_if_sparse(&mut self, mut cell: Cell, records: &Records) -> Result<()> {
         while let Some(quad) = self.quad_to_join(cell) {
             cell = self.join(quad, records)?;
         }

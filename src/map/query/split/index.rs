@@ -11,7 +11,7 @@ use super::Split;
 use crate::error::Result;
 use crate::map::View;
 use crate::map::hierarchy::{Hierarchy, Walk};
-use crate::map::nodes::number_map::NumberMap;
+use crate::map::number_map::NumberMap;
 use crate::map::query::tally::Share;
 use crate::map::storage::Tree;
 use crate::rule::ids::Node;

@@ -1,4 +1,4 @@
-//! The hash table of a live map.
+//! A hash table on fallible memory.
 
 use hashbrown::HashTable;
 
