@@ -1,4 +1,4 @@
-//! What the queries need of a storage: a binary tree of merges over the rows. And a walk through it that needs no memory.
+//! What the queries need of a storage: a binary tree of merges over the rows. And a walk through it.
 
 use core::ops::Range;
 

@@ -7,6 +7,7 @@ use super::Map;
 use super::rows::{Mask, Rows, Source};
 use crate::rule::glyph::Point;
 use crate::rule::ids::Row;
+use crate::support::progress::Report;
 
 /// The rows of one build, with an optional mask and progress callback.
 ///
@@ -21,7 +22,7 @@ use crate::rule::ids::Row;
 /// ```
 pub struct Input<'a> {
     pub(super) rows: Rows<'a>,
-    pub(crate) progress: Option<&'a mut dyn FnMut(f64) -> ControlFlow<()>>,
+    pub(crate) progress: Option<Report<'a>>,
 }
 
 impl<'a> Input<'a> {

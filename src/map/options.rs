@@ -8,8 +8,7 @@ use crate::error::{ErrorKind, Result};
 use crate::kinetic::options::{EngineKind, Options};
 use crate::platform::jobs::{ThreadPool, Threads};
 use crate::platform::lanes::VectorPath;
-use crate::rule::glyph::within;
-use crate::rule::glyph::{Point, flushed};
+use crate::rule::glyph::{Point, flushed, within};
 use crate::rule::law::SizeLaw;
 use crate::rule::placement::Placement;
 use crate::rule::space::Shape;
@@ -175,7 +174,11 @@ impl MapOptions {
     }
 
     pub(crate) fn for_engine(&self) -> Options {
-        Options { allocator: self.allocator, vector_path: self.vector_path, ..self.settings.for_engine() }
+        let Self { ref settings, allocator, vector_path, .. } = *self;
+        let options =
+            Options::new().engine(settings.engine).size(settings.size.clone()).shape(settings.shape);
+        let (placement, period) = (settings.placement, settings.wraps.then_some(1.0));
+        Options { placement, period, allocator, vector_path, ..options }
     }
 }
 
@@ -217,11 +220,6 @@ impl Settings {
 
     pub(crate) fn need_zooms(&self) -> Result<()> {
         if self.planar { Err(ErrorKind::Planar.into()) } else { Ok(()) }
-    }
-
-    fn for_engine(&self) -> Options {
-        let options = Options::new().engine(self.engine).size(self.size.clone()).shape(self.shape);
-        Options { placement: self.placement, period: self.wraps.then_some(1.0), ..options }
     }
 }
 

@@ -159,10 +159,17 @@ fn round_degrees(degrees: f64) -> f64 {
     (degrees * STEPS + WHOLE - WHOLE) / STEPS
 }
 
-/// A zoom within rounding of `time`, at which a merge at `time` has happened (`merged`) or has not.
+/// Whether a merge has happened at some zoom.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Side {
+    Apart,
+    Merged,
+}
+
+/// A zoom within rounding of `time`, on this side of a merge at that time.
 #[inline(never)]
-pub(crate) fn zoom_beside(time: f64, tile_size: f64, merged: bool) -> f64 {
-    let mut zoom = time_to_zoom(time, tile_size);
+pub(crate) fn zoom_beside(time: f64, tile_size: f64, side: Side) -> f64 {
+    let (mut zoom, merged) = (time_to_zoom(time, tile_size), side == Side::Merged);
     let mut step = (zoom.abs().max(1.0) * f64::EPSILON / 2.0).copysign(if merged { -1.0 } else { 1.0 });
     while zoom.is_finite() && (zoom_to_time(zoom, tile_size) >= time) != merged {
         zoom += step;

@@ -108,9 +108,8 @@ impl Rows<'_> {
         }
     }
 
-    /// Hands over all kept rows in order, checked and in world units.
+    /// Hands over all kept rows in order, checked and in world units. [`check`](Self::check) must have passed.
     pub fn read(&self, options: &MapOptions, space: Space, each: &mut dyn FnMut(Row, Point)) -> Result<()> {
-        self.check(&options.settings)?;
         self.read_entries(0..self.entries(), options, space, each)
     }
 

@@ -52,7 +52,8 @@ impl Cluster {
 /// The queries of a map: what to draw, what a click hit, and what a cluster holds. Any number of threads may read it.
 ///
 /// A [`Map`](super::Map) dereferences to one, and [`LiveMap::map`](super::LiveMap::map) lends one, so code that takes a
-/// `&View` serves both. No query allocates, except to enlarge a buffer that it is handed.
+/// `&View` serves both. A query allocates only to enlarge a buffer that it is handed, or as
+/// [`bounds`](Self::bounds) describes.
 ///
 /// A zoom is any number but NaN. On a [planar](MapOptions::planar) map, each `zoom` is a time from 0 up.
 pub struct View<'a> {

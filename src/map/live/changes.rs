@@ -6,7 +6,7 @@ use super::lists::append;
 use super::log::{Life, Log, Retimed};
 use super::map::LiveMap;
 use crate::error::Result;
-use crate::map::projection::zoom_beside;
+use crate::map::projection::{Side, zoom_beside};
 use crate::map::storage::Found;
 use crate::map::{Bounds, Cluster, ClusterId};
 use crate::rule::glyph::Point;
@@ -91,7 +91,7 @@ impl LiveMap {
     /// is listed if the square of either side meets `bounds`, so a marker can be animated in and out.
     ///
     /// # Errors
-    /// As [`Map::clusters`](crate::View::clusters), or if memory runs out.
+    /// As [`View::clusters`](crate::View::clusters), or if memory runs out.
     pub fn transitions(
         &self,
         bounds: Bounds,
@@ -170,8 +170,8 @@ impl LiveMap {
             start..=if endless { end } else { end.next_down() }
         } else {
             // Several zooms may have one time, so each end is found from outside, and none of them is missed.
-            let [low, high] = [(end, true), (start, false)]
-                .map(|(time, merged)| zoom_beside(time, settings.tile_size, merged));
+            let low = zoom_beside(end, settings.tile_size, Side::Merged);
+            let high = zoom_beside(start, settings.tile_size, Side::Apart);
             (if endless { low } else { low.next_up() })..=if start == 0.0 { high } else { high.next_down() }
         };
         let children = (node.marker.count > 1).then_some(node.children);

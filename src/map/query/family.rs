@@ -4,9 +4,9 @@ use core::fmt;
 
 use crate::error::{ErrorKind, Result};
 use crate::map::hierarchy::{Hierarchy, Walk};
-use crate::map::projection::zoom_beside;
+use crate::map::projection::{Side, zoom_beside};
 use crate::map::storage::{RowsOf, Tree};
-use crate::map::{Cluster, ClusterId, LEFT_OUT, View, zoom_to_time};
+use crate::map::{Cluster, ClusterId, LEFT_OUT, Settings, View, zoom_to_time};
 use crate::rule::ids::Node;
 
 /// When a cluster is shown. Zooming in, it `appears` as its parent splits, and stays until it `splits` itself.
@@ -103,7 +103,7 @@ impl View<'_> {
         let node = tree.node(id)?;
         let before = |time: f64| match settings.planar {
             true => time.next_down().max(0.0),
-            false => zoom_beside(time, settings.tile_size, false),
+            false => zoom_beside(time, settings.tile_size, Side::Apart),
         };
         let is_small = |node: &Node| self.query.is_too_small(tree.marker(*node).count);
         // A row stays in sight for as long as it merges only into clusters below the least count.
@@ -130,7 +130,7 @@ impl View<'_> {
         let (tree, tile_size) = (self.tree(), self.settings().tile_size);
         let node = tree.node(id)?;
         let Some(time) = self.splits_below(&tree, node) else { return Ok(None) };
-        let near = i32::from(zoom_beside(time, tile_size, false) as i16);
+        let near = i32::from(zoom_beside(time, tile_size, Side::Apart) as i16);
         Ok((near - 1..near + 2).find(|&zoom| zoom_to_time(zoom.into(), tile_size) < time))
     }
 
@@ -244,7 +244,8 @@ impl View<'_> {
     /// The highest zoom, within rounding, at which a merge at `time` has happened; +∞ for time 0. On a planar map
     /// it is the time itself.
     pub fn merge_zoom(&self, time: f64) -> f64 {
-        if self.settings().planar { time } else { zoom_beside(time, self.settings().tile_size, true) }
+        let Settings { planar, tile_size, .. } = *self.settings();
+        if planar { time } else { zoom_beside(time, tile_size, Side::Merged) }
     }
 
     pub(crate) fn merge_of(&self, tree: &Tree, node: Node) -> Merge {

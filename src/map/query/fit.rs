@@ -17,7 +17,7 @@ use crate::support::sort;
 const DEFAULT_PIXELS: f64 = 80.0;
 const PIXELS: (f64, f64) = (0.001, 1e9);
 /// A fitted time keeps this share away from a step, so that no rounding error decides which side it is on.
-const SLACK: f64 = 1e-9;
+const MARGIN: f64 = 1e-9;
 
 /// From this time on, some marker has this size.
 #[derive(Clone, Copy)]
@@ -120,9 +120,9 @@ impl Fit {
     /// The scale at a time at which rows merge.
     fn scale_at(&self, time: f64) -> f64 {
         let taken =
-            self.steps.partition_point(|step| step.time * step.size * (1.0 + SLACK) <= self.pixels * time);
+            self.steps.partition_point(|step| step.time * step.size * (1.0 + MARGIN) <= self.pixels * time);
         let before_next =
-            self.steps.get(taken).map_or(f64::INFINITY, |next| next.time / time * (1.0 - SLACK));
+            self.steps.get(taken).map_or(f64::INFINITY, |next| next.time / time * (1.0 - MARGIN));
         self.scale_for(self.size_after(taken)).min(before_next)
     }
 

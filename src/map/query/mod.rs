@@ -1,20 +1,20 @@
 //! What to draw, and what a click hit.
 
 mod bounds;
-pub(crate) mod draw;
-pub(crate) mod family;
+mod draw;
+mod family;
 mod fit;
-pub(crate) mod options;
-pub(crate) mod outline;
+mod options;
+mod outline;
 mod pick;
 pub(crate) mod properties;
 pub(crate) mod screen;
 mod shown;
 mod split;
-pub(crate) mod spread;
-pub(crate) mod summary;
+mod spread;
+mod summary;
 mod tally;
-pub(crate) mod tiles;
+mod tiles;
 pub(crate) mod workspace;
 
 pub use draw::{Bounds, Clusters};
