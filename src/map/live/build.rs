@@ -125,7 +125,7 @@ fn depth_first(
     let total = rows.len() + merges.len();
     let (mut places, mut order) = (Buffer::<u32>::new_in(allocator), Buffer::new_in(allocator));
     places.reserve(total)?;
-    order.fill_to(total, Node::NONE)?;
+    order.reserve(total)?;
     // First each node gets the number of nodes in its subtree. Then, from the root down, its place.
     places.resize(rows.len(), 1);
     for merge in merges {
@@ -139,6 +139,7 @@ fn depth_first(
         places[merge.heavy.index()] = light - core::mem::replace(&mut places[merge.light.index()], light);
     }
     rows.iter().zip(places.iter()).for_each(|(&(row, _), &place)| leaves.put(row, Some(Node(place))));
+    order.resize(total, Node::NONE);
     (0..).zip(places.iter()).for_each(|(node, &place)| order[place as usize] = Node(node));
     Ok(order)
 }

@@ -40,7 +40,8 @@ fn match_nodes(
     let total = new.root.map_or(0, |root| root.index() + 1);
     let (mut old_places, mut new_places) = (Buffer::<Node>::new_in(allocator), Buffer::new_in(allocator));
     old_places.reserve(total)?;
-    new_places.fill_to(old.records.arena.places().len(), Node::NONE)?;
+    new_places.reserve(old.records.arena.places().len())?;
+    new_places.resize(old.records.arena.places().len(), Node::NONE);
     // A new build has its children before their parents.
     for node in (0..total as u32).map(Node) {
         if let Some(later) = new.records.arena.places().get(node.index() + AHEAD) {

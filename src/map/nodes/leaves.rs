@@ -20,7 +20,8 @@ impl Leaves {
         let mut leaves = Self { dense: Buffer::new_in(allocator), sparse: NumberMap::new_in(allocator) };
         // A row takes about four times as much room in the hash table.
         if end / 4 <= count {
-            leaves.dense.fill_to(end, Node::NONE)?;
+            leaves.dense.reserve(end)?;
+            leaves.dense.resize(end, Node::NONE);
         } else {
             leaves.sparse.make_room(count)?;
         }
