@@ -6,22 +6,10 @@ use std::path::Path;
 
 use gsq::{EngineKind, Input, Map, MapOptions, Placement, Shape, SizeLaw};
 
-use crate::args::{Engine, MapFlags, Outline, Place, Shared};
-use crate::input::{self, Held, Kind, Named, Properties, Request, Rows, Source};
+use crate::args::{Engine, Outline, Place, Shared};
+use crate::input::{self, Held, Kind, Needs, Properties, Request, Rows, Source};
 use crate::progress;
 use crate::report::{Failure, Result};
-
-/// What a command needs of the rows besides their positions and weights.
-#[derive(Default)]
-pub struct Needs<'a> {
-    /// The columns for `Rows::numbers`, those for `Rows::texts`, and those that only have to exist.
-    pub numbers: &'a [Named],
-    pub texts: &'a [Named],
-    pub named: &'a [Named],
-    pub properties: bool,
-    /// Whether another program is known to be writing the file.
-    pub has_writer: bool,
-}
 
 /// A saved map has no rows or properties.
 pub struct Loaded<'a> {
@@ -33,11 +21,11 @@ pub struct Loaded<'a> {
 /// `saved` takes the bytes of a saved map. `check` is told whether the map is planar, before any long work.
 pub fn load<'a>(
     shared: &Shared,
-    needs: &Needs,
+    needs: Needs,
     saved: &'a mut Vec<u8>,
     check: impl Fn(bool) -> Result<()>,
 ) -> Result<Loaded<'a>> {
-    let options = options(&shared.map)?.threads(shared.threads());
+    let options = options(shared)?;
     with_source(shared, |source| {
         if source.kind() == Kind::Saved {
             let map = open(source, shared, needs, saved)?;
@@ -52,12 +40,12 @@ pub fn load<'a>(
 }
 
 /// Reads the file's rows with their cells in the `wanted` columns, unless it is a saved map.
-pub fn hold(shared: &Shared, needs: &Needs, wanted: &dyn Fn(&str) -> bool) -> Result<Option<Held>> {
+pub fn hold(shared: &Shared, needs: Needs, wanted: &dyn Fn(&str) -> bool) -> Result<Option<Held>> {
     with_source(shared, |source| {
         if source.kind() == Kind::Saved {
             return Ok(None);
         }
-        let (rows, properties) = read(source, shared, &Needs { properties: true, ..*needs })?;
+        let (rows, properties) = read(source, shared, Needs { properties: true, ..needs })?;
         Held::new(rows, properties, wanted, shared.rows.skip_invalid).map(Some)
     })
 }
@@ -77,7 +65,7 @@ fn with_source<T>(shared: &Shared, read: impl FnOnce(Source) -> Result<T>) -> Re
     outcome.map_err(|failure| failure.in_file(&name))
 }
 
-fn open<'a>(mut source: Source, shared: &Shared, needs: &Needs, saved: &'a mut Vec<u8>) -> Result<Map<'a>> {
+fn open<'a>(mut source: Source, shared: &Shared, needs: Needs, saved: &'a mut Vec<u8>) -> Result<Map<'a>> {
     if let Some(flag) = shared.map.first().or(shared.rows.first()) {
         return Err(Failure::Usage(format!(
             "{flag} does not apply to a saved map, whose clusters are fixed; give it to gsq build"
@@ -97,18 +85,9 @@ fn open<'a>(mut source: Source, shared: &Shared, needs: &Needs, saved: &'a mut V
     Ok(map)
 }
 
-fn read(source: Source, shared: &Shared, needs: &Needs) -> Result<(Rows, Properties)> {
-    let flags = &shared.map;
-    let request = Request {
-        flags: &shared.rows,
-        planar: flags.planar,
-        numbers: needs.numbers,
-        texts: needs.texts,
-        named: needs.named,
-        properties: needs.properties,
-        has_writer: needs.has_writer,
-        threads: shared.threads(),
-    };
+fn read(source: Source, shared: &Shared, needs: Needs) -> Result<(Rows, Properties)> {
+    let request =
+        Request { flags: &shared.rows, planar: shared.map.planar, needs, threads: shared.threads() };
     input::read(source, &request)
 }
 
@@ -131,18 +110,16 @@ fn cluster(rows: &Rows, options: MapOptions) -> Result<Map<'static>> {
     Ok(Map::build(options, points(rows, &rows.kept).progress(&mut show))?)
 }
 
-fn engine(flags: &MapFlags) -> EngineKind {
-    match flags.engine {
+pub fn options(shared: &Shared) -> Result<MapOptions> {
+    let flags = &shared.map;
+    let usage = |message: &str| Err(Failure::Usage(message.into()));
+    let shape = if flags.shape == Some(Outline::Circle) { Shape::Circle } else { Shape::Square };
+    let engine = match flags.engine {
         None | Some(Engine::BoxTree) => EngineKind::BoxTree,
         Some(Engine::RangeTree) => EngineKind::RangeTree,
         Some(Engine::Adaptive) => EngineKind::Adaptive,
-    }
-}
-
-pub fn options(flags: &MapFlags) -> Result<MapOptions> {
-    let usage = |message: &str| Err(Failure::Usage(message.into()));
-    let shape = if flags.shape == Some(Outline::Circle) { Shape::Circle } else { Shape::Square };
-    if shape == Shape::Circle && engine(flags) == EngineKind::RangeTree {
+    };
+    if shape == Shape::Circle && engine == EngineKind::RangeTree {
         return usage("--engine range-tree takes only squares; leave it out for --shape circle");
     }
     if flags.min_size.zip(flags.max_size).is_some_and(|(min, max)| min > max) {
@@ -151,7 +128,7 @@ pub fn options(flags: &MapFlags) -> Result<MapOptions> {
     let law = flags.size.clone().unwrap_or(SizeLaw::constant(40.0));
     let law = law.min(flags.min_size.unwrap_or(0.0)).padding(flags.padding.unwrap_or(0.0));
     let law = flags.max_size.into_iter().fold(law, SizeLaw::max);
-    let options = MapOptions::new().engine(engine(flags)).size(law).shape(shape).planar(flags.planar);
+    let options = MapOptions::new().engine(engine).size(law).shape(shape).planar(flags.planar);
     let placement = if flags.placement == Some(Place::Row) { Placement::Row } else { Placement::Mean };
     let options = options.wrap(!flags.no_wrap).placement(placement);
     let options = flags.cluster_max_zoom.into_iter().fold(options, MapOptions::max_zoom);
@@ -159,7 +136,7 @@ pub fn options(flags: &MapFlags) -> Result<MapOptions> {
     let options = flags.tile_size.into_iter().fold(options, MapOptions::tile_size);
     // The library is the judge of what remains, and a map of no rows asks it at no cost.
     match Map::build(options.clone(), Input::new(&[], &[])).map_err(|error| error.kind()) {
-        Ok(_) => Ok(options),
+        Ok(_) => Ok(options.threads(shared.threads())),
         Err(gsq::ErrorKind::OutOfRange) => usage("--tile-size is outside 1 to 1e9"),
         Err(_) => {
             usage("--size, --min-size, --max-size and --padding must give sizes above 0 and up to 1e30")

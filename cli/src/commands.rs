@@ -5,8 +5,8 @@ use std::io::Write;
 use gsq::Map;
 
 use crate::args::{Clusters, Format, MarkerFlags, Merges, Shared, Tiles, first_given, values};
-use crate::build::{Loaded, Needs, load};
-use crate::input::Rows;
+use crate::build::{Loaded, load};
+use crate::input::{Needs, Rows};
 use crate::output::geojson::Records;
 use crate::output::tiles::{Container, Tileset, check_geographic, default_max_zoom};
 use crate::output::{Columns, Destination, Layer, Purpose, Ranking, Survey, csv, geojson, replace, svg};
@@ -23,7 +23,7 @@ pub fn clusters(arguments: &Clusters) -> Result<()> {
     let (columns, mut saved) = (Columns::new(markers), Vec::new());
     let needs = Needs { properties: format == Format::Geojson, ..columns.needs() };
     let Loaded { map, rows, properties } =
-        load(shared, &needs, &mut saved, |planar| check_view(arguments, planar))?;
+        load(shared, needs, &mut saved, |planar| check_view(arguments, planar))?;
     let purpose = if format == Format::Svg { Purpose::Drawing } else { Purpose::Data };
     let survey = survey(&map, &rows, &columns, markers, purpose)?;
     let layer = Layer::new(&map, &rows, markers, &columns, &survey)?;
@@ -52,7 +52,7 @@ pub fn merges(Merges { format, shared }: &Merges) -> Result<()> {
     }
     let destination = Destination::new(shared.output.as_deref(), &shared.file)?;
     let mut saved = Vec::new();
-    let map = load(shared, &Needs::default(), &mut saved, |_| Ok(()))?.map;
+    let map = load(shared, Needs::default(), &mut saved, |_| Ok(()))?.map;
     destination.write(|out| csv::merges(out, &map))
 }
 
@@ -68,7 +68,7 @@ pub fn build(shared: &Shared) -> Result<()> {
         ));
     }
     let mut saved = Vec::new();
-    let map = load(shared, &Needs::default(), &mut saved, |_| Ok(()))?.map;
+    let map = load(shared, Needs::default(), &mut saved, |_| Ok(()))?.map;
     destination.write(|out| map.save_with(|piece| out.write_all(piece)))
 }
 
@@ -85,7 +85,7 @@ pub fn tiles(Tiles { zooms, markers, shared }: &Tiles) -> Result<()> {
     };
     let (columns, mut saved) = (Columns::new(markers), Vec::new());
     let needs = Needs { properties: true, ..columns.needs() };
-    let Loaded { map, rows, properties } = load(shared, &needs, &mut saved, check_geographic)?;
+    let Loaded { map, rows, properties } = load(shared, needs, &mut saved, check_geographic)?;
     let survey = survey(&map, &rows, &columns, markers, Purpose::Drawing)?;
     let layer = Layer::new(&map, &rows, markers, &columns, &survey)?;
 

@@ -49,31 +49,14 @@ impl Display for Failure {
     }
 }
 
-/// A failure to write a temporary copy of the input, on its way through code that reads.
-#[derive(Debug)]
-pub struct NoCopy(pub io::Error);
+impl std::error::Error for Failure {}
 
-impl Display for NoCopy {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "cannot keep a copy in {}, which TMPDIR chooses: {}",
-            std::env::temp_dir().display(),
-            self.0
-        )
-    }
-}
-
-impl std::error::Error for NoCopy {}
-
+/// A failure passes through a reader or a writer inside an `io::Error`, and comes out as it went in.
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         match error.kind() {
             io::ErrorKind::BrokenPipe => Self::PipeClosed,
-            _ if error.get_ref().is_some_and(|cause| cause.is::<NoCopy>()) => {
-                Self::Temporary(error.to_string())
-            }
-            _ => Self::Input(error.to_string()),
+            _ => error.downcast().unwrap_or_else(|error| Self::Input(error.to_string())),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::cell::{Cell, Cells};
 use super::condition::meets;
-use super::fault::{Judged, Severity};
+use super::fault::Severity;
 use super::json::Object;
 use super::names::{self, alike};
 use super::own::{Own, Properties, Value};
@@ -128,7 +128,7 @@ impl Held {
             for (row, verdict) in verdicts.into_iter().enumerate() {
                 match verdict {
                     Err(Severity::Invalid) if self.skips_invalid => kept[row] = false,
-                    Err(_) if kept[row] => self.explain(row, filter).map(drop)?,
+                    Err(_) if kept[row] => self.judge_again(row, filter)?,
                     _ => {}
                 }
             }
@@ -136,11 +136,11 @@ impl Held {
         Ok(kept)
     }
 
-    fn explain(&self, row: usize, filter: &Filter) -> Result<bool> {
+    /// Fails with the whole fault of a row's cell, of which a verdict keeps only the severity.
+    fn judge_again(&self, row: usize, filter: &Filter) -> Result<()> {
         let cell = self.of_each_row("where", &filter.column, |cell| cell)?[row];
-        let verdict: Judged<bool> = meets(cell, &filter.test);
-        Ok(verdict
-            .map_err(|fault| fault.within(format_args!("row {row}, column {}", quoted(&filter.column))))?)
+        let place = format!("row {row}, column {}", quoted(&filter.column));
+        meets(cell, &filter.test).map(drop).map_err(|fault| fault.within(place).into())
     }
 
     /// Sorts numbers before text, and puts empty cells last in either order. Equal rows keep their order.

@@ -32,7 +32,7 @@ pub use self::held::{Held, Order};
 pub use self::names::alike;
 pub use self::own::{Own, Properties, Value};
 use self::plan::Plan;
-pub use self::request::{Named, Request};
+pub use self::request::{Named, Needs, Request};
 pub use self::rows::{Categories, Rows};
 use self::source::Scratch;
 pub use self::source::{Kind, Source};
@@ -115,8 +115,9 @@ fn open_text(source: Source, request: &Request) -> Result<Box<dyn Table>> {
         ));
     }
     // JSON is read more than once.
-    let may_return =
-        request.properties || head.iter().any(|byte| b"{[".contains(byte)) || head.trim_ascii().is_empty();
+    let may_return = request.needs.properties
+        || head.iter().any(|byte| b"{[".contains(byte))
+        || head.trim_ascii().is_empty();
     let mut text = Text::new(if may_return { source.kept()? } else { source }, encoding.unwrap_or(UTF_8));
     text.refill()?;
     if text.ended && text.held.text.trim().is_empty() {

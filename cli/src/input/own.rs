@@ -2,7 +2,6 @@
 //! written, so that memory does not grow with the text.
 
 use std::borrow::Cow;
-use std::io;
 
 use super::cell::Cells;
 use super::names::alike;
@@ -60,8 +59,8 @@ pub(super) struct Shared {
 
 impl Properties {
     /// Rows must be asked for in rising order.
-    pub fn of(&mut self, row: usize) -> io::Result<Own<'_>> {
-        let (fields, position) = self.fields(row).map_err(|failure| io::Error::other(failure.to_string()))?;
+    pub fn of(&mut self, row: usize) -> Result<Own<'_>> {
+        let (fields, position) = self.fields(row)?;
         Ok(Own::new(fields, position))
     }
 

@@ -41,15 +41,15 @@ impl<'a> Plan<'a> {
         let columns = |named: &[Named]| -> Result<Vec<Column>> {
             named.iter().map(|(flag, name)| schema.named(flag, name)).collect()
         };
-        columns(request.named)?;
+        columns(request.needs.named)?;
         Ok(Self {
             request,
             position,
             crs: declared.map_or(&schema.crs, |(_, crs)| crs).clone(),
             weight,
             filters: filters.collect::<Result<_>>()?,
-            numbers: columns(request.numbers)?,
-            texts: columns(request.texts)?,
+            numbers: columns(request.needs.numbers)?,
+            texts: columns(request.needs.texts)?,
         })
     }
 
@@ -68,7 +68,7 @@ impl<'a> Plan<'a> {
     /// Adds a row for each of a record's points: kept, filtered out or skipped.
     #[inline]
     pub fn add(&self, rows: &mut Rows, record: &impl Record) -> Judged<()> {
-        if let Some(id) = record.id().filter(|_| self.request.properties) {
+        if let Some(id) = record.id().filter(|_| self.request.needs.properties) {
             rows.ids.insert(id, rows.len());
         }
         if self.position.form != Form::Geometry {
@@ -111,7 +111,7 @@ impl<'a> Plan<'a> {
         for (texts, column) in rows.texts.iter_mut().zip(&self.texts) {
             texts.push(&record.cell(column).text());
         }
-        if self.request.properties {
+        if self.request.needs.properties {
             rows.spans.push(record.span());
         }
         Ok(())
@@ -146,7 +146,7 @@ impl<'a> Plan<'a> {
                 numbers.push(cell.number(Notation::Plain).map_err(|fault| fault.within(&column.label))?);
             }
         }
-        if height.is_finite() && self.request.properties {
+        if height.is_finite() && self.request.needs.properties {
             rows.heights.resize(rows.len(), f64::NAN);
             rows.heights.push(height);
         }

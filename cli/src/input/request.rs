@@ -8,7 +8,14 @@ pub type Named = (&'static str, String);
 pub struct Request<'a> {
     pub flags: &'a RowFlags,
     pub planar: bool,
-    /// The columns to keep as numbers, those to keep as text, and those that only have to exist.
+    pub needs: Needs<'a>,
+    pub threads: usize,
+}
+
+/// What a command needs of the rows besides their positions and weights.
+#[derive(Clone, Copy, Default)]
+pub struct Needs<'a> {
+    /// The columns for `Rows::numbers`, those for `Rows::texts`, and those that only have to exist.
     pub numbers: &'a [Named],
     pub texts: &'a [Named],
     pub named: &'a [Named],
@@ -16,5 +23,4 @@ pub struct Request<'a> {
     pub properties: bool,
     /// Whether another program is known to be writing the file.
     pub has_writer: bool,
-    pub threads: usize,
 }

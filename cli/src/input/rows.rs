@@ -50,8 +50,8 @@ impl Tally {
 
 impl Rows {
     pub(super) fn new(request: &Request) -> Self {
-        let texts = request.texts.iter().map(|_| Categories::default()).collect();
-        Self { numbers: vec![Vec::new(); request.numbers.len()], texts, ..Self::default() }
+        let texts = request.needs.texts.iter().map(|_| Categories::default()).collect();
+        Self { numbers: vec![Vec::new(); request.needs.numbers.len()], texts, ..Self::default() }
     }
 
     /// Counts a row with a fault as left out, if that is allowed.

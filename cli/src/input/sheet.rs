@@ -203,8 +203,8 @@ fn iso(time: &calamine::ExcelDateTime) -> String {
     }
     let (year, month, day, hour, minute, second, millis) = time.to_ymd_hms_milli();
     let clock = clock(hour.into(), minute.into(), second.into(), millis.into());
-    format!("{year:04}-{month:02}-{day:02}T{clock}")
-        .replace("T00:00:00", if millis == 0 { "" } else { "T00:00:00" })
+    let date = format!("{year:04}-{month:02}-{day:02}");
+    if clock == "00:00:00" { date } else { format!("{date}T{clock}") }
 }
 
 /// The memory that an OpenDocument workbook will take. Its rows and cells may say that they repeat a million times.

@@ -9,7 +9,7 @@ use flate2::read::MultiGzDecoder;
 use tempfile::TempDir;
 
 use crate::cleanup;
-use crate::report::{Failure, NoCopy, Result};
+use crate::report::{Failure, Result};
 
 type Bytes = Box<dyn Read + Send>;
 
@@ -156,7 +156,9 @@ pub fn changed() -> Failure {
 }
 
 pub fn copy_failed(error: io::Error) -> io::Error {
-    io::Error::other(NoCopy(error))
+    let folder = std::env::temp_dir();
+    let problem = format!("cannot keep a copy in {}, which TMPDIR chooses: {error}", folder.display());
+    io::Error::other(Failure::Temporary(problem))
 }
 
 /// Says where its errors come from.

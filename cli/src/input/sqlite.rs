@@ -114,8 +114,8 @@ fn connect(
     let is_in_use = || beside(&path, "-shm").exists() && log.exists();
     let is_log_alone = || fs::metadata(&log).is_ok_and(|log| log.len() > 0) && !is_in_use();
     let has_log = is_log_alone() || is_in_use();
-    let unlocked = (is_wal && !has_log && !request.has_writer).then(|| (path.clone(), modified));
-    if has_log && is_log_alone() && !request.has_writer {
+    let unlocked = (is_wal && !has_log && !request.needs.has_writer).then(|| (path.clone(), modified));
+    if has_log && is_log_alone() && !request.needs.has_writer {
         let copied = scratch.folder()?.join("copy");
         copy(&mut File::open(&path)?, &copied)?;
         copy(&mut File::open(&log).map_err(|_| changed())?, &beside(&copied, "-wal"))?;

@@ -1,6 +1,5 @@
 //! Where results go. A file is replaced only once the new one is whole.
 
-use std::fmt;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -12,24 +11,6 @@ use crate::report::{Failure, Result};
 use crate::{cleanup, progress};
 
 pub type Out<'a> = BufWriter<&'a mut dyn Write>;
-
-/// A failure to read the input again, which is no fault of the output that was being written.
-#[derive(Debug)]
-pub struct Unreadable(io::Error);
-
-impl Unreadable {
-    pub fn wrap(error: io::Error) -> io::Error {
-        io::Error::other(Self(error))
-    }
-}
-
-impl fmt::Display for Unreadable {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
-
-impl std::error::Error for Unreadable {}
 
 pub enum Destination {
     Standard,
@@ -121,9 +102,9 @@ fn is_input(path: &Path, input: &Path) -> bool {
     input.is_ok_and(|input| Handle::from_path(path).is_ok_and(|output| output == input))
 }
 
+/// Blames the output, unless `error` holds a [`Failure`] to read the input again.
 fn unwritable(path: &Path, error: io::Error) -> Failure {
-    if error.kind() == io::ErrorKind::BrokenPipe
-        || error.get_ref().is_some_and(|cause| cause.is::<Unreadable>())
+    if error.kind() == io::ErrorKind::BrokenPipe || error.get_ref().is_some_and(|cause| cause.is::<Failure>())
     {
         return error.into();
     }

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use gsq::map::{Describer, Value as Computed};
 
 use super::clashes::Clashes;
-use super::destination::{Out, Unreadable};
+use super::destination::Out;
 use super::layer::{Layer, Scene, included, position};
 use super::numbers::{exact, whole};
 use crate::input::{Held, Own, Properties, Value};
@@ -25,7 +25,7 @@ impl Records<'_> {
     fn of(&mut self, row: u32, layer: &Layer) -> io::Result<Own<'_>> {
         let own = match self {
             Self::None => Own::default(),
-            Self::File(properties) => properties.of(row as usize).map_err(Unreadable::wrap)?,
+            Self::File(properties) => properties.of(row as usize).map_err(io::Error::other)?,
             Self::Memory(held) => held.own(row as usize),
         };
         Ok(included(own, layer.flags))

@@ -6,11 +6,7 @@ use std::collections::HashSet;
 use gsq::map::{Feature, Statistic, Value};
 
 use crate::args::MarkerFlags;
-use crate::build::Needs;
-use crate::input::{Categories, Rows};
-
-/// A flag, and the column that it names.
-type Named = (&'static str, String);
+use crate::input::{Categories, Named, Needs, Rows};
 
 /// The columns that the flags ask for. [`Rows`] has their values in the same order.
 pub struct Columns {

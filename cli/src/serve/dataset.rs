@@ -15,8 +15,8 @@ use super::question::Conditions;
 use super::refusal::Refusal;
 use super::reply::{Encoding, Reply};
 use crate::args::{MarkerFlags, Serve};
-use crate::build::{self, Needs};
-use crate::input::{Held, Rows, alike};
+use crate::build;
+use crate::input::{Held, Needs, Rows, alike};
 use crate::output::tiles::{self, Fields};
 use crate::output::{Columns, Layer, Purpose, Ranking, Survey, included};
 use crate::report::Failure;
@@ -144,7 +144,7 @@ impl Dataset {
 fn hold(flags: &Serve, columns: &Columns) -> Result<Option<Held>, Failure> {
     let (file, before) = (&flags.shared.file, Stamp::of(&flags.shared.file));
     let wanted = |column: &str| is_published(column, &flags.markers);
-    let read = |has_writer| build::hold(&flags.shared, &Needs { has_writer, ..columns.needs() }, &wanted);
+    let read = |has_writer| build::hold(&flags.shared, Needs { has_writer, ..columns.needs() }, &wanted);
     read(false).or_else(|failure| {
         if Stamp::of(file) != before && is_database(file) { read(true) } else { Err(failure) }
     })
@@ -160,8 +160,7 @@ fn is_published(column: &str, flags: &MarkerFlags) -> bool {
 
 impl Selection {
     fn build(flags: &Serve, columns: &Columns, rows: &Rows, kept: &[bool]) -> Result<Self, Failure> {
-        let options = build::options(&flags.shared.map)?.threads(flags.shared.threads());
-        let map = Map::build(options, build::points(rows, kept))?;
+        let map = Map::build(build::options(&flags.shared)?, build::points(rows, kept))?;
         let survey = Survey::new(&map, Ranking::new(columns, rows, kept), &flags.markers, Purpose::Drawing)?;
         // A map lies in memory as it would in a file.
         let bytes = map.saved_len() + survey.ranking.bytes();
@@ -170,7 +169,7 @@ impl Selection {
 
     fn open(flags: &Serve, columns: &Columns) -> Result<Self, Failure> {
         let mut saved = Vec::new();
-        let map = build::load(&flags.shared, &columns.needs(), &mut saved, tiles::check_geographic)?.map;
+        let map = build::load(&flags.shared, columns.needs(), &mut saved, tiles::check_geographic)?.map;
         let survey = Survey::new(&map, Ranking::default(), &flags.markers, Purpose::Drawing)?;
         drop(map);
         Ok(Self { bytes: saved.len(), map: Stored::Saved(saved), survey })

@@ -91,6 +91,7 @@ impl Version {
 /// version of the file.
 pub fn follow<T>(path: &Path, mut served: Stamp, read: impl Fn() -> T, mut adopt: impl FnMut(T)) -> ! {
     let (mut seen, mut changed_at) = (served.clone(), Instant::now());
+    // Whether what was read is sure to be all of `served`, and when it was last known to be up to date.
     let (mut is_final, mut current_at) = (true, Instant::now());
     loop {
         sleep(POLL);

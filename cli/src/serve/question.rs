@@ -1,7 +1,6 @@
 //! What a request asks for, read from its address.
 
 use std::borrow::Cow;
-use std::fmt::Display;
 use std::ops::RangeInclusive;
 
 use gsq::Bounds;
@@ -40,7 +39,6 @@ pub struct Page {
     pub limit: usize,
 }
 
-#[derive(Clone, Default)]
 pub struct Conditions {
     /// As they were written, but sorted and each once, so that their order does not make another map.
     pub texts: Vec<String>,
@@ -80,7 +78,7 @@ impl<'a> Parameters<'a> {
         Ok(Topic::Rows(Page {
             row: self.required("row", whole(u32::MAX as usize))? as u32,
             zoom: self.required("zoom", values::finite)?,
-            sort: self.optional("sort", |text| Ok::<_, String>(text.to_string()))?,
+            sort: self.optional("sort", |text| Ok(text.to_string()))?,
             offset: self.optional("offset", whole(u32::MAX as usize))?.unwrap_or(0),
             limit: self.optional("limit", whole(PAGE_ROWS))?.unwrap_or(DEFAULT_PAGE_ROWS),
         }))
@@ -113,10 +111,10 @@ impl<'a> Parameters<'a> {
         self.0.extract_if(.., |pair| pair.0 == name).map(|pair| pair.1.into_owned()).collect()
     }
 
-    fn optional<T, E: Display>(
+    fn optional<T>(
         &mut self,
         name: &str,
-        parse: impl Fn(&str) -> Result<T, E>,
+        parse: impl Fn(&str) -> Result<T, String>,
     ) -> Result<Option<T>, Refusal> {
         match &self.take(name)[..] {
             [] => Ok(None),

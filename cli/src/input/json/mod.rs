@@ -7,7 +7,7 @@ mod walk;
 use std::ops::Range;
 
 pub use self::object::{Object, geometry, text_of};
-use self::survey::{SAMPLE_RECORDS, Survey};
+use self::survey::{SURVEYED_RECORDS, Survey};
 use self::walk::{Lists, Walk};
 use super::cell::Cell;
 use super::fault::Fault;
@@ -49,7 +49,7 @@ impl Json {
         let lists = survey::find_list(&mut walk, request)?;
         let mut json =
             Self { walk, lists, survey: Survey::default(), is_surveyed: false, has_late_weight: false };
-        json.survey(SAMPLE_RECORDS, request)?;
+        json.survey(SURVEYED_RECORDS, request)?;
         Ok(json)
     }
 

@@ -10,11 +10,12 @@ use crate::input::cell::Cell;
 use crate::input::crs::Crs;
 use crate::input::layers::{self, Fit};
 use crate::input::names::composed;
-use crate::input::request::Request;
+use crate::input::request::{Needs, Request};
 use crate::input::table::{Column, Schema};
 use crate::report::Result;
 
-pub const SAMPLE_RECORDS: usize = 1000;
+/// How many records the columns are first learnt from.
+pub const SURVEYED_RECORDS: usize = 1000;
 /// How deep the members of nested objects are columns, named like `place.lat`.
 const MAX_NESTING: usize = 3;
 
@@ -33,7 +34,7 @@ pub fn find_list(walk: &mut Walk, request: &Request) -> Result<Lists> {
             break;
         }
         let list = lists.entry(walk.path.clone()).or_default();
-        if list.records < SAMPLE_RECORDS {
+        if list.records < SURVEYED_RECORDS {
             list.add(json);
         }
     }
@@ -112,8 +113,8 @@ impl Survey {
         if self.records == 0 {
             self.declare_geometry();
             let RowFlags { weight, lon, lat, wkt, lat_lon, filters, .. } = request.flags;
-            let named =
-                [request.numbers, request.texts, request.named].into_iter().flatten().map(|(_, name)| name);
+            let Needs { numbers, texts, named, .. } = request.needs;
+            let named = [numbers, texts, named].into_iter().flatten().map(|(_, name)| name);
             let named = named.chain([weight, lon, lat, wkt, lat_lon].into_iter().flatten());
             let names: HashSet<&String> = named.chain(filters.iter().map(|filter| &filter.column)).collect();
             self.schema.names.extend(names.into_iter().cloned());

@@ -10,7 +10,7 @@ use tempfile::NamedTempFile;
 use super::metadata::Metadata;
 
 /// Either library's error.
-type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 #[derive(Clone, Copy)]
 pub enum Container {

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::own::Fields;
 use crate::output::layer::Layer;
 
-/// Where Web Mercator's square ends.
+/// Where Web Mercator's square ends, rounded down to the seven places that the containers keep.
 const MAX_LATITUDE: f64 = 85.051_128_7;
 /// Degrees added round the rows. Viewers refuse bounds without an area, and PMTiles rounds them.
 const MARGIN: f64 = 1e-4;

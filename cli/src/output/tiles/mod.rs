@@ -6,7 +6,6 @@ mod metadata;
 mod own;
 mod zooms;
 
-use std::error::Error;
 use std::io;
 use std::ops::RangeInclusive;
 
@@ -76,11 +75,7 @@ impl<'a> Tileset<'a> {
         write().map_err(io::Error::other)
     }
 
-    fn fill(
-        &self,
-        archive: &mut Archive,
-        ids: &[TileId],
-    ) -> std::result::Result<(), Box<dyn Error + Send + Sync>> {
+    fn fill(&self, archive: &mut Archive, ids: &[TileId]) -> archive::Result<()> {
         let describe_own = |feature: &mut Feature| match feature.cluster().count {
             1 => self.points.describe(feature),
             _ => Ok(()),
