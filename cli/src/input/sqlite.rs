@@ -1,5 +1,6 @@
 //! The tables and views of SQLite, with the geometries that GeoPackage and SpatiaLite declare.
 
+use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -11,7 +12,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags};
 
 use super::cell::{Cell, Cells};
 use super::crs::Crs;
-use super::fault::Fault;
+use super::fault::{Fault, Judged};
 use super::gdal::ADDED_KEY;
 use super::layers::{self, Fit};
 use super::plan::Plan;
@@ -64,13 +65,13 @@ impl Sqlite {
     /// Everything is read in one transaction, so another program may write meanwhile.
     pub fn open(path: &Path, request: &Request, scratch: &mut Scratch) -> Result<Self> {
         let (database, unlocked) = connect(path, request, scratch)?;
-        let tables = || database.prepare(TABLES)?.query_map([], |row| row.get(0))?.collect();
-        let names: Vec<String> = rusqlite::Result::map_err(tables(), unreadable)?;
+        let names: Vec<String> =
+            database.prepare(TABLES)?.query_map([], |row| row.get(0))?.collect::<rusqlite::Result<_>>()?;
         let chosen = layers::choose("tables", &names, request, |index| {
             Layer::describe(&database, &names[index])
                 .map_or(Fit::NoPositions, |layer| Fit::of(&layer.schema, request))
         })?;
-        let layer = Layer::describe(&database, &names[chosen]).map_err(unreadable)?;
+        let layer = Layer::describe(&database, &names[chosen])?;
         Ok(Self {
             database,
             layer,
@@ -97,6 +98,31 @@ impl Sqlite {
     }
 }
 
+/// The state of a database's write-ahead log, the `-wal` file beside it.
+#[derive(PartialEq)]
+enum Log {
+    /// There is none, or an empty one that nobody uses.
+    None,
+    /// It has its `-shm` file, so a connection may be open.
+    InUse,
+    /// It has commits and no `-shm` file: it was copied with the database, or a writer is just leaving.
+    Alone,
+}
+
+impl Log {
+    fn of(database: &Path) -> Self {
+        match fs::metadata(beside(database, "-wal")) {
+            Ok(_) if beside(database, "-shm").exists() => Self::InUse,
+            Ok(log) if log.len() > 0 => Self::Alone,
+            _ => Self::None,
+        }
+    }
+}
+
+fn beside(database: &Path, suffix: &str) -> PathBuf {
+    OsString::from_iter([database.as_os_str(), suffix.as_ref()]).into()
+}
+
 /// A reader of a database in WAL mode makes `-wal` and `-shm` files beside it, unless a writer has made them. With no
 /// log, the file is therefore read as one that cannot change, and checked afterwards. A log alone is read from a copy.
 fn connect(
@@ -105,30 +131,30 @@ fn connect(
     scratch: &mut Scratch,
 ) -> Result<(Connection, Option<(PathBuf, SystemTime)>)> {
     let (mut path, mut header) = (fs::canonicalize(path)?, [0; 20]);
-    let beside = |path: &Path, suffix: &str| {
-        PathBuf::from(std::ffi::OsString::from_iter([path.as_os_str(), suffix.as_ref()]))
-    };
     let (modified, log) = (fs::metadata(&path)?.modified()?, beside(&path, "-wal"));
     let is_wal = File::open(&path)?.read_exact(&mut header).is_ok() && header[18] == 2;
     let limit = max_expansion(&path)? + fs::metadata(&log).map_or(0, |log| 200 * log.len());
-    let is_in_use = || beside(&path, "-shm").exists() && log.exists();
-    let is_log_alone = || fs::metadata(&log).is_ok_and(|log| log.len() > 0) && !is_in_use();
-    let has_log = is_log_alone() || is_in_use();
-    let unlocked = (is_wal && !has_log && !request.needs.has_writer).then(|| (path.clone(), modified));
-    if has_log && is_log_alone() && !request.needs.has_writer {
-        let copied = scratch.folder()?.join("copy");
-        copy(&mut File::open(&path)?, &copied)?;
-        copy(&mut File::open(&log).map_err(|_| changed())?, &beside(&copied, "-wal"))?;
-        // The log is also alone for a moment as a writer leaves, and then the two copies may not match.
-        if !is_log_alone() || fs::metadata(&path)?.modified()? != modified {
-            return Err(changed());
+    let mut unlocked = None;
+    match Log::of(&path) {
+        _ if request.needs.has_writer => {}
+        Log::None if is_wal => unlocked = Some((path.clone(), modified)),
+        // A writer that leaves removes `-shm` a moment before the log. If a second look shows that, the database is
+        // read with locks. If only the look after copying does, the two copies may not match.
+        Log::Alone if Log::of(&path) == Log::Alone => {
+            let copied = scratch.folder()?.join("copy");
+            copy(&mut File::open(&path)?, &copied)?;
+            copy(&mut File::open(&log).map_err(|_| changed())?, &beside(&copied, "-wal"))?;
+            if Log::of(&path) != Log::Alone || fs::metadata(&path)?.modified()? != modified {
+                return Err(changed());
+            }
+            path = copied;
         }
-        path = copied;
+        _ => {}
     }
     let escaped: String =
         path.as_os_str().as_encoded_bytes().iter().map(|byte| format!("%{byte:02x}")).collect();
     let uri = format!("file:{escaped}?immutable={}", u8::from(unlocked.is_some()));
-    Ok((open_uri(&uri, limit).map_err(unreadable)?, unlocked))
+    Ok((open_uri(&uri, limit)?, unlocked))
 }
 
 /// `limit` is the most bytes that the database may expand to.
@@ -194,7 +220,7 @@ impl Layer {
         Ok(layer)
     }
 
-    fn load(&self, record: &rusqlite::Row, cells: &mut Cells) -> std::result::Result<(), Fault> {
+    fn load(&self, record: &rusqlite::Row, cells: &mut Cells) -> Judged<()> {
         cells.clear();
         for (index, &is_boolean) in self.is_boolean.iter().enumerate() {
             match record.get_ref(index).unwrap_or(ValueRef::Null) {
@@ -240,28 +266,26 @@ impl Table for Sqlite {
         // Records are found again by their rowid, and a copy gives one to those that have none.
         let table = if *has_rowid { table } else { "temp.copy" };
         if !has_rowid {
-            self.database
-                .execute(&format!("CREATE TABLE {table} AS SELECT {columns} FROM {}", self.layer.table), [])
-                .map_err(unreadable)?;
+            self.database.execute(
+                &format!("CREATE TABLE {table} AS SELECT {columns} FROM {}", self.layer.table),
+                [],
+            )?;
         }
         // What is left to do grows with the file.
-        self.database.progress_handler(0, None::<fn() -> bool>).map_err(unreadable)?;
+        self.database.progress_handler(0, None::<fn() -> bool>)?;
         let is_free = |alias: &&str| !schema.names.iter().any(|name| name.eq_ignore_ascii_case(alias));
         let rowid = ["_rowid_", "rowid", "oid"].into_iter().find(is_free);
         let rowid =
             rowid.ok_or_else(|| Failure::Input("columns hide the table's rowid; rename \"rowid\"".into()))?;
         self.lookup = format!("SELECT {columns} FROM {table} WHERE {rowid} = ?");
-        let mut query = self
-            .database
-            .prepare(&format!("SELECT {columns}, {rowid} FROM {table} ORDER BY {rowid}"))
-            .map_err(unreadable)?;
-        let (mut records, mut rows, mut number) =
-            (query.query([]).map_err(unreadable)?, Rows::new(plan.request), 0);
-        while let Some(record) = records.next().map_err(unreadable)? {
+        let mut query =
+            self.database.prepare(&format!("SELECT {columns}, {rowid} FROM {table} ORDER BY {rowid}"))?;
+        let (mut records, mut rows, mut number) = (query.query([])?, Rows::new(plan.request), 0);
+        while let Some(record) = records.next()? {
             number += 1;
             let loaded = self.layer.load(record, &mut self.cells);
             let id = self.layer.id(&self.cells, &mut self.id);
-            let key = record.get::<_, i64>(self.layer.is_boolean.len()).map_err(unreadable)? as u64;
+            let key = record.get::<_, i64>(self.layer.is_boolean.len())? as u64;
             let record = Keyed { cell: |column| self.cells.get(column), key, place: ("record", number), id };
             loaded.map_err(|fault| record.locate(fault))?;
             plan.add(&mut rows, &record)?;
@@ -270,10 +294,8 @@ impl Table for Sqlite {
     }
 
     fn fetch(&mut self, span: &Span) -> Result<Fields<'_>> {
-        let mut query = self.database.prepare_cached(&self.lookup).map_err(unreadable)?;
-        query
-            .query_row([span.start as i64], |record| Ok(self.layer.load(record, &mut self.cells)))
-            .map_err(unreadable)??;
+        let mut query = self.database.prepare_cached(&self.lookup)?;
+        query.query_row([span.start as i64], |record| Ok(self.layer.load(record, &mut self.cells)))??;
         self.check_unchanged()?;
         let Self { layer, cells, id, .. } = self;
         layer.shown.iter().for_each(|&index| cells.spell_out(index));
@@ -282,14 +304,16 @@ impl Table for Sqlite {
     }
 }
 
-fn unreadable(error: rusqlite::Error) -> Failure {
-    Failure::Input(match (error.sqlite_error_code(), &error) {
-        (Some(ErrorCode::OperationInterrupted | ErrorCode::TooBig | ErrorCode::DiskFull), _) => {
-            "a view or a value expands beyond the limit, or the temporary folder is full".into()
-        }
-        (_, rusqlite::Error::Utf8Error(..)) => {
-            "a name is not UTF-8; name a Shapefile's encoding with --encoding".into()
-        }
-        _ => format!("cannot read the database: {error}"),
-    })
+impl From<rusqlite::Error> for Failure {
+    fn from(error: rusqlite::Error) -> Self {
+        Self::Input(match (error.sqlite_error_code(), &error) {
+            (Some(ErrorCode::OperationInterrupted | ErrorCode::TooBig | ErrorCode::DiskFull), _) => {
+                "a view or a value expands beyond the limit, or the temporary folder is full".into()
+            }
+            (_, rusqlite::Error::Utf8Error(..)) => {
+                "a name is not UTF-8; name a Shapefile's encoding with --encoding".into()
+            }
+            _ => format!("cannot read the database: {error}"),
+        })
+    }
 }
