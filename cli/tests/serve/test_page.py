@@ -106,6 +106,19 @@ class Page(Case):
         self.assertAlmostEqual(left, before["x"] + 100, delta=1)
         expect(page.locator(".chosen")).to_have_count(0)
 
+    def test_an_answer_between_press_and_release_keeps_the_click(self):
+        file = self.write("shops.csv", "lon,lat\n10,50\n")
+        page = self.open(self.serve(file).url)
+        expect(page).to_have_url(re.compile("#at="))
+        page.locator(".marker").hover()
+        page.mouse.down()
+        with page.expect_request_finished(lambda request: "/clusters" in request.url):
+            file.write_text("lon,lat\n10,50\n10,50\n")
+        page.wait_for_timeout(300)
+        page.mouse.up()
+        expect(page.locator("#range")).to_have_text("1–2 of 2")
+        expect(page.locator(".marker")).to_have_text("2")
+
     def test_text_stays_text_and_the_page_follows_the_file(self):
         row = '10,50,"{}"\n'.format(MARKUP.replace('"', '""'))
         file = self.write("shops.csv", f"lon,lat,<b>\n{row}")

@@ -86,6 +86,11 @@ export class MapView {
     this.show(this.x + across * shift, this.y + down * shift, zoom);
   }
 
+  /** Waits for the end of a press that may yet be a click. */
+  async released() {
+    while (this.#pointers.size && !this.#isDragging) await new Promise(requestAnimationFrame);
+  }
+
   #pan(across, down) {
     this.show(this.x + across / this.world, this.y + down / this.world, this.zoom);
   }

@@ -63,6 +63,8 @@ function serial(job) {
 const loadMarkers = serial(async () => {
   const { zoom, bbox } = view;
   const { features } = await get('clusters', { zoom, bbox });
+  // To draw replaces the buttons, and one that goes while it is pressed gets no click.
+  await view.released();
   drawn = { markers: features.map(marker), zoom };
   draw();
   $('status').value = `${counted(about.rows, 'row')}, ${counted(features.length, 'marker')} in view`;
