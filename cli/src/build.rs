@@ -39,14 +39,23 @@ pub fn load<'a>(
     })
 }
 
-/// Reads the file's rows with their cells in the `wanted` columns, unless it is a saved map.
-pub fn hold(shared: &Shared, needs: Needs, wanted: &dyn Fn(&str) -> bool) -> Result<Option<Held>> {
+/// A file in memory.
+pub enum Content {
+    Rows(Box<Held>),
+    /// The bytes of a saved map, which have been verified.
+    Saved(Vec<u8>),
+}
+
+/// Reads a saved map, or the file's rows with their cells in the `wanted` columns.
+pub fn hold(shared: &Shared, needs: Needs, wanted: &dyn Fn(&str) -> bool) -> Result<Content> {
     with_source(shared, |source| {
         if source.kind() == Kind::Saved {
-            return Ok(None);
+            let mut saved = Vec::new();
+            open(source, shared, needs, &mut saved)?;
+            return Ok(Content::Saved(saved));
         }
         let (rows, properties) = read(source, shared, Needs { properties: true, ..needs })?;
-        Held::new(rows, properties, wanted, shared.rows.skip_invalid).map(Some)
+        Ok(Content::Rows(Box::new(Held::new(rows, properties, wanted, shared.rows.skip_invalid)?)))
     })
 }
 

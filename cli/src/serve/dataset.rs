@@ -15,7 +15,7 @@ use super::question::Conditions;
 use super::refusal::Refusal;
 use super::reply::{Encoding, Reply};
 use crate::args::{MarkerFlags, Serve};
-use crate::build;
+use crate::build::{self, Content};
 use crate::input::{Held, Needs, Rows, alike};
 use crate::output::tiles::{self, Fields};
 use crate::output::{Columns, Layer, Purpose, Ranking, Survey, included};
@@ -51,10 +51,11 @@ impl Dataset {
     pub fn read(flags: &Serve) -> Result<Self, Failure> {
         let columns = Columns::new(&flags.markers);
         tiles::check_geographic(flags.shared.map.planar)?;
-        let held = hold(flags, &columns)?;
-        let all = match &held {
-            Some(held) => Selection::build(flags, &columns, &held.rows, &held.rows.kept)?,
-            None => Selection::open(flags, &columns)?,
+        let (all, held) = match hold(flags, &columns)? {
+            Content::Rows(held) => {
+                (Selection::build(flags, &columns, &held.rows, &held.rows.kept)?, Some(*held))
+            }
+            Content::Saved(bytes) => (Selection::open(flags, bytes)?, None),
         };
         let capacity = (flags.cache as usize).saturating_mul(MEGABYTE).max(all.bytes);
         Ok(Self {
@@ -141,7 +142,7 @@ impl Dataset {
 
 /// A database whose writer connects only for a moment at a time looks idle, and is read without locks. If it then
 /// changes, the second try takes them.
-fn hold(flags: &Serve, columns: &Columns) -> Result<Option<Held>, Failure> {
+fn hold(flags: &Serve, columns: &Columns) -> Result<Content, Failure> {
     let (file, before) = (&flags.shared.file, Stamp::of(&flags.shared.file));
     let wanted = |column: &str| is_published(column, &flags.markers);
     let read = |has_writer| build::hold(&flags.shared, Needs { has_writer, ..columns.needs() }, &wanted);
@@ -167,9 +168,9 @@ impl Selection {
         Ok(Self { map: Stored::Built(Box::new(map)), survey, bytes })
     }
 
-    fn open(flags: &Serve, columns: &Columns) -> Result<Self, Failure> {
-        let mut saved = Vec::new();
-        let map = build::load(&flags.shared, columns.needs(), &mut saved, tiles::check_geographic)?.map;
+    fn open(flags: &Serve, saved: Vec<u8>) -> Result<Self, Failure> {
+        let map = Map::open_unverified(&saved)?;
+        tiles::check_geographic(map.settings().planar)?;
         let survey = Survey::new(&map, Ranking::default(), &flags.markers, Purpose::Drawing)?;
         drop(map);
         Ok(Self { bytes: saved.len(), map: Stored::Saved(saved), survey })

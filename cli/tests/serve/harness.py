@@ -19,10 +19,10 @@ def gsq(*words):
 
 
 class Server:
-    def __init__(self, file, *flags):
+    def __init__(self, file, *flags, stdin=None):
         self.log = tempfile.TemporaryFile()  # noqa: SIM115
-        words = ["gsq", "serve", file, "--port", 0, *flags]
-        self.process = subprocess.Popen(list(map(str, words)), stdout=subprocess.PIPE, stderr=self.log)
+        words = list(map(str, ["gsq", "serve", file, "--port", 0, *flags]))
+        self.process = subprocess.Popen(words, stdin=stdin, stdout=subprocess.PIPE, stderr=self.log)
         self.url = self.process.stdout.readline().decode().strip()
         assert self.url.startswith("http://127.0.0.1:"), self.said()
         self.port = urlsplit(self.url).port
@@ -59,8 +59,8 @@ class Case(unittest.TestCase):
     def setUp(self):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
 
-    def serve(self, file, *flags):
-        return self.enterContext(closing(Server(file, *flags)))
+    def serve(self, file, *flags, stdin=None):
+        return self.enterContext(closing(Server(file, *flags, stdin=stdin)))
 
     def write(self, name, text):
         (self.folder / name).write_text(text)

@@ -203,6 +203,11 @@ class Flags(Case):
         self.assertEqual(server.json("/rows?zoom=0&row=1")["numberMatched"], 3)
         self.assertIn(b"saved map", server.get("/tiles.json?where=kind=bar").body)
 
+    def test_a_saved_map_may_come_from_standard_input(self):
+        gsq("build", self.write("shops.csv", "lon,lat\n1,2\n3,4"), "-o", self.folder / "shops.gsq")
+        with (self.folder / "shops.gsq").open("rb") as saved:
+            self.assertEqual(self.serve("-", stdin=saved).count(), 2)
+
     def test_a_signal_stops_it_cleanly(self):
         for number in [signal.SIGINT, signal.SIGTERM]:
             server = self.serve(self.write("shops.csv", SHOPS))
