@@ -110,6 +110,9 @@ inline Loaded load_source(mapnik::parameters parameters, const std::string &sour
     if (source_type == "csv") {
         parameters.emplace("quote", std::string("\""));
         parameters.emplace("strict", std::string("true"));
+        // It takes a lone line without an end for a row, even the header. A style's XML trims that end off.
+        if (const auto text = settings.text("inline"); text && text->find_first_of("\r\n") == text->npos)
+            parameters["inline"] = *text + "\n";
     }
     const mapnik::datasource_ptr source = mapnik::datasource_cache::instance().create(parameters);
     if (source->type() != mapnik::datasource::Vector) fail("the source is a raster, and has no points");
