@@ -2,6 +2,7 @@
 //
 // Features come in the Map's own coordinates: Web Mercator metres, or a planar map's units. Degrees would not
 // do, as Mapnik clamps a longitude to 180, and a marker on the antimeridian is drawn from beyond it too.
+#include <algorithm>
 #include <cmath>
 #include <set>
 #include <string>
@@ -126,7 +127,8 @@ class Datasource : public mapnik::datasource {
                 fail("clusters come in Web Mercator: draw the Map in it, and give the layer no other srs");
             pixel /= world_metres / 360;
         }
-        return features_in(query.get_bbox(), pixel, query.property_names());
+        const std::vector<Marker> markers = markers_in(query.get_bbox(), pixel);
+        return std::make_shared<FeatureList>(features_of(markers, pixel, query.property_names()));
     }
 
     /// The marker under a point, or the nearest within the tolerance, from which alone the scale is known.
@@ -157,18 +159,6 @@ class Datasource : public mapnik::datasource {
 
     bool is_planar() const {
         return info_.flags & GSQ_MAP_PLANAR;
-    }
-
-    /// `pixel` is the side of one in the layer's units.
-    mapnik::featureset_ptr features_in(const Box &box, double pixel,
-                                       const std::set<std::string> &names) const {
-        std::vector<Marker> markers = is_planar() ? on_plane(box, pixel) : on_world(box, pixel);
-        // Where markers or labels overlap, every tile must draw them in the same order. The heaviest go
-        // first.
-        std::sort(markers.begin(), markers.end(), [](const Marker &a, const Marker &b) {
-            return std::pair(b.cluster.weight, a.cluster.id) < std::pair(a.cluster.weight, b.cluster.id);
-        });
-        return std::make_shared<FeatureList>(features_of(markers, pixel, names));
     }
 
     std::vector<mapnik::feature_ptr> features_of(const std::vector<Marker> &markers, double pixel,
@@ -217,37 +207,38 @@ class Datasource : public mapnik::datasource {
         const double zoom = zoom_of(pixel);
         const auto hit = value_of(view_at(zoom).pick(at.x, at.y, zoom, query_tolerance), "the point");
         if (!hit) return {};
-        if (is_planar()) return {{*hit, hit->x, hit->y}};
-        return {{*hit, (hit->x - 0.5) * world_metres, (0.5 - hit->y) * world_metres}};
+        return {marker_of(*hit, 0)};
     }
 
-    std::vector<Marker> on_plane(const Box &box, double pixel) const {
-        const gsq_bounds bounds = {box.minx(), box.miny(), box.maxx(), box.maxy()};
-        std::vector<Marker> markers;
-        for (const gsq_cluster &cluster : clusters(bounds, zoom_of(pixel)))
-            markers.push_back({cluster, cluster.x, cluster.y});
-        return markers;
-    }
-
-    std::vector<Marker> on_world(const Box &box, double pixel) const {
+    /// `pixel` is the side of one in the layer's units.
+    std::vector<Marker> markers_in(const Box &box, double pixel) const {
         const gsq::Position low = position_of(box.minx(), box.miny()),
                             high = position_of(box.maxx(), box.maxy());
-        const int copies = info_.flags & GSQ_MAP_NO_WRAP ? 0 : 1;
+        const gsq_bounds bounds = {low.x, low.y, high.x, high.y};
+        const double zoom = zoom_of(pixel);
+        const int copies = is_planar() || (info_.flags & GSQ_MAP_NO_WRAP) ? 0 : 1;
 
         std::vector<Marker> markers;
-        for (const gsq_cluster &cluster : clusters({low.x, low.y, high.x, high.y}, zoom_of(pixel))) {
+        for (const gsq_cluster &cluster :
+             value_of(view_at(zoom).clusters(bounds, zoom, GSQ_WORLD_ONLY), "the extent and scale")) {
             const double reach = cluster.size * pixel / 2;
             for (int copy = -copies; copy <= copies; copy++) {
-                const double x = (cluster.x - 0.5 + copy) * world_metres;
-                if (x + reach >= box.minx() && x - reach <= box.maxx())
-                    markers.push_back({cluster, x, (0.5 - cluster.y) * world_metres});
+                const Marker marker = marker_of(cluster, copy);
+                if (is_planar() || (marker.x + reach >= box.minx() && marker.x - reach <= box.maxx()))
+                    markers.push_back(marker);
             }
         }
+        // Where markers or labels overlap, every tile must draw them in the same order: the heaviest first.
+        std::sort(markers.begin(), markers.end(), [](const Marker &a, const Marker &b) {
+            return std::pair(b.cluster.weight, a.cluster.id) < std::pair(a.cluster.weight, b.cluster.id);
+        });
         return markers;
     }
 
-    gsq::List<gsq_cluster> clusters(const gsq_bounds &bounds, double zoom) const {
-        return value_of(view_at(zoom).clusters(bounds, zoom, GSQ_WORLD_ONLY), "the extent and scale");
+    /// `copy` counts worlds to the east.
+    Marker marker_of(const gsq_cluster &cluster, int copy) const {
+        if (is_planar()) return {cluster, cluster.x, cluster.y};
+        return {cluster, (cluster.x - 0.5 + copy) * world_metres, (0.5 - cluster.y) * world_metres};
     }
 
     /// The values are in the order of `own_columns`, and then of `from_source`.

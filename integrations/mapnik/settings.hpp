@@ -42,7 +42,10 @@ class Settings {
     /// Mapnik's own `get<double>` would take a mistyped number for none.
     double number(const std::string &name, double otherwise) const {
         const auto given = text(name);
-        return given ? parse(*given, name) : otherwise;
+        double parsed = otherwise;
+        if (given && !mapnik::util::string2double(*given, parsed))
+            fail(name + ": '" + *given + "' is not a number");
+        return parsed;
     }
 
     /// For the options in which gsq would take 0 for the default.
@@ -94,12 +97,6 @@ class Settings {
     }
 
   private:
-    static double parse(const std::string &given, const std::string &name) {
-        double parsed = 0;
-        if (!mapnik::util::string2double(given, parsed)) fail(name + ": '" + given + "' is not a number");
-        return parsed;
-    }
-
     static gsq_shape shape(const std::string &name) {
         if (name != "square" && name != "circle") fail("shape is square or circle, not '" + name + "'");
         return name == "square" ? GSQ_SHAPE_SQUARE : GSQ_SHAPE_CIRCLE;
