@@ -17,9 +17,10 @@ Progress = Callable[[float], object]
 _GO_ON, _CANCEL = 0, 1
 
 
-def new_map_pointer() -> CData:
-    """A place for the library to put a map, which then lasts as long as this pointer."""
-    return ffi.gc(ffi.new("gsq_map **"), lambda pointer: lib.gsq_map_destroy(pointer[0]))
+def new_owner(kind: str) -> CData:
+    """A place for the library to put a `kind`, such as "gsq_map", which then lasts as long as this place."""
+    destroy = getattr(lib, f"{kind}_destroy")
+    return ffi.gc(ffi.new(f"{kind} **"), lambda pointer: destroy(pointer[0]))
 
 
 @functools.cache

@@ -161,7 +161,7 @@ def words(name: str, values: Any, rows: int | None = None) -> NDArray[np.uint32]
     return np.minimum(wide, np.uint64(_LARGEST_WORD)).astype(np.uint32)
 
 
-class Categories:
+class CategoryCodes:
     """Codes from 0 up, or a categorical column."""
 
     def __init__(self, values: Any, count: int | None) -> None:

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable
 from enum import IntEnum
+from functools import partial
 from typing import Any, NoReturn, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._build import Progress, build, new_map_pointer
+from ._build import Progress, build, new_owner
 from ._columns import Points, lifted, mask, words
 from ._errors import OutOfMemoryError, check, check_rows
 from ._lock import ReadWriteLock
@@ -84,11 +85,8 @@ class LiveMap:
         self._min_weight = min_weight
         points = Points([] if x is None else x, y, weight, degrees=not planar, min_weight=min_weight)
         # The map and its views hold this pointer too, and so may outlive this object.
-        owner = ffi.gc(ffi.new("gsq_live **"), lambda pointer: lib.gsq_live_destroy(pointer[0]))
-
-        def call(bad_row: CData) -> int:
-            return int(lib.gsq_live_create(options.c, points.c, owner, bad_row))
-
+        owner = new_owner("gsq_live")
+        call = partial(lib.gsq_live_create, options.c, points.c, owner)
         build(call, points.describe, options, threads, progress)
         self._handle, self._lock = owner[0], ReadWriteLock()
         self._map = Map.__new__(Map)._adopt(lib.gsq_live_map(self._handle), owner, self._lock)
@@ -257,7 +255,7 @@ class LiveMap:
 
     def freeze(self) -> Map:
         """A fresh build's map of the last commit's rows, with gaps and hidden rows left out."""
-        frozen = new_map_pointer()
+        frozen = new_owner("gsq_map")
         with self._lock.shared():
             check(lib.gsq_live_freeze(self._handle, frozen))
         return Map.__new__(Map)._adopt(frozen[0], owner=frozen)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import astuple
+from functools import partial
 from mmap import mmap
 from pathlib import Path
 from typing import Any, SupportsIndex
@@ -10,7 +11,7 @@ from typing import Any, SupportsIndex
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._build import Progress, build, new_map_pointer
+from ._build import Progress, build, new_owner
 from ._cells import Columns
 from ._columns import Points, mask
 from ._errors import check
@@ -82,11 +83,8 @@ class Map(DrawQueries, SplitQueries, ScreenQueries, FamilyQueries, SummaryQuerie
         check_min_weight(min_weight)
         points = Points(x, y, weight, degrees=not planar, min_weight=min_weight)
         kept = ffi.NULL if keep is None else mask(keep, points.count)
-        handle = new_map_pointer()
-
-        def call(bad_row: CData) -> int:
-            return int(lib.gsq_map_build(options.c, points.c, kept, handle, bad_row))
-
+        handle = new_owner("gsq_map")
+        call = partial(lib.gsq_map_build, options.c, points.c, kept, handle)
         build(call, points.describe, options, threads, progress)
         self._adopt(handle[0], owner=handle)
 
@@ -96,7 +94,7 @@ class Map(DrawQueries, SplitQueries, ScreenQueries, FamilyQueries, SummaryQuerie
     ) -> "Map":
         """A new map of the rows that this one holds and that are true in `keep`, under the same numbers."""
         options, kept = Options("gsq_map_options"), mask(keep, self.row_count)
-        handle = new_map_pointer()
+        handle = new_owner("gsq_map")
 
         def call(_bad_row: CData) -> int:
             return int(lib.gsq_map_filter(self._handle, options.c, kept, len(kept), handle))

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ._errors import check, refusal
 from ._map_base import MapBase, reading
-from ._native import CData, ffi, lib
+from ._native import CData, ffi, lib, new_options
 from ._options import four_sides, or_default
 from ._records import SCREEN_CLUSTERS, Records
 
@@ -62,7 +62,7 @@ class ScreenQueries(MapBase):
         fields = [_grid_fields(grid) for grid in grids]
         structs = ffi.new("gsq_height_grid[]", fields)
 
-        options = ffi.new("gsq_screen_options *", {"struct_size": ffi.sizeof("gsq_screen_options")})
+        options = new_options("gsq_screen_options")
         options.grids, options.grid_count = structs, len(structs)
         options.flags = (
             (lib.GSQ_SCREEN_GLOBE if globe else 0)

@@ -9,7 +9,7 @@ from ._cells import Cells
 from ._errors import check, refusal
 from ._frames import Coded, coded
 from ._map_base import ID_BITS, MapBase, reading
-from ._native import CData, ffi, lib
+from ._native import CData, ffi, lib, new_options
 from ._options import an_id, page
 from ._records import PARTS, SHARES, WORDS, Part, Records, part_from
 
@@ -50,7 +50,7 @@ class SplitQueries(MapBase):
         """A `gsq_split`, which keeps alive what it points to."""
         split = categories if isinstance(categories, Split) else Split(categories)
         self._check_length("categories", len(split._codes))
-        options = ffi.new("gsq_split *", {"struct_size": ffi.sizeof("gsq_split")})
+        options = new_options("gsq_split")
         options.categories = ffi.cast("uint32_t *", split._codes.ctypes.data)
         if (index := split._index) and index.owner is self._owner and index.commits == self._commits:
             options.index = index.handle

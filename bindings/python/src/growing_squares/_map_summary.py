@@ -7,7 +7,7 @@ from typing import Any, SupportsIndex
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._columns import Categories, Column
+from ._columns import CategoryCodes, Column
 from ._errors import check, check_rows
 from ._map_base import MapBase, reading
 from ._native import CData, ffi, lib
@@ -58,7 +58,7 @@ class SummaryQueries(MapBase):
 
         `categories` is a categorical column, or has codes from 0 up to `count`, by default the greatest.
         """
-        kinds = Categories(categories, None if count is None else whole("count", count))
+        kinds = CategoryCodes(categories, None if count is None else whole("count", count))
         self._check_length("categories", len(kinds.codes))
         chosen, chosen_count, length = self._chosen(ids)
         (counts, start), codes = WORDS.empty(length * kinds.count), ffi.from_buffer("uint32_t[]", kinds.codes)

@@ -8,7 +8,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Literal, SupportsIndex, get_args
 
 from ._errors import refusal
-from ._native import CData, ffi, lib
+from ._native import CData, ffi, lib, new_options
 
 EngineKind = Literal["box-tree", "range-tree", "adaptive"]
 Shape = Literal["square", "circle"]
@@ -96,10 +96,9 @@ class Options:
         shape: Shape = "square",
         engine: EngineKind = "box-tree",
     ) -> None:
-        self.c: CData = ffi.new(f"{struct} *")
+        self.c: CData = new_options(struct)
         self.quoted: dict[str, object] = {} if size is None else {"size": size}
         """The numbers that an error about the options shows."""
-        self.c.struct_size = ffi.sizeof(struct)
         self.c.shape = choice("shape", shape, Shape)
         self.c.engine = choice("engine", engine, EngineKind)
         if isinstance(size, str):

@@ -10,11 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 from ._extras import require
 from ._picture import Categories, Picture
 from ._projection import project, time_to_zoom, zoom_to_time
+from ._records import Floats
 
 if TYPE_CHECKING:
     from ._map import Map
-
-Floats = NDArray[np.float64]
 
 # The side of the unit square in the metres of EPSG:3857.
 _EQUATOR = 2 * math.pi * 6378137

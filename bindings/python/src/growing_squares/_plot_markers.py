@@ -18,8 +18,7 @@ from numpy.typing import NDArray
 
 from ._options import Shape
 from ._picture import Entry
-
-Floats = NDArray[np.float64]
+from ._records import Floats
 
 # Outlines of side 1, clockwise from the top and back to it. Each step sweeps the same area from the centre.
 _ANGLES = np.linspace(0, 2 * math.pi, 65)

@@ -21,17 +21,13 @@ def unproject(x: float, y: float) -> tuple[float, float]:
 
 def zoom_to_time(zoom: float, tile_size: float = 512.0) -> float:
     """The world units a pixel at a zoom: ``1 / (tile_size * 2**zoom)``."""
-    time = ffi.new("double *")
-    check(
-        lib.gsq_zoom_to_time(zoom, or_default("tile_size", tile_size), time), zoom=zoom, tile_size=tile_size
-    )
+    time, side = ffi.new("double *"), or_default("tile_size", tile_size)
+    check(lib.gsq_zoom_to_time(zoom, side, time), zoom=zoom, tile_size=tile_size)
     return float(time[0])
 
 
 def time_to_zoom(time: float, tile_size: float = 512.0) -> float:
     """The inverse of `zoom_to_time`, within rounding."""
-    zoom = ffi.new("double *")
-    check(
-        lib.gsq_time_to_zoom(time, or_default("tile_size", tile_size), zoom), time=time, tile_size=tile_size
-    )
+    zoom, side = ffi.new("double *"), or_default("tile_size", tile_size)
+    check(lib.gsq_time_to_zoom(time, side, zoom), time=time, tile_size=tile_size)
     return float(zoom[0])

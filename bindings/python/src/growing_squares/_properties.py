@@ -11,7 +11,7 @@ from ._columns import Column
 from ._errors import Error, refusal
 from ._frames import Coded, Table, named_columns
 from ._map_base import MapBase
-from ._native import CData, ffi, lib
+from ._native import CData, ffi, lib, new_options
 
 _Kept = TypeVar("_Kept")
 _Names = Iterable[str] | str
@@ -50,12 +50,12 @@ class Properties:
     ) -> None:
         named = named_columns(columns)
         summaries = {
-            lib.GSQ_PROPERTY_SUM: _listed(sums),
-            lib.GSQ_PROPERTY_MIN: _listed(mins),
-            lib.GSQ_PROPERTY_MAX: _listed(maxes),
-            lib.GSQ_PROPERTY_MEAN: _listed(means),
-            lib.GSQ_PROPERTY_LABEL: _listed(label),
-            lib.GSQ_PROPERTY_CATEGORY: _listed(category),
+            lib.GSQ_PROPERTY_SUM: _name_list(sums),
+            lib.GSQ_PROPERTY_MIN: _name_list(mins),
+            lib.GSQ_PROPERTY_MAX: _name_list(maxes),
+            lib.GSQ_PROPERTY_MEAN: _name_list(means),
+            lib.GSQ_PROPERTY_LABEL: _name_list(label),
+            lib.GSQ_PROPERTY_CATEGORY: _name_list(category),
         }
         names = [name for name, _ in named]
         for name in chain(names, *summaries.values()):
@@ -75,11 +75,9 @@ class Properties:
             self.row_count = len(cells)
             kinds = [kind for kind, chosen in summaries.items() if name in chosen]
             fields += [self._fields(cells, kind) for kind in kinds or [_OWN_KINDS[cells.kind()]]]
-        self._c: CData = ffi.new("gsq_mvt_options *", {"struct_size": ffi.sizeof("gsq_mvt_options")})
-        self._c.properties, self._c.property_count = (
-            self._keep(ffi.new("gsq_property[]", fields)),
-            len(fields),
-        )
+        self._c: CData = new_options("gsq_mvt_options")
+        self._c.properties = self._keep(ffi.new("gsq_property[]", fields))
+        self._c.property_count = len(fields)
         self._c.flags = (lib.GSQ_MVT_SPLIT if split else 0) | (lib.GSQ_MVT_COMPACT if compact else 0)
 
     def __reduce__(self) -> NoReturn:
@@ -123,7 +121,7 @@ class Properties:
         return ", ".join(column.describe(row) for column in columns if np.isinf(column.array[row]))
 
 
-def _listed(names: _Names | None) -> list[str]:
+def _name_list(names: _Names | None) -> list[str]:
     return [] if names is None else [names] if isinstance(names, str) else list(names)
 
 

@@ -13,6 +13,7 @@ from ._errors import check
 from ._native import CData, ffi, lib
 
 Records = NDArray[np.void]
+Floats = NDArray[np.float64]
 
 _NUMBERS = {"double": np.float64, "uint32_t": np.uint32, "uint64_t": np.uint64}
 # Fields that hold 0 or 1, and are shown as booleans under these names.

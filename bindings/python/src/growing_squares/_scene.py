@@ -62,7 +62,7 @@ def scene_of(
         "shares": _rounded(picture.shares, 9).T,
     }
     return {
-        "markers": _listed(markers),
+        "markers": _as_lists(markers),
         "parts": _parts(picture, order) if is_split else None,
         "world": _WORLD,
         "levelsPerZoom": _LEVELS_PER_ZOOM,
@@ -82,7 +82,7 @@ def _parts(picture: Picture, order: NDArray[np.uint32]) -> dict[str, Any]:
     parts = picture.markers
     present, of_rows = np.unique(picture.category_of_row[order], return_inverse=True)
     shared = parts["category"] == NO_CATEGORY
-    return _listed(
+    return _as_lists(
         {
             "cluster": picture.cluster_of_marker,
             "dx": _rounded(parts["dx"]),
@@ -93,7 +93,7 @@ def _parts(picture: Picture, order: NDArray[np.uint32]) -> dict[str, Any]:
     )
 
 
-def _listed(columns: dict[str, Any]) -> dict[str, Any]:
+def _as_lists(columns: dict[str, Any]) -> dict[str, Any]:
     return {name: None if column is None else column.tolist() for name, column in columns.items()}
 
 

@@ -3,9 +3,10 @@
 import weakref
 from collections import deque
 
+from ._build import new_owner
 from ._errors import check
 from ._map import Map
-from ._native import CData, ffi, lib
+from ._native import CData, lib
 
 # One is being read, and one brought up to date. More only pile up behind slow readers.
 _MOST_SPARES = 2
@@ -26,12 +27,7 @@ class Snapshots:
 
     def take(self, live: CData) -> Map:
         """The caller keeps other threads from `live`, and from this method."""
-        if self._spares:
-            snapshot = self._spares.pop()
-        else:
-            snapshot = ffi.gc(
-                ffi.new("gsq_snapshot **"), lambda pointer: lib.gsq_snapshot_destroy(pointer[0])
-            )
+        snapshot = self._spares.pop() if self._spares else new_owner("gsq_snapshot")
         check(lib.gsq_live_snapshot(live, snapshot))
         lease = _Lease(snapshot)
         weakref.finalize(lease, self._spares.append, snapshot)

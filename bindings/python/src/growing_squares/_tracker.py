@@ -6,6 +6,7 @@ from typing import NoReturn
 
 from numpy.typing import ArrayLike
 
+from ._build import new_owner
 from ._errors import check
 from ._map import Map
 from ._map_base import reading
@@ -24,7 +25,7 @@ class Tracker:
     """
 
     def __init__(self) -> None:
-        self._owner = ffi.gc(ffi.new("gsq_tracker **"), lambda pointer: lib.gsq_tracker_destroy(pointer[0]))
+        self._owner = new_owner("gsq_tracker")
         self._lock = threading.RLock()
         check(lib.gsq_tracker_create(ffi.NULL, self._owner))
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import SupportsIndex
 
 from ._errors import check
-from ._native import CData, ffi, lib
+from ._native import CData, ffi, lib, new_options
 from ._options import or_default, whole
 
 
@@ -43,12 +43,10 @@ def new_fit(handle: CData, query: QueryOptions) -> CData:
 
 def view_of(handle: CData, query: QueryOptions, fit: CData = ffi.NULL, zoom: float = 0.0) -> CData:
     """The handle of a view. It keeps alive the storage that it lies in, and its `fit`."""
-    options = ffi.new("gsq_query_options *")
-    options.struct_size = ffi.sizeof("gsq_query_options")
+    options = new_options("gsq_query_options")
     options.min_count, options.scale, options.fit, options.fit_zoom = query.min_count, query.scale, fit, zoom
     options.flags = lib.GSQ_QUERY_SKIP_MISSING if query.skip_missing else 0
     storage, view = ffi.new("gsq_map_storage *"), ffi.new("gsq_map **")
-    check(
-        lib.gsq_map_view(handle, options, storage, view), **{"zoom": zoom} if fit else {"scale": query.scale}
-    )
+    quoted = {"zoom": zoom} if fit else {"scale": query.scale}
+    check(lib.gsq_map_view(handle, options, storage, view), **quoted)
     return ffi.gc(view[0], lambda _view: (storage, fit))
