@@ -9,7 +9,7 @@ const ENGINES = {
   'range-tree': abi.GSQ_ENGINE_RANGE_TREE,
   adaptive: abi.GSQ_ENGINE_ADAPTIVE,
 };
-export const SHAPES = { square: abi.GSQ_SHAPE_SQUARE, circle: abi.GSQ_SHAPE_CIRCLE };
+const SHAPES = { square: abi.GSQ_SHAPE_SQUARE, circle: abi.GSQ_SHAPE_CIRCLE };
 const PLACEMENTS = { mean: abi.GSQ_PLACEMENT_MEAN, row: abi.GSQ_PLACEMENT_ROW };
 const LAWS = {
   linear: abi.GSQ_LAW_LINEAR,
@@ -18,7 +18,7 @@ const LAWS = {
   constant: abi.GSQ_LAW_CONSTANT,
   steps: abi.GSQ_LAW_STEPS,
 };
-export const UINT32_MAX = 0xffffffff;
+const UINT32_MAX = 0xffffffff;
 
 /** @param {unknown} value */
 const shown = (value) => (typeof value === 'string' ? JSON.stringify(value) : String(value));
@@ -49,6 +49,15 @@ export function whole(name, value, least = 0, most = UINT32_MAX) {
 export function boolean(name, value) {
   if (typeof value !== 'boolean') throw new TypeError(`${name} must be true or false, not ${shown(value)}`);
   return value;
+}
+
+/**
+ * For what GeoJSON holds: a number as it is or as text, and NaN for anything else.
+ * @param {unknown} value
+ */
+export function toNumber(value) {
+  if (typeof value === 'number') return value;
+  return typeof value === 'string' && value.trim() !== '' ? Number(value) : NaN;
 }
 
 /**

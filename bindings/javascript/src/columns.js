@@ -49,8 +49,8 @@ export function summarize(owner, values, ids) {
     const [column, numbers] = [wasm.zeroed(abi.gsq_column.SIZE), given.doubles(wasm, 'values', values, owner.rowCount)];
     wasm.view.setUint32(column + abi.gsq_column.values, numbers, true);
     const [chosen, total] = [chosenIds(wasm, ids), ids?.length ?? rankedIdCount(owner)];
-    const [summaries, written, badRow] = [wasm.temporary(total * SIZE), wasm.temporary(4), wasm.temporary(4)];
-    wasm.check(wasm.c.gsq_map_summarize(map, column, ...chosen, summaries, total, written, badRow), badRow);
+    const [summaries, written] = [wasm.temporary(total * SIZE), wasm.temporary(4)];
+    wasm.checkRows((badRow) => wasm.c.gsq_map_summarize(map, column, ...chosen, summaries, total, written, badRow));
     const field = (/** @type {number} */ offset) =>
       result.gather(new Float64Array(total), wasm.view, summaries + offset, SIZE);
     return { sum: field(sum), min: field(min), max: field(max) };
@@ -67,22 +67,21 @@ export function countCategories(owner, categories, categoryCount, ids) {
   const total =
     given.whole('categoryCount', categoryCount, 1) *
     (ids === undefined ? rankedIdCount(owner) : given.lengthOf('ids', ids));
-  return wholes(handleOf(owner), total, (wasm, map, counts, written) => {
-    const [column, badRow] = [given.wholes(wasm, 'categories', categories, owner.rowCount), wasm.temporary(4)];
-    const chosen = chosenIds(wasm, ids);
-    wasm.check(
-      wasm.c.gsq_map_count_categories(map, column, categoryCount, ...chosen, counts, total, written, badRow),
-      badRow,
+  return wholeResults(handleOf(owner), total, (wasm, map, counts, written) => {
+    const [codes, chosen] = [given.wholes(wasm, 'categories', categories, owner.rowCount), chosenIds(wasm, ids)];
+    wasm.checkRows((badRow) =>
+      wasm.c.gsq_map_count_categories(map, codes, categoryCount, ...chosen, counts, total, written, badRow),
     );
   });
 }
 
 /**
+ * The results of a call that writes exactly `length` whole numbers.
  * @param {Handle | Borrowed} handle
  * @param {number} length
  * @param {(wasm: Instance, map: number, items: number, written: number) => void} fill
  */
-export function wholes(handle, length, fill) {
+export function wholeResults(handle, length, fill) {
   return handle.use((wasm, map) => {
     const items = wasm.temporary(length * Uint32Array.BYTES_PER_ELEMENT);
     fill(wasm, map, items, wasm.temporary(4));

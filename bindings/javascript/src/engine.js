@@ -40,7 +40,7 @@ export class Engine {
    */
   insert(x, y, weight = 1) {
     return handleOf(this).use((wasm, engine) =>
-      wasm.one(result.glyphId, (out) =>
+      wasm.one(result.u64, (out) =>
         wasm.c.gsq_insert(engine, given.number('x', x), given.number('y', y), given.number('weight', weight), out),
       ),
     );
@@ -52,11 +52,11 @@ export class Engine {
    * @returns {number}
    */
   insertMany(points) {
-    return handleOf(this).use((wasm, engine) => {
-      const [firstId, badRow] = [wasm.temporary(result.glyphId.size), wasm.temporary(4)];
-      wasm.check(wasm.c.gsq_insert_many(engine, given.points(wasm, points), firstId, badRow), badRow);
-      return result.glyphId.read(wasm.view, firstId);
-    });
+    return handleOf(this).use((wasm, engine) =>
+      wasm.one(result.u64, (firstId) =>
+        wasm.checkRows((badRow) => wasm.c.gsq_insert_many(engine, given.points(wasm, points), firstId, badRow)),
+      ),
+    );
   }
 
   /** @param {number} id */

@@ -134,6 +134,15 @@ export class Instance {
   }
 
   /**
+   * Makes a call whose last argument is `bad_row`, and throws an error that names that row.
+   * @param {(badRow: number) => number} call
+   */
+  checkRows(call) {
+    const badRow = this.temporary(4);
+    return this.check(call(badRow), badRow);
+  }
+
+  /**
    * Calls a function that fills a buffer, again with more room if that was too short.
    * @param {number} size of an item
    * @param {(items: number, capacity: number, count: number) => number} call

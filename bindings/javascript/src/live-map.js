@@ -30,10 +30,9 @@ export class LiveMap {
   constructor({ keep, ...points } = { x: [], y: [] }, options = {}) {
     const wasm = instanceFor(given.lengthOf('x', points.x) * BYTES_A_ROW);
     const live = wasm.scoped(() => {
-      const [created, badRow] = [wasm.temporary(4), wasm.temporary(4)];
       const first = keep === undefined ? given.points(wasm, points) : 0;
-      wasm.check(wasm.c.gsq_live_create(given.mapOptions(wasm, options), first, created, badRow), badRow);
-      return wasm.u32(created);
+      const written = given.mapOptions(wasm, options);
+      return wasm.one(result.u32, (out) => wasm.checkRows((bad) => wasm.c.gsq_live_create(written, first, out, bad)));
     });
     const handle = new Handle(wasm, live, destroy);
     setHandle(this, handle);
@@ -77,9 +76,9 @@ export class LiveMap {
    */
   setMany(rows, points) {
     handleOf(this).use((wasm, live) => {
-      const [columns, badRow] = [given.points(wasm, points), wasm.temporary(4)];
+      const columns = given.points(wasm, points);
       const numbers = rows === null ? 0 : given.wholes(wasm, 'rows', rows, points.x.length);
-      wasm.check(wasm.c.gsq_live_set_many(live, numbers, columns, badRow), badRow);
+      wasm.checkRows((badRow) => wasm.c.gsq_live_set_many(live, numbers, columns, badRow));
     });
     return this;
   }
@@ -226,9 +225,8 @@ function commitBy(owner, name) {
  */
 function editRows(owner, name, rows) {
   const list = typeof rows === 'number' ? [rows] : rows;
-  handleOf(owner).use((wasm, live) => {
-    const [numbers, badRow] = [given.wholes(wasm, 'rows', list), wasm.temporary(4)];
-    wasm.check(wasm.c[name](live, numbers, list.length, badRow), badRow);
-  });
+  handleOf(owner).use((wasm, live) =>
+    wasm.checkRows((badRow) => wasm.c[name](live, given.wholes(wasm, 'rows', list), list.length, badRow)),
+  );
   return owner;
 }

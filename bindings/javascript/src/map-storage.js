@@ -2,6 +2,7 @@
 import * as abi from './abi.js';
 import * as given from './arguments.js';
 import { Handle, instanceFor, isShared, releaser } from './handle.js';
+import { u32 } from './results.js';
 
 /** @import { Instance } from './instance.js' */
 /** @import { MapOptions, Mask, Points } from './types.js' */
@@ -20,13 +21,9 @@ export function build({ keep, ...points }, options) {
   const count = given.lengthOf('x', points.x);
   const wasm = instanceFor(count * BYTES_A_ROW);
   const built = wasm.scoped(() => {
-    const [map, badRow] = [wasm.temporary(4), wasm.temporary(4)];
     const mask = keep === undefined ? 0 : given.mask(wasm, keep, count);
-    wasm.check(
-      wasm.c.gsq_map_build(given.mapOptions(wasm, options), given.points(wasm, points), mask, map, badRow),
-      badRow,
-    );
-    return wasm.u32(map);
+    const [written, columns] = [given.mapOptions(wasm, options), given.points(wasm, points)];
+    return wasm.one(u32, (out) => wasm.checkRows((bad) => wasm.c.gsq_map_build(written, columns, mask, out, bad)));
   });
   return adopt(wasm, built);
 }
@@ -42,9 +39,9 @@ export function filter(source, map, keep, rowCount) {
   const copy = copyOf(source, map, rowCount * BYTES_A_ROW);
   try {
     return copy.use((wasm, whole) => {
-      const [mask, filtered] = [given.mask(wasm, keep, rowCount), wasm.temporary(4)];
-      wasm.check(wasm.c.gsq_map_filter(whole, 0, mask, rowCount, filtered));
-      return adopt(wasm, wasm.u32(filtered));
+      const mask = given.mask(wasm, keep, rowCount);
+      const filtered = wasm.one(u32, (out) => wasm.c.gsq_map_filter(whole, 0, mask, rowCount, out));
+      return adopt(wasm, filtered);
     });
   } finally {
     copy.free();

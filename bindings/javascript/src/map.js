@@ -322,7 +322,7 @@ export class ClusterMap {
    * @returns {Uint32Array}
    */
   heaviestRows(ids) {
-    return columns.wholes(handleOf(this), given.lengthOf('ids', ids), (wasm, map, rows) =>
+    return columns.wholeResults(handleOf(this), given.lengthOf('ids', ids), (wasm, map, rows) =>
       wasm.check(wasm.c.gsq_map_heaviest_rows(map, given.wholes(wasm, 'ids', ids), ids.length, rows)),
     );
   }
@@ -441,7 +441,7 @@ export class ClusterMap {
    */
   rows(id, limit = Infinity, offset = 0) {
     const { skipped, length } = page(countOf(this, id), limit, offset);
-    return columns.wholes(handleOf(this), length, (wasm, map, rows, written) =>
+    return columns.wholeResults(handleOf(this), length, (wasm, map, rows, written) =>
       wasm.check(wasm.c.gsq_map_rows(map, id, skipped, rows, length, written)),
     );
   }
@@ -490,7 +490,7 @@ export class ClusterMap {
    * @returns {Uint32Array}
    */
   clustersOfRows(zoom) {
-    return columns.wholes(at(this, zoom), this.rowCount, (wasm, map, ids, written) =>
+    return columns.wholeResults(at(this, zoom), this.rowCount, (wasm, map, ids, written) =>
       wasm.check(wasm.c.gsq_map_clusters_of_rows(map, zoom, ids, this.rowCount, written)),
     );
   }

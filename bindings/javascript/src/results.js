@@ -15,8 +15,8 @@ export const u32 = { size: 4, read: (view, at) => view.getUint32(at, true) };
 export const i32 = { size: 4, read: (view, at) => view.getInt32(at, true) };
 /** @type {Reader<number>} */
 export const f64 = { size: 8, read: (view, at) => view.getFloat64(at, true) };
-/** Ids count up from 0, so they stay far below 2^53. @type {Reader<number>} */
-export const glyphId = { size: 8, read: (view, at) => u32.read(view, at) + u32.read(view, at + 4) * 2 ** 32 };
+/** Glyphs' ids and sprites' keys count up, so they stay far below 2^53. @type {Reader<number>} */
+export const u64 = { size: 8, read: (view, at) => u32.read(view, at) + u32.read(view, at + 4) * 2 ** 32 };
 
 /** @type {(view: DataView, at: number) => number | null} */
 const optionalId = (view, at) => (u32.read(view, at) === abi.GSQ_NO_CLUSTER ? null : u32.read(view, at));
@@ -127,8 +127,8 @@ export const transition = {
 export const sprite = {
   size: abi.gsq_sprite.SIZE,
   read: (view, at) => ({
-    key: glyphId.read(view, at + abi.gsq_sprite.key),
-    relatedKey: glyphId.read(view, at + abi.gsq_sprite.related_key) || null,
+    key: u64.read(view, at + abi.gsq_sprite.key),
+    relatedKey: u64.read(view, at + abi.gsq_sprite.related_key) || null,
     before: optionalCluster(view, at + abi.gsq_sprite.before),
     after: optionalCluster(view, at + abi.gsq_sprite.after),
   }),
@@ -175,7 +175,7 @@ export const mapInfo = {
 export const glyph = {
   size: abi.gsq_glyph.SIZE,
   read: (view, at) => ({
-    id: glyphId.read(view, at + abi.gsq_glyph.id),
+    id: u64.read(view, at + abi.gsq_glyph.id),
     x: f64.read(view, at + abi.gsq_glyph.x),
     y: f64.read(view, at + abi.gsq_glyph.y),
     weight: f64.read(view, at + abi.gsq_glyph.weight),
@@ -188,8 +188,8 @@ export const event = {
   size: abi.gsq_event.SIZE,
   read: (view, at) => ({
     time: f64.read(view, at + abi.gsq_event.time),
-    a: glyphId.read(view, at + abi.gsq_event.a),
-    b: glyphId.read(view, at + abi.gsq_event.b),
+    a: u64.read(view, at + abi.gsq_event.a),
+    b: u64.read(view, at + abi.gsq_event.b),
     merged: glyph.read(view, at + abi.gsq_event.merged),
   }),
 };

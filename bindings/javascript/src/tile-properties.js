@@ -141,10 +141,9 @@ function evict(held) {
  */
 export function readProperties(wasm, map, ids, options) {
   const field = abi.gsq_value;
-  const [list, count, textSize, badRow] = [
-    given.wholes(wasm, 'ids', ids),
-    ...[4, 4, 4].map((size) => wasm.zeroed(size)),
-  ];
+  const list = given.wholes(wasm, 'ids', ids);
+  // The first call has no room, and so only tells how much the second needs.
+  const [count, textSize, badRow] = [wasm.zeroed(4), wasm.zeroed(4), wasm.zeroed(4)];
   /** @type {(values: number, text: number) => number} */
   const call = (values, text) =>
     wasm.c.gsq_map_properties(
@@ -165,10 +164,8 @@ export function readProperties(wasm, map, ids, options) {
   const [values, text] = [wasm.temporary(wasm.u32(count) * field.SIZE), wasm.temporary(wasm.u32(textSize))];
   wasm.check(call(values, text), badRow);
 
-  const [bytes, decoder] = [
-    new Uint8Array(wasm.buffer, text, wasm.u32(textSize)),
-    new TextDecoder('utf-8', { ignoreBOM: true }),
-  ];
+  const bytes = new Uint8Array(wasm.buffer, text, wasm.u32(textSize));
+  const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
   const textAt = (/** @type {number} */ at) =>
     decoder.decode(bytes.subarray(wasm.u32(at), bytes.indexOf(0, wasm.u32(at))));
   /** @type {Record<number, (at: number) => Properties[string]>} */

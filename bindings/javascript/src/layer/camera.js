@@ -4,7 +4,7 @@ import { heightAt } from './terrain.js';
 
 /** @import { BBox, Camera as CoreCamera, HeightGrid } from '../types.js' */
 
-const RADIANS = Math.PI / 180;
+export const RADIANS = Math.PI / 180;
 
 /**
  * @typedef {object} Pose

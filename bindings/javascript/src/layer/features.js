@@ -1,4 +1,5 @@
 // Finds the points in GeoJSON, and words what is wrong with a feature that has none.
+import { toNumber } from '../arguments.js';
 
 /** @import { Accessor, Cause, Feature, InvalidFeatures } from './types.js' */
 
@@ -24,15 +25,6 @@ export function featuresIn(data) {
   if (data?.type === 'Feature' || data?.geometry) return [data];
   if (data?.coordinates || data?.geometries) return [{ type: 'Feature', properties: {}, geometry: data }];
   throw new TypeError('the data is not a GeoJSON collection, feature or geometry, nor an array of features');
-}
-
-/**
- * A number as it is or as text, and NaN for anything else.
- * @param {unknown} value
- */
-export function toNumber(value) {
-  if (typeof value === 'number') return value;
-  return typeof value === 'string' && value.trim() !== '' ? Number(value) : NaN;
 }
 
 /**

@@ -9,7 +9,6 @@ import { WorkerClient } from './worker-client.js';
 
 /** @import { Answer, Calls, Question, View } from './messages.js' */
 /** @import { Store } from './store.js' */
-/** @import { Table } from './table.js' */
 /** @import { Target } from './targets.js' */
 
 /**
@@ -26,9 +25,7 @@ export class Feed {
   #tileSize;
   #listener;
   #worker;
-  /** The table that the worker has. @type {Table | undefined} */
-  #sent;
-  /** @type {{ view?: string, terrain?: Question['terrain'], wraps?: boolean }} */
+  /** Of the last question, and empty before the first. @type {{ view?: string, terrain?: Question['terrain'], wraps?: boolean }} */
   #last = {};
   /** The rows of the last answer's clusters, by key. @type {Map<number, Uint32Array | undefined>} */
   #rows = new Map();
@@ -70,7 +67,7 @@ export class Feed {
    */
   ask(view, terrain) {
     const { table, options, fetching } = this.#store;
-    if (this.#waiting || this.#ended || (fetching && !this.#sent)) return;
+    if (this.#waiting || this.#ended || (fetching && !this.#last.view)) return;
     const [last, text, { wraps }] = [this.#last, JSON.stringify(view), view.pose];
     const callers = fetching ? [] : this.#behind.splice(0);
     // Clusters reach across the antimeridian only where the world goes on there.
@@ -82,7 +79,7 @@ export class Feed {
     const columns = changes && ('all' in changes ? changes.all : changes.values);
     const ground = table.plane ? { planar: true } : { tileSize: this.#tileSize, wrap: wraps };
     const question = { changes, view, terrain, options: { ...mapOptions(options), ...ground } };
-    [this.#sent, this.#last] = [table, { view: text, terrain, wraps }];
+    this.#last = { view: text, terrain, wraps };
     [this.#waiting, this.#changing, this.#failed] = [true, !!changes, false];
     this.#worker
       .call('answer', question, columns && arraysOf(columns).map(({ buffer }) => buffer))

@@ -56,6 +56,7 @@ export class Navigation {
       if (!place || !isWanted() || overlay.hidden) return null;
       const { sprite, marker } = overlay.find(id) ?? {};
       const isInView = marker && overlay.camera().shows(marker.x, marker.y, -marker.width / 2, -marker.height / 2);
+      // Zooming in cannot help if the map is past the row's last split, or if its point is in no cluster at all.
       const isApart =
         zooms.hasPassed(place.appears) ||
         (sprite && Number.isNaN(sprite.target.splits) && Number.isNaN(sprite.target.holder));

@@ -1,7 +1,8 @@
 // A layer's features as rows, one for each point, and the changes that the worker has not had yet.
+import { toNumber } from '../arguments.js';
 import { Categories } from './categories.js';
 import { emptyColumns, gather, resized } from './columns.js';
-import { isInDegrees, positionsOf, reader, toNumber } from './features.js';
+import { isInDegrees, positionsOf, reader } from './features.js';
 
 /** @import { Changes, Statistic } from './messages.js' */
 /** @import { Plane } from './space.js' */

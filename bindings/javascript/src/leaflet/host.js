@@ -172,6 +172,8 @@ export class LeafletHost {
 
   /**
    * The stand-in to fire an event on. It stays the same while a marker is followed, whatever edits do to its feature.
+   * A popup follows its marker by `move`, from a click to `deselect`. A tooltip follows by `hovermove`, from the
+   * pointer's entering to its leaving.
    * @param {string} name
    * @param {import('../layer/targets.js').Target} target
    */

@@ -1,5 +1,5 @@
 // MapLibre's camera and terrain, as the layer's camera. It follows MapLibre's own transforms, from their public inputs.
-import { Camera, latitudeOf, mercatorY, nearestCopy } from '../layer/camera.js';
+import { Camera, RADIANS, latitudeOf, mercatorY, nearestCopy } from '../layer/camera.js';
 import { TerrainSampler } from '../layer/terrain.js';
 
 /** @import { Map as MapLibre } from 'maplibre-gl' */
@@ -11,7 +11,6 @@ const FLAT_GLOBE_ZOOM = 12;
 /** MapLibre 4 has no way to ask for it. */
 const FIELD_OF_VIEW = 36.86989764584402;
 const EARTH_RADIUS = 6371008.8;
-const RADIANS = Math.PI / 180;
 
 export class View {
   #map;

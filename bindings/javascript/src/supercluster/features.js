@@ -1,4 +1,5 @@
 // Turns GeoJSON point features into columns.
+import { toNumber } from '../arguments.js';
 
 /**
  * A row for each point. A feature without a geometry has a row too, which is left out, as supercluster counts it.
@@ -19,7 +20,7 @@
  * @param {AnyFeature} feature
  * @param {number} index
  */
-function rowsOf(feature, index) {
+function rowCountOf(feature, index) {
   if (typeof feature !== 'object' || feature === null) throw new TypeError(`feature ${index} is not an object`);
   const { geometry } = feature;
   // supercluster takes a geometry that names no type for a point.
@@ -28,15 +29,6 @@ function rowsOf(feature, index) {
   throw new TypeError(
     `feature ${index} is a ${/** @type {{ type: unknown }} */ (geometry).type}, not a Point or a MultiPoint`,
   );
-}
-
-/**
- * Anything but a number or its text becomes NaN, which the library refuses.
- * @param {unknown} value
- */
-function coordinate(value) {
-  if (typeof value === 'number') return value;
-  return typeof value === 'string' && value.trim() !== '' ? Number(value) : NaN;
 }
 
 /**
@@ -70,14 +62,14 @@ function fill(features, count) {
   let row = 0;
   for (let index = 0; index < features.length; index++) {
     const feature = features[index];
-    const parts = rowsOf(feature, index);
+    const parts = rowCountOf(feature, index);
     const { geometry, properties, id } = feature;
     if (id !== undefined && table.ids.length === 0) table.ids = new Array(count);
     if (!geometry) (table.keep ??= new Uint8Array(count).fill(1))[row] = 0;
     for (let part = 0; part < parts; part++, row++) {
       const position = geometry?.type === 'MultiPoint' ? geometry.coordinates?.[part] : geometry?.coordinates;
-      table.x[row] = coordinate(position?.[0]);
-      table.y[row] = coordinate(position?.[1]);
+      table.x[row] = toNumber(position?.[0]);
+      table.y[row] = toNumber(position?.[1]);
       table.properties[row] = properties;
       if (id !== undefined) table.ids[row] = id;
       if (position && position.length > 2) {
@@ -107,7 +99,7 @@ export function positionOf({ x, y, long }, row) {
  */
 export function featureOfRow(features, row) {
   let rows = 0;
-  return features.findIndex((feature, index) => (rows += rowsOf(feature, index)) > row);
+  return features.findIndex((feature, index) => (rows += rowCountOf(feature, index)) > row);
 }
 
 /**
