@@ -163,6 +163,15 @@ test('the stale tiles are those that a move left and entered', () => {
 
 test('a row that is set without a weight keeps its own', () => {
   const live = new LiveMap().set(0, 0, 0, 5).set(1, 90, 0, 7).commit();
-  live.set(0, 10, 0).setMany([1, 2], { x: [100, -100], y: [0, 0] }).commit();
-  assert.deepEqual(live.map.clusters(10).map(({ weight }) => weight).sort(), [1, 5, 7]);
+  live
+    .set(0, 10, 0)
+    .setMany([1, 2], { x: [100, -100], y: [0, 0] })
+    .commit();
+  assert.deepEqual(
+    live.map
+      .clusters(10)
+      .map(({ weight }) => weight)
+      .sort(),
+    [1, 5, 7],
+  );
 });

@@ -183,7 +183,9 @@ class Flags(Case):
 
     def test_a_column_that_is_not_included_cannot_be_probed(self):
         server = self.serve(self.write("shops.csv", SHOPS), "--where", "kind=shop", "--include", "name")
-        self.assertEqual((server.count("&where=name=A"), server.json("/tiles.json")["gsq"]["columns"]), (1, ["name"]))
+        self.assertEqual(
+            (server.count("&where=name=A"), server.json("/tiles.json")["gsq"]["columns"]), (1, ["name"])
+        )
         for route in ("/clusters?zoom=0&where=kind=shop", "/rows?zoom=0&row=0&sort=kind"):
             self.assertEqual(server.get(route).status, 400)
         rows = server.json("/rows?zoom=0&row=0")["features"]
