@@ -47,6 +47,7 @@ pub(crate) fn sortable_bits(value: f64) -> u64 {
 }
 
 /// The inverse of [`sortable_bits`].
+#[cfg(not(target_os = "none"))]
 pub(crate) fn from_sortable_bits(bits: u64) -> f64 {
     f64::from_bits(bits ^ (!(bits as i64 >> 63) as u64 | 1 << 63))
 }

@@ -172,7 +172,7 @@ fn sort_leaves(keys: &mut [u64], known: &Known) {
     for (leaf, key) in keys.iter_mut().enumerate() {
         *key = (sortable_bits(known.point(leaf).x) >> 32 << 32) | leaf as u64;
     }
-    sort::by_key(keys, |&key| key);
+    sort::words(keys, u64::MAX);
     radix::for_runs(keys, 2, |run| {
         sort::by_key(run, |&key| {
             let Point { x, y, weight } = known.point(radix::item(key));

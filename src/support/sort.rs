@@ -12,6 +12,12 @@ pub(crate) fn by_key<T: Copy, K: PartialOrd>(items: &mut [T], key: impl Fn(&T) -
     by(items, |a, b| key(a) < key(b));
 }
 
+/// Sorts words by the bits of a mask, with one copy of the code for all callers.
+#[inline(never)]
+pub(crate) fn words(words: &mut [u64], mask: u64) {
+    by_key(words, |word| word & mask);
+}
+
 /// As [`by_key`], given whether one item goes before another. Takes linear time if the items are sorted already.
 pub(crate) fn by<T: Copy>(items: &mut [T], before: impl Fn(&T, &T) -> bool) {
     if !items.is_sorted_by(|a, b| !before(b, a)) {

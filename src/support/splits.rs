@@ -3,11 +3,14 @@
 use super::scratch::Scratch;
 use super::sort;
 
+/// So many items go down the tree in step, so that the processor overlaps them.
+const IN_STEP: usize = 8;
+const BATCH: usize = if cfg!(target_os = "none") { IN_STEP } else { 8 * IN_STEP };
+
 /// Node `i` has the children `2i` and `2i + 1`, and the leaves are not stored.
 ///
 /// A position is a word that has each coordinate in some of its bits, as an integer that sorts as the coordinate does.
 /// So a step down the tree is one comparison of integers.
-#[derive(Clone, Copy)]
 pub(crate) struct Splits<'a> {
     /// The bits of the coordinate that each node cuts.
     axes: &'a [u64],
@@ -31,24 +34,36 @@ impl<'a> Splits<'a> {
         Self { axes, lasts }
     }
 
-    /// Finds each item's bucket. Several go down the tree in step, so that the processor overlaps them.
+    /// Finds each item's bucket.
     #[inline]
     pub fn label<T>(&self, items: &[T], labels: &mut [u32], position: impl Fn(&T) -> u64) {
-        const AT_ONCE: usize = 8;
-        let (Self { axes, lasts }, (whole, rest)) = (*self, items.as_chunks::<AT_ONCE>());
-        let lasts = &lasts[..axes.len()];
-        let step = |node: usize, position: u64| 2 * node + usize::from(position & axes[node] > lasts[node]);
-        let (whole_labels, other_labels) = labels.as_chunks_mut::<AT_ONCE>();
-        for (items, labels) in whole.iter().zip(whole_labels) {
-            let (positions, mut nodes) = (items.each_ref().map(&position), [1; AT_ONCE]);
-            for _ in 0..axes.len().ilog2() {
-                nodes = core::array::from_fn(|at| step(nodes[at], positions[at]));
-            }
-            *labels = nodes.map(|node| (node - axes.len()) as u32);
+        let mut positions = [[0; IN_STEP]; BATCH / IN_STEP];
+        for (items, labels) in items.chunks(BATCH).zip(labels.chunks_mut(BATCH)) {
+            positions
+                .as_flattened_mut()
+                .iter_mut()
+                .zip(items)
+                .for_each(|(word, item)| *word = position(item));
+            self.descend(&mut positions[..items.len().div_ceil(IN_STEP)]);
+            labels
+                .iter_mut()
+                .zip(positions.as_flattened())
+                .for_each(|(label, &bucket)| *label = bucket as u32);
         }
-        for (item, label) in rest.iter().zip(other_labels) {
-            *label =
-                ((0..axes.len().ilog2()).fold(1, |node, _| step(node, position(item))) - axes.len()) as u32;
+    }
+
+    /// Replaces positions by their buckets.
+    #[inline(never)]
+    fn descend(&self, positions: &mut [[u64; IN_STEP]]) {
+        let (axes, lasts) = (self.axes, &self.lasts[..self.axes.len()]);
+        for positions in positions {
+            let mut nodes = [1; IN_STEP];
+            for _ in 0..axes.len().ilog2() {
+                nodes = core::array::from_fn(|at| {
+                    2 * nodes[at] + usize::from(positions[at] & axes[nodes[at]] > lasts[nodes[at]])
+                });
+            }
+            *positions = nodes.map(|node| (node - axes.len()) as u64);
         }
     }
 
@@ -65,7 +80,7 @@ fn split((axes, lasts): (&mut [u64], &mut [u64]), node: usize, sample: &mut [u64
         return;
     }
     let axis = choose_axis(sample);
-    sort::by_key(sample, |position| position & axis);
+    sort::words(sample, axis);
     (axes[node], lasts[node]) =
         sample.get(sample.len() / 2).map_or((axes[node / 2], lasts[node / 2]), |median| {
             // Where half of the items share the least value, they are parted from the rest.

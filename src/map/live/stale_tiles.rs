@@ -51,7 +51,7 @@ impl LiveMap {
                 stale.extend(rows.clone().map(|y| ((x & last) as u64) << 32 | y as u64));
             }
         }
-        sort::by_key(&mut stale, |&tile| tile);
+        sort::words(&mut stale, u64::MAX);
         let mut previous = None;
         stale.retain(|&tile| previous.replace(tile) != Some(tile));
         Ok((0..stale.len()).map(move |at| Tile { x: (stale[at] >> 32) as u32, y: stale[at] as u32, ..first }))
