@@ -165,6 +165,14 @@ fn the_rounds_finish_ordinary_inputs_alone() {
     assert!(route.hand_over.is_none() && route.in_order > MEDIUM / 2, "{route:?}");
 }
 
+/// A long seam has many pairs at once, and some of them could take each other back in turn until the work runs out.
+#[test]
+fn steps_do_not_go_round_in_circles() {
+    let mut case = Case::planar("uniform", LARGE, 50);
+    case.points.iter_mut().for_each(|point| point.x *= 200.0);
+    assert_eq!(case.check("wide").retries, 0);
+}
+
 #[test]
 fn the_rounds_guess_ties_well() {
     for name in ["lattice", "jitter", "nanometres"] {

@@ -4,12 +4,11 @@ use core::hint::select_unpredictable as select;
 
 use super::glyphs::{Keys, Slot};
 use super::pace::{Halt, cost};
-use super::priority::FIRST;
 use super::search::Query;
 use super::step::Pair;
 use super::worker::{Outcome, Worker};
 use crate::platform::lanes::BLOCK;
-use crate::platform::lesser;
+use crate::platform::{greater, lesser};
 use crate::rule::key::{Ancestry, Key};
 
 impl Keys<'_> {
@@ -66,12 +65,13 @@ impl Worker<'_> {
 
     /// Takes back what the glyphs of a due pair have done since, and lets the pair wait again.
     fn clear_the_way(&mut self, slots: [Slot; 2]) -> Outcome {
-        // A pair that has lost to a later one goes first, or the same guess would be made again and again.
+        let (bodies @ [p, q], priorities) = (slots.map(|slot| self.glyphs.body(slot)), self.round.priorities);
+        let (contact, born) = (p.contact(q, self.round.space), self.glyphs.time_of(slots, 0.0));
+        // A pair that has lost goes first among those of its time, or the same guess would be made again and again.
         let priority = if self.glyphs.either_parent(slots) == Slot::NONE {
-            let bodies @ [p, q] = slots.map(|slot| self.glyphs.body(slot));
-            self.round.priorities.of(p.contact(q, self.round.space), self.glyphs.time_of(slots, 0.0), bodies)
+            priorities.of(contact, born, bodies)
         } else {
-            FIRST
+            priorities.first_at(greater(contact, born))
         };
         self.waiting.push(Pair { priority, slots });
         slots.into_iter().try_for_each(|slot| self.revive(slot))

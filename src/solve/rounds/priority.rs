@@ -15,8 +15,6 @@ use core::hint::select_unpredictable as select;
 use super::glyphs::Body;
 use crate::platform::{greater, low_bits};
 
-/// The least priority.
-pub(super) const FIRST: u64 = 0;
 /// The bits that a priority leaves free, for a step's own use.
 pub(super) const STAMP_BITS: u32 = 3;
 const X_BITS: u32 = 9;
@@ -26,6 +24,11 @@ const TIE_BITS: u32 = 1 + X_BITS + Y_BITS;
 const TIME_BITS: u32 = 4 + 52;
 /// The last bits of a time, for which there is no room.
 const DROPPED_BITS: u32 = STAMP_BITS + TIME_BITS + TIE_BITS - u64::BITS;
+
+/// Whether a priority is the least of its time.
+pub(super) fn is_first_of_its_time(priority: u64) -> bool {
+    priority.is_multiple_of(1 << TIE_BITS)
+}
 
 /// Gives a round's pairs their priorities.
 #[derive(Clone, Copy)]

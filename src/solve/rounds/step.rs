@@ -19,7 +19,7 @@ use zerocopy::{FromBytes, IntoBytes};
 
 use super::glyphs::{Keys, Slot};
 use super::pace::{Halt, cost};
-use super::priority::{FIRST, STAMP_BITS};
+use super::priority::{STAMP_BITS, is_first_of_its_time};
 use super::worker::{Outcome, Worker};
 use crate::platform::low_bits;
 use crate::rule::key::Ancestry;
@@ -98,21 +98,30 @@ impl Worker<'_> {
         (self.waiting, self.tally.in_order) = (waiting, self.tally.in_order + self.chosen.len());
     }
 
-    /// Sorts by time, and ties by where their keys begin. The priorities serve as the sort's keys in between.
+    /// Sorts by time, and ties by where their keys begin, but for those that had lost and go first. The priorities serve
+    /// as the sort's keys in between.
+    ///
+    /// The very first pair is found exactly. No listed pair can take it back, so the steps cannot go round in a circle.
     fn sort_pairs(&self, pairs: &mut [Pair]) {
         let keys = self.keys();
         let by_priority = |pairs: &mut [Pair]| sort::by_key(pairs, |pair| pair.priority);
-        for pair in pairs.iter_mut().filter(|pair| pair.priority != FIRST) {
-            pair.priority = self.glyphs.time_of(pair.slots, keys.contact(pair.slots)).to_bits();
+        for pair in &mut *pairs {
+            let time = self.glyphs.time_of(pair.slots, keys.contact(pair.slots));
+            pair.priority = time.to_bits() << 1 | u64::from(!is_first_of_its_time(pair.priority));
         }
         by_priority(pairs);
+        let earliest = pairs.iter().take_while(|pair| pair.priority >> 1 == pairs[0].priority >> 1).count();
         for ties in pairs.chunk_by_mut(|p, q| p.priority == q.priority) {
-            let time = f64::from_bits(ties[0].priority);
+            let priority = self.round.priorities.last_at(f64::from_bits(ties[0].priority >> 1));
             if ties.len() > 1 {
                 ties.iter_mut().for_each(|pair| pair.priority = self.rank_among_ties(&keys, pair.slots));
                 by_priority(ties);
             }
-            ties.iter_mut().for_each(|pair| pair.priority = self.round.priorities.first_at(time));
+            ties.iter_mut().for_each(|pair| pair.priority = priority);
+        }
+        let keyed = pairs[..earliest].iter().map(|pair| keys.key_of(pair.slots)).enumerate();
+        if let Some((first, _)) = keyed.reduce(|p, q| if keys.is_before(&q.1, &p.1) { q } else { p }) {
+            pairs.swap(0, first);
         }
     }
 

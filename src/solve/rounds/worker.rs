@@ -232,9 +232,10 @@ impl<'a> Worker<'a> {
     }
 
     /// Ties make steps merge the wrong pairs. A long chain of pairs, each later than the last, makes them merge few.
+    /// So does the start of a band, where a strip's worth of pairs waits for the next strip.
     pub fn guesses_badly(&self) -> bool {
         let Tally { made, taken_back, weighed, .. } = self.tally;
-        taken_back > made / 4 + 256 || weighed > 16 * made + 4096
+        taken_back > made / 4 + 256 || weighed > 16 * made + self.waiting.capacity()
     }
 
     pub fn check_work(&self) -> Outcome {
