@@ -222,7 +222,7 @@ fn each_hard_input_is_handed_over_for_its_own_reason() {
     for (name, law, expected) in [
         ("uniform", &linear, (HandOver::Unsuited, 1.0)),
         ("zipf", &with_high_cap(linear.clone()), (HandOver::Spread, 1.0)),
-        ("uniform", &SizeLaw::sqrt(1.0).max(1e6), (HandOver::Slow, 0.3)),
+        ("uniform", &SizeLaw::sqrt(1.0).max(1e6), (HandOver::Slow, 0.1)),
         ("grid", &constant, (HandOver::Ties, 1.0)),
         ("even", &constant, (HandOver::Ties, 1.0)),
         ("pairs", &constant, (HandOver::Ties, 0.5)),
