@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { copyFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { after, test } from 'node:test';
+import { test } from 'node:test';
 import { promisify } from 'node:util';
 import { build } from 'esbuild';
 import { launch } from '../../scripts/browser.js';
@@ -13,16 +13,19 @@ import { open } from './driver.js';
 const folder = process.env.DEPENDANT;
 assert.ok(folder, 'DEPENDANT must name a copy of test/dependant in which gsq is installed');
 const [root, require] = [join(folder, 'app'), createRequire(join(folder, 'package.json'))];
-const browser = await launch('chromium');
-after(() => browser.close());
 
+// Vite's server reloads the page to take in what only a worker imports, before or after the results are there. The
+// wait outlasts a reload, and so does a string, where a handle to an array would not. To close a page during a reload
+// can hang, so each check has a browser of its own, and closes that.
 async function check(url) {
-  const { page, problems } = await open(browser, url, { width: 400, height: 400 });
-  // Vite's server reloads the page to take in what only a worker imports, before or after the results are there.
-  // The wait outlasts a reload, and so does a string, where a handle to an array would not.
-  const results = await page.waitForFunction(() => globalThis.results?.then(JSON.stringify));
-  assert.deepEqual([JSON.parse(await results.jsonValue()), problems], [[2, 2, 2, 'custom'], []]);
-  await page.close();
+  const browser = await launch('chromium');
+  try {
+    const { page, problems } = await open(browser, url, { width: 400, height: 400 });
+    const results = await page.waitForFunction(() => globalThis.results?.then(JSON.stringify));
+    assert.deepEqual([JSON.parse(await results.jsonValue()), problems], [[2, 2, 2, 'custom'], []]);
+  } finally {
+    await browser.close();
+  }
 }
 
 async function checkFolder(served, file = '') {
