@@ -173,7 +173,7 @@ fn sort_leaves(keys: &mut [u64], known: &Known) {
         *key = (sortable_bits(known.point(leaf).x) >> 32 << 32) | leaf as u64;
     }
     sort::words(keys, u64::MAX);
-    radix::for_runs(keys, 2, |run| {
+    radix::for_runs(keys, |run| {
         sort::by_key(run, |&key| {
             let Point { x, y, weight } = known.point(radix::item(key));
             (x, y, weight, key)

@@ -45,16 +45,7 @@ impl<'a> Sorter<'a> {
         (Self { spare, counts: scratch.take(2 << digit_bits(count)) }, keys)
     }
 
-    /// Sorts items by `code(item, bits)`, which is below `1 << bits`. A longer list gets more bits, and always an even
-    /// number.
-    #[inline(always)]
-    fn by_code(&mut self, keys: &mut [u64], code: impl Fn(usize, u32) -> u32) {
-        let bits = digit_bits(keys.len());
-        keys.iter_mut()
-            .for_each(|key| *key = u64::from(code(item(*key), 2 * bits)) << 32 | item(*key) as u64);
-        self.by_digits(keys, bits);
-    }
-
+    /// Sorts keys by their codes, which have two digits of so many bits.
     #[inline(never)]
     fn by_digits(&mut self, keys: &mut [u64], bits: u32) {
         let (low, high) = self.counts[..2 << bits].split_at_mut(1 << bits);
@@ -93,19 +84,24 @@ impl<'a> Sorter<'a> {
             let (least, greatest) =
                 keys.iter().map(|&key| value(item(key), field)).fold((f64::MAX, f64::MIN), widen);
             if least < greatest {
-                let scale = f64::from((1u32 << (2 * digit_bits(keys.len()))) - 1) / (greatest - least);
-                self.by_code(keys, |item, _| rounded((value(item, field) - least) * scale) as u32);
-                return for_runs(keys, 2, |run| self.by_values(run, field..fields.end, value));
+                let bits = digit_bits(keys.len());
+                let scale = f64::from((1u32 << (2 * bits)) - 1) / (greatest - least);
+                for key in &mut *keys {
+                    let code = rounded((value(item(*key), field) - least) * scale) as u32;
+                    *key = u64::from(code) << 32 | item(*key) as u64;
+                }
+                self.by_digits(keys, bits);
+                return for_runs(keys, |run| self.by_values(run, field..fields.end, value));
             }
         }
     }
 }
 
-/// Calls `each` on every run of sorted keys that share a code, and are at least `shortest`.
+/// Calls `each` on every run of two or more sorted keys that share a code.
 #[inline]
-pub(crate) fn for_runs(mut keys: &mut [u64], shortest: usize, mut each: impl FnMut(&mut [u64])) {
+pub(crate) fn for_runs(mut keys: &mut [u64], mut each: impl FnMut(&mut [u64])) {
     let shares_code = |a: u64, b: u64| (a ^ b) >> 32 == 0;
-    while let Some(start) = keys.windows(shortest).position(|run| shares_code(run[0], run[shortest - 1])) {
+    while let Some(start) = keys.windows(2).position(|pair| shares_code(pair[0], pair[1])) {
         let len = keys[start..].iter().take_while(|&&key| shares_code(key, keys[start])).count();
         let run;
         (run, keys) = keys[start..].split_at_mut(len);
